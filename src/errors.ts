@@ -65,6 +65,12 @@ export class Unavailable extends errorOfKind('unavailable') {}
 /** Something stored fails its checksum or its schema. */
 export class Corrupt extends errorOfKind('corrupt') {}
 
+/** For `catch`, where one damaged thing must not take the others down. */
+export function undefinedIfCorrupt(error: unknown): undefined {
+  if (error instanceof Corrupt) return undefined;
+  throw error;
+}
+
 export function messageOf(error: unknown): string {
   return typeof error === 'object' && error !== null && 'message' in error
     ? String(error.message)

@@ -3,6 +3,7 @@ import type { INestApplication } from '@nestjs/common';
 import type { StoredDataset } from '../datasets/dataset';
 import { DatasetStore } from '../datasets/dataset-store';
 import type { IngestionInput } from '../datasets/ingestion.job';
+import { undefinedIfCorrupt } from '../errors';
 import { JobsService } from '../jobs/jobs.service';
 import { digestFiles } from '../jobs/upload';
 import { Registry } from '../models/registry';
@@ -123,7 +124,7 @@ class FirstModels {
       console.log(
         `Trained ${version.model} in ${version.timings?.fitSeconds.toFixed(1)} s: ${describeQuality(version)}.`,
       );
-      await this.app.get(ServedModels).require(request.model);
+      await this.app.get(ServedModels).require(request.model).catch(undefinedIfCorrupt);
     }
   }
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Conflict, Corrupt, NotFound } from '../errors';
+import { Conflict, NotFound, undefinedIfCorrupt } from '../errors';
 import type { Curves } from '../ml/metrics';
 import type { DriftReport } from '../monitoring/drift';
 import { readPage, type Page, type PageQuery } from '../page';
@@ -16,19 +16,17 @@ export class ModelsService {
     private readonly served: ServedModels,
   ) {}
 
+  /** In both listings a damaged entry is left out, and says what is wrong when it is asked for by name. */
   async list(query: PageQuery): Promise<Page<ModelDto>> {
     return readPage(await this.registry.names(), 'ascending', query, async (name) => {
-      const index = await this.registry.index(name);
-      return index.versions.length > 0 ? summarise(index) : undefined;
+      const index = await this.registry.index(name).catch(undefinedIfCorrupt);
+      return index?.versions.length ? summarise(index) : undefined;
     });
   }
 
   async get(name: string): Promise<ModelStatus> {
     const model = summarise(await this.registry.requireIndex(name));
-    const serving = await this.served.require(name).catch((error: unknown) => {
-      if (error instanceof Corrupt) return undefined;
-      throw error;
-    });
+    const serving = await this.served.require(name).catch(undefinedIfCorrupt);
     const cause = this.served.readiness().find((state) => state.name === name)?.cause;
     return { ...model, ready: serving !== undefined, serving: serving?.primary.manifest.version, cause };
   }
@@ -41,7 +39,7 @@ export class ModelsService {
   async listVersions(name: string, query: PageQuery): Promise<Page<ModelVersion>> {
     const { versions } = await this.registry.requireIndex(name);
     return readPage(versions, 'descending', query, async (version) => {
-      const found = await this.registry.find(name, version);
+      const found = await this.registry.find(name, version).catch(undefinedIfCorrupt);
       return found && this.registry.describe(found);
     });
   }

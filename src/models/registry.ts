@@ -1,4 +1,4 @@
-import { NotFound, quoteAll, TooLarge } from '../errors';
+import { NotFound, quoteAll, TooLarge, undefinedIfCorrupt } from '../errors';
 import { fromStamp, stampPattern, toStamp } from '../names';
 import { tipjarVersion } from '../package-info';
 import { parseModelFile, type ModelFile } from '../scoring/model-file';
@@ -78,13 +78,13 @@ export class Registry {
     throw new NotFound(`Version ${version} of "${model}" has been deleted.`);
   }
 
-  /** The newest version that passes the test. */
+  /** The newest undamaged version that passes the test. */
   async findWhere(
     model: string,
     test: (version: StoredVersion) => boolean,
   ): Promise<StoredVersion | undefined> {
     for (const version of (await this.versions(model)).reverse()) {
-      const found = await this.find(model, version);
+      const found = await this.find(model, version).catch(undefinedIfCorrupt);
       if (found && test(found)) return found;
     }
     return undefined;

@@ -1,18 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
-import { Corrupt, messageOf } from '../errors';
+import { messageOf, undefinedIfCorrupt } from '../errors';
 import { Runtime } from '../runtime';
 import { Agreement } from './agreement';
 import { versionsOf, type Target } from './alias-book';
+import { Faults } from './faults';
 import type { LoadedVersion } from './loaded-version';
 import { findTarget, requireTarget, type ModelIndex } from './model-index';
 import { Registry } from './registry';
 import { cacheKey, VersionCache } from './version-cache';
 
 const POLL_MS = 2000;
-const RETRY_CORRUPT_MS = 30_000;
 const LONGEST_CATCH_UP_MS = 5000;
 const MOST_PRELOADED = 32;
+const ALIASES = 'aliases';
 
 /** The versions that answer for a ref. */
 export interface Serving {
@@ -32,7 +33,7 @@ interface Tracked {
   /** Updates of one model run one after another, so that an older reading never overwrites a newer one. */
   updates: Promise<unknown>;
   busy: number;
-  fault?: { cause: string; version: string; at: number };
+  faults: Faults;
 }
 
 export interface Readiness {
@@ -50,6 +51,7 @@ export interface Readiness {
 export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdown {
   readonly cache: VersionCache;
   private readonly models = new Map<string, Tracked>();
+  private readonly polling = new Set<string>();
   private poller?: NodeJS.Timeout;
 
   constructor(
@@ -87,98 +89,103 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
       this.find(name, ref) ??
       this.update(name, async (tracked) => {
         const found = this.find(name, ref);
-        return (
-          found ?? this.bind(name, tracked, ref, requireTarget(await this.registry.requireIndex(name), ref))
-        );
+        if (found) return found;
+        const index = await tracked.faults.watch(ALIASES, this.registry.requireIndex(name));
+        return this.bind(name, tracked, ref, requireTarget(index, ref));
       })
     );
   }
 
   /** Follows a change that is known to have been made. It waits a while for that, and never throws. */
   async catchUp(name: string): Promise<void> {
-    if (!this.models.has(name)) return;
+    if (!this.models.has(name) && !this.cache.all().some(({ manifest }) => manifest.model === name)) return;
     await Promise.race([this.refresh(name), sleep(LONGEST_CATCH_UP_MS, undefined, { ref: false })]);
   }
 
   readiness(): Readiness[] {
     return [...this.models]
-      .filter(([, { bindings, fault }]) => fault ?? bindings.has(undefined))
-      .map(([name, { bindings, fault }]) => {
+      .filter(([, { bindings, faults }]) => faults.cause ?? bindings.has(undefined))
+      .map(([name, { bindings, faults }]) => {
         const version = bindings.get(undefined)?.target.version;
-        return { name, ready: version !== undefined, version, cause: fault?.cause };
+        return { name, ready: version !== undefined, version, cause: faults.cause };
       });
   }
 
+  /** Whether any ref of any model would answer without storage. */
+  answersAny(): boolean {
+    return [...this.models.values()].some(({ bindings }) => bindings.size > 0);
+  }
+
   private poll(): void {
-    for (const [name, { busy }] of this.models) if (busy === 0) void this.refresh(name);
+    for (const name of this.models.keys()) {
+      if (this.polling.has(name)) continue;
+      this.polling.add(name);
+      void this.refresh(name).then(() => this.polling.delete(name));
+    }
   }
 
   private async refresh(name: string): Promise<void> {
-    await this.update(name, async (tracked) => this.follow(await this.registry.index(name), tracked)).catch(
-      (error: unknown) =>
-        this.runtime.log.debug({ model: name }, `Could not refresh the model: ${messageOf(error)}`),
+    await this.update(name, async (tracked) => {
+      const wasDamaged = tracked.faults.cause !== undefined;
+      const index = await tracked.faults.watch(ALIASES, this.registry.index(name));
+      await this.follow(
+        index,
+        tracked,
+        new Set([...tracked.bindings.keys(), ...(wasDamaged ? [undefined] : [])]),
+      );
+    }).catch((error: unknown) =>
+      this.runtime.log.debug({ model: name }, `Could not refresh the model: ${messageOf(error)}`),
     );
   }
 
-  private async follow(index: ModelIndex, tracked: Tracked): Promise<void> {
+  private async follow(index: ModelIndex, tracked: Tracked, refs: Set<string | undefined>): Promise<void> {
     const { model } = index;
-    const refs = new Set(tracked.bindings.keys());
-    const wanted = findTarget(index);
-    if (tracked.fault && !(wanted && versionsOf(wanted).includes(tracked.fault.version))) {
-      tracked.fault = undefined;
-      refs.add(undefined);
-    } else if (tracked.fault) refs.add(undefined);
-
+    const { bindings, faults } = tracked;
+    const wanted: string[] = [];
     for (const ref of refs) {
       const target = findTarget(index, ref);
-      const binding = tracked.bindings.get(ref);
-      const evicted = binding?.keys.some((key) => !this.cache.has(key));
-      if (!target || evicted) tracked.bindings.delete(ref);
-      else if (JSON.stringify(target) !== JSON.stringify(binding?.target) && !isResting(tracked, target)) {
-        await this.bind(model, tracked, ref, target).catch(() => undefined);
+      const binding = bindings.get(ref);
+      if (!target || binding?.keys.some((key) => !this.cache.has(key))) {
+        bindings.delete(ref);
+        continue;
       }
+      wanted.push(...versionsOf(target));
+      if (isSame(target, binding?.target)) continue;
+      const due =
+        target.rollout && faults.isResting(target.rollout.version) ? { version: target.version } : target;
+      if (!faults.isResting(due.version)) await this.bind(model, tracked, ref, due).catch(() => undefined);
     }
-    const bound = [...tracked.bindings.values()].flatMap(({ target }) => versionsOf(target));
+    faults.keepOnly(wanted);
+    const bound = [...bindings.values()].flatMap(({ target }) => versionsOf(target));
     this.cache.keepOnly(model, [...index.versions, ...bound]);
   }
 
+  /** A roll-out whose second version is damaged is served by its first alone. */
   private async bind(
     name: string,
-    tracked: Tracked,
+    { bindings, faults }: Tracked,
     ref: string | undefined,
-    target: Target,
+    wanted: Target,
   ): Promise<Serving> {
-    const versions = versionsOf(target);
-    const loaded = [];
-    for (const version of versions) {
-      loaded.push(
-        await this.cache.load(name, version).catch((error: unknown) => {
-          if (error instanceof Corrupt && ref === undefined) {
-            if (tracked.fault?.version !== version)
-              this.runtime.log.error({ model: name, version }, error.message);
-            tracked.fault = { cause: error.message, version, at: Date.now() };
-          }
-          throw error;
-        }),
-      );
-    }
+    const load = (version: string): Promise<LoadedVersion> =>
+      faults.watch(version, this.cache.load(name, version));
+    const primary = await load(wanted.version);
+    const candidate = wanted.rollout && (await load(wanted.rollout.version).catch(undefinedIfCorrupt));
+    const target = candidate ? wanted : { version: wanted.version };
     // The default ref and `champion` are one roll-out, and share its count.
-    const twin = [...tracked.bindings.values()].find(
-      (other) => JSON.stringify(other.target) === JSON.stringify(target),
-    );
-    const binding = twin ?? {
+    const binding = [...bindings.values()].find((other) => isSame(target, other.target)) ?? {
       target,
-      keys: versions.map((version) => cacheKey(name, version)),
+      keys: versionsOf(target).map((version) => cacheKey(name, version)),
       agreement: new Agreement(),
     };
-    tracked.bindings.set(ref, binding);
-    if (ref === undefined) tracked.fault = undefined;
-    return serve(binding, loaded[0], loaded.at(1))!;
+    bindings.set(ref, binding);
+    return serve(binding, primary, candidate)!;
   }
 
   private update<Result>(name: string, work: (tracked: Tracked) => Promise<Result>): Promise<Result> {
     const tracked: Tracked = this.models.get(name) ?? {
       bindings: new Map(),
+      faults: new Faults(name, this.runtime.log),
       updates: Promise.resolve(),
       busy: 0,
     };
@@ -187,20 +194,15 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
     const result = tracked.updates
       .then(() => work(tracked))
       .finally(() => {
-        if (--tracked.busy === 0 && tracked.bindings.size === 0 && !tracked.fault) this.models.delete(name);
+        const isEmpty = tracked.bindings.size === 0 && tracked.faults.cause === undefined;
+        if (--tracked.busy === 0 && isEmpty) this.models.delete(name);
       });
     tracked.updates = result.catch(() => undefined);
     return result;
   }
 }
 
-function isResting({ fault }: Tracked, target: Target): boolean {
-  return (
-    fault !== undefined &&
-    versionsOf(target).includes(fault.version) &&
-    Date.now() - fault.at < RETRY_CORRUPT_MS
-  );
-}
+const isSame = (target: Target, other?: Target): boolean => JSON.stringify(target) === JSON.stringify(other);
 
 function serve(
   { target, agreement }: Binding,

@@ -39,7 +39,7 @@ export class HealthService {
     );
     const models = this.served.readiness();
     const whole = storage === 'up' && models.every(({ cause }) => cause === undefined);
-    const useful = storage === 'up' || models.some(({ ready }) => ready);
+    const useful = storage === 'up' || this.served.answersAny();
     return {
       status: whole ? 'ready' : useful ? 'degraded' : 'unavailable',
       storage,
