@@ -2,7 +2,7 @@ import type { BlobItem, BlobServiceClient, BlockBlobClient, ContainerClient } fr
 import { createHash, randomUUID, type Hash } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
 import { readFile, rm, stat } from 'node:fs/promises';
-import { Readable } from 'node:stream';
+import { addAbortSignal, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Corrupt, InvalidInput, NotFound, quote } from '../errors';
 import { download } from './download';
@@ -18,6 +18,7 @@ export interface BlobEntry {
 const blockBytes = 8 * 2 ** 20;
 const blocksInFlight = 4;
 const mostBlocks = 50_000;
+const mostBriefBytes = 2 ** 18;
 
 /** One container. Every call either answers or throws a `TipjarError` that holds no secret. */
 export class BlobStore {
@@ -62,19 +63,20 @@ export class BlobStore {
   }
 
   async exists(name: string): Promise<boolean> {
-    return this.guard.run((abortSignal) => this.blob(name).exists({ abortSignal }));
+    return this.guard.runBrief((abortSignal) => this.blob(name).exists({ abortSignal }));
   }
 
   async read(name: string): Promise<{ body: Buffer; etag: string } | undefined> {
-    return this.guard.run(async (signal) => {
-      const found = await download(this.blob(name), signal);
-      if (!found) return undefined;
-      return { body: Buffer.concat(await found.stream.toArray({ signal })), etag: found.etag };
-    });
+    const found = await this.openRead(name);
+    if (!found) return undefined;
+    const chunks = await this.transfer(found.bytes, (signal) =>
+      addAbortSignal(signal, found.stream).toArray(),
+    );
+    return { body: Buffer.concat(chunks), etag: found.etag };
   }
 
-  async openRead(name: string): Promise<{ stream: Readable; bytes: number } | undefined> {
-    return this.guard.run((signal) => download(this.blob(name), signal));
+  async openRead(name: string): Promise<{ stream: Readable; bytes: number; etag: string } | undefined> {
+    return this.guard.runBrief((signal) => download(this.blob(name), signal));
   }
 
   /** Create-only: false if another writer has the name. */
@@ -96,7 +98,7 @@ export class BlobStore {
   ): Promise<string | undefined> {
     const blob = this.blob(name);
     const writer = randomUUID();
-    return this.guard.run(async (abortSignal) => {
+    return this.transfer(body.length, async (abortSignal) => {
       const written = await blob
         .upload(body, Buffer.byteLength(body), {
           abortSignal,
@@ -159,7 +161,9 @@ export class BlobStore {
   }
 
   async delete(name: string): Promise<boolean> {
-    const result = await this.guard.run((abortSignal) => this.blob(name).deleteIfExists({ abortSignal }));
+    const result = await this.guard.runBrief((abortSignal) =>
+      this.blob(name).deleteIfExists({ abortSignal }),
+    );
     return result.succeeded;
   }
 
@@ -189,10 +193,16 @@ export class BlobStore {
   ): AsyncIterable<Page> {
     let marker: string | undefined;
     do {
-      const page = await this.guard.run(async (signal) => (await from(signal, marker).next()).value as Page);
+      const page = await this.guard.runBrief(
+        async (signal) => (await from(signal, marker).next()).value as Page,
+      );
       yield page;
       marker = page.continuationToken;
     } while (marker);
+  }
+
+  private transfer<Result>(bytes: number, call: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    return bytes <= mostBriefBytes ? this.guard.runBrief(call) : this.guard.run(call);
   }
 
   private blob(name: string): BlockBlobClient {

@@ -10,6 +10,8 @@ interface SdkError {
 const ticksPerTimeout = 12;
 /** A call is suspected of hanging after this many ticks; the probe then has the rest of the timeout. */
 const ticksBeforeProbe = 3;
+/** A small call that lasts this many timeouts while storage answers others is on a dead connection. */
+const timeoutsPerBriefCall = 3;
 const localFileErrors = ['ENOENT', 'ENOSPC', 'EDQUOT', 'EACCES', 'EISDIR', 'EROFS', 'EMFILE'];
 
 /** Storage's own code for an error, such as `BlobNotFound`, or the system's, such as `ECONNREFUSED`. */
@@ -45,7 +47,7 @@ function explain(error: unknown): unknown {
 }
 
 /**
- * Turns storage's failures into `Unavailable`. A transfer may rightly take minutes, so a slow call has no
+ * Turns storage's failures into `Unavailable`. A transfer may rightly take minutes, so it has no
  * deadline of its own: it is given up when storage does not answer a small probe either.
  */
 export class OutageGuard {
@@ -57,8 +59,17 @@ export class OutageGuard {
     private readonly onError?: (error: TipjarError) => void,
   ) {}
 
-  async run<Result>(call: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+  /** For a call that moves little data, which therefore has a deadline. */
+  async runBrief<Result>(call: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     const giveUp = new AbortController();
+    const deadline = this.everyTicks(timeoutsPerBriefCall * ticksPerTimeout, () => giveUp.abort());
+    return this.run(call, giveUp).finally(() => clearInterval(deadline));
+  }
+
+  async run<Result>(
+    call: (signal: AbortSignal) => Promise<Result>,
+    giveUp = new AbortController(),
+  ): Promise<Result> {
     const watch = this.everyTicks(ticksBeforeProbe, () => {
       this.probe().catch((error: SdkError) => error.statusCode === undefined && giveUp.abort());
     });

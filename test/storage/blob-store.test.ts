@@ -120,6 +120,13 @@ describe('outages', () => {
     },
   );
 
+  it('gives up a small call on a dead connection while storage is otherwise well', async () => {
+    const hasty = await open({ TIPJAR_STORAGE_TIMEOUT_SECONDS: '1' });
+    proxy.inject('hang', { match: /dead/ });
+    const calls = [hasty.read('dead'), hasty.create('dead', ''), collect(hasty.list('dead'))];
+    await Promise.all(calls.map((call) => expect(call).rejects.toThrow(Unavailable)));
+  });
+
   it('waits for one slow answer while storage is otherwise well', async () => {
     const hasty = await open({ TIPJAR_STORAGE_TIMEOUT_SECONDS: '2' });
     proxy.inject({ delayMs: 2200 }, { match: /slow/ });
