@@ -3,12 +3,15 @@ import { createServer, type AddressInfo } from 'node:net';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { requireSafeListener } from '../access/origins';
 import { InvalidInput, messageOf } from '../errors';
+import type { Runtime } from '../runtime';
 import type { Settings } from '../settings';
 import { findDataFiles } from './data-files';
 import { stopped, stopSignal } from './stop-signal';
 import { withRuntime } from './with-runtime';
 
 const DRAIN_MS = 20_000;
+/** For those who wait on a job. Docker kills after 10 s, and the job must be handed back before that. */
+const WATCH_GRACE_MS = 3000;
 
 function explainListenError(error: unknown, { host, port }: Settings): InvalidInput {
   const taken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
@@ -29,12 +32,14 @@ async function requireFreePort(settings: Settings): Promise<void> {
 }
 
 /** Lets the requests in flight finish, for a while. */
-async function drain(app: NestFastifyApplication): Promise<void> {
+async function drain(app: NestFastifyApplication, { queue }: Runtime): Promise<void> {
   const server = app.getHttpServer();
   // A keep-alive connection that falls idle after the close began would otherwise hold it up.
   const idle = setInterval(() => server.closeIdleConnections(), 100);
   const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+  const grace = setTimeout(() => queue.endWatches(), WATCH_GRACE_MS);
   await app.close();
+  clearTimeout(grace);
   clearInterval(idle);
   clearTimeout(deadline);
 }
@@ -68,7 +73,7 @@ export async function serve(settings: Settings, data: string[]): Promise<void> {
     } catch (error) {
       if (!stop.aborted) throw error;
     } finally {
-      await drain(app);
+      await drain(app, runtime);
     }
   });
 }

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import { extname } from 'node:path';
 import { Busy, Conflict, Corrupt, InvalidInput, NotFound } from '../errors';
 import type { Dispatcher, JobCounts } from './dispatcher';
@@ -24,6 +25,7 @@ export class JobQueue {
   /** Jobs that this instance accepted or ran, and has not yet seen end. */
   private readonly unfinished = new Set<string>();
   private readonly sweeping: Promise<void>;
+  private readonly leaving = new AbortController();
   private admitting = 0;
 
   constructor(
@@ -32,6 +34,7 @@ export class JobQueue {
     private readonly closer: AbortController,
     onFinish?: (job: Job) => void,
   ) {
+    setMaxListeners(0, this.leaving.signal);
     instance.records.on('claimed', (id) => parentOf(id) ?? this.unfinished.add(id));
     instance.records.on(
       'seen',
@@ -109,10 +112,15 @@ export class JobQueue {
   /** The job now and after each change, until it ends or the signal says to stop. */
   watch(id: string, signal?: AbortSignal): AsyncIterable<Job> {
     return watchJob(
-      this.instance,
+      { records: this.instance.records, closing: this.leaving.signal },
       { id, get: () => this.get(id), isHeld: () => this.dispatcher.holds(id) },
       signal,
     );
+  }
+
+  /** Tells all who follow a job that this server is stopping. The jobs go on. */
+  endWatches(): void {
+    this.leaving.abort();
   }
 
   counts(): JobCounts {
@@ -123,6 +131,7 @@ export class JobQueue {
   async close(): Promise<void> {
     if (this.closer.signal.aborted) return;
     this.closer.abort();
+    this.endWatches();
     await Promise.all([this.dispatcher.close(), this.sweeping]);
   }
 

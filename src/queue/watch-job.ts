@@ -8,7 +8,7 @@ const slowestPollMs = 500;
 
 /** Follows a job: by events where this instance holds it, and by reading storage where another does. */
 export async function* watchJob(
-  { records, closing }: Instance,
+  { records, closing }: Pick<Instance, 'records' | 'closing'>,
   source: { id: string; get(): Promise<Job>; isHeld(): boolean },
   signal?: AbortSignal,
 ): AsyncIterable<Job> {

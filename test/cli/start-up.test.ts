@@ -148,6 +148,27 @@ it('trains on the files of --data once, and again only for other files', async (
   expect(answers[2].versions).not.toEqual(answers[0].versions);
 });
 
+it('tells a caller who waits for a long job that it is stopping', async () => {
+  const service = await startService();
+  await service.upload('trips');
+  const training = { model: 'long', dataset: 'trips', target: 'tip_amount' };
+  const search = { grid: { maxDepth: [10, 11, 12, 13], maxIter: [10_000] }, folds: 20 };
+  const waiting = service.http
+    .post('/v1/trainings?wait=true')
+    .send({ ...training, search })
+    .then();
+  await eventually(() =>
+    service.http
+      .get('/v1/jobs/latest')
+      .expect(({ body }) => expect(body).toMatchObject({ kind: 'training', state: 'running' })),
+  );
+  await service.stop();
+  expect(await waiting).toMatchObject({
+    status: 503,
+    body: { detail: expect.stringContaining('is stopping') },
+  });
+});
+
 describe('refusing to start', () => {
   async function refusal(args: string[], env = {}) {
     const { exited, output } = spawnTipjar(['serve', ...args], env);
