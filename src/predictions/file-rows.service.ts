@@ -31,10 +31,10 @@ export class FileRowsService {
   async predict(name: string, request: FastifyRequest, query: PredictQuery): Promise<PredictResponse> {
     const { version: ref, explain, ...options } = query;
     const { limits } = this.runtime.settings;
-    const { model } = (await this.served.require(name, ref)).primary;
+    const serving = await this.served.require(name, ref);
     const body = await readBody(request, limits);
     if (jsonEnvelope.test(body.toString('utf8', 0, 100))) {
-      return this.predictions.predict(name, jsonRows(parseJson(body, limits)), { ref, explain });
+      return this.predictions.predict(name, jsonRows(parseJson(body, limits)), { serving, explain });
     }
 
     const scratch = await this.runtime.queue.newUploadFolder();
@@ -45,7 +45,7 @@ export class FileRowsService {
       file = await openRows(
         { path, name: 'the body' },
         {
-          ...columnsWantedBy(model),
+          ...columnsWantedBy(serving.primary.model, serving.rollout?.candidate.model),
           options,
           scratch,
           threads: 1,
@@ -56,7 +56,7 @@ export class FileRowsService {
           },
         },
       );
-      const answer = await this.predictions.predict(name, await this.collect(file), { ref, explain });
+      const answer = await this.predictions.predict(name, await this.collect(file), { serving, explain });
       return { ...answer, warnings: [...file.warnings.map((message) => ({ message })), ...answer.warnings] };
     } finally {
       file?.close();

@@ -23,6 +23,8 @@ export interface Scored {
 
 export interface AskOptions {
   ref?: string;
+  /** What the ref meant when the rows were read for it. */
+  serving?: Serving;
   explain?: boolean;
   /** By default the first hundred. */
   mostWarnings?: number;
@@ -50,7 +52,9 @@ export class PredictionsService {
   async score(name: string, rows: RowSource, options: AskOptions = {}): Promise<Scored> {
     this.requireRowCount(rows.length);
     const { primary, rollout } =
-      this.served.find(name, options.ref) ?? (await this.served.require(name, options.ref));
+      options.serving ??
+      this.served.find(name, options.ref) ??
+      (await this.served.require(name, options.ref));
     if (!rollout || Math.random() >= rollout.share) return scoreWith(primary, rows, options);
 
     // A candidate that cannot read the rows must not fail a request that the first version can answer.

@@ -1,7 +1,7 @@
 import { Controller, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
-import { input, requireJson } from '../http/inputs';
+import { input, QueryParams, requireJson } from '../http/inputs';
 import { Route } from '../http/route';
 import { exampleTrip, tipSchema, tripSchema, type Tip } from './predictions.dto';
 import { TipsService } from './tips.service';
@@ -31,7 +31,7 @@ export class TipsController {
     quiet: true,
     direct: true,
   })
-  predictTip(@Trips trips: unknown): Promise<Tip | Tip[]> {
+  predictTip(@Trips trips: unknown, @QueryParams(z.object({})) _refusingAny: object): Promise<Tip | Tip[]> {
     return this.tips.predict(trips);
   }
 }

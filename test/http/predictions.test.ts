@@ -226,6 +226,11 @@ describe('the tips route', () => {
     expect(widths[0]).toBeLessThan(widths[1]);
   });
 
+  it('refuses a ?version=, which it would not honour', async () => {
+    const { body } = await service.http.post('/v1/tips/predict?version=latest').send(trip).expect(400);
+    expect(body.detail).toContain('version');
+  });
+
   it('asks for JSON when it gets a form', async () => {
     expect(
       (await service.http.post('/v1/tips/predict').type('form').send('a=1').expect(415)).body.detail,

@@ -147,6 +147,25 @@ describe('roll-outs', () => {
     await service.http.delete(`/v1/models/shadow/versions/${shadow}`).expect(409);
   });
 
+  it("reads a CSV body for the second version's features too", async () => {
+    await service.upload(
+      'wider',
+      'x,z,y\n' + Array.from({ length: 40 }, (_, i) => `${i % 7},${i},${i}`).join('\n'),
+      { recipe: 'table' },
+    );
+    const [old, wider] = await versions('wide', {}, { dataset: 'wider' });
+    await service.http
+      .put(alias('wide'))
+      .send({ version: old, rollout: { version: wider, share: 1 } })
+      .expect(200);
+    const { body } = await service.http
+      .post('/v1/models/wide/predict')
+      .type('text/csv')
+      .send('x,z\n1,30\n')
+      .expect(200);
+    expect(body).toMatchObject({ version: wider, predictions: [{ value: expect.closeTo(30, 3) }] });
+  });
+
   it('answers from the first version when the second cannot read the rows', async () => {
     const [old, other] = await versions('unfit', {}, { target: 'x' });
     await service.http
