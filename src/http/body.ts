@@ -81,6 +81,8 @@ export function installBodyParsers(fastify: FastifyInstance, limits: Limits): vo
   for (const method of ['POST', 'PUT', 'DELETE']) fastify.addHttpMethod(method, { overrideExisting: true });
   fastify.addHook('preValidation', (request, _reply, done) => {
     if ((request.method !== 'POST' && request.method !== 'PUT') || !hasBody(request)) return done();
+    // No key is asked for on an unknown path, so its body must cost nothing.
+    if (request.is404) return done();
     if (!jsonType.test(request.headers['content-type'] ?? '') || request.routeOptions.config.streamsBody) {
       request.body = request.raw;
       return done();

@@ -2,6 +2,7 @@ import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule, type OpenAPIObject } from '@nestjs/swagger';
 import { tipjarVersion } from '../package-info';
 import { namedSchemas } from './json-schema';
+import { documentRoutes } from './route';
 
 const description = `Turns a file of taxi trips, flights or any table into a served model.
 
@@ -9,6 +10,7 @@ Every route has an example that works on a freshly started service. Begin with *
 **datasets** and train on it under **training**. Errors are RFC 9457 problems whose \`detail\` names the cause and the mend.`;
 
 export function createOpenApi(app: INestApplication): OpenAPIObject {
+  documentRoutes();
   const base = new DocumentBuilder()
     .setOpenAPIVersion('3.1.0')
     .setTitle('tipjar')

@@ -77,46 +77,63 @@ function errorsOf({ scope, errors = [] }: RouteOptions, inputs: Inputs): ErrorSt
   return [...statuses];
 }
 
+function answersOf({ returns }: RouteOptions): Record<number, Answer> {
+  return returns instanceof z.ZodType ? { 200: { description: 'Success.', content: returns } } : returns;
+}
+
+function documentation(options: RouteOptions, inputs: Inputs): MethodDecorator[] {
+  const { scope, errorFormat, summary, description } = options;
+  const operation = {
+    summary,
+    description: [description, scope !== 'public' && `Scope: \`${scope}\`.`].filter(Boolean).join('\n\n'),
+    requestBody: inputs.body && { required: true, content: describeContent(inputs.body) },
+    security: scope === 'public' ? [] : [{ bearer: [] }, {}],
+  };
+  const failures = errorsOf(options, inputs).map((status): [number, Answer] => [
+    status,
+    { description: errorStatuses[status], content: problemContent(errorFormat) },
+  ]);
+  const responses = Object.entries<Answer>({ ...Object.fromEntries(failures), ...answersOf(options) }).map(
+    ([status, answer]) =>
+      ApiResponse({
+        status: Number(status),
+        description: answer.description,
+        content: answer.content && describeContent(answer.content),
+        headers:
+          answer.headers &&
+          mapValues(answer.headers, (text) => ({ description: text, schema: { type: 'string' } })),
+      }),
+  );
+  return [
+    ApiOperation(operation as ApiOperationOptions),
+    ApiExtension('x-scope', scope),
+    // Nest overwrites an operation's own `parameters`; `createOpenApi` puts these in their place.
+    ApiExtension('x-parameters', describeParameters(inputs)),
+    ...responses,
+  ];
+}
+
+const undocumented: (() => void)[] = [];
+
+/** Call before making the OpenAPI document. Describing every schema would add a tenth to each start-up. */
+export function documentRoutes(): void {
+  for (const document of undocumented.splice(0)) document();
+}
+
 /** Declares who may call a route and what it answers, and documents it with its parameter decorators' inputs. */
 export function Route(options: RouteOptions): MethodDecorator {
-  const { scope, streamsBody, quiet, errorFormat, summary, description, returns } = options;
-  const answers: Record<number, Answer> =
-    returns instanceof z.ZodType ? { 200: { description: 'Success.', content: returns } } : returns;
+  const { scope, streamsBody, quiet, errorFormat } = options;
   return (controller, method, descriptor) => {
-    const inputs = inputsOf(controller, method);
-    const operation = {
-      summary,
-      description: [description, scope !== 'public' && `Scope: \`${scope}\`.`].filter(Boolean).join('\n\n'),
-      requestBody: inputs.body && { required: true, content: describeContent(inputs.body) },
-      security: scope === 'public' ? [] : [{ bearer: [] }, {}],
-    };
-    const failures = errorsOf(options, inputs).map((status): [number, Answer] => [
-      status,
-      { description: errorStatuses[status], content: problemContent(errorFormat) },
-    ]);
-    const responses = Object.entries<Answer>({ ...Object.fromEntries(failures), ...answers }).map(
-      ([status, answer]) =>
-        ApiResponse({
-          status: Number(status),
-          description: answer.description,
-          content: answer.content && describeContent(answer.content),
-          headers:
-            answer.headers &&
-            mapValues(answer.headers, (text) => ({ description: text, schema: { type: 'string' } })),
-        }),
-    );
+    const apply = (decorators: MethodDecorator[]): void =>
+      applyDecorators(...decorators)(controller, method, descriptor);
     const direct = options.direct
       ? { controller, method, readers: readersOf(controller, method) }
       : undefined;
-    applyDecorators(
+    apply([
       RouteConfig({ scope, streamsBody, quiet, errorFormat, direct }),
-      HttpCode(Number(Object.keys(answers)[0])),
-      ApiOperation(operation as ApiOperationOptions),
-      ApiExtension('x-scope', scope),
-      // Nest overwrites an operation's own `parameters`; `createOpenApi` puts these in their place.
-      ApiExtension('x-parameters', describeParameters(inputs)),
-      ...responses,
-    )(controller, method, descriptor);
+      HttpCode(Number(Object.keys(answersOf(options))[0])),
+    ]);
+    undocumented.push(() => apply(documentation(options, inputsOf(controller, method))));
   };
 }
 

@@ -49,6 +49,10 @@ describe('with keys', () => {
     }
   });
 
+  it('does not read a body that is sent to an unknown path', async () => {
+    await service.http.post('/nowhere').type('json').send('{not JSON').expect(404);
+  });
+
   it('closes HEAD as it does GET, and says how to send a key', async () => {
     expect((await service.http.head('/v1/models').expect(401)).headers['www-authenticate']).toBe('Bearer');
   });
