@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { openDatabase } from '../tables/database';
+import { literal, parquetRelation, pathLiteral } from '../tables/sql';
 
 export interface DatasetSource {
   /** The dataset's Parquet file on this machine. */
@@ -22,12 +23,11 @@ export async function withDatasetView<T>(
     memoryBytes: BUFFER_SHARE * memoryBytes,
     scratch: dirname(file),
   });
-  const path = `'${file.replaceAll("'", "''")}'`;
   try {
     await database.run(`
       set temp_directory = '';
-      create view data as select * from read_parquet(${path}, hive_partitioning = false);
-      set allowed_paths = [${path}];
+      create view data as select * from ${parquetRelation(file)};
+      set allowed_paths = [${literal(file)}, ${pathLiteral(file)}];
       set enable_external_access = false;
       set lock_configuration = true`);
     return await work(database.connection);

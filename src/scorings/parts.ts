@@ -9,6 +9,10 @@ import type { OutputColumn } from '../tables/writer';
 import type { Cell } from '../values/cell';
 import { scoreFile, type FileReport } from './score-file';
 
+/** From Node 24 on, `readline` also ends a line at U+2028 and U+2029, which JSON leaves as they are. */
+const lineOf = (rows: Cell[][]): string =>
+  `${JSON.stringify(rows).replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029')}\n`;
+
 /** Scores one of several files into a part: a line of JSON for each batch of rows. */
 export async function writePart(
   model: Model,
@@ -18,7 +22,7 @@ export async function writePart(
   context: JobContext,
 ): Promise<FileReport> {
   await writeFile(path, '');
-  const sink = (rows: Cell[][]): Promise<void> => appendFile(path, `${JSON.stringify(rows)}\n`);
+  const sink = (rows: Cell[][]): Promise<void> => appendFile(path, lineOf(rows));
   return scoreFile(model, file, { options, context, open: () => Promise.resolve(sink) });
 }
 

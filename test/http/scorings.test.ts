@@ -86,11 +86,11 @@ it('joins files with different columns by name', async () => {
   const backwards = Object.fromEntries(Object.entries({ ...trip, second: 'b' }).reverse());
   const scoring = await service.result(
     post()
-      .attach('file', csvOf({ first: 'a', ...trip }), '1.csv')
+      .attach('file', csvOf({ first: 'a\u2028z', ...trip }), '1.csv')
       .attach('file', csvOf(backwards), '2.csv'),
   );
   expect(await download(scoring)).toMatchObject([
-    { first: 'a', second: null, fare_amount: 10.5, prediction: expected },
+    { first: 'a\u2028z', second: null, fare_amount: 10.5, prediction: expected },
     { first: null, second: 'b', fare_amount: 10.5, prediction: expected },
   ]);
 });

@@ -1,15 +1,24 @@
-import { startService, type Service } from '../support/service';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { startService, temporaryFolder, type Service } from '../support/service';
 
 const ENDLESS = 'select sum(hash(i)) from range(1000000000000000) t(i)';
 let service: Service;
+let folder: string;
 
 beforeAll(async () => {
+  folder = await temporaryFolder();
   service = await startService({
+    // DuckDB takes brackets in a path for a pattern.
+    dataDir: join(folder, "o'brien [1]"),
     env: { TIPJAR_MAX_QUERY_ROWS: '3', TIPJAR_QUERY_CONCURRENCY: '1', TIPJAR_MAX_QUERY_SECONDS: '600' },
   });
   await service.upload('pets', 'pet,legs\ncat,4\nhen,2\n=ant,6\ndog,4\n', { recipe: 'table' });
 });
-afterAll(() => service.stop());
+afterAll(async () => {
+  await service.stop();
+  await rm(folder, { recursive: true });
+});
 
 const query = (sql: string, dataset = 'pets') =>
   service.http.post(`/v1/datasets/${dataset}/query`).send({ sql });
