@@ -1,4 +1,5 @@
 import type { DuckDBDoubleVector } from '@duckdb/node-api';
+import { LRUCache } from 'lru-cache';
 import { quote, Unprocessable } from '../errors';
 import type { Column } from '../ml/frame';
 import type { JobContext } from '../queue/job-context';
@@ -93,8 +94,7 @@ async function encode(
   };
 }
 
-/** Reads whole columns of a dataset into typed arrays, in one pass. */
-export async function loadColumns(
+async function readColumns(
   dataset: StoredDataset,
   requests: readonly ColumnRequest[],
   context: JobContext,
@@ -138,4 +138,31 @@ export async function loadColumns(
   } finally {
     database.close();
   }
+}
+
+/** One training tends to follow another on the same rows, and reading them takes longer than a small fit. */
+const recent = new LRUCache<string, LoadedColumn>({
+  max: 1000,
+  maxSize: 64 * 2 ** 20,
+  sizeCalculation: ({ values, levels = [] }) =>
+    levels.reduce((bytes, level) => bytes + 32 + 2 * level.length, values.byteLength + 1),
+  ttl: 60_000,
+  ttlAutopurge: true,
+  updateAgeOnGet: true,
+});
+
+/** Reads whole columns of a dataset into typed arrays, in one pass. They may be shared, so must not be changed. */
+export async function loadColumns(
+  dataset: StoredDataset,
+  requests: readonly ColumnRequest[],
+  context: JobContext,
+  onProgress: (fraction: number) => Promise<void>,
+): Promise<LoadedColumn[]> {
+  const keyOf = ({ column, asCategory, mostLevels }: ColumnRequest): string =>
+    JSON.stringify([dataset.digest, column.name, asCategory, mostLevels]);
+  const known = requests.map((request) => recent.get(keyOf(request)));
+  const absent = requests.filter((_, i) => !known[i]);
+  const read = absent.length > 0 ? await readColumns(dataset, absent, context, onProgress) : [];
+  absent.forEach((request, i) => recent.set(keyOf(request), read[i]));
+  return known.map((column) => column ?? read.shift()!);
 }

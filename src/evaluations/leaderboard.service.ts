@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Conflict, InvalidInput, quoteAll } from '../errors';
+import { Conflict, InvalidInput, quoteAll, undefinedIfCorrupt } from '../errors';
 import {
   higherIsBetter,
   metricNamesOf,
@@ -43,7 +43,7 @@ export class LeaderboardService {
       );
     }
     const recent = await readPage(index.versions, 'descending', { limit: MOST_VERSIONS }, (version) =>
-      this.registry.find(model, version),
+      this.registry.find(model, version).catch(undefinedIfCorrupt),
     );
     const versions = [reference, ...recent.items.filter(({ version }) => version !== reference.version)];
 
@@ -52,12 +52,15 @@ export class LeaderboardService {
     for (const candidate of versions) {
       const { version, algorithm, params } = candidate;
       const score = scoreOf(candidate, metric);
-      if (score === undefined || candidate.split?.testSet !== reference.split.testSet) {
+      const isComparable = score !== undefined && candidate.split?.testSet === reference.split.testSet;
+      const margin = isComparable
+        ? await this.margin(candidate, reference, metric).catch(undefinedIfCorrupt)
+        : undefined;
+      if (score === undefined || margin === undefined) {
         notComparable.push(version);
         continue;
       }
       const difference = score - referenceScore;
-      const margin = candidate === reference ? 0 : await this.margin(candidate, reference, metric);
       const aliases = index.book.aliases
         .filter(({ target }) => target.version === version)
         .map(({ alias }) => alias);
@@ -86,7 +89,7 @@ export class LeaderboardService {
   /** Half the width of the interval on the difference. */
   private margin(candidate: StoredVersion, reference: StoredVersion, metric: MetricName): Promise<number> {
     const key = [candidate.model, candidate.version, reference.version, metric].join('/');
-    const known = this.margins.get(key);
+    const known = candidate === reference ? 0 : this.margins.get(key);
     if (known !== undefined) return Promise.resolve(known);
     const margin = this.bootstraps.then(async () => {
       const result = this.margins.get(key) ?? (await this.bootstrap(candidate, reference, metric));
@@ -109,8 +112,8 @@ export class LeaderboardService {
       reference.task,
       metric,
       ours.labels,
-      ours.scores,
-      theirs.scores,
+      { scores: ours.scores, threshold: candidate.metrics.test?.threshold },
+      { scores: theirs.scores, threshold: reference.metrics.test?.threshold },
       BOOTSTRAP_SEED,
     ];
     const worker = new Worker(builtFile('evaluations', 'bootstrap.worker.js'), { workerData });

@@ -46,10 +46,14 @@ export async function scoreDataset(
     return at < 0 ? undefined : cellReader(loaded[at], profiles[at].type);
   });
   const read: RowReader = (i, cells) => readers.forEach((reader, slot) => (cells[slot] = reader?.(rows[i])));
+  const byDatasetRow: Notes = {
+    warn: (i, field, message) => notes.warn(rows[i], field, message),
+    fail: (i, field, message) => notes.fail(rows[i], field, message),
+  };
   return scoreInSlices(
     rows.length,
     BLOCK_ROWS,
-    (start, end) => model.score(read, start, end, { notes }),
+    (start, end) => model.score(read, start, end, { notes: byDatasetRow }),
     (done) => onProgress((1 + 3 * done) / 4),
   );
 }

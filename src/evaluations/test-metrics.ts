@@ -1,4 +1,4 @@
-import type { Selection } from '../ml/frame';
+import { keepWhere, type Selection } from '../ml/frame';
 import { evaluate, type Metrics } from '../ml/metrics';
 import type { Baseline, TestMetrics } from '../models/version';
 import type { Scores } from '../scoring/scores';
@@ -24,14 +24,6 @@ function coverageOf(
     width += above[i] - below[i];
   }
   return rows ? { coverage: covered / rows, meanWidth: width / rows } : undefined;
-}
-
-/** `TypedArray.filter` would collect tens of millions of numbers on the heap first. */
-export function keepWhere(values: Float64Array, keeps: (i: number) => boolean): Float64Array {
-  const kept = new Float64Array(values.length);
-  let length = 0;
-  for (let i = 0; i < values.length; i++) if (keeps(i)) kept[length++] = values[i];
-  return kept.subarray(0, length);
 }
 
 /** The headline metrics, with the figures that put them in proportion. */

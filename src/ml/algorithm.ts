@@ -43,10 +43,19 @@ export interface Fit {
   warnings: string[];
 }
 
+/** For an algorithm whose smaller models are parts of its larger ones: a search then fits only the largest. */
+export interface Nesting {
+  /** Whether the model for `part` can be cut from the one for `whole`. Both have their defaults filled in. */
+  holds(whole: Params, part: Params): boolean;
+  /** What a fit with `part` on the same rows would give, but for rounding. */
+  cut(predictor: Predictor, whole: Params, part: Params): Predictor;
+}
+
 export interface Algorithm {
   name: string;
   description: string;
   tasks: Task[];
   params: ParamSpec[];
   fit(request: FitRequest): Promise<Fit>;
+  nesting?: Nesting;
 }

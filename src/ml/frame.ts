@@ -31,9 +31,23 @@ export function allRows(length: number): Selection {
   return rows;
 }
 
+/** Zeros in an array of the same kind and length, on shared memory. */
+export function emptyLike(column: Column): Column {
+  const Kind = column.constructor as new (buffer: SharedArrayBuffer) => Column;
+  return new Kind(new SharedArrayBuffer(column.byteLength));
+}
+
 /** The selected values of a column, as float64. */
 export function gather(column: Column, rows: Selection): Float64Array {
   const values = new Float64Array(rows.length);
   for (let i = 0; i < rows.length; i++) values[i] = column[rows[i]];
   return values;
+}
+
+/** `TypedArray.filter` is slow, and would collect tens of millions of numbers on the heap first. */
+export function keepWhere(values: Float64Array, keeps: (i: number) => boolean): Float64Array {
+  const kept = new Float64Array(values.length);
+  let length = 0;
+  for (let i = 0; i < values.length; i++) if (keeps(i)) kept[length++] = values[i];
+  return kept.subarray(0, length);
 }

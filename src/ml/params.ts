@@ -44,6 +44,13 @@ export function checkParams(algorithm: Algorithm, given: [string, unknown][], pa
   throw new InvalidInput(messages.join(' ') + hint, errors.slice(0, 100));
 }
 
+/** Whether two sets of parameters are the same, but that those in `sizes` may be smaller in `part`. */
+export function differsOnlyInSize(whole: Params, part: Params, sizes: readonly string[]): boolean {
+  return Object.keys({ ...whole, ...part }).every((name) =>
+    sizes.includes(name) ? part[name] <= whole[name] : part[name] === whole[name],
+  );
+}
+
 /** The given parameters, checked, with the defaults of the others. */
 export function resolveParams(algorithm: Algorithm, given: Record<string, unknown>): Params {
   checkParams(algorithm, Object.entries(given), 'params');

@@ -13,6 +13,8 @@ export interface Plan {
   search?: Search;
   /** The coverage of a prediction interval. */
   interval?: number;
+  /** The probability above which class 1 is predicted, for a search whose metric counts classes. */
+  threshold?: number;
   seed: number;
 }
 

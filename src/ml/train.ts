@@ -9,10 +9,10 @@ import { algorithmsFor, checkPlan, type Plan } from './plan';
 import type { IntervalPredictor } from './predictor';
 import { searchAutomatically } from './search/auto';
 import { searchGrid } from './search/grid';
+import { localTrials } from './search/local-trials';
 import { spaces } from './search/spaces';
 import { DEFAULT_BUDGET_SECONDS, type Search, type SearchReport } from './search/spec';
 import type { RunTrials } from './search/trial';
-import { TrialPool } from './search/trial-pool';
 
 export { checkPlan, type Plan } from './plan';
 export { searchReportSchema, searchSchema, type Search, type SearchReport } from './search/spec';
@@ -45,28 +45,21 @@ async function runSearch(
 ): Promise<SearchReport> {
   const { examples, rows, plan, threads } = request;
   const algorithm = requireAlgorithm(plan.algorithm);
-  const pool = new TrialPool(examples, rows, threads);
   const context = {
     metric: (search === 'auto' ? undefined : search.metric) ?? primaryMetric(examples.task),
+    threshold: plan.threshold,
     seed: plan.seed,
     fixed: plan.params as Params,
-    runTrials: request.runTrials ?? pool.run,
+    runTrials: request.runTrials ?? localTrials(examples, rows, threads),
     onProgress,
   };
-  try {
-    await onProgress(0);
-    if (search !== 'auto' && 'grid' in search) return await searchGrid(algorithm.name, search, context);
-    const open = plan.algorithm === undefined && Object.keys(plan.params).length === 0;
-    const algorithms = open ? algorithmsFor(examples.task).filter(({ name }) => spaces[name]) : [algorithm];
-    const finalFits = plan.interval === undefined ? 1 : intervalCost(rows.length);
-    const budgetSeconds = budgetOf(search);
-    return await searchAutomatically(
-      { algorithms, budgetSeconds, rows: rows.length, threads, finalFits },
-      context,
-    );
-  } finally {
-    await pool.close();
-  }
+  await onProgress(0);
+  if (search !== 'auto' && 'grid' in search) return searchGrid(algorithm.name, search, context);
+  const open = plan.algorithm === undefined && Object.keys(plan.params).length === 0;
+  const algorithms = open ? algorithmsFor(examples.task).filter(({ name }) => spaces[name]) : [algorithm];
+  const finalFits = plan.interval === undefined ? 1 : intervalCost(rows.length);
+  const budgetSeconds = budgetOf(search);
+  return searchAutomatically({ algorithms, budgetSeconds, rows: rows.length, threads, finalFits }, context);
 }
 
 /** Searches if the plan asks for it, then fits the one model, with its interval. */

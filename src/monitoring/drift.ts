@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import type { Feature } from '../ml/frame';
+import { keepWhere, type Feature } from '../ml/frame';
+import { sortNumbers } from '../ml/sort';
 
 const NUMBER_BINS = 10;
 const MOST_LEVELS = 20;
@@ -55,28 +56,28 @@ function binOf({ edges, levels }: Omit<Histogram, 'shares'>, value: number): num
 }
 
 function chooseBins(feature: Feature, sample: Float64Array): Omit<Histogram, 'shares'> {
-  const present = sample.filter((value) => !Number.isNaN(value));
+  const present = keepWhere(sample, (i) => !Number.isNaN(sample[i]));
   if (feature.kind === 'number') {
-    present.sort();
+    sortNumbers(present);
     const deciles = Array.from(
       { length: present.length && NUMBER_BINS - 1 },
       (_, i) => present[Math.floor(((i + 1) * present.length) / NUMBER_BINS)],
     );
     return { name: feature.name, edges: [...new Set(deciles)] };
   }
-  const counts = new Map<number, number>();
-  for (const code of present) counts.set(code, (counts.get(code) ?? 0) + 1);
-  const edges = [...counts]
-    .sort((a, b) => b[1] - a[1])
-    .slice(0, MOST_LEVELS)
-    .map(([code]) => code);
+  const counts = new Int32Array(feature.levels.length);
+  for (let i = 0; i < present.length; i++) counts[present[i]]++;
+  const edges = [...counts.keys()]
+    .filter((code) => counts[code] > 0)
+    .sort((a, b) => counts[b] - counts[a])
+    .slice(0, MOST_LEVELS);
   return { name: feature.name, edges, levels: edges.map((code) => feature.levels[code]) };
 }
 
 export function histogramOf(feature: Feature, sample: Float64Array): Histogram {
   const bins = chooseBins(feature, sample);
   const counts = new Array<number>(bins.edges.length + 2).fill(0);
-  for (const value of sample) counts[binOf(bins, value)]++;
+  for (let i = 0; i < sample.length; i++) counts[binOf(bins, sample[i])]++;
   return { ...bins, shares: counts.map((count) => count / sample.length) };
 }
 

@@ -1,5 +1,5 @@
 import type { LoadedColumn } from '../datasets/column-loader';
-import type { Column, Feature, Selection } from '../ml/frame';
+import { emptyLike, type Column, type Feature, type Selection } from '../ml/frame';
 
 /** Whether the selected rows have two different values, counting missing as one. */
 export function varies(values: Column, rows: Selection): boolean {
@@ -8,26 +8,27 @@ export function varies(values: Column, rows: Selection): boolean {
 }
 
 /**
- * A column as a feature whose vocabulary comes from the training rows alone. It is recoded in place so that levels
+ * A column as a feature whose vocabulary comes from the training rows alone. Its values are recoded so that levels
  * found only in other rows come last, past the feature's own levels: `gatherFeature` reads those as missing.
  */
-export function fitFeature(column: LoadedColumn, training: Selection): Feature {
-  const { name, values, levels } = column;
-  if (!levels) return { name, kind: 'number' };
+export function fitFeature(
+  { name, values, levels }: LoadedColumn,
+  training: Selection,
+): { feature: Feature; values: Column } {
+  if (!levels) return { feature: { name, kind: 'number' }, values };
   const seen = new Uint8Array(levels.length);
   for (let i = 0; i < training.length; i++) {
     const code = values[training[i]];
     if (!Number.isNaN(code)) seen[code] = 1;
   }
-  const known = levels.filter((_, code) => seen[code]);
-  if (known.length < levels.length) {
-    column.levels = [...known, ...levels.filter((_, code) => !seen[code])];
-    const codes = new Map(column.levels.map((level, code) => [level, code]));
-    const recoded = levels.map((level) => codes.get(level) ?? NaN);
-    for (let row = 0; row < values.length; row++)
-      if (!Number.isNaN(values[row])) values[row] = recoded[values[row]];
-  }
-  return { name, kind: 'category', levels: known };
+  const feature: Feature = { name, kind: 'category', levels: levels.filter((_, code) => seen[code]) };
+  if (feature.levels.length === levels.length) return { feature, values };
+  let next = 0;
+  const codes = levels.map((_, code) => (seen[code] ? next++ : feature.levels.length));
+  const recoded = emptyLike(values);
+  for (let row = 0; row < values.length; row++)
+    recoded[row] = Number.isNaN(values[row]) ? NaN : codes[values[row]];
+  return { feature, values: recoded };
 }
 
 /** A fitted feature's values at any rows, as the decoder would give them. */

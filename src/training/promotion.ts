@@ -1,4 +1,4 @@
-import { InvalidInput, Stale } from '../errors';
+import { Corrupt, InvalidInput, NotFound, Stale } from '../errors';
 import { scoreDataset } from '../evaluations/score-dataset';
 import type { Tested } from '../evaluations/test-metrics';
 import { evaluate, higherIsBetter, primaryMetric } from '../ml/metrics';
@@ -86,7 +86,8 @@ export async function judge(
       )),
     };
   } catch (error) {
-    if (!(error instanceof InvalidInput)) throw error;
+    if (!(error instanceof InvalidInput || error instanceof Corrupt || error instanceof NotFound))
+      throw error;
     return {
       ...facts,
       promoted: false,

@@ -65,6 +65,11 @@ export function splitRows(split: Split, labels: Column, splitBy: Column | undefi
     for (let row = 0, next = 0; row < sides.length; row++) if (sides[row] === side) rows[next++] = row;
     return rows;
   };
+  if (splitBy?.every(Number.isNaN)) {
+    throw new Unprocessable(
+      `"${split.column}" holds no number or time to split by. Choose another "split.column".`,
+    );
+  }
   if (counts[TRAINING] < 2 || (splitBy && counts[TEST] === 0)) {
     const mend = splitBy
       ? `Choose a "testFrom" within the range of "${split.column}"`

@@ -59,11 +59,11 @@ export async function loadTrainingData(
       'Every feature is empty or constant in the training rows. Choose other "features".',
     );
 
-  const features = useful.map((column) => fitFeature(column, training));
+  const fitted = useful.map((column) => fitFeature(column, training));
   const examples = {
     task: target.task,
-    features,
-    columns: useful.map(({ values }) => values),
+    features: fitted.map(({ feature }) => feature),
+    columns: fitted.map(({ values }) => values),
     labels,
     length: labels.length,
   };

@@ -111,7 +111,7 @@ export function planTraining(training: Training, dataset: StoredDataset, limits:
   const { model, algorithm, params, search, interval, split, threshold, promote } = training;
   const target = resolveTarget(dataset, training);
   requireModest(target.column);
-  const fit = { algorithm, params, search, interval, seed: split.seed };
+  const fit = { algorithm, params, search, interval, threshold, seed: split.seed };
   checkPlan(fit, target.task, limits.gridSize);
   checkSplit(dataset, training);
   return {

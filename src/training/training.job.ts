@@ -3,7 +3,9 @@ import { testMetrics, type Tested } from '../evaluations/test-metrics';
 import { gather, type Feature } from '../ml/frame';
 import { evaluationCurves } from '../ml/metrics';
 import { trainModel, type Trained } from '../ml/train';
+import { findAlias } from '../models/alias-book';
 import { Registry, type VersionDraft } from '../models/registry';
+import type { StoredVersion } from '../models/version';
 import type { JobContext } from '../queue/job-context';
 import { requireRowRules } from '../recipes/rules';
 import { MODEL_FORMAT_VERSION, type ModelFile } from '../scoring/model-file';
@@ -65,14 +67,36 @@ function assess(
   };
 }
 
+/** Finishes a training whose earlier attempt died between publishing its version and reporting it. */
+async function resume(
+  version: StoredVersion,
+  plan: TrainingPlan,
+  registry: Registry,
+  context: JobContext,
+): Promise<TrainingResult> {
+  const described = registry.describe(version);
+  if (plan.promote === 'never') return described;
+  if (findAlias((await registry.index(plan.model)).book, 'champion')?.target.version === version.version) {
+    return {
+      ...described,
+      promotion: { promoted: true, reason: 'It was promoted before the job was interrupted.' },
+    };
+  }
+  const report = (): Promise<void> => context.progress(0.9, 'Testing');
+  const { examples, test } = await loadTrainingData(plan, context, report);
+  const tested = await testModel(await registry.files.model(version), examples, test, report);
+  const verdict = await judge(plan, tested, registry, context);
+  await context.commit();
+  return { ...described, promotion: verdict && (await promote(plan, version.version, verdict, registry)) };
+}
+
 export async function train(plan: TrainingPlan, context: JobContext): Promise<TrainingResult> {
   const registry = new Registry(context);
-  // An earlier attempt may have died between publishing and reporting.
   const earlier =
     context.attempt > 1
       ? await registry.findWhere(plan.model, ({ job }) => job === context.jobId)
       : undefined;
-  if (earlier && plan.promote === 'never') return registry.describe(earlier);
+  if (earlier) return resume(earlier, plan, registry, context);
 
   const started = performance.now();
   const data = await loadTrainingData(plan, context, (fraction) =>
@@ -120,7 +144,7 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     timings,
     warnings: [...(file.notices ?? []), ...plan.warnings, ...data.warnings, ...trained.warnings],
   };
-  const version = earlier ?? (await registry.publish({ ...assessment, file, facts }, () => context.commit()));
+  const version = await registry.publish({ ...assessment, file, facts }, () => context.commit());
   return {
     ...registry.describe(version),
     promotion: verdict && (await promote(plan, version.version, verdict, registry)),

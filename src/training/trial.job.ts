@@ -13,7 +13,7 @@ const KEEP_DATA_MS = 10_000;
 /** A worker takes one trial of a search after another, and loads their rows once. */
 let recent: { key: string; data: TrainingData; expiry: NodeJS.Timeout } | undefined;
 
-export async function runOneTrial({ plan, task }: TrialInput, context: JobContext): Promise<TrialResult> {
+export async function runOneTrial({ plan, task }: TrialInput, context: JobContext): Promise<TrialResult[]> {
   const key = JSON.stringify(plan);
   clearTimeout(recent?.expiry);
   const kept = recent?.key === key ? recent.data : undefined;
@@ -34,6 +34,6 @@ export function spreadTrials(plan: TrainingPlan, { spread }: JobContext): RunTri
   if (!spread) return undefined;
   return (tasks, onDone) => {
     const inputs = tasks.map((task): TrialInput => ({ plan, task }));
-    return spread<TrialResult>('trial', inputs, () => void onDone());
+    return spread<TrialResult[]>('trial', inputs, () => void onDone());
   };
 }

@@ -1,6 +1,10 @@
 import { DatasetStore } from '../../src/datasets/dataset-store';
+import type { Target } from '../../src/models/alias-book';
 import { Registry } from '../../src/models/registry';
 import { ScoringStore } from '../../src/scorings/scoring-store';
+import { planTraining } from '../../src/training/training-plan';
+import { trainingSchema } from '../../src/training/training.dto';
+import { train as runTraining } from '../../src/training/training.job';
 import { startAzurite, startFaultProxy, type FaultProxy, type TestAzurite } from '../support/azurite';
 import { eventually, startService, type Service } from '../support/service';
 
@@ -40,10 +44,10 @@ const listed = async (model: string) =>
   (await service.http.get(`/v1/models/${model}/versions`)).body.items.map(({ version }) => version);
 
 /** As another replica would, behind this one's back. */
-async function moveChampion(model: string, version: string) {
+async function moveChampion(model: string, version: string, rollout?: Target['rollout']) {
   const alias = {
     alias: 'champion',
-    target: { version },
+    target: { version, rollout },
     previous: [],
     revision: Date.now(),
     updatedAt: new Date().toISOString(),
@@ -51,8 +55,7 @@ async function moveChampion(model: string, version: string) {
   await new Registry(storage).changeAliases(model, (book) => ({ ...book, aliases: [alias] }));
 }
 
-async function damage(model: string, version: string, change: (body: Buffer) => Buffer) {
-  const name = `models/${model}/${version}/model.json`;
+async function overwrite(name: string, change: (body: Buffer) => Buffer) {
   const { body, etag } = await storage.store.read(name);
   await storage.store.replace(name, change(body), etag);
   return {
@@ -60,6 +63,8 @@ async function damage(model: string, version: string, change: (body: Buffer) => 
     restore: async () => storage.store.replace(name, body, (await storage.store.read(name)).etag),
   };
 }
+const damage = (model: string, version: string, change: (body: Buffer) => Buffer) =>
+  overwrite(`models/${model}/${version}/model.json`, change);
 const shorten = (body: Buffer) => body.subarray(0, -1);
 const changeDigit = (body: Buffer) => Buffer.from(body.toString().replace(/("coefficient":)\d/, '$17'));
 
@@ -100,6 +105,64 @@ it('stays with the old version when the new one is corrupt, and says why', async
     });
   });
   expect(await answering('stay')).toBe(old);
+});
+
+it('follows an alias while callers keep asking for one that does not exist', async () => {
+  const [old, next] = [await train('asked'), await train('asked')];
+  await moveChampion('asked', old);
+  expect(await answering('asked')).toBe(old);
+  let asking = true;
+  const callers = [1, 2, 3].map(async () => {
+    while (asking) await predict('asked').query({ version: 'misspelt' }).expect(404);
+  });
+  await moveChampion('asked', next);
+  await eventually(async () => expect(await answering('asked')).toBe(next)).finally(() => (asking = false));
+  await Promise.all(callers);
+});
+
+it('answers from the first version of a roll-out whose second is corrupt', async () => {
+  const [first, second] = [await train('shaded'), await train('shaded')];
+  const { name } = await damage('shaded', second, shorten);
+  await moveChampion('shaded', first, { version: second, mode: 'shadow', share: 1 });
+  expect(await answering('shaded')).toBe(first);
+  expect((await service.http.get('/v1/models/shaded')).body.cause).toContain(name);
+  await service.http.delete('/v1/models/shaded?force=true').expect(204);
+});
+
+it('keeps a model that was to be compared with a corrupt champion', async () => {
+  const champion = await train('heir');
+  await moveChampion('heir', champion);
+  const { name } = await damage('heir', champion, shorten);
+  const { version, promotion } = await service.train({
+    model: 'heir',
+    dataset: 'd',
+    target: 'y',
+    promote: 'if-better',
+  });
+  expect(promotion).toMatchObject({ promoted: false, reason: expect.stringContaining(name) });
+  expect(await listed('heir')).toEqual([version, champion]);
+});
+
+it('lists and ranks the others when a manifest, test scores or aliases are damaged', async () => {
+  const [unlisted, unranked, sound] = [await train('part'), await train('part'), await train('part')];
+  await overwrite(`registry/versions/part/${unlisted}.json`, shorten);
+  await overwrite(`models/part/${unranked}/test-scores.bin`, shorten);
+  expect(await listed('part')).toEqual([sound, unranked]);
+  const { body } = await service.http.get('/v1/models/part/leaderboard').expect(200);
+  expect(body).toMatchObject({ items: [{ version: sound }], notComparable: [unranked] });
+
+  await moveChampion('part', sound);
+  const { name, restore } = await overwrite('registry/aliases/part.json', shorten);
+  const names = (await service.http.get('/v1/models').expect(200)).body.items.map((model) => model.name);
+  expect([names.includes('hot'), names.includes('part')]).toEqual([true, false]);
+  await predict('part').expect(503);
+  expect((await service.http.get('/health/ready')).body.models).toContainEqual({
+    name: 'part',
+    ready: false,
+    cause: expect.stringContaining(name),
+  });
+  await restore();
+  expect(await answering('part')).toBe(sound);
 });
 
 it.each([
@@ -143,6 +206,36 @@ it('makes one version when the replies to its writes are lost', async () => {
   const version = await train('lost');
   expect(lost.map(({ hits }) => hits)).toEqual([1, 1]);
   expect(await listed('lost')).toEqual([version]);
+});
+
+it('finishes a training that died after publishing by judging the version that it published', async () => {
+  const request = { model: 'retried', dataset: 'd', target: 'y', algorithm: 'linear-regression' };
+  await service.train({ ...request, params: { regParam: 5 }, promote: 'always' });
+  const published = await service.train(request);
+  // A new fit with these parameters would lose to the champion.
+  const retry = trainingSchema.parse({ ...request, params: { regParam: 500 }, promote: 'if-better' });
+  const plan = planTraining(retry, await new DatasetStore(storage).require('d'), storage.settings.limits);
+  const idle = async () => {};
+  const context = {
+    ...storage,
+    jobId: published.job,
+    attempt: 2,
+    files: [],
+    scratch: azurite.folder,
+    staging: '',
+    progress: idle,
+    commit: idle,
+  };
+  for (let attempt = 0; attempt < 2; attempt++) {
+    expect(await runTraining(plan, context)).toMatchObject({
+      version: published.version,
+      promotion: { promoted: true },
+    });
+  }
+  expect(await listed('retried')).toHaveLength(2);
+  expect((await service.http.get('/v1/models/retried')).body.aliases).toEqual({
+    champion: published.version,
+  });
 });
 
 it('finds the latest version behind an empty first page', async () => {

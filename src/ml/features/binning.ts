@@ -1,5 +1,6 @@
 import type { Column, Frame, Selection } from '../frame';
 import { uniformAt } from '../random';
+import { sortNumbers } from '../sort';
 
 /** Values take the bins after this one: a number's in ascending order, a category's one for each level. */
 export const MISSING_BIN = 0;
@@ -44,7 +45,7 @@ function sortedSample(column: Column, rows: Selection, size: number): Float64Arr
     const x = column[rows[Math.floor(i * stretch) + Math.floor(uniformAt(0, i) * stretch)]];
     if (!Number.isNaN(x)) sample[present++] = x;
   }
-  return sample.subarray(0, present).sort();
+  return sortNumbers(sample.subarray(0, present));
 }
 
 /**

@@ -35,7 +35,7 @@ function toPredictor(
     feature: groups.map(({ split }) => split?.feature ?? LEAF),
     threshold: groups.map((group) => (asksLevel(group) ? 0 : (group.split?.value ?? 0))),
     levels: groups.map((group) => (group.split && asksLevel(group) ? [group.split.value] : null)),
-    missingLeft: groups.map(() => false),
+    missingLeft: groups.map(({ split }) => split?.missingLeft ?? false),
     left: groups.map(({ split }) => (split ? groups.indexOf(split.left) : 0)),
     right: groups.map(({ split }) => (split ? groups.indexOf(split.right) : 0)),
     value: groups.map((group) => (group.split ? 0 : offsetOf(group))),

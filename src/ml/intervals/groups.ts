@@ -15,7 +15,7 @@ export interface Residuals {
   shapes: Uint8Array;
 }
 
-/** Left is `x <= value` for a number and `x === value` for a category. A missing `x` goes right. */
+/** Left is `x <= value` for a number and `x === value` for a category. */
 export interface Question {
   feature: number;
   value: number;
@@ -24,7 +24,7 @@ export interface Question {
 export interface Group {
   /** Positions in the residuals. */
   members: Uint32Array;
-  split?: Question & { left: Group; right: Group };
+  split?: Question & { missingLeft: boolean; left: Group; right: Group };
 }
 
 /** The values worth asking about (quantiles, or the commonest levels), and each row's place among them. */
@@ -104,12 +104,23 @@ export function findGroups(frame: Frame, residuals: Residuals, coverage: number,
     return best;
   }
 
+  const meanError = (members: Uint32Array): number =>
+    members.reduce((sum, member) => sum + Math.abs(residuals.values[member]), 0) / members.length;
+
   function grow(members: Uint32Array, depth: number): Group {
     const best = depth < MOST_DEPTH ? bestSplit(members) : undefined;
     if (!best) return { members };
     const { goesLeft, ...question } = best;
     const [left, right] = [members.filter(goesLeft), members.filter((member) => !goesLeft(member))];
-    return { members, split: { ...question, left: grow(left, depth + 1), right: grow(right, depth + 1) } };
+    // Missing values were calibrated on the right. Where there were none, one gets the more cautious side.
+    const column = frame.columns[question.feature];
+    const missingLeft =
+      !right.some((member) => Number.isNaN(column[residuals.rows[member]])) &&
+      meanError(left) > meanError(right);
+    return {
+      members,
+      split: { ...question, missingLeft, left: grow(left, depth + 1), right: grow(right, depth + 1) },
+    };
   }
 
   return grow(

@@ -22,23 +22,34 @@ function readSlots(column: Column, rows: Selection, slots: Int32Array, out: Int3
   }
 }
 
+const ones = new Float64Array(BLOCK_ROWS).fill(1);
+const weighted = new Float64Array(BLOCK_ROWS);
+
 /** A few rows of the design matrix X, read from the shared columns, and the products that solvers need. */
 export class Block {
   length = 0;
-  readonly labels = new Float64Array(BLOCK_ROWS);
+  readonly labels: Float64Array;
   /** By slot: the intercept's ones, then the numbers. */
   private readonly dense: Float64Array[];
   /** For each category, the slot that each row sets. */
   private readonly sparse: Int32Array[];
-  private readonly weighted = new Float64Array(BLOCK_ROWS);
 
   constructor(
     private readonly examples: Examples,
     private readonly design: Design,
   ) {
-    const ones = new Float64Array(BLOCK_ROWS).fill(1);
-    this.dense = [ones, ...design.numbers.map(() => new Float64Array(BLOCK_ROWS))];
-    this.sparse = design.categories.map(() => new Int32Array(BLOCK_ROWS));
+    const buffer = new ArrayBuffer(BLOCK_ROWS * Block.bytesPerRow(design));
+    const floats = (i: number) => new Float64Array(buffer, 8 * BLOCK_ROWS * i, BLOCK_ROWS);
+    const slotsAt = 8 * BLOCK_ROWS * (1 + design.numbers.length);
+    this.labels = floats(0);
+    this.dense = [ones, ...design.numbers.map(({ slot }) => floats(slot))];
+    this.sparse = design.categories.map(
+      (_, i) => new Int32Array(buffer, slotsAt + 4 * BLOCK_ROWS * i, BLOCK_ROWS),
+    );
+  }
+
+  static bytesPerRow({ numbers, categories }: Design): number {
+    return 8 * (1 + numbers.length) + 4 * categories.length;
   }
 
   load(rows: Selection): void {
@@ -70,7 +81,7 @@ export class Block {
 
   /** hessian += Xᵀ diag(curvatures) X, in the lower triangle. The work is per feature, not per level. */
   addHessian(curvatures: Float64Array, hessian: Float64Array): void {
-    const { dense, sparse, weighted, length } = this;
+    const { dense, sparse, length } = this;
     const { size } = this.design;
     for (let j = 0; j < dense.length; j++) {
       const column = dense[j];

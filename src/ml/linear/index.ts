@@ -1,5 +1,6 @@
-import { InvalidInput } from '../../errors';
+import { InvalidInput, quote } from '../../errors';
 import type { Algorithm, Fit, FitRequest, Params } from '../algorithm';
+import type { Examples, Selection } from '../frame';
 import { toPredictor } from './coefficients';
 import { momentsOf, planDesign, type Design } from './design';
 import { minimizeByLbfgs } from './lbfgs';
@@ -21,6 +22,18 @@ function chooseSolver(asked: LinearParams['solver'], { size }: Design, rows: num
 /** A standardised number adds at most 1 to the largest eigenvalue, and a category at most 2. */
 function stableStep({ numbers, categories }: Design, loss: Loss): number {
   return 2 / (loss.curvatureBound * (1 + numbers.length + 2 * categories.length));
+}
+
+/** A column of one number and gaps varies, but not once its gaps are filled with the mean. */
+function unusedNumbers({ features, columns }: Examples, rows: Selection, { numbers }: Design): string[] {
+  const isUnused = (i: number) =>
+    !numbers.some(({ feature }) => feature === i) && rows.some((row) => Number.isNaN(columns[i][row]));
+  return features
+    .filter(({ kind }, i) => kind === 'number' && isUnused(i))
+    .map(
+      ({ name }) =>
+        `${quote(name)} has no effect: all its values are the same. If its gaps mean something, list it in "categorical".`,
+    );
 }
 
 async function fitLinear({ examples, rows, params: given, seed, onProgress }: FitRequest): Promise<Fit> {
@@ -52,7 +65,7 @@ async function fitLinear({ examples, rows, params: given, seed, onProgress }: Fi
     params: used,
     objectiveHistory: history,
     converged,
-    warnings: converged ? [] : [advice],
+    warnings: [...unusedNumbers(examples, rows, design), ...(converged ? [] : [advice])],
   };
 }
 

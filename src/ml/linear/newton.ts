@@ -1,7 +1,7 @@
 import { minimizeByLbfgs } from './lbfgs';
 import type { Objective } from './objective';
 import { descend, l1Penalty, searchLine, type Point, type Solution, type Stopping } from './problem';
-import { addScaled, dot, norm, rowsOf, subtract } from './vectors';
+import { addScaled, dot, expand, norm, rowsOf, subtract } from './vectors';
 
 /**
  * Added to the diagonal, so that collinear features leave the matrix positive definite. It bends the steps
@@ -36,9 +36,8 @@ async function modelMinimum(
 ): Promise<Float64Array> {
   if (l1.every((penalty) => penalty === 0)) return subtract(at.weights, solve(hessian, at.gradient));
   const evaluate = (weights: Float64Array) => {
-    const move = subtract(weights, at.weights);
-    const gradient = at.gradient.map((slope, j) => slope + dot(hessian[j], move));
-    return { value: (dot(at.gradient, move) + dot(gradient, move)) / 2, gradient };
+    const { change, gradient } = expand(at.gradient, hessian, subtract(weights, at.weights));
+    return { value: change, gradient };
   };
   const stopping = { maxIter: MOST_INNER_ITERATIONS, tol: 1e-8 * norm(at.steepest) };
   return (await minimizeByLbfgs({ l1, l2, evaluate }, at.weights, stopping)).weights;

@@ -3,7 +3,10 @@ import { Block, BLOCK_ROWS } from './block';
 import { INTERCEPT, type Design } from './design';
 import type { Loss } from './losses';
 import type { Problem } from './problem';
-import { addScaled, dot, rowsOf } from './vectors';
+import { addScaled, dot, expand, rowsOf, subtract } from './vectors';
+
+/** Reading a block takes about as long as using it. */
+const MOST_KEPT_BYTES = 64 * 2 ** 20;
 
 export interface ObjectiveSettings {
   regParam: number;
@@ -24,20 +27,22 @@ export class Objective implements Problem {
   /** A slot's standardised value is `(x - center) × scale`, where x is what the block holds. */
   private readonly centers: Float64Array;
   private readonly scales: Float64Array;
-  private readonly block: Block;
+  /** The first blocks of `rows`, once they have been read. All others are read into `passing` on every pass. */
+  private readonly kept: Block[] = [];
+  private readonly passing: Block;
   private readonly margins = new Float64Array(BLOCK_ROWS);
   private readonly slopes = new Float64Array(BLOCK_ROWS);
   private readonly curvatures = new Float64Array(BLOCK_ROWS);
   private constantHessian?: Float64Array[];
 
   constructor(
-    examples: Examples,
+    private readonly examples: Examples,
     readonly rows: Selection,
     private readonly design: Design,
     private readonly loss: Loss,
     { regParam, elasticNetParam, fitIntercept, standardization, correction }: ObjectiveSettings,
   ) {
-    this.block = new Block(examples, design);
+    this.passing = new Block(examples, design);
     this.l1 = new Float64Array(design.size);
     this.l2 = new Float64Array(design.size);
     this.centers = new Float64Array(design.size);
@@ -80,7 +85,7 @@ export class Objective implements Problem {
 
   evaluate(weights: Float64Array, rows = this.rows): { value: number; gradient: Float64Array } {
     const sums = new Float64Array(weights.length);
-    let value = this.pass(weights, rows, () => this.block.addGradient(this.slopes, sums)) / rows.length;
+    let value = this.pass(weights, rows, (block) => block.addGradient(this.slopes, sums)) / rows.length;
     const gradient = this.standardize(sums.map((sum) => sum / rows.length));
     weights.forEach((weight, slot) => {
       value += (this.l2[slot] * weight * weight) / 2;
@@ -89,11 +94,22 @@ export class Objective implements Problem {
     return { value, gradient };
   }
 
+  /** A least-squares objective from one Hessian, with no further pass over the rows. Undefined for any other. */
+  expandedAt(origin: Float64Array): Problem | undefined {
+    if (this.loss.link !== 'identity') return undefined;
+    const [at, hessian] = [this.evaluate(origin), this.hessian(origin)];
+    const evaluate = (weights: Float64Array) => {
+      const { change, gradient } = expand(at.gradient, hessian, subtract(weights, origin));
+      return { value: Math.max(0, at.value + change), gradient };
+    };
+    return { l1: this.l1, evaluate };
+  }
+
   hessian(weights: Float64Array): Float64Array[] {
     if (this.constantHessian) return this.constantHessian;
     const { size } = this.design;
     const sums = new Float64Array(size * size);
-    this.pass(weights, this.rows, () => this.block.addHessian(this.curvatures, sums));
+    this.pass(weights, this.rows, (block) => block.addHessian(this.curvatures, sums));
     const matrix = rowsOf(sums, size);
     for (let j = 0; j < size; j++) {
       for (let k = 0; k <= j; k++) matrix[k][j] = matrix[j][k] /= this.rows.length;
@@ -116,15 +132,24 @@ export class Objective implements Problem {
     return derivatives;
   }
 
-  private pass(weights: Float64Array, rows: Selection, accumulate: () => void): number {
+  private pass(weights: Float64Array, rows: Selection, accumulate: (block: Block) => void): number {
     const blockWeights = this.blockWeights(weights);
     let sum = 0;
     for (let start = 0; start < rows.length; start += BLOCK_ROWS) {
-      this.block.load(rows.subarray(start, start + BLOCK_ROWS));
-      this.block.multiply(blockWeights, this.margins);
-      sum += this.loss.differentiate(this.block, this.margins, this.slopes, this.curvatures);
-      accumulate();
+      const block = this.blockAt(rows, start);
+      block.multiply(blockWeights, this.margins);
+      sum += this.loss.differentiate(block, this.margins, this.slopes, this.curvatures);
+      accumulate(block);
     }
     return sum;
+  }
+
+  private blockAt(rows: Selection, start: number): Block {
+    const keeps = rows === this.rows && start * Block.bytesPerRow(this.design) < MOST_KEPT_BYTES;
+    if (keeps && start / BLOCK_ROWS < this.kept.length) return this.kept[start / BLOCK_ROWS];
+    const block = keeps ? new Block(this.examples, this.design) : this.passing;
+    block.load(rows.subarray(start, start + BLOCK_ROWS));
+    if (keeps) this.kept.push(block);
+    return block;
   }
 }

@@ -6,6 +6,8 @@ import { norm, subtract } from './vectors';
 
 /** Ending this many times above the starting objective is more than a mini-batch's noise. */
 const DIVERGED = 1.1;
+/** With few weights, a Hessian costs less than the passes that it saves. */
+const MOST_EXPANDED_WEIGHTS = 200;
 
 interface SgdSettings extends Stopping {
   stepSize: number;
@@ -26,6 +28,8 @@ export async function minimizeBySgd(objective: Objective, settings: SgdSettings)
   const { l1, l2, rows } = objective;
   let weights = objective.start();
   const initial = pointAt(objective, weights).value;
+  const isSmall = weights.length <= Math.min(MOST_EXPANDED_WEIGHTS, maxIter);
+  const whole = (miniBatchFraction === 1 && isSmall && objective.expandedAt(weights)) || objective;
   const history: number[] = [];
   let converged = false;
   for (let iteration = 1; iteration <= maxIter && !converged; iteration++) {
@@ -33,7 +37,7 @@ export async function minimizeBySgd(objective: Objective, settings: SgdSettings)
     const batch =
       miniBatchFraction < 1 ? rows.filter((_, i) => uniformAt(stream, i) < miniBatchFraction) : rows;
     if (batch.length === 0) continue;
-    const { value, gradient } = objective.evaluate(weights, batch);
+    const { value, gradient } = batch === rows ? whole.evaluate(weights) : objective.evaluate(weights, batch);
     if (!Number.isFinite(value)) throw diverged(stepSize, initial, value);
     history.push(value + l1Penalty(l1, weights));
     const step = stepSize / Math.sqrt(iteration);

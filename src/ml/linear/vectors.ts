@@ -37,3 +37,13 @@ export function norm(vector: Float64Array): number {
 export function rowsOf(matrix: Float64Array, size: number): Float64Array[] {
   return Array.from({ length: size }, (_, row) => matrix.subarray(row * size, (row + 1) * size));
 }
+
+/** What a move does to a quadratic function that has this slope and Hessian where the move starts. */
+export function expand(
+  slope: Float64Array,
+  hessian: Float64Array[],
+  move: Float64Array,
+): { change: number; gradient: Float64Array } {
+  const gradient = slope.map((start, j) => start + dot(hessian[j], move));
+  return { change: (dot(slope, move) + dot(gradient, move)) / 2, gradient };
+}

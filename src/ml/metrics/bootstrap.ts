@@ -9,6 +9,12 @@ const WORDS = 5;
 const MOST_ROWS = 200_000;
 const NORMAL_QUANTILE_975 = 1.959964;
 
+/** One model's scores, and the probability above which it predicts class 1. */
+interface Predicted {
+  scores: Float64Array;
+  threshold?: number;
+}
+
 /** The metric of the rows whose word has `bit` set. */
 type Replicate = (words: Uint32Array, bit: number) => number;
 
@@ -37,7 +43,12 @@ function areaReplicate(metric: 'auc' | 'aucPr', labels: Float64Array, scores: Fl
   };
 }
 
-function plainReplicate(metric: MetricName, labels: Float64Array, scores: Float64Array): Replicate {
+function plainReplicate(
+  metric: MetricName,
+  labels: Float64Array,
+  scores: Float64Array,
+  threshold?: number,
+): Replicate {
   const keptLabels = new Float64Array(labels.length);
   const keptScores = new Float64Array(labels.length);
   return (words, bit) => {
@@ -47,7 +58,7 @@ function plainReplicate(metric: MetricName, labels: Float64Array, scores: Float6
       keptScores[kept] = scores[i];
       kept += (words[i] >>> bit) & 1;
     }
-    return measure(metric, keptLabels.subarray(0, kept), keptScores.subarray(0, kept));
+    return measure(metric, keptLabels.subarray(0, kept), keptScores.subarray(0, kept), threshold);
   };
 }
 
@@ -55,7 +66,7 @@ function plainReplicate(metric: MetricName, labels: Float64Array, scores: Float6
 function replicates(
   metric: MetricName,
   labels: ArrayLike<number>,
-  scores: Float64Array,
+  { scores, threshold }: Predicted,
   sample: Uint32Array,
   seed: number,
 ): number[] {
@@ -66,7 +77,7 @@ function replicates(
   );
   const replicate = ranks
     ? areaReplicate(metric, ownLabels, ownScores)
-    : plainReplicate(metric, ownLabels, ownScores);
+    : plainReplicate(metric, ownLabels, ownScores, threshold);
   return Array.from({ length: WORDS }, (_, word) => deriveSeed(seed, -1 - word)).flatMap((stream) => {
     const words = rows.map((row) => deriveSeed(stream, row));
     return Array.from({ length: 32 }, (_, bit) => replicate(words, bit));
@@ -80,7 +91,7 @@ export function standardDeviation(values: readonly number[]): number {
 }
 
 /**
- * The metric of `scores` less that of `referenceScores` on the same rows, with a 95% interval from the standard
+ * The metric of `candidate` less that of `reference` on the same rows, with a 95% interval from the standard
  * error of a paired double-or-nothing bootstrap: each replicate keeps each row on the toss of a coin, which varies
  * as drawing with replacement does and reads the rows in order. Past 200,000 rows the error is a sample's, scaled.
  */
@@ -88,19 +99,18 @@ export function bootstrapDifference(
   task: Task,
   metric: MetricName,
   labels: ArrayLike<number>,
-  scores: Float64Array,
-  referenceScores: Float64Array,
+  candidate: Predicted,
+  reference: Predicted,
   seed: number,
 ): { difference: number; low: number; high: number } {
-  const difference =
-    requireMetric(task, metric, labels, scores) - requireMetric(task, metric, labels, referenceScores);
-  const size = Math.min(scores.length, MOST_ROWS);
-  const stride = scores.length / size;
+  const metricOf = ({ scores, threshold }: Predicted): number =>
+    requireMetric(task, metric, labels, scores, threshold);
+  const difference = metricOf(candidate) - metricOf(reference);
+  const size = Math.min(labels.length, MOST_ROWS);
+  const stride = labels.length / size;
   const sample = new Uint32Array(size).map((_, i) => Math.floor((i + uniformAt(seed, i)) * stride));
-  const [candidate, reference] = [scores, referenceScores].map((side) =>
-    replicates(metric, labels, side, sample, seed),
-  );
-  const differences = candidate.map((value, i) => value - reference[i]).filter(Number.isFinite);
+  const [ours, theirs] = [candidate, reference].map((side) => replicates(metric, labels, side, sample, seed));
+  const differences = ours.map((value, i) => value - theirs[i]).filter(Number.isFinite);
   const margin = (NORMAL_QUANTILE_975 * standardDeviation(differences)) / Math.sqrt(stride);
   return { difference, low: difference - margin, high: difference + margin };
 }

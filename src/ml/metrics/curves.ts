@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Task } from '../frame';
+import { sortNumbers } from '../sort';
 import { meanOf, requireFiniteScores } from './evaluate';
 import { rank } from './ranking';
 
@@ -122,7 +123,9 @@ function binOf({ low, width, bins }: Axis, value: number): number {
 /** Equal bins over all but the outermost values, so that one outlier cannot flatten a plot. */
 function axisOver(length: number, valueAt: (row: number) => number, bins: number): Axis {
   const size = Math.min(length, RANGE_SAMPLE);
-  const sample = new Float64Array(size).map((_, i) => valueAt(Math.floor((i * length) / size))).sort();
+  const sample = new Float64Array(size);
+  for (let i = 0; i < size; i++) sample[i] = valueAt(Math.floor((i * length) / size));
+  sortNumbers(sample);
   const skipped = Math.floor(size * TAIL);
   const low = sample[skipped];
   const width = sample[size - 1 - skipped] / bins - low / bins;

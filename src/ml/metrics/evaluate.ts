@@ -102,7 +102,12 @@ export function evaluate(
 }
 
 /** One metric, without the work of the others. Not finite where the rows do not define it. */
-export function measure(metric: MetricName, labels: ArrayLike<number>, scores: Float64Array): number {
+export function measure(
+  metric: MetricName,
+  labels: ArrayLike<number>,
+  scores: Float64Array,
+  threshold = DEFAULT_THRESHOLD,
+): number {
   switch (metric) {
     case 'rmse':
     case 'mae':
@@ -114,7 +119,7 @@ export function measure(metric: MetricName, labels: ArrayLike<number>, scores: F
     case 'logLoss':
       return logLoss(labels, scores);
     default:
-      return classErrors(labels, scores, DEFAULT_THRESHOLD)[metric];
+      return classErrors(labels, scores, threshold)[metric];
   }
 }
 
@@ -124,10 +129,12 @@ export function requireMetric(
   metric: MetricName,
   labels: ArrayLike<number>,
   scores: Float64Array,
+  threshold?: number,
 ): number {
   requireFiniteScores(scores);
-  const value = measure(metric, labels, scores);
+  const value = measure(metric, labels, scores, threshold);
   if (Number.isFinite(value)) return value;
-  const reason = evaluate(task, labels, scores).undefinedReasons?.[metric] ?? `The task is ${task}.`;
+  const reason =
+    evaluate(task, labels, scores, { threshold }).undefinedReasons?.[metric] ?? `The task is ${task}.`;
   throw new Unprocessable(`The metric ${metric} is undefined on these rows. ${reason}`);
 }

@@ -1,3 +1,5 @@
+import { sortNumbers } from '../sort';
+
 /** Rows grouped by score. Rows that tie are one group, so their order never matters. */
 export interface Ranking {
   positives: number;
@@ -13,8 +15,8 @@ export function rank(labels: ArrayLike<number>, scores: Float64Array): Ranking {
   for (let row = 0, end = scores.length; row < scores.length; row++) {
     sorted[labels[row] === 1 ? positives++ : --end] = scores[row];
   }
-  const ones = sorted.subarray(0, positives).sort();
-  const zeros = sorted.subarray(positives).sort();
+  const ones = sortNumbers(sorted.subarray(0, positives));
+  const zeros = sortNumbers(sorted.subarray(positives));
   return {
     positives,
     negatives: zeros.length,

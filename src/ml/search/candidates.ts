@@ -2,6 +2,7 @@ import { Unprocessable } from '../../errors';
 import type { OnProgress, Params } from '../algorithm';
 import { standardDeviation } from '../metrics/bootstrap';
 import { higherIsBetter, type MetricName } from '../metrics/metrics';
+import { findFamilies } from './families';
 import type { SearchReport, Trial } from './spec';
 import type { RunTrials, TrialResult, TrialTask } from './trial';
 
@@ -10,6 +11,7 @@ export type Validation = { folds: number } | { validationFraction: number };
 
 export interface SearchContext {
   metric: MetricName;
+  threshold?: number;
   seed: number;
   /** The request's own parameters, which every trial has unless it sets them itself. */
   fixed: Params;
@@ -35,18 +37,22 @@ function summarize(candidate: Candidate, results: TrialResult[]): Trial {
 export async function tryCandidates(
   candidates: Candidate[],
   validation: Validation,
-  { metric, seed, fixed, runTrials, onProgress }: SearchContext,
+  { metric, threshold, seed, fixed, runTrials, onProgress }: SearchContext,
   limits: Pick<TrialTask, 'sampleRows' | 'limitSeconds'> = {},
 ): Promise<Trial[]> {
   const splits: TrialTask['validation'][] =
     'folds' in validation
       ? Array.from({ length: validation.folds }, (_, fold) => ({ folds: validation.folds, fold }))
       : [{ fraction: validation.validationFraction }];
-  const tasks = candidates.flatMap(({ algorithm, params }) =>
+  const paramsOf = (i: number): Params => ({ ...fixed, ...candidates[i].params });
+  const families = findFamilies(candidates.map(({ algorithm }, i) => ({ algorithm, params: paramsOf(i) })));
+  const tasks = families.flatMap(([whole, ...parts]) =>
     splits.map((split) => ({
-      algorithm,
-      params: { ...fixed, ...params },
+      algorithm: candidates[whole].algorithm,
+      params: paramsOf(whole),
+      parts: parts.map(paramsOf),
       metric,
+      threshold,
       seed,
       validation: split,
       ...limits,
@@ -54,9 +60,18 @@ export async function tryCandidates(
   );
   let done = 0;
   const results = await runTrials(tasks, () => onProgress(++done / tasks.length));
-  return candidates.map((candidate, i) =>
-    summarize(candidate, results.slice(i * splits.length, (i + 1) * splits.length)),
-  );
+  const trials = new Array<Trial>(candidates.length);
+  families.forEach((family, f) => {
+    const folds = results.slice(f * splits.length, (f + 1) * splits.length);
+    family.forEach(
+      (i, member) =>
+        (trials[i] = summarize(
+          candidates[i],
+          folds.map((fold) => fold[member]),
+        )),
+    );
+  });
+  return trials;
 }
 
 /** The trials that have a score, best first. Of equal ones, the earlier comes first. */

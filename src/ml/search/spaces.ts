@@ -19,6 +19,8 @@ const leafSizes = [1, 5, 20, 50, 100, 200, 500, 1000];
 export const spaces: Record<string, Space | undefined> = {
   'gradient-boosting': {
     starts: [
+      // Many rows bear finer bins and a longer way; few rows want the cautious starts.
+      { maxIter: 400, stepSize: 0.1, maxDepth: 4, maxBins: 1024 },
       { maxIter: 250, stepSize: 0.03, maxDepth: 4, minInstancesPerNode: 50 },
       { maxIter: 250, stepSize: 0.03, maxDepth: 6, minInstancesPerNode: 200 },
     ],
@@ -26,6 +28,7 @@ export const spaces: Record<string, Space | undefined> = {
       maxIter: [25, 50, 100, 150, 250, 400, 700, 1200],
       stepSize: [0.01, 0.02, 0.03, 0.05, 0.1, 0.2],
       maxDepth: [2, 3, 4, 5, 6, 8, 10],
+      maxBins: [64, 255, 1024],
       minInstancesPerNode: leafSizes,
       subsamplingRate: [0.5, 0.8, 1],
     },

@@ -63,7 +63,9 @@ const trialSchema = z
       .describe(
         "The standard deviation of the folds' scores. With one split: the score's standard error, from five parts of the validation rows.",
       ),
-    seconds: z.number().describe('The time spent on the trial, over all folds.'),
+    seconds: z
+      .number()
+      .describe('The time spent on the trial, over all folds. Trials that share a fit each count its time.'),
     error: z.string().optional().describe('Why the trial failed. It then has no score.'),
   })
   .meta({ id: 'Trial' });

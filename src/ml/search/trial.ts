@@ -8,15 +8,19 @@ import { measure, requireMetric } from '../metrics/evaluate';
 import type { MetricName } from '../metrics/metrics';
 import { resolveParams } from '../params';
 import { holdFold, holdOut, predictRows, type Split } from '../partition';
+import type { Predictor } from '../predictor';
 import { deriveSeed } from '../random';
 
 const ERROR_PARTS = 5;
 
-/** One fit and its score. Plain JSON: the rows follow from the seed, so any machine finds the same ones. */
+/** One fit and its scores. Plain JSON: the rows follow from the seed, so any machine finds the same ones. */
 export interface TrialTask {
   algorithm: string;
   params: Params;
+  /** Smaller models that are cut from this one and scored too. */
+  parts?: Params[];
   metric: MetricName;
+  threshold?: number;
   seed: number;
   validation: { folds: number; fold: number } | { fraction: number };
   /** Use only a random sample of this many of the training rows. */
@@ -28,8 +32,8 @@ export type TrialResult = { seconds: number } & (
   { score: number; standardError: number } | { error: string }
 );
 
-/** Gives the results in the order of the tasks, and calls `onDone` as each one ends. */
-export type RunTrials = (tasks: TrialTask[], onDone: () => Promise<void>) => Promise<TrialResult[]>;
+/** Gives what `runTrial` does, in the order of the tasks, and calls `onDone` as each one ends. */
+export type RunTrials = (tasks: TrialTask[], onDone: () => Promise<void>) => Promise<TrialResult[][]>;
 
 export interface TrialRequest {
   examples: Examples;
@@ -57,20 +61,26 @@ function splitFor({
 }
 
 /** From the scores of a few interleaved parts of the rows. */
-function standardError(metric: MetricName, labels: Float64Array, scores: Float64Array): number {
+function standardError({ metric, threshold }: TrialTask, labels: Float64Array, scores: Float64Array): number {
   const partScores = Array.from({ length: ERROR_PARTS }, (_, part) => {
     const size = Math.max(0, Math.ceil((scores.length - part) / ERROR_PARTS));
     const pick = (values: Float64Array) =>
       new Float64Array(size).map((_, i) => values[part + i * ERROR_PARTS]);
-    return measure(metric, pick(labels), pick(scores));
+    return measure(metric, pick(labels), pick(scores), threshold);
   });
   return standardDeviation(partScores.filter(Number.isFinite)) / Math.sqrt(ERROR_PARTS);
 }
 
-/** A failure that the user can mend, such as divergence, is the trial's result. Any other is thrown. */
-export async function runTrial(request: TrialRequest): Promise<TrialResult> {
+/** A failure that the user can mend, such as divergence, is a trial's result. Any other is thrown. */
+function asFailure(error: unknown): { error: string } {
+  if (error instanceof TipjarError) return { error: error.message };
+  throw error;
+}
+
+/** Gives the result for the task's `params`, and then one for each of its `parts`. */
+export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
   const { examples, task, threads } = request;
-  const { metric, seed, limitSeconds = Infinity } = task;
+  const { metric, threshold, seed, parts = [], limitSeconds = Infinity } = task;
   const start = performance.now();
   const elapsed = () => (performance.now() - start) / 1000;
   const onProgress = async () => {
@@ -83,11 +93,18 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult> {
     const { fit, held } = splitFor(request);
     const { predictor } = await algorithm.fit({ examples, rows: fit, params, seed, threads, onProgress });
     const labels = gather(examples.labels, held);
-    const scores = predictRows(examples, held, predictor);
-    const score = requireMetric(examples.task, metric, labels, scores);
-    return { score, standardError: standardError(metric, labels, scores), seconds: elapsed() };
+    const judge = (model: Predictor): TrialResult => {
+      try {
+        const scores = predictRows(examples, held, model);
+        const score = requireMetric(examples.task, metric, labels, scores, threshold);
+        return { score, standardError: standardError(task, labels, scores), seconds: elapsed() };
+      } catch (error) {
+        return { ...asFailure(error), seconds: elapsed() };
+      }
+    };
+    const cut = (part: Params) => algorithm.nesting!.cut(predictor, params, resolveParams(algorithm, part));
+    return [judge(predictor), ...parts.map((part) => judge(cut(part)))];
   } catch (error) {
-    if (error instanceof TipjarError) return { error: error.message, seconds: elapsed() };
-    throw error;
+    return [task.params, ...parts].map(() => ({ ...asFailure(error), seconds: elapsed() }));
   }
 }

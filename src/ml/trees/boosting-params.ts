@@ -5,7 +5,7 @@ import { chooseInstancesPerLevel, treeParam } from './params';
 /** Steps that add up to this much leave under 2% of the way untravelled. */
 const FULL_DISTANCE = 4;
 
-const isShort = ({ maxIter, stepSize }: Params): boolean =>
+export const isShort = ({ maxIter, stepSize }: Params): boolean =>
   Number(maxIter) * Number(stepSize) < FULL_DISTANCE;
 
 /**

@@ -1,7 +1,9 @@
-import type { Algorithm, Fit, Params } from '../algorithm';
+import type { Algorithm, Fit, Nesting, Params } from '../algorithm';
+import { chooseBins } from '../features/binning';
+import { differsOnlyInSize } from '../params';
 import type { Tree } from '../predictor';
 import { deriveSeed } from '../random';
-import { boostingParams, chooseBoostingParams, rateOf } from './boosting-params';
+import { boostingParams, chooseBoostingParams, isShort, rateOf } from './boosting-params';
 import { levelWarnings, type TreeFitRequest, withGrower } from './growing';
 import { chooseObjective } from './objective';
 
@@ -39,7 +41,8 @@ async function fit(request: TreeFitRequest): Promise<Fit> {
   const history: number[] = [];
   const earlyStop = new EarlyStop(params);
 
-  await withGrower(request, { params, objective, sampling, additive: true }, async (grower, set) => {
+  const bins = chooseBins(examples, rows, Number(params.maxBins));
+  await withGrower(request, { params, bins, objective, sampling, additive: true }, async (grower, set) => {
     for (let round = 0; ; round++) {
       const { root, losses } = await set.plant(deriveSeed(seed, 2 * round));
       if (round > 0) {
@@ -73,10 +76,23 @@ async function fit(request: TreeFitRequest): Promise<Fit> {
   };
 }
 
+/** Fewer rounds are the first of more, on the same schedule and with no early stop. */
+const nesting: Nesting = {
+  holds: (whole, part) =>
+    differsOnlyInSize(whole, part, ['maxIter']) &&
+    isShort(whole) === isShort(part) &&
+    whole.validationFraction === 0,
+  cut: (predictor, _whole, { maxIter }) => ({
+    ...predictor,
+    trees: predictor.trees.slice(0, Number(maxIter)),
+  }),
+};
+
 export const gradientBoosting: Algorithm = {
   name: 'gradient-boosting',
   description: 'Trees grown one after another, each on what the earlier ones got wrong.',
   tasks: ['binary', 'regression'],
   params: boostingParams,
   fit,
+  nesting,
 };

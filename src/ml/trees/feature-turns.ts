@@ -4,6 +4,8 @@ import { createRandom, type Random } from '../random';
 export interface Turns {
   order: number[];
   due: number;
+  /** Of this draw. Its children's follow from it, so that no draw depends on how deep other branches go. */
+  seed: number;
 }
 
 function shuffled(features: number[], random: Random): number[] {
@@ -23,5 +25,5 @@ export function drawTurns({ order, due }: Turns, used: number, seed: number): Tu
   const random = createRandom(seed);
   const waiting = order.slice(used, used < due ? due : order.length);
   const others = [...order.slice(0, used), ...order.slice(used + waiting.length)];
-  return { order: [...shuffled(waiting, random), ...shuffled(others, random)], due: waiting.length };
+  return { order: [...shuffled(waiting, random), ...shuffled(others, random)], due: waiting.length, seed };
 }

@@ -1,15 +1,20 @@
-import type { Algorithm, Fit, Params } from '../algorithm';
+import type { Algorithm, Fit, Nesting, Params } from '../algorithm';
+import { chooseBins, type FeatureBins } from '../features/binning';
+import { differsOnlyInSize } from '../params';
 import type { Tree } from '../predictor';
-import { deriveSeed } from '../random';
-import { levelWarnings, type TreeFitRequest, withGrower } from './growing';
+import { withHelpers } from '../threads/helpers';
+import { growForestShare } from './forest-share';
+import { levelWarnings, type TreeFitRequest } from './growing';
 import { chooseObjective } from './objective';
 import { chooseImpurity, chooseInstancesPerLevel, treeParam } from './params';
+import { pruneToDepth } from './pruning';
+import { bytesPerRow } from './shards/training-set';
 import type { Impurity } from './splitter';
 
 const impurities: Impurity[] = ['gini', 'entropy', 'variance'];
 
-/** Shares of a probability are rounded down to multiples of its inverse, so that their sum cannot pass 1. */
-const SHARE_UNIT = 2 ** 52;
+const FEWEST_ROWS_FOR_HELPERS = 2 ** 13;
+const MOST_COPIED_BYTES = 2 ** 28;
 
 function chooseParams(request: TreeFitRequest): Params {
   const { seed, params: given } = request;
@@ -26,37 +31,54 @@ function chooseParams(request: TreeFitRequest): Params {
   return params;
 }
 
+/**
+ * Threads that grow whole trees never wait for each other, and share the search for splits too. Each needs its own
+ * copy of the binned rows, so on a large table they divide the rows of one tree instead.
+ */
+function countGrowers({ rows, threads }: TreeFitRequest, { numTrees }: Params, bins: FeatureBins[]): number {
+  const isWorthIt = rows.length >= FEWEST_ROWS_FOR_HELPERS && Number(numTrees) >= 2 * threads;
+  return isWorthIt && threads * rows.length * bytesPerRow(bins) <= MOST_COPIED_BYTES ? threads : 1;
+}
+
 async function fit(request: TreeFitRequest): Promise<Fit> {
-  const { examples, rows, onProgress } = request;
+  const { examples, rows, threads } = request;
   const params = chooseParams(request);
-  const [seed, numTrees] = [Number(params.seed), Number(params.numTrees)];
-  const objective = chooseObjective(examples, rows, 'squared');
-  const sampling = {
-    rate: Number(params.subsamplingRate),
-    replacement: params.bootstrap === true,
-    heldOutFraction: 0,
-    heldOutSeed: 0,
+  const bins = chooseBins(examples, rows, Number(params.maxBins));
+  const growers = countGrowers(request, params, bins);
+  const share = {
+    ...request,
+    params,
+    bins,
+    objective: chooseObjective(examples, rows, 'squared'),
+    next: new Int32Array(new SharedArrayBuffer(4)),
+    threads: threads / growers,
   };
-  const shareOf = (mean: number): number =>
-    examples.task === 'binary'
-      ? Math.floor((mean / numTrees) * SHARE_UNIT) / SHARE_UNIT
-      : (mean * objective.scale) / numTrees;
+  const shares = await withHelpers(growers - 1, examples, (helpers) =>
+    Promise.all([
+      ...helpers.map((helper) => helper.do('growForestShare', { ...share, onProgress: undefined })),
+      growForestShare(share),
+    ]),
+  );
   const trees: Tree[] = [];
-
-  await withGrower(request, { params, objective, sampling, additive: false }, async (grower, set) => {
-    for (let i = 0; i < numTrees; i++) {
-      const { root } = await set.plant(deriveSeed(seed, 2 * i));
-      trees.push(await grower.grow(root, deriveSeed(seed, 2 * i + 1), shareOf));
-      await onProgress?.(trees.length / numTrees);
-    }
-  });
-
+  for (const grown of shares) for (const [i, tree] of grown) trees[i] = tree;
   return {
-    predictor: { link: 'identity', intercept: objective.centre, terms: [], trees },
+    predictor: { link: 'identity', intercept: share.objective.origin, terms: [], trees },
     params,
     warnings: levelWarnings(examples.features),
   };
 }
+
+/** A tree's draws depend on its number alone, and a node's on the way to it. A lone tree has other defaults. */
+const nesting: Nesting = {
+  holds: (whole, part) =>
+    differsOnlyInSize(whole, part, ['numTrees', 'maxDepth']) &&
+    (whole.numTrees === 1) === (part.numTrees === 1),
+  cut(predictor, whole, { numTrees, maxDepth }) {
+    const factor = Number(whole.numTrees) / Number(numTrees);
+    const trees = predictor.trees.slice(0, Number(numTrees));
+    return { ...predictor, trees: trees.map((tree) => pruneToDepth(tree, Number(maxDepth), factor)) };
+  },
+};
 
 export const randomForest: Algorithm = {
   name: 'random-forest',
@@ -93,4 +115,5 @@ export const randomForest: Algorithm = {
     treeParam('seed'),
   ],
   fit,
+  nesting,
 };

@@ -27,7 +27,6 @@ interface Bud {
 
 interface Growth {
   tree: Tree;
-  seed: number;
   shrink: Shrink;
   settlements: Settlement[];
 }
@@ -58,11 +57,11 @@ export class Grower {
 
   /** Grows the tree that was just planted. Its values are in the objective's scaled units. */
   async grow(root: Histogram, seed: number, shrink: Shrink): Promise<Tree> {
-    const growth: Growth = { tree: emptyTree(), seed, shrink, settlements: [] };
+    const growth: Growth = { tree: emptyTree(), shrink, settlements: [] };
     const totals = this.splitter.totalsOf(root);
     this.addLeaf(growth, totals);
     const order = this.bins.map((_, feature) => feature);
-    const turns = this.nextTurns({ order, due: 0 }, 0, deriveSeed(seed, ROOT));
+    const turns = this.nextTurns({ order, due: 0, seed }, 0, 0);
     const buds: Bud[] = [{ node: ROOT, depth: 0, turns, totals, histogram: this.copy(root) }];
     const batch = nodesPerStep(this.bins);
     while (buds.length > 0) {
@@ -79,8 +78,10 @@ export class Grower {
     return growth.tree;
   }
 
-  private nextTurns(turns: Turns, used: number, seed: number): Turns {
-    return this.rules.featuresPerNode < this.bins.length ? drawTurns(turns, used, seed) : turns;
+  private nextTurns(turns: Turns, used: number, side: number): Turns {
+    return this.rules.featuresPerNode < this.bins.length
+      ? drawTurns(turns, used, deriveSeed(turns.seed, side))
+      : turns;
   }
 
   private maySplit(depth: number, { size }: Totals): boolean {
@@ -89,7 +90,7 @@ export class Grower {
 
   /** Splits a bud if it can, and settles it unless a child may be split in turn. */
   private open(growth: Growth, bud: Bud): Branching | null {
-    const { tree, seed, settlements } = growth;
+    const { tree, settlements } = growth;
     const { node, depth, totals, histogram } = bud;
     const split = this.maySplit(depth, totals) && this.splitter.find(histogram, totals, bud.turns.order);
     if (split) {
@@ -99,9 +100,7 @@ export class Grower {
       splitLeaf(tree, node, { feature, threshold, levels, missingLeft, left, right, gain });
       if (children.some((child) => this.maySplit(depth + 1, child))) {
         const measured = children[0].size <= children[1].size ? 0 : 1;
-        const turns = [left, right].map((child) =>
-          this.nextTurns(bud.turns, split.used, deriveSeed(seed, child)),
-        );
+        const turns = [0, 1].map((side) => this.nextTurns(bud.turns, split.used, side));
         return { parent: bud, children, turns, division: { node, feature, sides, left, measured } };
       }
       settlements.push({ node, feature, sides, values: [tree.value[left], tree.value[right]] });

@@ -1,6 +1,6 @@
 import { quote } from '../../errors';
 import type { FitRequest, Params } from '../algorithm';
-import { chooseBins, MAX_LEVELS } from '../features/binning';
+import { MAX_LEVELS } from '../features/binning';
 import type { Feature } from '../frame';
 import { Grower } from './grower';
 import { featuresPerNode } from './params';
@@ -12,7 +12,7 @@ import type { Impurity } from './splitter';
 /** Tests name an engine, to hold the engines equal. */
 export type TreeFitRequest = FitRequest & { engine?: Engine };
 
-type Plan = Pick<ShardSpec, 'objective' | 'sampling' | 'additive'> & { params: Params };
+type Plan = Pick<ShardSpec, 'bins' | 'objective' | 'sampling' | 'additive'> & { params: Params };
 
 /** Bins the rows, shares them among threads and lends them, with a grower, to `use`. */
 export function withGrower<T>(
@@ -20,7 +20,7 @@ export function withGrower<T>(
   { params, ...plan }: Plan,
   use: (grower: Grower, set: TrainingSet) => Promise<T>,
 ): Promise<T> {
-  const bins = chooseBins(examples, rows, Number(params.maxBins));
+  const { bins } = plan;
   const rules = {
     impurity: params.impurity as Impurity,
     maxDepth: Number(params.maxDepth),
@@ -30,7 +30,7 @@ export function withGrower<T>(
     regLambda: Number(params.regLambda ?? 0),
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, bins.length),
   };
-  const spec = { columns: examples.columns, labels: examples.labels, rows, start: 0, bins, ...plan };
+  const spec = { columns: examples.columns, labels: examples.labels, rows, start: 0, ...plan };
   return TrainingSet.with(spec, { threads, engine }, (set) =>
     use(new Grower(set, bins, plan.objective, rules), set),
   );

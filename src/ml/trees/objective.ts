@@ -8,6 +8,8 @@ export interface Objective {
   loss: 'squared' | 'logistic';
   centre: number;
   scale: number;
+  /** What a forest's leaves are measured from. It is 0 if a label can be, so that pure leaves add up to exactly 0. */
+  origin: number;
   /** The mean of the scaled labels. */
   mean: number;
   initialScore: number;
@@ -43,18 +45,24 @@ export function chooseObjective(examples: Examples, rows: Selection, loss: Objec
     hessianUnit: 1,
     lossUnit: 2 ** (48 - rowBits),
   };
-  const plain = { loss, centre: 0, scale: 1, mean, initialScore: 0, ...units };
+  const plain = { loss, centre: 0, scale: 1, origin: 0, mean, initialScore: 0, ...units };
   if (loss === 'logistic') {
     const initialScore = Math.min(Math.max(Math.log(mean / (1 - mean)), -MAX_LOG_ODDS), MAX_LOG_ODDS);
     return { ...plain, initialScore, hessianUnit: LOGISTIC_HESSIAN_UNIT };
   }
   if (examples.task === 'binary') return plain;
-  if (low === high) return { ...plain, centre: mean, mean: 0 };
+  if (low === high) return { ...plain, centre: mean, origin: mean, mean: 0 };
   // Round numbers in binary, so that labels such as 0 and 2.5 stay exact.
   const exponent = Math.ceil(Math.log2(Math.max(high - mean, mean - low)));
   const scale = 2 ** Math.min(Math.max(exponent, -1000), 1023);
   const centre = Math.round((mean / scale) * CENTRE_STEPS) * (scale / CENTRE_STEPS);
-  return { ...plain, centre, scale, mean: (mean - centre) / scale };
+  return {
+    ...plain,
+    centre,
+    scale,
+    origin: low <= 0 && high >= 0 ? 0 : centre,
+    mean: (mean - centre) / scale,
+  };
 }
 
 /** Rounds so that sums of losses are exact, and so the same for any number of threads. */

@@ -1,5 +1,6 @@
 import { allRows } from '../../../src/ml/frame';
 import { calibrateInterval } from '../../../src/ml/intervals/conformal';
+import { compileScorer } from '../../../src/ml/scorer';
 import { trainModel } from '../../../src/ml/train';
 import { parseModelFile } from '../../../src/scoring/model-file';
 import { examplesOf, generateTrips } from '../generated-trips';
@@ -40,6 +41,25 @@ describe('a prediction interval', () => {
     expect(
       parseModelFile({ ...file, algorithm, features: examples.features, predictor, interval }).interval,
     ).toEqual(interval);
+  });
+
+  it("holds the cash trips' tips of 0 for a forest too", async () => {
+    const plan = {
+      algorithm: 'random-forest',
+      params: { numTrees: 7, featureSubsetStrategy: 'all' },
+      interval: 0.8,
+      seed: 3,
+    };
+    const trained = await trainModel({ examples, rows: trips.train.subarray(0, 7500), plan, threads: 1 });
+    expect(intervalsOn(trips, trained, 'CSH').coverage).toBeGreaterThan(0.77);
+  });
+
+  it('is as wide for a trip with no payment type as for one by card', async () => {
+    const { above } = (await train('gradient-boosting', 7500, 0.8)).interval!;
+    const reach = (payment: number) =>
+      compileScorer(examples.features, above).scoreRow(Float64Array.of(payment, 0, 12, 600, 2, 10));
+    expect(reach(NaN)).toBe(reach(0));
+    expect(reach(NaN)).toBeGreaterThan(3 * reach(1));
   });
 
   it.each([0.5, 0.95])('follows a coverage of %d', async (coverage) => {

@@ -177,6 +177,15 @@ describe('a linear model', () => {
     expect(other.predictor).toEqual(one.predictor);
   });
 
+  it('names a number that has one value and gaps, which it cannot use', async () => {
+    const columns = [
+      [1, NaN, 1, NaN],
+      [1, 2, 3, 5],
+    ];
+    const model = await fit(table('regression', ['flag', 'x'].map(number), columns, [9, 0, 9, 0]));
+    expect(model.warnings).toEqual([expect.stringMatching(/"flag" has no effect.*categorical/)]);
+  });
+
   it('says when it stopped before converging', async () => {
     const model = await fit(examplesOf(trips, 'tipped'), { maxIter: 2 });
     expect(model).toMatchObject({ converged: false, warnings: [expect.stringMatching(/maxIter 2/)] });

@@ -136,7 +136,14 @@ describe('bootstrapDifference', () => {
   it.each([2000, 250_000])('agrees with the standard error of a mean on %i rows', (length) => {
     const { scores } = calibratedRows(length);
     const zeros = new Float64Array(length);
-    const { difference, low, high } = bootstrapDifference('regression', 'mae', zeros, scores, zeros, 1);
+    const { difference, low, high } = bootstrapDifference(
+      'regression',
+      'mae',
+      zeros,
+      { scores },
+      { scores: zeros },
+      1,
+    );
     expect(difference).toBeCloseTo(0.5, 1);
     expect((high - low) / (2 * 1.96 * Math.sqrt(1 / 12 / length))).toBeCloseTo(1, 0.5);
   });
@@ -144,22 +151,44 @@ describe('bootstrapDifference', () => {
   it("agrees with Mann and Whitney's standard error for the AUC of noise", () => {
     const { scores } = calibratedRows(2000);
     const labels = scores.map((_, row) => row % 2);
-    const { low, high } = bootstrapDifference('binary', 'auc', labels, scores, new Float64Array(2000), 1);
+    const { low, high } = bootstrapDifference(
+      'binary',
+      'auc',
+      labels,
+      { scores },
+      { scores: new Float64Array(2000) },
+      1,
+    );
     expect((high - low) / (2 * 1.96 * Math.sqrt(2001 / 12 / 1000 ** 2))).toBeCloseTo(1, 0.5);
   });
 
   it('pairs the rows, so a model never differs from itself', () => {
     const { labels, scores } = calibratedRows(500);
-    expect(bootstrapDifference('binary', 'aucPr', labels, scores, scores, 1)).toEqual({
+    expect(bootstrapDifference('binary', 'aucPr', labels, { scores }, { scores }, 1)).toEqual({
       difference: 0,
       low: 0,
       high: 0,
     });
   });
 
-  it('says why a metric cannot be compared', () => {
-    expect(() => bootstrapDifference('binary', 'auc', [1], scoresOf(1), scoresOf(0), 1)).toThrow(
-      /both classes/,
+  it("counts classes at each model's own threshold", () => {
+    const { labels, scores } = calibratedRows(2000);
+    const { difference, low, high } = bootstrapDifference(
+      'binary',
+      'recall',
+      labels,
+      { scores, threshold: 0 },
+      { scores, threshold: 0.5 },
+      1,
     );
+    // A calibrated uniform score leaves a quarter of class 1 below one half.
+    expect(difference).toBeCloseTo(0.25, 1);
+    expect((high - low) / (2 * 1.96 * Math.sqrt((0.25 * 0.75) / 1000))).toBeCloseTo(1, 0.5);
+  });
+
+  it('says why a metric cannot be compared', () => {
+    expect(() =>
+      bootstrapDifference('binary', 'auc', [1], { scores: scoresOf(1) }, { scores: scoresOf(0) }, 1),
+    ).toThrow(/both classes/);
   });
 });

@@ -1,4 +1,6 @@
 import { allRows, type Examples } from '../../../src/ml/frame';
+import { searchGrid } from '../../../src/ml/search/grid';
+import { localTrials } from '../../../src/ml/search/local-trials';
 import {
   runTrial,
   searchReportSchema,
@@ -80,6 +82,44 @@ describe('a grid search', () => {
     expect(untimed(await train(plan, { runTrials }))).toBe(alone);
   });
 
+  it.each([
+    ['random-forest', 'tip_amount', { numTrees: [1, 3, 6], maxDepth: [9, 0, 8, 2] }, 2],
+    ['random-forest', 'tipped', { numTrees: [6, 2], maxDepth: [3, 9], minInstancesPerNode: [1, 20] }, 2],
+    ['gradient-boosting', 'tipped', { maxIter: [3, 10, 40, 45], maxDepth: [3] }, 2],
+    ['gradient-boosting', 'tip_amount', { maxIter: [3, 10], validationFraction: [0.2] }, 2],
+  ] as const)(
+    'scores a %s for %s on %j from %i fits, as if each trial had its own',
+    async (algorithm, target, grid, fits) => {
+      const request = { examples: examplesOf(trips, target), rows, threads: 1 };
+      const context = {
+        metric: 'rmse',
+        seed: 5,
+        fixed: {},
+        onProgress: async () => {},
+      } as const;
+      const local = localTrials(request.examples, rows, 1);
+      const runTrials = jest.fn(local);
+      const { trials } = await searchGrid(
+        algorithm,
+        { grid: overTheWire(grid), validationFraction: 0.25 },
+        { ...context, runTrials },
+      );
+      const [tasks] = runTrials.mock.calls[0];
+      expect(tasks).toHaveLength(fits);
+      for (const { params, score } of trials) {
+        const [alone] = await runTrial({ ...request, task: { ...tasks[0], params, parts: [] } });
+        expect(alone).toMatchObject({ score: expect.closeTo(score!, 9) });
+      }
+    },
+  );
+
+  it("counts classes at the training's threshold", async () => {
+    const plan = { algorithm: 'logistic-regression', search: { grid: {}, metric: 'recall' as const } };
+    const recallAt = async (threshold: number) =>
+      (await train({ ...plan, threshold }, { examples: examplesOf(trips, 'tipped') })).search!.winner.score;
+    expect([await recallAt(0), await recallAt(1)]).toEqual([1, 0]);
+  });
+
   it('is not influenced by the test rows', async () => {
     const labels = sharedColumn(examples.labels);
     for (const row of trips.test) labels[row] = 1000;
@@ -123,10 +163,12 @@ describe('an automatic search', () => {
     let now = 0;
     jest.spyOn(performance, 'now').mockImplementation(() => now);
     return async (tasks) =>
-      tasks.map(({ algorithm, params, limitSeconds = Infinity }) => {
+      tasks.map(({ algorithm, params, parts = [], limitSeconds = Infinity }) => {
         now += 1000 * Math.min(seconds, limitSeconds);
         const score = algorithm === 'gradient-boosting' ? Math.abs(8 - Number(params.maxDepth ?? 5)) : 9;
-        return seconds > limitSeconds ? { error: 'Stopped', seconds } : { score, standardError: 0, seconds };
+        return [params, ...parts].map(() =>
+          seconds > limitSeconds ? { error: 'Stopped', seconds } : { score, standardError: 0, seconds },
+        );
       });
   }
 
@@ -169,8 +211,8 @@ describe('an automatic search', () => {
       validation: { fraction: 0.2 },
       limitSeconds: 0,
     } as const;
-    expect(await runTrial({ examples, rows, task, threads: 1 })).toMatchObject({
-      error: expect.stringMatching(/time budget/),
-    });
+    expect(await runTrial({ examples, rows, task, threads: 1 })).toMatchObject([
+      { error: expect.stringMatching(/time budget/) },
+    ]);
   });
 });

@@ -71,6 +71,23 @@ describe('the SIMD kernels and threads', () => {
     expect(new Set(fits.map((fit) => JSON.stringify(fit))).size).toBe(1);
   });
 
+  it('give the same forest when each thread grows whole trees', async () => {
+    const examples = generateExamples(
+      'regression',
+      [
+        { kind: 'number', distinct: 300, missing: 0.1 },
+        { kind: 'category', distinct: 40, missing: 0 },
+      ],
+      9001,
+      5,
+    );
+    const fits = [];
+    for (const threads of [1, 2, 3, 4, 2])
+      fits.push(await fitWith(randomForest, examples, { numTrees: 120, maxDepth: 6 }, { threads }));
+    expect(fits[0].predictor.trees).toHaveLength(120);
+    expect(new Set(fits.map((fit) => JSON.stringify(fit))).size).toBe(1);
+  });
+
   describe('after a fault', () => {
     const examples = generateExamples('regression', [{ kind: 'number', distinct: 40, missing: 0 }], 200, 1);
     const threaded = { threads: 2, engine: { simd: true, blockRows: 20, shardRows: 200 } };

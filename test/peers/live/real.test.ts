@@ -59,6 +59,7 @@ describeRealData.each(['2019-yellow', '2013-12-joined'])('on %s, tipjar', (name)
       );
       expect(card.coverage).toBeGreaterThanOrEqual(0.77);
       expect(card.coverage).toBeLessThanOrEqual(0.84);
+      expect(cash.coverage).toBeGreaterThanOrEqual(0.77);
       expect(airport.width).toBeGreaterThan(short.width);
     });
   });

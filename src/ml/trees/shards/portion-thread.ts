@@ -1,5 +1,6 @@
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import { builtFile } from '../../../package-info';
+import { IdleThreads } from '../../threads/idle-threads';
 import { pollBriefly } from './polling';
 import type { PortionSpec, Step } from './portion';
 import type { Losses } from './shard';
@@ -13,22 +14,18 @@ export interface ThreadData {
   answered: Int32Array;
 }
 
-/** An idle thread collects no garbage, and so holds the memory of its last fit until it ends. */
-const IDLE_MILLISECONDS = 10_000;
-
-const idle = new Set<PortionThread>();
+const idle = new IdleThreads<PortionThread>();
 const counter = (): Int32Array => new Int32Array(new SharedArrayBuffer(4));
 
-/** A worker thread that holds a portion of the rows. Between fits it waits, without keeping the process alive. */
+/** A worker thread that holds a portion of the rows. */
 export class PortionThread {
-  private readonly worker: Worker;
+  readonly worker: Worker;
   private readonly port: MessagePort;
   private readonly sent = counter();
   private readonly answered = counter();
   private received = 0;
   private failure?: Error;
   private waiter?: { resolve(losses: Losses): void; reject(error: Error): void };
-  private retirement?: NodeJS.Timeout;
 
   private constructor() {
     const { port1, port2 } = new MessageChannel();
@@ -42,11 +39,7 @@ export class PortionThread {
   }
 
   static acquire(): PortionThread {
-    const [thread = new PortionThread()] = idle;
-    idle.delete(thread);
-    clearTimeout(thread.retirement);
-    thread.worker.ref();
-    return thread;
+    return idle.take() ?? new PortionThread();
   }
 
   send(request: Request): void {
@@ -65,18 +58,15 @@ export class PortionThread {
   release(): void {
     if (this.failure) return;
     this.send({ kind: 'close' });
-    this.worker.unref();
-    this.retirement = setTimeout(() => void this.end(), IDLE_MILLISECONDS).unref();
     idle.add(this);
   }
 
   async end(): Promise<void> {
-    idle.delete(this);
     await this.worker.terminate();
   }
 
   private fail(error: Error): void {
-    idle.delete(this);
+    idle.forget(this);
     this.failure ??= error;
     this.waiter?.reject(this.failure);
   }

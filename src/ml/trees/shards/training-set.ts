@@ -14,13 +14,13 @@ const SHARD_BYTES = 2 ** 30;
 const LARGE_BYTES = 2 ** 28;
 
 /** At most: a label, a score, a residual, a hessian, a row number and the bins. */
-const bytesPerRow = ({ bins }: ShardSpec): number => 18 + 2 * bins.length;
+export const bytesPerRow = (bins: ShardSpec['bins']): number => 18 + 2 * bins.length;
 
 /** The blocks depend on the data alone. Their number is a multiple of 4, so that they share out evenly. */
 function chooseEngine(spec: ShardSpec): Engine {
   const blocks = 4 * Math.ceil(spec.rows.length / BLOCK_ROWS / 4);
   const blockRows = Math.max(MIN_BLOCK_ROWS, 4 * Math.ceil(spec.rows.length / blocks / 4));
-  const shardRows = Math.min(SHARD_ROWS, SHARD_BYTES / bytesPerRow(spec));
+  const shardRows = Math.min(SHARD_ROWS, SHARD_BYTES / bytesPerRow(spec.bins));
   return {
     simd: hasKernels(),
     blockRows,
@@ -38,7 +38,7 @@ export class TrainingSet {
 
   private constructor(private readonly spec: ShardSpec) {
     this.length = histogramLength(spec.bins);
-    this.large = spec.rows.length * bytesPerRow(spec) > LARGE_BYTES;
+    this.large = spec.rows.length * bytesPerRow(spec.bins) > LARGE_BYTES;
   }
 
   static async with<T>(

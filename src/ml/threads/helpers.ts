@@ -1,0 +1,43 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { builtFile } from '../../package-info';
+import type { Examples } from '../frame';
+import type { Chores } from './helper-worker';
+import { IdleThreads } from './idle-threads';
+
+/** Threads that have worked on more rows are ended, which frees their memory at once. */
+const MOST_ROWS_TO_STAY = 1_000_000;
+
+const idle = new IdleThreads<Helper>();
+
+/** A thread that does whole pieces of work, one at a time. It reads the examples where they are, in shared memory. */
+export class Helper {
+  readonly worker = new Worker(builtFile('ml', 'threads', 'helper-worker.js'));
+
+  async do<Chore extends keyof Chores>(
+    chore: Chore,
+    input: Parameters<Chores[Chore]>[0],
+  ): Promise<Awaited<ReturnType<Chores[Chore]>>> {
+    this.worker.postMessage({ chore, input });
+    const [result] = (await once(this.worker, 'message')) as [Awaited<ReturnType<Chores[Chore]>>];
+    return result;
+  }
+}
+
+/** Lends `use` some helpers for work on these examples. If it fails, they are stopped in whatever they are doing. */
+export async function withHelpers<Result>(
+  count: number,
+  examples: Examples,
+  use: (helpers: Helper[]) => Promise<Result>,
+): Promise<Result> {
+  const helpers = Array.from({ length: count }, () => idle.take() ?? new Helper());
+  let stay = false;
+  try {
+    const result = await use(helpers);
+    stay = examples.length <= MOST_ROWS_TO_STAY;
+    return result;
+  } finally {
+    if (stay) for (const helper of helpers) idle.add(helper);
+    else await Promise.all(helpers.map(({ worker }) => worker.terminate()));
+  }
+}
