@@ -14,6 +14,8 @@ RUN npm ci --omit=dev --ignore-scripts
 FROM node:24-bookworm-slim
 WORKDIR /app
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000 TIPJAR_DATA_DIR=/data
+# Left alone, Node 24 lets each process's young heap swing between 8 and 128 MiB. This is Node 20's ceiling.
+ENV NODE_OPTIONS=--max-semi-space-size=16
 COPY --from=dependencies /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY package.json ./

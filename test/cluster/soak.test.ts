@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { trip } from '../support/service';
 import { isLong, median, report, serve, startLoad } from './cluster';
@@ -6,9 +7,13 @@ const seconds = isLong ? 600 : 6;
 const samples = 60;
 /** A few seconds show only a gross leak, since the heap is still finding its size. */
 const allowedGrowth = isLong ? 1.1 : 1.5;
+const [, imageNodeOptions] = /^ENV NODE_OPTIONS=(.+)$/m.exec(readFileSync('Dockerfile', 'utf8'))!;
 
 it(`serves, trains and deletes for ${seconds} s with flat memory`, async () => {
-  const { api, service } = await serve({ TIPJAR_STORAGE_TIMEOUT_SECONDS: '60' });
+  const { api, service } = await serve({
+    TIPJAR_STORAGE_TIMEOUT_SECONDS: '60',
+    NODE_OPTIONS: imageNodeOptions,
+  });
   await api.ingest('trips');
   let champion = (await api.train()).version;
   await api.promote(champion);

@@ -53,7 +53,7 @@ export async function buildImage(
       await copy(source ? join(root, source) : context, words.slice(source ? 1 : 0), image.workdir);
     if (instruction === 'RUN' && words[0] === 'npm') await shell(words.join(' '), image.workdir);
     if (instruction === 'ENV')
-      Object.assign(image.environment, Object.fromEntries(words.map((pair) => pair.split('='))));
+      Object.assign(image.environment, Object.fromEntries(words.map((pair) => pair.split(/=(.*)/, 2))));
     if (instruction === 'HEALTHCHECK') image.healthCheck = list();
     if (instruction === 'ENTRYPOINT' || instruction === 'CMD') image.command.push(...list());
   }
