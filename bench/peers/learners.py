@@ -4,7 +4,6 @@ Each gets its quickest input, made outside the timing: float32 arrays, with cate
 """
 
 import json
-import sys
 import time
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +12,7 @@ import lightgbm
 import numpy as np
 import sklearn
 import xgboost
+from answering import answer_requests
 from sklearn.ensemble import RandomForestRegressor
 
 ROUNDS, DEPTH, STEP = 100, 6, 0.1
@@ -117,12 +117,5 @@ class Learners:
         }
 
 
-def main() -> None:
-    learners = Learners()
-    for line in sys.stdin:
-        request = json.loads(line)
-        print(json.dumps(getattr(learners, request.pop("do"))(**request)), flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    answer_requests(Learners())

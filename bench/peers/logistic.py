@@ -3,13 +3,12 @@
 Its sparse one-hot matrix is built outside the timing.
 """
 
-import json
-import sys
 import time
 from typing import Any
 
 import numpy as np
 import sklearn
+from answering import answer_requests
 from sklearn.compose import make_column_transformer
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
@@ -38,12 +37,5 @@ class Logistic:
         return float(roc_auc_score(labels, self.models[solver].decision_function(rows)))
 
 
-def main() -> None:
-    logistic = Logistic()
-    for line in sys.stdin:
-        request = json.loads(line)
-        print(json.dumps(getattr(logistic, request.pop("do"))(**request)), flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    answer_requests(Logistic())
