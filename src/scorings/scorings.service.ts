@@ -24,12 +24,12 @@ export class ScoringsService {
 
   async start(model: string, call: JobCall<ScoringQuery>): Promise<JobDto> {
     // Refused before a large upload is read.
-    await this.registry.requireVersion(model, call.query.version);
+    const asked = await this.registry.requireVersion(model, call.query.version);
     return this.jobs.startWithUpload(call, 'scoring', async ({ reference }): Promise<ScoringInput> => {
       const body = reference && validate(scoringBodySchema, reference, 'body');
       return {
         model,
-        version: (await this.registry.requireVersion(model, body?.version ?? call.query.version)).version,
+        version: (body?.version ? await this.registry.requireVersion(model, body.version) : asked).version,
         format: body?.format ?? call.query.format ?? 'csv',
         options: readOptionsSchema.parse(call.query),
         blobs: body?.blobs,
