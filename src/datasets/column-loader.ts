@@ -112,6 +112,8 @@ async function readColumns(
     for (const request of requests)
       encodings.push(await encode(database, relation, request, encodings.length));
     const select = encodings.map(({ sql }) => `(${sql})::DOUBLE`).join(', ');
+    // With the default of 1 MB, DuckDB's threads stop and start for every few chunks.
+    await database.run(`SET streaming_buffer_size = '64MB'`);
     const result = await database.connection.stream(`SELECT ${select} FROM ${relation}`);
 
     const builders = requests.map(() => new ColumnBuilder(dataset.rows.kept));
