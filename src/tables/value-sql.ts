@@ -50,10 +50,20 @@ export function categorySql(
   const shortcuts = [...(common ?? [])].map(
     ([from, to]) => `WHEN ${text} = ${literal(from)} THEN ${to === null ? 'NULL' : literal(to)}`,
   );
-  if (!spellings) {
+  const plainInteger = `WHEN TRY_CAST(${text} AS INTEGER)::VARCHAR = ${text} THEN ${text}`;
+  if (spellings) {
+    // The general form costs much for each chunk of rows that needs it, and most chunks have a rare code.
+    const codes = [...spellings].filter(
+      ([from]) => String(Number.parseInt(from)) === from && !common?.has(from),
+    );
+    shortcuts.push(
+      ...codes.map(([from, to]) => `WHEN ${text} = ${literal(from)} THEN ${literal(to)}`),
+      plainInteger,
+    );
+  } else {
     shortcuts.push(
       `WHEN strlen(${text}) > 7 AND regexp_matches(${text}, '${longWord}') THEN ${text}`,
-      `WHEN TRY_CAST(${text} AS INTEGER)::VARCHAR = ${text} THEN ${text}`,
+      plainInteger,
       `WHEN regexp_matches(${text}, '${shortCode}') AND ${text} NOT IN ('NA', 'NAN', 'NAT') THEN ${text}`,
     );
   }
