@@ -22,6 +22,9 @@ export const predictQuerySchema = z.object({
 });
 export type PredictQuery = z.infer<typeof predictQuerySchema>;
 
+export const tipQuerySchema = predictQuerySchema.pick({ explain: true });
+export type TipQuery = z.infer<typeof tipQuerySchema>;
+
 const cell = z.union([z.number(), z.string(), z.boolean(), z.null()]);
 const rows = z.array(z.record(z.string(), cell).meta({ id: 'Row', description: 'Values by column name.' }));
 
@@ -44,6 +47,18 @@ const intervalSchema = z
   .optional()
   .describe('Low and high, if the version was trained with `interval`.');
 
+const explanationSchema = z
+  .object({
+    baseValue: z.number().optional(),
+    contributions: z
+      .record(z.string(), z.number())
+      .optional()
+      .describe(
+        'With `baseValue` they add up to the prediction, or to its log-odds for boosting and logistic regression.',
+      ),
+  })
+  .meta({ id: 'Explanation' });
+
 export const predictResponseSchema = z
   .object({
     model: nameSchema,
@@ -59,13 +74,7 @@ export const predictResponseSchema = z
             .optional()
             .describe('The class as the training data spelled it, where that was not 0 and 1.'),
           interval: intervalSchema,
-          baseValue: z.number().optional(),
-          contributions: z
-            .record(z.string(), z.number())
-            .optional()
-            .describe(
-              'With `baseValue` they add up to the prediction, or to its log-odds for boosting and logistic regression.',
-            ),
+          ...explanationSchema.shape,
         })
         .meta({ id: 'Prediction' }),
     ),
@@ -104,6 +113,10 @@ export const tipSchema = z
     interval: intervalSchema,
     warnings: z.array(warningSchema),
     versions: z.object({ tipped: stampSchema, 'tip-amount': stampSchema }),
+    explanations: z
+      .object({ tipped: explanationSchema, 'tip-amount': explanationSchema })
+      .optional()
+      .describe('With `?explain=true`: one for each model.'),
   })
   .meta({ id: 'Tip' });
 export type Tip = z.infer<typeof tipSchema>;

@@ -3,7 +3,14 @@ import { ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
 import { input, QueryParams, requireJson } from '../http/inputs';
 import { Route } from '../http/route';
-import { exampleTrip, tipSchema, tripSchema, type Tip } from './predictions.dto';
+import {
+  exampleTrip,
+  tipQuerySchema,
+  tipSchema,
+  tripSchema,
+  type Tip,
+  type TipQuery,
+} from './predictions.dto';
 import { TipsService } from './tips.service';
 
 const examples = {
@@ -31,7 +38,7 @@ export class TipsController {
     quiet: true,
     direct: true,
   })
-  predictTip(@Trips trips: unknown, @QueryParams(z.object({})) _refusingAny: object): Promise<Tip | Tip[]> {
-    return this.tips.predict(trips);
+  predictTip(@Trips trips: unknown, @QueryParams(tipQuerySchema) query: TipQuery): Promise<Tip | Tip[]> {
+    return this.tips.predict(trips, query);
   }
 }

@@ -3,10 +3,8 @@ import { Conflict, InvalidInput } from '../errors';
 import type { Task } from '../ml/frame';
 import type { Warning } from '../scoring/notes';
 import { listedRows } from './json-rows';
-import type { Tip } from './predictions.dto';
+import type { Tip, TipQuery } from './predictions.dto';
 import { PredictionsService, type Scored } from './predictions.service';
-
-const everyWarning = { mostWarnings: Infinity };
 
 const toCents = (dollars: number): number => Math.max(0, Math.round(dollars * 100) / 100);
 
@@ -14,7 +12,7 @@ const toCents = (dollars: number): number => Math.max(0, Math.round(dollars * 10
 export class TipsService {
   constructor(private readonly predictions: PredictionsService) {}
 
-  async predict(body: unknown): Promise<Tip | Tip[]> {
+  async predict(body: unknown, { explain }: TipQuery): Promise<Tip | Tip[]> {
     if (typeof body !== 'object' || body === null) {
       throw InvalidInput.about(
         'body',
@@ -22,8 +20,9 @@ export class TipsService {
       );
     }
     const trips = listedRows(Array.isArray(body) ? body : [body], 'body');
-    const tipped = requireTask(await this.predictions.score('tipped', trips, everyWarning), 'binary');
-    const amount = requireTask(await this.predictions.score('tip-amount', trips, everyWarning), 'regression');
+    const options = { explain, mostWarnings: Infinity };
+    const tipped = requireTask(await this.predictions.score('tipped', trips, options), 'binary');
+    const amount = requireTask(await this.predictions.score('tip-amount', trips, options), 'regression');
 
     const versions = {
       tipped: tipped.version.manifest.version,
@@ -40,11 +39,19 @@ export class TipsService {
         interval: interval?.map(toCents),
         warnings: [],
         versions,
+        explanations: explain
+          ? { tipped: explanationAt(tipped, row), 'tip-amount': explanationAt(amount, row) }
+          : undefined,
       });
     }
     for (const { warnings } of [tipped, amount]) for (const warning of warnings) addWarning(tips, warning);
     return Array.isArray(body) ? tips : tips[0];
   }
+}
+
+function explanationAt({ version, scores }: Scored, row: number): NonNullable<Tip['explanations']>['tipped'] {
+  const { baseValue, contributions } = version.model.predictionAt(scores, row);
+  return { baseValue, contributions };
 }
 
 /** The two models mostly warn of the same things. A warning with no row is about every trip. */

@@ -226,6 +226,16 @@ describe('the tips route', () => {
     expect(widths[0]).toBeLessThan(widths[1]);
   });
 
+  it("explains both models' answers", async () => {
+    const { body } = await service.http.post('/v1/tips/predict?explain=true').send(trip).expect(200);
+    const [logOdds, dollars] = ['tipped', 'tip-amount'].map((model) => {
+      const { baseValue, contributions } = body.explanations[model];
+      return Object.values<number>(contributions).reduce((sum, part) => sum + part, baseValue);
+    });
+    expect(1 / (1 + Math.exp(-logOdds))).toBeCloseTo(body.probability, 9);
+    expect(dollars).toBeCloseTo(body.tipAmount, 2);
+  });
+
   it('refuses a ?version=, which it would not honour', async () => {
     const { body } = await service.http.post('/v1/tips/predict?version=latest').send(trip).expect(400);
     expect(body.detail).toContain('version');

@@ -6,7 +6,7 @@ import { signed } from '../../format';
 const MOST_SHOWN = 5;
 
 interface DriversProps {
-  prediction: Schemas['Prediction'];
+  prediction: Schemas['Explanation'];
   format: (value: number) => string;
   unit?: string;
 }

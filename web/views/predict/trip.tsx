@@ -26,20 +26,12 @@ async function missingModels(): Promise<string[]> {
   }
 }
 
-async function predict(trip: TypedTrip): Promise<{ tip: Schemas['Tip']; explained: Schemas['Prediction'] }> {
-  const row = rowOf(trip);
-  const tip = (await unwrap(api.POST('/v1/tips/predict', { body: row }))) as Schemas['Tip'];
-  const params = {
-    path: { name: 'tip-amount' },
-    query: { version: tip.versions['tip-amount'], explain: true },
-  };
-  const { predictions } = await unwrap(
-    api.POST('/v1/models/{name}/predict', { params, body: { rows: [row] } }),
-  );
-  return { tip, explained: predictions[0] };
+async function predict(trip: TypedTrip): Promise<Schemas['Tip']> {
+  const request = { params: { query: { explain: true } }, body: rowOf(trip) };
+  return (await unwrap(api.POST('/v1/tips/predict', request))) as Schemas['Tip'];
 }
 
-function Answer({ tip, explained }: Awaited<ReturnType<typeof predict>>): VNode {
+function Answer({ tip }: { tip: Schemas['Tip'] }): VNode {
   const range = tip.interval ? (
     `${dollars(tip.interval[0])} – ${dollars(tip.interval[1])}`
   ) : (
@@ -57,7 +49,7 @@ function Answer({ tip, explained }: Awaited<ReturnType<typeof predict>>): VNode 
           ['Chance of a tip', percent(tip.probability)],
         ]}
       />
-      <Drivers prediction={explained} format={dollars} />
+      <Drivers prediction={tip.explanations?.['tip-amount'] ?? {}} format={dollars} />
       <p class="muted small">
         Answered by <a href={`/models/tip-amount/versions/${tip.versions['tip-amount']}`}>tip-amount</a> and{' '}
         <a href={`/models/tipped/versions/${tip.versions.tipped}`}>tipped</a>. Cash tips are never recorded.
@@ -84,9 +76,9 @@ function Predictor(): VNode {
         <Card>
           <TripForm first={trip} onSubmit={submit} />
         </Card>
-        <Loaded load={load}>{(answer) => <Answer {...answer} />}</Loaded>
+        <Loaded load={load}>{(tip) => <Answer tip={tip} />}</Loaded>
       </div>
-      <Warnings warnings={load.value?.tip.warnings.map(({ message }) => message)} />
+      <Warnings warnings={load.value?.warnings.map(({ message }) => message)} />
       <Curl path="/v1/tips/predict" body={rowOf(trip)} />
     </>
   );
