@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { cases, heavyCases } from './cases.mjs';
 import { printMachine, printResult } from './harness/report.mjs';
+import { watchStolenTime } from './harness/stolen-time.mjs';
 
 const MIN_RUNS = 5;
 
@@ -29,12 +30,18 @@ const usual = Object.keys(cases).filter((name) => !heavyCases.includes(name));
 printMachine();
 for (const name of positionals.length > 0 ? positionals : usual) {
   const scratch = await mkdtemp(join(tmpdir(), 'tipjar-bench-'));
+  const stolenShare = watchStolenTime();
   try {
     const { default: run } = await import(cases[name]);
     for await (const result of run({ threads, runs, scratch })) {
       printResult(result);
       if (result.fault) process.exitCode = 1;
     }
+    const stolen = stolenShare();
+    if (stolen)
+      console.log(
+        `\nThe host kept ${(100 * stolen).toFixed(0)}% of the processor time that this case asked for.`,
+      );
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
