@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Conflict, Corrupt, NotFound, quoteAll } from '../errors';
+import { Conflict, NotFound, quoteAll, undefinedIfCorrupt } from '../errors';
 import { readPage, type Page, type PageQuery } from '../page';
 import type { Settings } from '../settings';
 import type { BlobStore } from '../storage/blob-store';
@@ -87,7 +87,7 @@ export class DatasetStore {
   }
 
   async delete(name: string): Promise<void> {
-    const dataset = await this.find(name).catch(ignoreCorrupt);
+    const dataset = await this.find(name).catch(undefinedIfCorrupt);
     if (!(await this.store.delete(manifestOf(name)))) throw await this.notFound(name);
     if (dataset) await Promise.all([this.store.delete(dataset.blob), this.cache.forget(dataset.digest)]);
   }
@@ -98,7 +98,7 @@ export class DatasetStore {
     for await (const { name, createdAt } of this.store.list('datasets/')) {
       const owner = contentPattern.exec(name)?.[1];
       if (!owner || createdAt > cutoff) continue;
-      const orphan = await this.find(owner).then((dataset) => dataset?.blob !== name, ignoreCorrupt);
+      const orphan = await this.find(owner).then((dataset) => dataset?.blob !== name, undefinedIfCorrupt);
       if (orphan) await this.store.delete(name);
     }
   }
@@ -112,9 +112,4 @@ export class DatasetStore {
 
 function taken(name: string): Conflict {
   return new Conflict(`There is already a dataset "${name}". Choose another name, or delete that one first.`);
-}
-
-function ignoreCorrupt(error: unknown): undefined {
-  if (error instanceof Corrupt) return undefined;
-  throw error;
 }

@@ -1,3 +1,4 @@
+import { identifier } from '../../tables/sql';
 import type { ChartBody } from '../chart';
 import { coverage, withUnit } from '../wording';
 import { grouped, histogram, MOST_GROUPS, roundBins, spanOf } from './aggregates';
@@ -70,7 +71,7 @@ export const distribution: DatasetPlot = {
   title: 'Distribution of a column',
   needs: [],
   async chart({ select, rows, recipe, column }) {
-    const value = `data."${column.name.replaceAll('"', '""')}"`;
+    const value = `data.${identifier(column.name)}`;
     const body = await byType[column.type](select, value, withUnit(column.name, recipe), rows);
     return { ...body, title: `Distribution of ${column.name}` };
   },
