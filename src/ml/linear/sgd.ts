@@ -27,9 +27,9 @@ export async function minimizeBySgd(objective: Objective, settings: SgdSettings)
   const { maxIter, tol, stepSize, miniBatchFraction, seed, onProgress } = settings;
   const { l1, l2, rows } = objective;
   let weights = objective.start();
-  const initial = pointAt(objective, weights).value;
   const isSmall = weights.length <= Math.min(MOST_EXPANDED_WEIGHTS, maxIter);
   const whole = (miniBatchFraction === 1 && isSmall && objective.expandedAt(weights)) || objective;
+  const initial = pointAt(whole, weights).value;
   const history: number[] = [];
   let converged = false;
   for (let iteration = 1; iteration <= maxIter && !converged; iteration++) {

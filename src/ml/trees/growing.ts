@@ -14,7 +14,7 @@ export type TreeFitRequest = FitRequest & { engine?: Engine };
 
 type Plan = Pick<ShardSpec, 'bins' | 'objective' | 'sampling' | 'additive'> & { params: Params };
 
-/** Bins the rows, shares them among threads and lends them, with a grower, to `use`. */
+/** Shares the rows among threads and lends them, with a grower, to `use`. */
 export function withGrower<T>(
   { examples, rows, threads, engine }: TreeFitRequest,
   { params, ...plan }: Plan,
