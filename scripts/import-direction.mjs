@@ -2,41 +2,29 @@ import { dirname, relative, resolve, sep } from 'node:path';
 
 const source = resolve(import.meta.dirname, '../src');
 
-/** The folders of `src/` that each lower layer may import. Folders not named here are Nest modules. */
-const layers = {
-  ml: [],
-  values: [],
-  tables: ['values'],
-  recipes: ['ml', 'values', 'tables'],
-  scoring: ['ml', 'values', 'recipes'],
-  interop: ['ml', 'values', 'tables', 'scoring'],
-  storage: [],
-  queue: ['storage'],
-  client: [],
-};
-const everywhere = ['errors', 'settings', 'package-info'];
+/** The folders of `src/`. Each may import only from those before it. */
+const layers = ['common', 'ml', 'storage', 'data', 'model', 'registry', 'jobs', 'api', 'client', 'cli'];
 
-/** Packages that only some layers may import. */
-const fenced = [
-  [/^@nestjs\//, (layer) => !(layer in layers)],
+/** Packages, each with the layers that may import it. */
+const restricted = [
+  [/^(@nestjs\/|fastify$|class-validator$|class-transformer$)/, (layer) => ['api', 'cli'].includes(layer)],
   [/^@azure\//, (layer) => layer === 'storage'],
-  [/^@duckdb\//, (layer) => !['ml', 'values', 'scoring'].includes(layer)],
-  [/^node:(fs|net|http|child_process)/, (layer) => !['ml', 'values'].includes(layer)],
+  [/^(@duckdb\/|node:(fs|net|http|child_process))/, (layer) => layer !== 'ml'],
 ];
 
-const layerOf = (path) =>
-  relative(source, path)
-    .split(sep)[0]
-    .replace(/\.[jt]s$/, '');
+const layerOf = (path) => relative(source, path).split(sep)[0];
+
+/** The entry points, directly in `src/`, come after every folder. */
+const rankOf = (layer) => (layers.includes(layer) ? layers.indexOf(layer) : layers.length);
 
 function mayImport(file, name) {
   const layer = layerOf(file);
-  if (!name.startsWith('.')) return fenced.every(([pattern, allows]) => !pattern.test(name) || allows(layer));
-  const target = layerOf(resolve(dirname(file), name));
-  return !(layer in layers) || [layer, ...layers[layer], ...everywhere].includes(target);
+  if (!name.startsWith('.'))
+    return restricted.every(([pattern, allows]) => !pattern.test(name) || allows(layer));
+  return rankOf(layerOf(resolve(dirname(file), name))) <= rankOf(layer);
 }
 
-/** An ESLint rule: imports point from the Nest modules down to the layers, never up. */
+/** An ESLint rule that holds the imports of `src/` to the order of its folders. */
 export const importDirection = {
   create(context) {
     function check(node) {

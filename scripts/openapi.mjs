@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 
 const path = resolve(import.meta.dirname, '../openapi/openapi.json');
-const { describeApi } = createRequire(import.meta.url)('../dist/app.js');
+const { describeApi } = createRequire(import.meta.url)('../dist/api/app.js');
 const text = `${JSON.stringify(await describeApi(), null, 2)}\n`;
 
 if (!process.argv.includes('--check')) {

@@ -1,10 +1,10 @@
-import { Model, type Prediction } from './scoring/model';
-import { parseModelFile, type ModelFile } from './scoring/model-file';
-import { RequestNotes, type Warning } from './scoring/notes';
-import { objectRows } from './scoring/row-source';
-import type { Cell } from './values/cell';
+import { Model, type Prediction } from './model/model';
+import { parseModelFile, type ModelFile } from './model/model-file';
+import { RequestNotes, type Warning } from './model/notes';
+import { objectRows } from './model/row-source';
+import type { Cell } from './data/values/cell';
 
-export { TipjarError } from './errors';
+export { TipjarError } from './common/errors';
 export type { Cell, ModelFile, Prediction, Warning };
 
 export interface LoadedModel {

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { TipjarError } from './errors';
-import { tipjarVersion } from './package-info';
-import { readSettings, type Settings } from './settings';
+import { TipjarError } from './common/errors';
+import { tipjarVersion } from './common/package-info';
+import { readSettings, type Settings } from './common/settings';
 
 interface Flags {
   port?: string;

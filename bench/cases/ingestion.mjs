@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { version } from '@duckdb/node-api';
-import { literal } from '../../dist/tables/sql.js';
+import { literal } from '../../dist/data/tables/sql.js';
 import { atMost, figure, median, secondsOf, spread, takeTurns } from '../harness/compare.mjs';
 import { ingest, resample, sourceFile, tripFiles, withDatabase } from '../harness/files.mjs';
 

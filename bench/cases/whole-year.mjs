@@ -6,7 +6,7 @@ import { canWatchMemory, watchMemory } from '../harness/memory.mjs';
 import { HUNDRED_TREES, withTipjar } from '../harness/service.mjs';
 
 const ROWS = 170_000_000;
-const MOST_GIBIBYTES = 12;
+const MAX_GIBIBYTES = 12;
 const TITLE = `${figure(ROWS)} rows, once`;
 /** A job process that has grown large is replaced after its job. */
 const RESTART_MILLISECONDS = 2000;
@@ -48,8 +48,8 @@ export default async function* wholeYear(settings) {
     ],
     verdicts: [
       {
-        text: `${gibibytes(peak)} GiB at the peak. Target under ${MOST_GIBIBYTES} GiB`,
-        met: peak < MOST_GIBIBYTES * 2 ** 30,
+        text: `${gibibytes(peak)} GiB at the peak. Target under ${MAX_GIBIBYTES} GiB`,
+        met: peak < MAX_GIBIBYTES * 2 ** 30,
       },
     ],
   };

@@ -1,11 +1,11 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readLimitsOf } from '../../dist/read-limits.js';
-import { requireRecipe } from '../../dist/recipes/recipes.js';
-import { writeGeneratedTrips } from '../../dist/recipes/taxi/generate.js';
-import { readSettings } from '../../dist/settings.js';
-import { openDatabase } from '../../dist/tables/database.js';
-import { literal } from '../../dist/tables/sql.js';
+import { readLimitsOf } from '../../dist/data/tables/read-limits.js';
+import { requireRecipe } from '../../dist/data/recipes/recipes.js';
+import { writeGeneratedTrips } from '../../dist/data/recipes/taxi/generate.js';
+import { readSettings } from '../../dist/common/settings.js';
+import { openDatabase } from '../../dist/data/tables/database.js';
+import { literal } from '../../dist/data/tables/sql.js';
 
 const GENERATED_FILES = 12;
 const GENERATED_ROWS_PER_FILE = 10_000;

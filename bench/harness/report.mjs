@@ -1,5 +1,5 @@
 import { availableParallelism, cpus, loadavg, totalmem } from 'node:os';
-import { tipjarVersion } from '../../dist/package-info.js';
+import { tipjarVersion } from '../../dist/common/package-info.js';
 
 export function printMachine() {
   const memory = `${(totalmem() / 2 ** 30).toFixed(0)} GiB`;

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { literal } from '../../dist/tables/sql.js';
+import { literal } from '../../dist/data/tables/sql.js';
 import {
   categoryFeatures,
   features,

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { builtFile } from '../../dist/package-info.js';
+import { builtFile } from '../../dist/common/package-info.js';
 import { freePort, startServer } from './server.mjs';
 
 export const HUNDRED_TREES = { maxIter: 100, maxDepth: 6, stepSize: 0.1 };

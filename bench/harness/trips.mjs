@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { uniformAt } from '../../dist/ml/random.js';
-import { writeGeneratedTrips } from '../../dist/recipes/taxi/generate.js';
+import { writeGeneratedTrips } from '../../dist/data/recipes/taxi/generate.js';
 
 const GENERATED_ROWS = 545_000;
 const TEST_FRACTION = 0.25;

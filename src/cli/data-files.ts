@@ -1,8 +1,8 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import picomatch from 'picomatch';
-import { InvalidInput } from '../errors';
-import type { JobFile } from '../queue/job-context';
+import { InvalidInput } from '../common/errors';
+import type { JobFile } from '../jobs/queue/job-context';
 
 /** A folder's files that match, less hidden ones and Spark's markers. */
 async function filesIn(folder: string, pattern: string): Promise<string[]> {

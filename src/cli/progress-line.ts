@@ -1,4 +1,4 @@
-import type { Job } from '../queue/job';
+import type { Job } from '../jobs/queue/job';
 
 const PLAIN_LINE_MS = 2000;
 

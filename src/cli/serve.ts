@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { requireSafeListener } from '../access/origins';
-import { InvalidInput, messageOf } from '../errors';
-import type { Runtime } from '../runtime';
-import type { Settings } from '../settings';
+import { requireSafeListener } from '../api/access/origins';
+import { InvalidInput, messageOf } from '../common/errors';
+import type { Runtime } from '../api/http/runtime';
+import type { Settings } from '../common/settings';
 import { findDataFiles } from './data-files';
 import { stopped, stopSignal } from './stop-signal';
 import { withRuntime } from './with-runtime';
@@ -52,7 +52,7 @@ export async function serve(settings: Settings, data: string[]): Promise<void> {
   // Nest loads while storage starts.
   const loading = new Promise((resolve) => setTimeout(resolve, 50)).then(() =>
     Promise.all([
-      import('../app.js'),
+      import('../api/app.js'),
       import('./first-models.js'),
       import('./welcome.js'),
       import('./sweeper.js'),

@@ -1,9 +1,9 @@
 import type { INestApplication } from '@nestjs/common';
-import { DatasetStore } from '../datasets/dataset-store';
-import { messageOf } from '../errors';
-import { Registry } from '../models/registry';
-import { Runtime } from '../runtime';
-import { ScoringStore } from '../scorings/scoring-store';
+import { DatasetStore } from '../registry/datasets/dataset-store';
+import { messageOf } from '../common/errors';
+import { Registry } from '../registry/models/registry';
+import { Runtime } from '../api/http/runtime';
+import { ScoringStore } from '../registry/scorings/scoring-store';
 
 const HOUR_MS = 3_600_000;
 

@@ -1,8 +1,8 @@
 import type { AddressInfo } from 'node:net';
 import type { INestApplication } from '@nestjs/common';
-import { ServedModels } from '../models/served-models';
-import { exampleTrip } from '../predictions/predictions.dto';
-import { Runtime } from '../runtime';
+import { ServedModels } from '../api/models/served-models';
+import { exampleTrip } from '../api/predictions/predictions.dto';
+import { Runtime } from '../api/http/runtime';
 
 function urlOf({ address, family, port }: AddressInfo): string {
   if (address === '0.0.0.0' || address === '::') return `http://127.0.0.1:${port}`;

@@ -1,9 +1,9 @@
-import { Instruments } from '../monitoring/instruments';
-import { createLogger } from '../monitoring/logger';
-import { builtFile } from '../package-info';
-import { openQueue } from '../queue/open-queue';
-import type { Runtime } from '../runtime';
-import type { Settings } from '../settings';
+import { Instruments } from '../api/monitoring/instruments';
+import { createLogger } from '../common/logger';
+import { builtFile } from '../common/package-info';
+import { openQueue } from '../jobs/queue/open-queue';
+import type { Runtime } from '../api/http/runtime';
+import type { Settings } from '../common/settings';
 import { openStorage } from '../storage/open-storage';
 
 /** Opens storage and the job queue around `run`, and closes them however it ends. */
@@ -17,7 +17,7 @@ export async function withRuntime(
   const storage = await openStorage(settings, { onError: () => instruments.storageErrors.inc() });
   try {
     const { store, connection } = storage;
-    const entry = builtFile('job-process.js');
+    const entry = builtFile('jobs', 'main.js');
     const queue = await openQueue({
       settings,
       store,

@@ -1,4 +1,4 @@
-import type { Settings } from '../settings';
+import type { Settings } from '../common/settings';
 import { stopped, stopSignal } from './stop-signal';
 import { withRuntime } from './with-runtime';
 

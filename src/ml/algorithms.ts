@@ -1,4 +1,4 @@
-import { InvalidInput, quote, quoteAll } from '../errors';
+import { InvalidInput, quote, quoteAll } from '../common/errors';
 import type { Algorithm } from './algorithm';
 import { linearRegression, logisticRegression } from './linear';
 import { gradientBoosting } from './trees/boosting';

@@ -1,4 +1,4 @@
-import { InvalidInput, quote, quoteAll, type FieldError } from '../errors';
+import { InvalidInput, quote, quoteAll, type FieldError } from '../common/errors';
 import type { Algorithm, Params, ParamSpec, ParamValue } from './algorithm';
 
 function accepts(spec: ParamSpec, value: unknown): value is ParamValue {

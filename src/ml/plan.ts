@@ -1,4 +1,4 @@
-import { InvalidInput, quoteAll, Unprocessable } from '../errors';
+import { InvalidInput, quoteAll, Unprocessable } from '../common/errors';
 import type { Algorithm } from './algorithm';
 import { algorithms, requireAlgorithm } from './algorithms';
 import type { Task } from './frame';

@@ -1,4 +1,4 @@
-import { Unprocessable } from '../errors';
+import { Unprocessable } from '../common/errors';
 import type { Fit, OnProgress, Params } from './algorithm';
 import { requireAlgorithm } from './algorithms';
 import type { Examples, Selection } from './frame';

@@ -1,4 +1,4 @@
-import { InvalidInput, quote } from '../errors';
+import { InvalidInput, quote } from '../common/errors';
 import type { BlobStore } from './blob-store';
 
 const addressParts = /^([a-z][a-z0-9+.-]*):\/\/(?:([^/@]*)@)?([^/]*)\/?(.*)$/is;

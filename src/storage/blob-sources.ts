@@ -1,5 +1,5 @@
 import picomatch from 'picomatch';
-import { InvalidInput, NotFound, quote, TooLarge, Unprocessable } from '../errors';
+import { InvalidInput, NotFound, quote, TooLarge, Unprocessable } from '../common/errors';
 import { locate, unescapeSegment } from './blob-address';
 import type { BlobEntry, BlobStore } from './blob-store';
 import { StorageRefusal } from './outage-guard';
@@ -14,7 +14,7 @@ export interface BlobSource {
 
 const wildcard = /[*?[{]/;
 /** Each star multiplies the time that a failing match can take. */
-const mostStars = 6;
+const maxStars = 6;
 
 /** The blobs that names, folders, globs and addresses in the configured account stand for, each once. */
 export async function resolveBlobs(
@@ -66,9 +66,9 @@ async function find(store: BlobStore, path: string, maxFiles: number): Promise<B
   }
   const inFolder = await dataFiles(store, folder, () => true, maxFiles);
   if (inFolder.length > 0 || !wildcard.test(path)) return inFolder;
-  if (base.split(/\*+/).length - 1 > mostStars) {
+  if (base.split(/\*+/).length - 1 > maxStars) {
     throw new InvalidInput(
-      `${quote(path)} has more than ${mostStars} stars. Use a simpler pattern, or several.`,
+      `${quote(path)} has more than ${maxStars} stars. Use a simpler pattern, or several.`,
     );
   }
   const matches = picomatch([base, `${base}/**`], {

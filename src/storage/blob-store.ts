@@ -4,7 +4,7 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { readFile, rm, stat } from 'node:fs/promises';
 import { addAbortSignal, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { Corrupt, InvalidInput, NotFound, quote } from '../errors';
+import { Corrupt, InvalidInput, NotFound, quote } from '../common/errors';
 import { download } from './download';
 import { codeOf, orUndefinedOn, type OutageGuard } from './outage-guard';
 
@@ -17,8 +17,8 @@ export interface BlobEntry {
 
 const blockBytes = 8 * 2 ** 20;
 const blocksInFlight = 4;
-const mostBlocks = 50_000;
-const mostBriefBytes = 2 ** 18;
+const maxBlocks = 50_000;
+const maxBriefBytes = 2 ** 18;
 
 /** One container. Every call either answers or throws a `TipjarError` that holds no secret. */
 export class BlobStore {
@@ -131,7 +131,7 @@ export class BlobStore {
         return blob.upload(body, body.length, options);
       }
       const chunks = hashed(createReadStream(path, { highWaterMark: 2 ** 20, signal: abortSignal }), hash);
-      const block = Math.max(blockBytes, Math.ceil(size / mostBlocks));
+      const block = Math.max(blockBytes, Math.ceil(size / maxBlocks));
       return blob.uploadStream(Readable.from(chunks, { objectMode: false }), block, blocksInFlight, options);
     });
     return { bytes: size, sha256: hash.digest('hex') };
@@ -202,7 +202,7 @@ export class BlobStore {
   }
 
   private transfer<Result>(bytes: number, call: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
-    return bytes <= mostBriefBytes ? this.guard.runBrief(call) : this.guard.run(call);
+    return bytes <= maxBriefBytes ? this.guard.runBrief(call) : this.guard.run(call);
   }
 
   private blob(name: string): BlockBlobClient {

@@ -1,5 +1,5 @@
 import { BlobServiceClient, type StoragePipelineOptions } from '@azure/storage-blob';
-import { InvalidInput, type TipjarError } from '../errors';
+import { InvalidInput, type TipjarError } from '../common/errors';
 import { BlobStore } from './blob-store';
 import { orUndefinedOn, OutageGuard } from './outage-guard';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { z } from 'zod';
-import { Busy, Corrupt } from '../errors';
+import { Busy, Corrupt } from '../common/errors';
 import type { BlobStore } from './blob-store';
 
 export interface StoredDocument<Value> {
@@ -8,7 +8,7 @@ export interface StoredDocument<Value> {
   etag: string;
 }
 
-const mostTries = 30;
+const maxTries = 30;
 
 /** A JSON blob, checked against its schema. */
 export async function readDocument<Value>(
@@ -32,7 +32,7 @@ export async function updateDocument<Value>(
   /** The document as last seen, which saves a read when it still holds. */
   known?: StoredDocument<Value>,
 ): Promise<StoredDocument<Value>> {
-  for (let attempt = 0; attempt < mostTries; attempt++) {
+  for (let attempt = 0; attempt < maxTries; attempt++) {
     const current = attempt === 0 && known ? known : await readDocument(store, name, schema);
     const value = await change(current?.value);
     if (current && value === current.value) return current;

@@ -2,7 +2,7 @@ import type { BlobClient } from '@azure/storage-blob';
 import { Readable } from 'node:stream';
 import { orUndefinedOn } from './outage-guard';
 
-const mostResumptions = 5;
+const maxResumptions = 5;
 
 /**
  * A blob's bytes, resumed under the same ETag when the connection drops.
@@ -30,7 +30,7 @@ export async function download(
         return;
       } catch (error) {
         if (offset === bytes) return;
-        if (abortSignal.aborted || stream.destroyed || resumptions === mostResumptions) throw error;
+        if (abortSignal.aborted || stream.destroyed || resumptions === maxResumptions) throw error;
         body = bodyOf(await blob.download(offset, undefined, { abortSignal, conditions: { ifMatch: etag } }));
       }
     }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import type { TipjarError } from '../errors';
-import type { Settings } from '../settings';
+import type { TipjarError } from '../common/errors';
+import type { Settings } from '../common/settings';
 import type { BlobStore } from './blob-store';
 import { connectStore, type StorageConnection } from './connect-store';
 import { EmbeddedAzurite } from './embedded/embedded-azurite';

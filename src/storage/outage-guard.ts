@@ -1,4 +1,4 @@
-import { InvalidInput, TipjarError, Unavailable } from '../errors';
+import { InvalidInput, TipjarError, Unavailable } from '../common/errors';
 
 interface SdkError {
   name?: string;

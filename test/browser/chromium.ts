@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium, type Browser, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
-import { generatedTripsCsv } from '../../src/recipes/taxi/generate';
+import { generatedTripsCsv } from '../../src/data/recipes/taxi/generate';
 import { realData } from '../support/real-data';
 
 const programs = ['chromium', 'chromium-browser', 'google-chrome', 'chrome.exe'];

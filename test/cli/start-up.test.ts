@@ -5,7 +5,7 @@ import { request } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import openApi from '../../openapi/openapi.json';
-import { generatedTripsCsv } from '../../src/recipes/taxi/generate';
+import { generatedTripsCsv } from '../../src/data/recipes/taxi/generate';
 import {
   eventually,
   spawnTipjar,

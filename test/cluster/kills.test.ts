@@ -3,7 +3,7 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createRandom } from '../../src/ml/random';
-import { readSettings } from '../../src/settings';
+import { readSettings } from '../../src/common/settings';
 import { openStorage } from '../../src/storage/open-storage';
 import { collect, eventually } from '../support/eventually';
 import { HttpError, training, tripsCsv, type HttpApi } from '../support/http-api';

@@ -1,4 +1,4 @@
-import { generatedTripsCsv } from '../../src/recipes/taxi/generate';
+import { generatedTripsCsv } from '../../src/data/recipes/taxi/generate';
 import type { BlobStore } from '../../src/storage/blob-store';
 import { startAzurite, type TestAzurite } from '../support/azurite';
 import { collect, eventually } from '../support/eventually';

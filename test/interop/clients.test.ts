@@ -1,4 +1,4 @@
-import type { Row } from '../../src/scoring/row-source';
+import type { Row } from '../../src/model/row-source';
 import { expectAgreement, type Outputs, predict } from '../support/outputs';
 import { describeRealData } from '../support/real-data';
 import { hardRows, runOnnx } from './onnx-rows';

@@ -1,6 +1,6 @@
 import { LEAF } from '../../src/ml/predictor';
-import type { ModelFile } from '../../src/scoring/model-file';
-import type { Row } from '../../src/scoring/row-source';
+import type { ModelFile } from '../../src/model/model-file';
+import type { Row } from '../../src/model/row-source';
 import type { Outputs } from '../support/outputs';
 import { ask } from './python';
 

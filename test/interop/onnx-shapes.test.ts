@@ -1,10 +1,10 @@
 import fc from 'fast-check';
-import { toOnnx } from '../../src/interop/onnx/to-onnx';
-import { type Branch, flatten } from '../../src/interop/spark/tree-builder';
+import { toOnnx } from '../../src/model/exports/onnx/to-onnx';
+import { type Branch, flatten } from '../../src/model/imports/spark/tree-builder';
 import type { Feature } from '../../src/ml/frame';
 import type { Predictor, Term } from '../../src/ml/predictor';
-import { parseModelFile } from '../../src/scoring/model-file';
-import { type Row } from '../../src/scoring/row-source';
+import { parseModelFile } from '../../src/model/model-file';
+import { type Row } from '../../src/model/row-source';
 import { expectAgreement, scoreHere } from '../support/outputs';
 import { hardRows, runOnnx } from './onnx-rows';
 import { SETUP_MS } from './python';

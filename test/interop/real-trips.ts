@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Row } from '../../src/scoring/row-source';
-import { openDatabase } from '../../src/tables/database';
-import { parquetRelation } from '../../src/tables/sql';
+import type { Row } from '../../src/model/row-source';
+import { openDatabase } from '../../src/data/tables/database';
+import { parquetRelation } from '../../src/data/tables/sql';
 import { startAzurite } from '../support/azurite';
 import { realData } from '../support/real-data';
 import { startService } from '../support/service';

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readdirSync } from 'node:fs';
-import { parquetRelation } from '../../src/tables/sql';
+import { parquetRelation } from '../../src/data/tables/sql';
 import { expectAgreement, predict } from '../support/outputs';
 import { describeRealData } from '../support/real-data';
 import { ask, interpreter, root, SETUP_MS } from './python';

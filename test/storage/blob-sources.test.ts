@@ -1,4 +1,4 @@
-import { InvalidInput, NotFound, TooLarge } from '../../src/errors';
+import { InvalidInput, NotFound, TooLarge } from '../../src/common/errors';
 import { resolveBlobs } from '../../src/storage/blob-sources';
 import type { BlobStore } from '../../src/storage/blob-store';
 import { startAzurite, startFaultProxy, type FaultProxy, type TestAzurite } from '../support/azurite';

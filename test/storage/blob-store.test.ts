@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { Corrupt, InvalidInput, NotFound, Unavailable } from '../../src/errors';
+import { Corrupt, InvalidInput, NotFound, Unavailable } from '../../src/common/errors';
 import type { BlobStore } from '../../src/storage/blob-store';
 import { readDocument, updateDocument } from '../../src/storage/documents';
 import { startAzurite, startFaultProxy, type FaultProxy, type TestAzurite } from '../support/azurite';

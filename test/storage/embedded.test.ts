@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { appendFile, cp, mkdtemp, readdir, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { readSettings } from '../../src/settings';
+import { readSettings } from '../../src/common/settings';
 import { connectStore, openStorage } from '../../src/storage/open-storage';
 import { startAzurite } from '../support/azurite';
 import { collect } from '../support/eventually';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { readSettings, type Settings } from '../../src/settings';
+import { readSettings, type Settings } from '../../src/common/settings';
 import { EmbeddedAzurite } from '../../src/storage/embedded/embedded-azurite';
 import { openStorage, type Storage } from '../../src/storage/open-storage';
 

@@ -1,4 +1,4 @@
-import { generatedTripsCsv } from '../../src/recipes/taxi/generate';
+import { generatedTripsCsv } from '../../src/data/recipes/taxi/generate';
 import { eventually } from './eventually';
 import { trip } from './service';
 

@@ -1,7 +1,7 @@
-import { Model, type Prediction } from '../../src/scoring/model';
-import type { ModelFile } from '../../src/scoring/model-file';
-import { RequestNotes } from '../../src/scoring/notes';
-import { objectRows, type Row } from '../../src/scoring/row-source';
+import { Model, type Prediction } from '../../src/model/model';
+import type { ModelFile } from '../../src/model/model-file';
+import { RequestNotes } from '../../src/model/notes';
+import { objectRows, type Row } from '../../src/model/row-source';
 import type { Service } from './service';
 
 /** A model's outputs as columns. Null stands where a peer has no answer. */

@@ -2,7 +2,7 @@ import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { builtFile } from '../../src/package-info';
+import { builtFile } from '../../src/common/package-info';
 
 export const tipjar = [process.execPath, builtFile('main.js')];
 

@@ -4,8 +4,8 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import supertest from 'supertest';
-import { builtFile } from '../../src/package-info';
-import { generatedTripsCsv } from '../../src/recipes/taxi/generate';
+import { builtFile } from '../../src/common/package-info';
+import { generatedTripsCsv } from '../../src/data/recipes/taxi/generate';
 
 export interface ServiceOptions {
   /** Flags after `serve`. By default `--no-sample`. */

@@ -1,4 +1,4 @@
-import type { Row } from '../../src/scoring/row-source';
+import type { Row } from '../../src/model/row-source';
 import type { Outputs } from './outputs';
 
 /** What test/interop/save_pipelines.py writes beside its zips. A case has outputs for the first of the rows. */

@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { IngestRequest } from '../../src/recipes/recipe';
-import { requireRecipe } from '../../src/recipes/recipes';
-import { type Database, openDatabase } from '../../src/tables/database';
-import type { ReadOptions } from '../../src/tables/read-options';
-import { openRows, type RowBatch } from '../../src/tables/rows';
-import type { SourceFile } from '../../src/tables/source-file';
-import { literal, parquetRelation } from '../../src/tables/sql';
-import type { Cell, ColumnType } from '../../src/values/cell';
+import type { IngestRequest } from '../../src/data/recipes/recipe';
+import { requireRecipe } from '../../src/data/recipes/recipes';
+import { type Database, openDatabase } from '../../src/data/tables/database';
+import type { ReadOptions } from '../../src/data/tables/read-options';
+import { openRows, type RowBatch } from '../../src/data/tables/rows';
+import type { SourceFile } from '../../src/data/tables/source-file';
+import { literal, parquetRelation } from '../../src/data/tables/sql';
+import type { Cell, ColumnType } from '../../src/data/values/cell';
 
 export const readLimits = { unpackedBytes: 2 ** 30, columns: 2000, memoryBytes: 2 ** 30 };
 

@@ -2,8 +2,8 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Unprocessable } from '../../dist/errors.js';
-import { serveJobs } from '../../dist/queue/serve-jobs.js';
+import { Unprocessable } from '../../dist/common/errors.js';
+import { serveJobs } from '../../dist/jobs/queue/serve-jobs.js';
 
 async function until(gate) {
   while (gate && !existsSync(gate)) await sleep(10);

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pino from 'pino';
-import { openQueue } from '../../dist/queue/open-queue.js';
+import { openQueue } from '../../dist/jobs/queue/open-queue.js';
 import { connectStore } from '../../dist/storage/open-storage.js';
 
 process.on('disconnect', () => process.exit());

@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import pino from 'pino';
-import type { Job } from '../../src/queue/job';
-import { openQueue, type JobQueue, type QueueOptions } from '../../src/queue/open-queue';
-import type { Settings } from '../../src/settings';
+import type { Job } from '../../src/jobs/queue/job';
+import { openQueue, type JobQueue, type QueueOptions } from '../../src/jobs/queue/open-queue';
+import type { Settings } from '../../src/common/settings';
 import type { Storage } from '../../src/storage/open-storage';
 import { collect } from './eventually';
 

@@ -8,8 +8,8 @@ import { useLoad } from '../state/use-load';
 import { Failure, Skeleton } from './feedback';
 
 const HEIGHT = 380;
-const LEAST_WIDTH = 280;
-const MOST_WIDTH = 2000;
+const MIN_WIDTH = 280;
+const MAX_WIDTH = 2000;
 
 interface Look {
   theme: 'light' | 'dark';
@@ -65,7 +65,7 @@ export function Plot(props: PlotProps): VNode {
   useLayoutEffect(() => {
     let timer: number | undefined;
     const measure = (): void =>
-      setWidth(Math.min(MOST_WIDTH, Math.max(LEAST_WIDTH, frame.current?.clientWidth ?? 0)));
+      setWidth(Math.min(MAX_WIDTH, Math.max(MIN_WIDTH, frame.current?.clientWidth ?? 0)));
     const observer = new ResizeObserver(() => {
       clearTimeout(timer);
       timer = setTimeout(measure, 150);

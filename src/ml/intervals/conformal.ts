@@ -1,4 +1,4 @@
-import { Unprocessable } from '../../errors';
+import { Unprocessable } from '../../common/errors';
 import type { Feature, Frame, Selection } from '../frame';
 import { LEAF, type IntervalPredictor, type Predictor, type Tree } from '../predictor';
 import { uniformAt } from '../random';

@@ -7,13 +7,13 @@ import { deriveSeed } from '../random';
 import { calibrateInterval } from './conformal';
 
 /** Up to this many rows, none can be spared and fits are quick, so every row is held by one of a few folds. */
-const MOST_ROWS_TO_CROSS_FIT = 50_000;
+const MAX_ROWS_TO_CROSS_FIT = 50_000;
 const FOLDS = 4;
 const HELD = { share: 0.1, fewest: 7_500, most: 30_000 };
 
 /** How many plain fits' time `fitWithInterval` takes. */
 export function intervalCost(rows: number): number {
-  return rows <= MOST_ROWS_TO_CROSS_FIT ? FOLDS + 1 : 1;
+  return rows <= MAX_ROWS_TO_CROSS_FIT ? FOLDS + 1 : 1;
 }
 
 export async function fitWithInterval(
@@ -35,7 +35,7 @@ export async function fitWithInterval(
     return scores.map((score, i) => examples.labels[held[i]] - score);
   };
 
-  if (rows.length > MOST_ROWS_TO_CROSS_FIT) {
+  if (rows.length > MAX_ROWS_TO_CROSS_FIT) {
     const size = Math.min(HELD.most, Math.max(HELD.fewest, HELD.share * rows.length));
     const { fit, held } = holdOut(examples, rows, size / rows.length, splitSeed);
     const model = await fitOn(fit, 0);

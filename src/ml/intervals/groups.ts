@@ -1,7 +1,7 @@
 import type { Frame, Selection } from '../frame';
 
 const BINS = 32;
-const MOST_DEPTH = 7;
+const MAX_DEPTH = 7;
 /** A split's G statistic (3 degrees of freedom) must pass this; by chance it does about 1 time in 6,000. */
 const SIGNIFICANT = 20;
 /** A row is counted in one of four bands of its group's residuals, or else as a calibration row. */
@@ -108,7 +108,7 @@ export function findGroups(frame: Frame, residuals: Residuals, coverage: number,
     members.reduce((sum, member) => sum + Math.abs(residuals.values[member]), 0) / members.length;
 
   function grow(members: Uint32Array, depth: number): Group {
-    const best = depth < MOST_DEPTH ? bestSplit(members) : undefined;
+    const best = depth < MAX_DEPTH ? bestSplit(members) : undefined;
     if (!best) return { members };
     const { goesLeft, ...question } = best;
     const [left, right] = [members.filter(goesLeft), members.filter((member) => !goesLeft(member))];

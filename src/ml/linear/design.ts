@@ -1,4 +1,4 @@
-import { quote, Unprocessable } from '../../errors';
+import { quote, Unprocessable } from '../../common/errors';
 import type { Column, Examples, Selection } from '../frame';
 
 export interface Moments {

@@ -1,4 +1,4 @@
-import { InvalidInput, quote } from '../../errors';
+import { InvalidInput, quote } from '../../common/errors';
 import type { Algorithm, Fit, FitRequest, Params } from '../algorithm';
 import type { Examples, Selection } from '../frame';
 import { toPredictor } from './coefficients';
@@ -7,15 +7,15 @@ import { minimizeByLbfgs } from './lbfgs';
 import { logisticLoss, squaredLoss, type Loss } from './losses';
 import { minimizeByNewton } from './newton';
 import { Objective } from './objective';
-import { linearParams, MOST_NORMAL_COEFFICIENTS, type LinearParams, type Solver } from './params';
+import { linearParams, MAX_NORMAL_COEFFICIENTS, type LinearParams, type Solver } from './params';
 import { minimizeBySgd } from './sgd';
 
 function chooseSolver(asked: LinearParams['solver'], { size }: Design, rows: number): Solver {
-  const fits = size - 1 <= MOST_NORMAL_COEFFICIENTS;
+  const fits = size - 1 <= MAX_NORMAL_COEFFICIENTS;
   // Factorising takes size³ / 6 steps: worth it while that is brief, or no more than a few passes over the rows.
   if (asked === 'auto') return fits && size ** 3 <= 3e8 + 2000 * rows ? 'normal' : 'l-bfgs';
   if (asked !== 'normal' || fits) return asked;
-  const message = `The solver "normal" takes up to ${MOST_NORMAL_COEFFICIENTS} coefficients, and these features need ${size - 1}. Use "l-bfgs" or "auto".`;
+  const message = `The solver "normal" takes up to ${MAX_NORMAL_COEFFICIENTS} coefficients, and these features need ${size - 1}. Use "l-bfgs" or "auto".`;
   throw new InvalidInput(message, [{ field: 'params.solver', message }]);
 }
 

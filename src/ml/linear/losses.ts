@@ -1,4 +1,4 @@
-import { Unprocessable } from '../../errors';
+import { Unprocessable } from '../../common/errors';
 import type { Predictor } from '../predictor';
 import type { Block } from './block';
 import type { Moments } from './design';

@@ -8,7 +8,7 @@ import { addScaled, dot, expand, norm, rowsOf, subtract } from './vectors';
  * and not the objective: of the equally good solutions, they lead to the shortest.
  */
 const DAMPING = 1e-9;
-const MOST_INNER_ITERATIONS = 500;
+const MAX_INNER_ITERATIONS = 500;
 
 /** Solves `matrix × x = right` by Cholesky's factorisation. */
 function solve(matrix: Float64Array[], right: Float64Array): Float64Array {
@@ -39,7 +39,7 @@ async function modelMinimum(
     const { change, gradient } = expand(at.gradient, hessian, subtract(weights, at.weights));
     return { value: change, gradient };
   };
-  const stopping = { maxIter: MOST_INNER_ITERATIONS, tol: 1e-8 * norm(at.steepest) };
+  const stopping = { maxIter: MAX_INNER_ITERATIONS, tol: 1e-8 * norm(at.steepest) };
   return (await minimizeByLbfgs({ l1, l2, evaluate }, at.weights, stopping)).weights;
 }
 

@@ -6,7 +6,7 @@ import type { Problem } from './problem';
 import { addScaled, dot, expand, rowsOf, subtract } from './vectors';
 
 /** Reading a block takes about as long as using it. */
-const MOST_KEPT_BYTES = 64 * 2 ** 20;
+const MAX_KEPT_BYTES = 64 * 2 ** 20;
 
 export interface ObjectiveSettings {
   regParam: number;
@@ -145,7 +145,7 @@ export class Objective implements Problem {
   }
 
   private blockAt(rows: Selection, start: number): Block {
-    const keeps = rows === this.rows && start * Block.bytesPerRow(this.design) < MOST_KEPT_BYTES;
+    const keeps = rows === this.rows && start * Block.bytesPerRow(this.design) < MAX_KEPT_BYTES;
     if (keeps && start / BLOCK_ROWS < this.kept.length) return this.kept[start / BLOCK_ROWS];
     const block = keeps ? new Block(this.examples, this.design) : this.passing;
     block.load(rows.subarray(start, start + BLOCK_ROWS));

@@ -1,6 +1,6 @@
 import type { ParamSpec } from '../algorithm';
 
-export const MOST_NORMAL_COEFFICIENTS = 4096;
+export const MAX_NORMAL_COEFFICIENTS = 4096;
 
 export type Solver = 'normal' | 'l-bfgs' | 'sgd';
 
@@ -66,7 +66,7 @@ export const linearParams: ParamSpec[] = [
   },
   {
     name: 'solver',
-    description: `normal is Newton's method on the normal equations, for up to ${MOST_NORMAL_COEFFICIENTS} coefficients. l-bfgs uses OWL-QN for L1. auto takes normal unless there are too many coefficients for it to be quick.`,
+    description: `normal is Newton's method on the normal equations, for up to ${MAX_NORMAL_COEFFICIENTS} coefficients. l-bfgs uses OWL-QN for L1. auto takes normal unless there are too many coefficients for it to be quick.`,
     type: 'choice',
     default: 'auto',
     choices: ['auto', 'normal', 'l-bfgs', 'sgd'],

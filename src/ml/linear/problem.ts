@@ -32,7 +32,7 @@ export interface Solution {
 }
 
 const SUFFICIENT_DECREASE = 1e-4;
-const MOST_BACKTRACKS = 40;
+const MAX_BACKTRACKS = 40;
 const NEGLIGIBLE_GRADIENT = 1e-8;
 
 export function l1Penalty(l1: Float64Array, weights: Float64Array): number {
@@ -62,7 +62,7 @@ export function searchLine(
   slope: number,
   path: (step: number) => Float64Array,
 ): Point | undefined {
-  for (let step = 1, tries = 0; tries < MOST_BACKTRACKS; tries++) {
+  for (let step = 1, tries = 0; tries < MAX_BACKTRACKS; tries++) {
     if (!(-slope * step > Number.EPSILON * Math.abs(from.value))) return undefined;
     const point = pointAt(problem, path(step));
     const change = point.value - from.value;

@@ -1,4 +1,4 @@
-import { Unprocessable } from '../../errors';
+import { Unprocessable } from '../../common/errors';
 import { deriveSeed, uniformAt } from '../random';
 import type { Objective } from './objective';
 import { l1Penalty, pointAt, shrink, type Solution, type Stopping } from './problem';
@@ -7,7 +7,7 @@ import { norm, subtract } from './vectors';
 /** Ending this many times above the starting objective is more than a mini-batch's noise. */
 const DIVERGED = 1.1;
 /** With few weights, a Hessian costs less than the passes that it saves. */
-const MOST_EXPANDED_WEIGHTS = 200;
+const MAX_EXPANDED_WEIGHTS = 200;
 
 interface SgdSettings extends Stopping {
   stepSize: number;
@@ -27,7 +27,7 @@ export async function minimizeBySgd(objective: Objective, settings: SgdSettings)
   const { maxIter, tol, stepSize, miniBatchFraction, seed, onProgress } = settings;
   const { l1, l2, rows } = objective;
   let weights = objective.start();
-  const isSmall = weights.length <= Math.min(MOST_EXPANDED_WEIGHTS, maxIter);
+  const isSmall = weights.length <= Math.min(MAX_EXPANDED_WEIGHTS, maxIter);
   const whole = (miniBatchFraction === 1 && isSmall && objective.expandedAt(weights)) || objective;
   const initial = pointAt(whole, weights).value;
   const history: number[] = [];

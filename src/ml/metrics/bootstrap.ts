@@ -6,7 +6,7 @@ import { rankingAreas } from './ranking';
 
 /** One random word a row serves 32 replicates, a bit each. */
 const WORDS = 5;
-const MOST_ROWS = 200_000;
+const MAX_ROWS = 200_000;
 const NORMAL_QUANTILE_975 = 1.959964;
 
 /** One model's scores, and the probability above which it predicts class 1. */
@@ -106,7 +106,7 @@ export function bootstrapDifference(
   const metricOf = ({ scores, threshold }: Predicted): number =>
     requireMetric(task, metric, labels, scores, threshold);
   const difference = metricOf(candidate) - metricOf(reference);
-  const size = Math.min(labels.length, MOST_ROWS);
+  const size = Math.min(labels.length, MAX_ROWS);
   const stride = labels.length / size;
   const sample = new Uint32Array(size).map((_, i) => Math.floor((i + uniformAt(seed, i)) * stride));
   const [ours, theirs] = [candidate, reference].map((side) => replicates(metric, labels, side, sample, seed));

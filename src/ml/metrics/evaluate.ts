@@ -1,4 +1,4 @@
-import { Unprocessable } from '../../errors';
+import { Unprocessable } from '../../common/errors';
 import type { Task } from '../frame';
 import { metricNamesOf, type Confusion, type MetricName, type Metrics } from './metrics';
 import { rank, rankingAreas } from './ranking';

@@ -5,7 +5,7 @@ import { Proposer } from './proposer';
 import type { SearchReport, Trial } from './spec';
 
 /** Below this many rows one split is too noisy to choose by. */
-const MOST_ROWS_TO_CROSS_VALIDATE = 100_000;
+const MAX_ROWS_TO_CROSS_VALIDATE = 100_000;
 const FOLDS = 4;
 /** Trials use a sample where all the rows would leave time for only a few. */
 const TRIAL_ROWS_PER_BUDGET_SECOND = 15_000;
@@ -36,7 +36,7 @@ export async function searchAutomatically(
   const timed = { ...context, onProgress: () => context.onProgress(Math.min(1, spent() / budgetSeconds)) };
 
   const sampleRows = Math.min(rows, Math.round(TRIAL_ROWS_PER_BUDGET_SECOND * budgetSeconds));
-  const splits = rows <= MOST_ROWS_TO_CROSS_VALIDATE ? FOLDS : 1;
+  const splits = rows <= MAX_ROWS_TO_CROSS_VALIDATE ? FOLDS : 1;
   const validation = splits > 1 ? { folds: FOLDS } : { validationFraction: 1 / FOLDS };
   const refitPerTask = (finalFits * rows) / (sampleRows * (1 - 1 / FOLDS));
 

@@ -1,4 +1,4 @@
-import { Unprocessable } from '../../errors';
+import { Unprocessable } from '../../common/errors';
 import type { OnProgress, Params } from '../algorithm';
 import { standardDeviation } from '../metrics/bootstrap';
 import { higherIsBetter, type MetricName } from '../metrics/metrics';

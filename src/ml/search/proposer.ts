@@ -4,7 +4,7 @@ import { createRandom, type Random } from '../random';
 import type { Candidate } from './candidates';
 import { spaces } from './spaces';
 
-const MOST_ATTEMPTS = 200;
+const MAX_ATTEMPTS = 200;
 /** The chance that a trial is passed over for the next best, when choosing one to vary. */
 const PASS_OVER = 0.5;
 
@@ -40,7 +40,7 @@ export class Proposer {
         if (candidate) return candidate;
       }
     }
-    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       let place = 0;
       while (place < best.length - 1 && this.random() < PASS_OVER) place++;
       const candidate = this.claim(best[place].algorithm, this.neighbour(best[place]));

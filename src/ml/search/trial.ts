@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { TipjarError, Unprocessable } from '../../errors';
+import { TipjarError, Unprocessable } from '../../common/errors';
 import type { Params } from '../algorithm';
 import { requireAlgorithm } from '../algorithms';
 import { gather, type Examples, type Selection } from '../frame';

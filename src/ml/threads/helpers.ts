@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { builtFile } from '../../package-info';
+import { builtFile } from '../../common/package-info';
 import type { Examples } from '../frame';
 import type { Chores } from './helper-worker';
 import { IdleThreads } from './idle-threads';
 
 /** Threads that have worked on more rows are ended, which frees their memory at once. */
-const MOST_ROWS_TO_STAY = 1_000_000;
+const MAX_ROWS_TO_STAY = 1_000_000;
 
 const idle = new IdleThreads<Helper>();
 
@@ -34,7 +34,7 @@ export async function withHelpers<Result>(
   let stay = false;
   try {
     const result = await use(helpers);
-    stay = examples.length <= MOST_ROWS_TO_STAY;
+    stay = examples.length <= MAX_ROWS_TO_STAY;
     return result;
   } finally {
     if (stay) for (const helper of helpers) idle.add(helper);

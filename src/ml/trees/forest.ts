@@ -14,7 +14,7 @@ import type { Impurity } from './splitter';
 const impurities: Impurity[] = ['gini', 'entropy', 'variance'];
 
 const FEWEST_ROWS_FOR_HELPERS = 2 ** 13;
-const MOST_COPIED_BYTES = 2 ** 28;
+const MAX_COPIED_BYTES = 2 ** 28;
 
 function chooseParams(request: TreeFitRequest): Params {
   const { seed, params: given } = request;
@@ -37,7 +37,7 @@ function chooseParams(request: TreeFitRequest): Params {
  */
 function countGrowers({ rows, threads }: TreeFitRequest, { numTrees }: Params, bins: FeatureBins[]): number {
   const isWorthIt = rows.length >= FEWEST_ROWS_FOR_HELPERS && Number(numTrees) >= 2 * threads;
-  return isWorthIt && threads * rows.length * bytesPerRow(bins) <= MOST_COPIED_BYTES ? threads : 1;
+  return isWorthIt && threads * rows.length * bytesPerRow(bins) <= MAX_COPIED_BYTES ? threads : 1;
 }
 
 async function fit(request: TreeFitRequest): Promise<Fit> {

@@ -1,4 +1,4 @@
-import { quote } from '../../errors';
+import { quote } from '../../common/errors';
 import type { FitRequest, Params } from '../algorithm';
 import { MAX_LEVELS } from '../features/binning';
 import type { Feature } from '../frame';

@@ -1,4 +1,4 @@
-import { InvalidInput, quote } from '../../errors';
+import { InvalidInput, quote } from '../../common/errors';
 import type { FitRequest, ParamSpec, Params, ParamValue } from '../algorithm';
 import type { Task } from '../frame';
 import type { Impurity } from './splitter';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { messageOf, TipjarError } from '../../errors';
+import { messageOf, TipjarError } from '../../common/errors';
 import { startAzurite } from './azurite-server';
 import type { AzuriteReport } from './embedded-azurite';
 import { lockWorkingFolder } from './folder-lock';

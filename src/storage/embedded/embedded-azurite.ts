@@ -1,8 +1,8 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdir } from 'node:fs/promises';
-import { messageOf, TipjarError, Unavailable, type ErrorKind } from '../../errors';
-import { builtFile } from '../../package-info';
+import { messageOf, TipjarError, Unavailable, type ErrorKind } from '../../common/errors';
+import { builtFile } from '../../common/package-info';
 
 export type AzuriteReport = { connectionString: string } | { kind: ErrorKind; message: string };
 

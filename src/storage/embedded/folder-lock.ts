@@ -4,7 +4,7 @@ import { readdirSync, realpathSync, rmSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Conflict } from '../../errors';
+import { Conflict } from '../../common/errors';
 
 const tries = 8;
 

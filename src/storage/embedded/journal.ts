@@ -8,7 +8,7 @@ import {
   renameSync,
 } from 'node:fs';
 import { resolve } from 'node:path';
-import { Corrupt } from '../../errors';
+import { Corrupt } from '../../common/errors';
 
 type Row = Record<string, unknown> & { $loki?: number };
 

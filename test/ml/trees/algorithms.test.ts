@@ -1,5 +1,5 @@
 import { DecisionTreeRegression } from 'ml-cart';
-import { InvalidInput } from '../../../src/errors';
+import { InvalidInput } from '../../../src/common/errors';
 import type { Fit } from '../../../src/ml/algorithm';
 import { allRows, type Examples } from '../../../src/ml/frame';
 import { createRandom } from '../../../src/ml/random';
@@ -7,7 +7,7 @@ import { compileScorer } from '../../../src/ml/scorer';
 import { gradientBoosting } from '../../../src/ml/trees/boosting';
 import { decisionTree } from '../../../src/ml/trees/exact-tree';
 import { randomForest } from '../../../src/ml/trees/forest';
-import { parseModelFile } from '../../../src/scoring/model-file';
+import { parseModelFile } from '../../../src/model/model-file';
 import { category, type ColumnShape, examplesOf, fitWith, generateExamples, number } from './generated';
 
 const shapes: ColumnShape[] = [

@@ -2,8 +2,8 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Feature } from '../../../src/ml/frame';
-import { taxiRecipe } from '../../../src/recipes/taxi/recipe';
-import { openDatabase } from '../../../src/tables/database';
+import { taxiRecipe } from '../../../src/data/recipes/taxi/recipe';
+import { openDatabase } from '../../../src/data/tables/database';
 import { tripsOf, type Trips } from '../../ml/generated-trips';
 
 const CATEGORIES = ['payment_type', 'vendor_id', 'rate_code', 'traffic_time_bin'];

@@ -15,7 +15,7 @@ import { useLoad } from '../../state/use-load';
 
 const SHOWN_ROWS = 500;
 /** A longer address than this would be refused on reloading. */
-const MOST_REMEMBERED = 6000;
+const MAX_REMEMBERED = 6000;
 const numeric = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL.*)$/;
 
 function firstQuery({ recipe, columns }: Schemas['Dataset']): string {
@@ -93,7 +93,7 @@ export function Sql({ dataset }: { dataset: Schemas['Dataset'] }): VNode {
   );
   function run(): void {
     setAsked({ sql: text });
-    if (encodeURIComponent(text).length <= MOST_REMEMBERED) rememberInAddress({ q: text });
+    if (encodeURIComponent(text).length <= MAX_REMEMBERED) rememberInAddress({ q: text });
   }
   function runOnControlEnter({ key, ctrlKey, metaKey }: KeyboardEvent): void {
     if (key === 'Enter' && (ctrlKey || metaKey)) run();

@@ -3,7 +3,7 @@ import type { Schemas } from 'tipjar/client';
 import { Bars } from '../../components/figures';
 import { signed } from '../../format';
 
-const MOST_SHOWN = 5;
+const MAX_SHOWN = 5;
 
 interface DriversProps {
   prediction: Schemas['Explanation'];
@@ -18,8 +18,8 @@ export function Drivers({
   unit = '',
 }: DriversProps): VNode {
   const pushes = Object.entries(contributions).sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));
-  if (pushes.length > MOST_SHOWN + 1) {
-    const rest = pushes.splice(MOST_SHOWN);
+  if (pushes.length > MAX_SHOWN + 1) {
+    const rest = pushes.splice(MAX_SHOWN);
     pushes.push([`${rest.length} others`, rest.reduce((sum, [, push]) => sum + push, 0)]);
   }
   const bars = pushes.map(([label, value]) => ({

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { messageOf } from '../../../errors';
-import { builtFile } from '../../../package-info';
+import { messageOf } from '../../../common/errors';
+import { builtFile } from '../../../common/package-info';
 
 /** A position in the kernels' memory, in bytes. */
 type Address = number;

@@ -1,5 +1,5 @@
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
-import { builtFile } from '../../../package-info';
+import { builtFile } from '../../../common/package-info';
 import { IdleThreads } from '../../threads/idle-threads';
 import { pollBriefly } from './polling';
 import type { PortionSpec, Step } from './portion';

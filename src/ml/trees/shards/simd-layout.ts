@@ -46,8 +46,8 @@ export class SimdLayout {
     this.stride = rowBytes;
     this.histogramBytes = histogramBytes;
     this.offsets = histogramOffsets(bins);
-    const mostBins = bins.reduce((most, { count }) => Math.max(most, count), 256);
-    this.tableBytes = 4 * mostBins;
+    const maxBins = bins.reduce((most, { count }) => Math.max(most, count), 256);
+    this.tableBytes = 4 * maxBins;
     this.tableCount = nodesPerStep(bins);
 
     const arena = new Arena(SHUFFLE_BYTES);
@@ -55,7 +55,7 @@ export class SimdLayout {
     this.histograms = arena.take(this.tableCount * this.histogramBytes);
     this.tables = arena.take(this.tableCount * this.tableBytes);
     this.spare = arena.take(2 * blockRows + 16);
-    this.edges = arena.take(16 * mostBins);
+    this.edges = arena.take(16 * maxBins);
     this.staged = arena.take(8 * blockRows);
     this.codes = arena.take(4 * blockRows);
     this.bins = arena.take(padded * this.stride);

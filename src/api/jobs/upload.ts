@@ -1,0 +1,117 @@
+import { createHash } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { Busboy, type BusboyHeaders } from '@fastify/busboy';
+import type { FastifyRequest } from 'fastify';
+import { InvalidInput, messageOf, quote, TipjarError, TooLarge } from '../../common/errors';
+import { parseJson } from '../../common/json';
+import type { JobFile } from '../../jobs/queue/job-context';
+import type { Limits } from '../../common/settings';
+
+/** A request's body, on disk. */
+export interface Upload {
+  files: JobFile[];
+  /** In place of files, where the body is a JSON object that says where the data is. */
+  reference?: object;
+}
+
+const LARGEST_REFERENCE = 4 * 2 ** 20;
+const referenceStart = /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"(blobs|dataset)"\s*:/;
+/** A form's generic field names, which say nothing about the file. */
+const plainFields = ['file', 'files', 'file[]', 'files[]', 'data'];
+
+/** Streams a raw or multipart body into `folder`, under names of our own. */
+export async function receiveUpload(
+  request: FastifyRequest,
+  folder: string,
+  limits: Limits,
+): Promise<Upload> {
+  const tooLarge = (): Error =>
+    new TooLarge(
+      `The upload is larger than ${limits.uploadBytes} bytes (TIPJAR_MAX_UPLOAD). Compress it, or put it in Blob storage and send {"blobs": [...]}.`,
+    );
+  if (Number(request.headers['content-length']) > limits.uploadBytes) throw tooLarge();
+  let bytes = 0;
+  async function* body(): AsyncIterable<Buffer> {
+    // Destroying the request would close the socket before a refusal could be sent.
+    for await (const chunk of request.raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      if ((bytes += chunk.length) > limits.uploadBytes) throw tooLarge();
+      yield chunk;
+    }
+  }
+
+  try {
+    if (/^multipart\/form-data/i.test(request.headers['content-type'] ?? '')) {
+      return { files: await receiveParts(request, body(), folder, limits) };
+    }
+    const path = join(folder, '0');
+    await pipeline(body(), createWriteStream(path));
+    const reference = bytes <= LARGEST_REFERENCE ? asReference(await readFile(path), limits) : undefined;
+    return reference ? { files: [], reference } : { files: [{ path, name: 'the uploaded file' }] };
+  } catch (error) {
+    // A failed system call is our fault, such as a full disk; anything else is the body's.
+    if (error instanceof TipjarError || (error as NodeJS.ErrnoException).syscall) throw error;
+    throw new InvalidInput(`The upload could not be read: ${messageOf(error)}. Send it again.`);
+  }
+}
+
+/** Told apart by content, since a file of rows may be JSON too: as JSON Lines, or with other keys. */
+function asReference(body: Buffer, limits: Limits): object | undefined {
+  const text = body.toString();
+  const isReference = referenceStart.test(text) && !/\}\s*\n\s*\{/.test(text);
+  return isReference ? (parseJson(body, limits) as object) : undefined;
+}
+
+async function receiveParts(
+  request: FastifyRequest,
+  body: AsyncIterable<Buffer>,
+  folder: string,
+  limits: Limits,
+): Promise<JobFile[]> {
+  const parser = new Busboy({ headers: request.headers as BusboyHeaders, limits: { files: limits.files } });
+  const files: JobFile[] = [];
+  const streams: Readable[] = [];
+  const writes: Promise<unknown>[] = [];
+  const failure = new AbortController();
+  parser.on('file', (field, stream, filename) => {
+    // A browser sends a file chooser that was left empty as a file with no name.
+    if (filename === '') return void stream.resume();
+    const path = join(folder, String(files.length));
+    files.push({ path, name: filename ?? field, role: plainFields.includes(field) ? undefined : field });
+    streams.push(stream);
+    writes.push(pipeline(stream, createWriteStream(path)).catch((error: unknown) => failure.abort(error)));
+  });
+  parser.on('field', (field, value) => {
+    if (value === '') return;
+    failure.abort(
+      new InvalidInput(
+        `The form field ${quote(field)} is not a file. Options go in the query string; in curl, a file is -F file=@PATH.`,
+      ),
+    );
+  });
+  parser.on('filesLimit', () =>
+    failure.abort(new TooLarge(`The upload has more than ${limits.files} files (TIPJAR_MAX_FILES).`)),
+  );
+  await pipeline(body, parser, { signal: failure.signal }).catch((error: unknown) => {
+    failure.abort(error);
+    for (const stream of streams) stream.destroy();
+  });
+  await Promise.all(writes);
+  failure.signal.throwIfAborted();
+  if (files.length === 0) throw new InvalidInput('The form has no file. Choose one; in curl, -F file=@PATH.');
+  return files;
+}
+
+/** A digest of the files' contents and roles, in order. */
+export async function digestFiles(files: readonly JobFile[]): Promise<string> {
+  const all = createHash('sha256');
+  for (const { path, role } of files) {
+    const one = createHash('sha256');
+    await pipeline(createReadStream(path, { highWaterMark: 2 ** 20 }), one);
+    all.update(`${role ?? ''}:${one.digest('hex')}\n`);
+  }
+  return all.digest('hex');
+}

@@ -1,0 +1,117 @@
+import { Injectable } from '@nestjs/common';
+import { InvalidInput } from '../../common/errors';
+import type { Page } from '../../common/page';
+import {
+  deleteAlias,
+  etagOf,
+  previousTarget,
+  requireAlias,
+  requireMatch,
+  rollBack,
+  setAlias,
+  versionsOf,
+  type AliasBook,
+  type AliasEvent,
+  type Target,
+} from '../../registry/models/alias-book';
+import { requireTarget } from '../../registry/models/model-index';
+import type { AliasDto, AliasPath, SetAliasDto } from './models.dto';
+import { Registry } from '../../registry/models/registry';
+import { ServedModels } from './served-models';
+
+const defaultShares = { split: 0.1, shadow: 1 };
+
+@Injectable()
+export class AliasesService {
+  constructor(
+    private readonly registry: Registry,
+    private readonly served: ServedModels,
+  ) {}
+
+  async get(path: AliasPath): Promise<AliasDto> {
+    return this.describe(path, (await this.registry.requireIndex(path.name)).book);
+  }
+
+  async history({ name, alias }: AliasPath): Promise<Page<AliasEvent>> {
+    const { book } = await this.registry.requireIndex(name);
+    return { items: book.history.filter((event) => event.alias === alias).reverse(), next: null };
+  }
+
+  async set(path: AliasPath, { version, rollout }: SetAliasDto, ifMatch?: string): Promise<AliasDto> {
+    const index = await this.registry.requireIndex(path.name);
+    const target: Target = {
+      version: requireTarget(index, version).version,
+      rollout: rollout && {
+        version: requireTarget(index, rollout.version).version,
+        mode: rollout.mode,
+        share: rollout.share ?? defaultShares[rollout.mode],
+      },
+    };
+    await this.requireServable(path.name, target);
+    return this.describe(
+      path,
+      await this.change(path, ifMatch, (book) => setAlias(book, path.alias, target)),
+    );
+  }
+
+  async rollBack(path: AliasPath, ifMatch?: string): Promise<AliasDto> {
+    // Pinned to what was read, so that a retry after a lost race cannot go back two steps.
+    const { book } = await this.registry.requireIndex(path.name);
+    requireMatch(book, path.alias, ifMatch);
+    await this.requireServable(path.name, previousTarget(book, path.alias));
+    const etag = etagOf(requireAlias(book, path.alias));
+    return this.describe(path, await this.change(path, etag, (current) => rollBack(current, path.alias)));
+  }
+
+  async delete(path: AliasPath, ifMatch?: string): Promise<void> {
+    await this.registry.requireIndex(path.name);
+    await this.change(path, ifMatch, (book) => deleteAlias(book, path.alias));
+  }
+
+  /** An alias never moves to a version that cannot load. */
+  private async requireServable(name: string, target: Target): Promise<void> {
+    const [first, second] = await Promise.all(
+      versionsOf(target).map((version) => this.served.cache.load(name, version)),
+    );
+    if (!second) return;
+    if (target.version === target.rollout?.version) {
+      throw InvalidInput.about(
+        'rollout.version',
+        `Both versions are ${target.version}. A roll-out needs a second one.`,
+      );
+    }
+    if (first.manifest.task !== second.manifest.task) {
+      throw InvalidInput.about(
+        'rollout.version',
+        `One version is ${first.manifest.task} and the other ${second.manifest.task}. They must answer the same question.`,
+      );
+    }
+  }
+
+  private async change(
+    { name, alias }: AliasPath,
+    ifMatch: string | undefined,
+    change: (book: AliasBook) => AliasBook,
+  ): Promise<AliasBook> {
+    const changed = await this.registry.changeAliases(name, (book) => {
+      requireMatch(book, alias, ifMatch);
+      return change(book);
+    });
+    await this.served.catchUp(name);
+    return changed;
+  }
+
+  private async describe({ name, alias }: AliasPath, book: AliasBook): Promise<AliasDto> {
+    const found = requireAlias(book, alias);
+    const serving = found.target.rollout && (await this.served.require(name, alias));
+    return {
+      model: name,
+      alias,
+      ...found.target,
+      agreement: serving?.rollout?.agreement.report(),
+      previousVersion: found.previous.at(-1)?.version,
+      updatedAt: found.updatedAt,
+      etag: etagOf(found),
+    };
+  }
+}

@@ -1,0 +1,85 @@
+import { Injectable } from '@nestjs/common';
+import { Conflict, NotFound, undefinedIfCorrupt } from '../../common/errors';
+import type { Curves } from '../../ml/metrics';
+import type { DriftReport } from '../../model/drift';
+import { readPage, type Page, type PageQuery } from '../../common/page';
+import { requireTarget, type ModelIndex } from '../../registry/models/model-index';
+import type { ModelDto, ModelStatus } from './models.dto';
+import { Registry } from '../../registry/models/registry';
+import { ServedModels } from './served-models';
+import type { ModelVersion } from '../../registry/models/version';
+
+@Injectable()
+export class ModelsService {
+  constructor(
+    private readonly registry: Registry,
+    private readonly served: ServedModels,
+  ) {}
+
+  /** In both listings a damaged entry is left out, and says what is wrong when it is asked for by name. */
+  async list(query: PageQuery): Promise<Page<ModelDto>> {
+    return readPage(await this.registry.names(), 'ascending', query, async (name) => {
+      const index = await this.registry.index(name).catch(undefinedIfCorrupt);
+      return index?.versions.length ? summarise(index) : undefined;
+    });
+  }
+
+  async get(name: string): Promise<ModelStatus> {
+    const model = summarise(await this.registry.requireIndex(name));
+    const serving = await this.served.require(name).catch(undefinedIfCorrupt);
+    const cause = this.served.readiness().find((state) => state.name === name)?.cause;
+    return { ...model, ready: serving !== undefined, serving: serving?.primary.manifest.version, cause };
+  }
+
+  async delete(name: string, force: boolean): Promise<void> {
+    await this.registry.deleteModel(name, force);
+    await this.served.catchUp(name);
+  }
+
+  async listVersions(name: string, query: PageQuery): Promise<Page<ModelVersion>> {
+    const { versions } = await this.registry.requireIndex(name);
+    return readPage(versions, 'descending', query, async (version) => {
+      const found = await this.registry.find(name, version).catch(undefinedIfCorrupt);
+      return found && this.registry.describe(found);
+    });
+  }
+
+  async getVersion(name: string, ref: string): Promise<ModelVersion> {
+    return this.registry.describe(await this.registry.requireVersion(name, ref));
+  }
+
+  async deleteVersion(name: string, ref: string): Promise<void> {
+    await this.registry.deleteVersion(
+      name,
+      requireTarget(await this.registry.requireIndex(name), ref).version,
+    );
+    await this.served.catchUp(name);
+  }
+
+  async curves(name: string, ref: string): Promise<Curves> {
+    const version = await this.registry.requireVersion(name, ref);
+    const { curves } = await this.registry.files.report(version);
+    if (curves) return curves;
+    throw new NotFound(
+      `Version ${version.version} had no test rows. POST /v1/models/${name}/evaluations gives its curves on a dataset.`,
+    );
+  }
+
+  async drift(name: string, ref: string): Promise<DriftReport & { model: string; version: string }> {
+    const { manifest, drift } = (await this.served.require(name, ref)).primary;
+    if (drift) return { model: name, version: manifest.version, ...drift.report() };
+    throw new Conflict(
+      `Version ${manifest.version} was imported, so it has no training distribution to compare with.`,
+    );
+  }
+}
+
+function summarise(index: ModelIndex): ModelDto {
+  return {
+    name: index.model,
+    version: requireTarget(index).version,
+    latest: requireTarget(index, 'latest').version,
+    versionCount: index.versions.length,
+    aliases: Object.fromEntries(index.book.aliases.map(({ alias, target }) => [alias, target.version])),
+  };
+}

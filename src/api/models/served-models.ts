@@ -1,0 +1,220 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
+import { messageOf, undefinedIfCorrupt } from '../../common/errors';
+import { Runtime } from '../http/runtime';
+import { Agreement } from './agreement';
+import { versionsOf, type Target } from '../../registry/models/alias-book';
+import { Faults } from './faults';
+import type { LoadedVersion } from './loaded-version';
+import { findTarget, requireTarget, type ModelIndex } from '../../registry/models/model-index';
+import { Registry } from '../../registry/models/registry';
+import { cacheKey, VersionCache } from './version-cache';
+
+const POLL_MS = 2000;
+const LONGEST_CATCH_UP_MS = 5000;
+const MAX_PRELOADED = 32;
+const ALIASES = 'aliases';
+
+/** The versions that answer for a ref. */
+export interface Serving {
+  primary: LoadedVersion;
+  rollout?: { candidate: LoadedVersion; mode: 'split' | 'shadow'; share: number; agreement: Agreement };
+}
+
+interface Binding {
+  target: Target;
+  keys: string[];
+  agreement: Agreement;
+}
+
+interface Tracked {
+  /** By ref; `undefined` is the default. */
+  bindings: Map<string | undefined, Binding>;
+  /** Updates of one model run one after another, so that an older reading never overwrites a newer one. */
+  updates: Promise<unknown>;
+  busy: number;
+  faults: Faults;
+}
+
+export interface Readiness {
+  name: string;
+  ready: boolean;
+  version?: string;
+  cause?: string;
+}
+
+/**
+ * Which loaded version answers for each ref. A ref is looked up in storage once; from then on a poll follows it,
+ * and rebinds it only when its new version has loaded. So a prediction never waits for storage, or fails with it.
+ */
+@Injectable()
+export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdown {
+  readonly cache: VersionCache;
+  private readonly models = new Map<string, Tracked>();
+  private readonly polling = new Set<string>();
+  private poller?: NodeJS.Timeout;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly runtime: Runtime,
+  ) {
+    this.cache = new VersionCache(registry, runtime.settings.limits.modelCacheBytes);
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    const names = (await this.registry.names()).slice(0, MAX_PRELOADED);
+    await Promise.allSettled(names.map((name) => this.require(name)));
+    this.poller = setInterval(() => this.poll(), POLL_MS).unref();
+  }
+
+  onApplicationShutdown(): void {
+    clearInterval(this.poller);
+  }
+
+  /** From memory alone. */
+  find(name: string, ref?: string): Serving | undefined {
+    const binding = this.models.get(name)?.bindings.get(ref);
+    return (
+      binding &&
+      serve(
+        binding,
+        this.cache.get(binding.keys[0]),
+        binding.target.rollout && this.cache.get(binding.keys[1]),
+      )
+    );
+  }
+
+  async require(name: string, ref?: string): Promise<Serving> {
+    return (
+      this.find(name, ref) ??
+      this.update(name, async (tracked) => {
+        const found = this.find(name, ref);
+        if (found) return found;
+        const index = await tracked.faults.watch(ALIASES, this.registry.requireIndex(name));
+        return this.bind(name, tracked, ref, requireTarget(index, ref));
+      })
+    );
+  }
+
+  /** Follows a change that is known to have been made. It waits a while for that, and never throws. */
+  async catchUp(name: string): Promise<void> {
+    if (!this.models.has(name) && !this.cache.all().some(({ manifest }) => manifest.model === name)) return;
+    await Promise.race([this.refresh(name), sleep(LONGEST_CATCH_UP_MS, undefined, { ref: false })]);
+  }
+
+  readiness(): Readiness[] {
+    return [...this.models]
+      .filter(([, { bindings, faults }]) => faults.cause ?? bindings.has(undefined))
+      .map(([name, { bindings, faults }]) => {
+        const version = bindings.get(undefined)?.target.version;
+        return { name, ready: version !== undefined, version, cause: faults.cause };
+      });
+  }
+
+  /** Whether any ref of any model would answer without storage. */
+  answersAny(): boolean {
+    return [...this.models.values()].some(({ bindings }) => bindings.size > 0);
+  }
+
+  private poll(): void {
+    for (const name of this.models.keys()) {
+      if (this.polling.has(name)) continue;
+      this.polling.add(name);
+      void this.refresh(name).then(() => this.polling.delete(name));
+    }
+  }
+
+  private async refresh(name: string): Promise<void> {
+    await this.update(name, async (tracked) => {
+      const wasDamaged = tracked.faults.cause !== undefined;
+      const index = await tracked.faults.watch(ALIASES, this.registry.index(name));
+      await this.follow(
+        index,
+        tracked,
+        new Set([...tracked.bindings.keys(), ...(wasDamaged ? [undefined] : [])]),
+      );
+    }).catch((error: unknown) =>
+      this.runtime.log.debug({ model: name }, `Could not refresh the model: ${messageOf(error)}`),
+    );
+  }
+
+  private async follow(index: ModelIndex, tracked: Tracked, refs: Set<string | undefined>): Promise<void> {
+    const { model } = index;
+    const { bindings, faults } = tracked;
+    const wanted: string[] = [];
+    for (const ref of refs) {
+      const target = findTarget(index, ref);
+      const binding = bindings.get(ref);
+      if (!target || binding?.keys.some((key) => !this.cache.has(key))) {
+        bindings.delete(ref);
+        continue;
+      }
+      wanted.push(...versionsOf(target));
+      if (isSame(target, binding?.target)) continue;
+      const due =
+        target.rollout && faults.isResting(target.rollout.version) ? { version: target.version } : target;
+      if (!faults.isResting(due.version)) await this.bind(model, tracked, ref, due).catch(() => undefined);
+    }
+    faults.keepOnly(wanted);
+    const bound = [...bindings.values()].flatMap(({ target }) => versionsOf(target));
+    this.cache.keepOnly(model, [...index.versions, ...bound]);
+  }
+
+  /** A roll-out whose second version is damaged is served by its first alone. */
+  private async bind(
+    name: string,
+    { bindings, faults }: Tracked,
+    ref: string | undefined,
+    wanted: Target,
+  ): Promise<Serving> {
+    const load = (version: string): Promise<LoadedVersion> =>
+      faults.watch(version, this.cache.load(name, version));
+    const primary = await load(wanted.version);
+    const candidate = wanted.rollout && (await load(wanted.rollout.version).catch(undefinedIfCorrupt));
+    const target = candidate ? wanted : { version: wanted.version };
+    // The default ref and `champion` are one roll-out, and share its count.
+    const binding = [...bindings.values()].find((other) => isSame(target, other.target)) ?? {
+      target,
+      keys: versionsOf(target).map((version) => cacheKey(name, version)),
+      agreement: new Agreement(),
+    };
+    bindings.set(ref, binding);
+    return serve(binding, primary, candidate)!;
+  }
+
+  private update<Result>(name: string, work: (tracked: Tracked) => Promise<Result>): Promise<Result> {
+    const tracked: Tracked = this.models.get(name) ?? {
+      bindings: new Map(),
+      faults: new Faults(name, this.runtime.log),
+      updates: Promise.resolve(),
+      busy: 0,
+    };
+    this.models.set(name, tracked);
+    tracked.busy++;
+    const result = tracked.updates
+      .then(() => work(tracked))
+      .finally(() => {
+        const isEmpty = tracked.bindings.size === 0 && tracked.faults.cause === undefined;
+        if (--tracked.busy === 0 && isEmpty) this.models.delete(name);
+      });
+    tracked.updates = result.catch(() => undefined);
+    return result;
+  }
+}
+
+const isSame = (target: Target, other?: Target): boolean => JSON.stringify(target) === JSON.stringify(other);
+
+function serve(
+  { target, agreement }: Binding,
+  primary?: LoadedVersion,
+  candidate?: LoadedVersion,
+): Serving | undefined {
+  if (!primary) return undefined;
+  if (!target.rollout) return { primary };
+  return (
+    candidate && {
+      primary,
+      rollout: { candidate, mode: target.rollout.mode, share: target.rollout.share, agreement },
+    }
+  );
+}

@@ -1,0 +1,63 @@
+import { LRUCache } from 'lru-cache';
+import { LoadedVersion } from './loaded-version';
+import type { Registry } from '../../registry/models/registry';
+
+/** Parsed and compiled, tree models of 0.2 to 3 MB took from 2.9 down to 1.5 times their file's size. */
+const MEMORY_PER_FILE_BYTE = 3;
+const MEMORY_PER_MODEL = 256 * 1024;
+
+export const cacheKey = (model: string, version: string): string => `${model}/${version}`;
+
+/** Loaded versions, bounded in size. One that fails to load is not remembered. */
+export class VersionCache {
+  private readonly loaded: LRUCache<string, LoadedVersion>;
+  private readonly loading = new Map<string, Promise<LoadedVersion>>();
+
+  constructor(
+    private readonly registry: Registry,
+    maxSize: number,
+  ) {
+    this.loaded = new LRUCache({
+      maxSize,
+      // A model larger than the cache is kept alone, or it would be downloaded for every request.
+      sizeCalculation: ({ manifest }) =>
+        Math.min(maxSize, MEMORY_PER_MODEL + MEMORY_PER_FILE_BYTE * manifest.files['model.json'].bytes),
+    });
+  }
+
+  get(key: string): LoadedVersion | undefined {
+    return this.loaded.get(key);
+  }
+
+  has(key: string): boolean {
+    return this.loaded.has(key);
+  }
+
+  all(): LoadedVersion[] {
+    return [...this.loaded.values()];
+  }
+
+  async load(model: string, version: string): Promise<LoadedVersion> {
+    const key = cacheKey(model, version);
+    const known = this.loaded.get(key) ?? this.loading.get(key);
+    if (known) return known;
+    const loading = this.download(model, version).finally(() => this.loading.delete(key));
+    this.loading.set(key, loading);
+    return loading;
+  }
+
+  /** Drops the versions of a model that are not among those given. */
+  keepOnly(model: string, versions: readonly string[]): void {
+    for (const { manifest } of this.all()) {
+      if (manifest.model === model && !versions.includes(manifest.version))
+        this.loaded.delete(cacheKey(model, manifest.version));
+    }
+  }
+
+  private async download(model: string, version: string): Promise<LoadedVersion> {
+    const manifest = await this.registry.requireVersion(model, version);
+    const loaded = new LoadedVersion(manifest, await this.registry.files.model(manifest));
+    this.loaded.set(cacheKey(model, version), loaded);
+    return loaded;
+  }
+}

@@ -1,0 +1,37 @@
+import { randomBytes } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { FastifyInstance } from 'fastify';
+import type { Runtime } from '../http/runtime';
+
+const prefix = randomBytes(4).toString('hex');
+let count = 0;
+
+/** The caller's `X-Request-Id` if it is harmless, else one that is unique across replicas. */
+export function requestIdOf({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && /^[\w.:-]{1,100}$/.test(given) ? given : `${prefix}-${++count}`;
+}
+
+export function installRequestLog(fastify: FastifyInstance, { log, instruments }: Runtime): void {
+  fastify.addHook('onRequest', (request, reply, done) => {
+    reply.header('x-request-id', request.id).header('x-content-type-options', 'nosniff');
+    done();
+  });
+  fastify.addHook('onResponse', (request, reply, done) => {
+    const { method } = request;
+    const { statusCode: status, elapsedTime } = reply;
+    const { url: route = 'unmatched', quiet } = request.routeOptions.config;
+    instruments.requestSeconds.observe({ method, route, status }, elapsedTime / 1000);
+    // A line for each prediction or probe would cost more than answering it.
+    const level =
+      status >= 500 ? 'warn' : status < 400 && (quiet || !route.startsWith('/v')) ? 'debug' : 'info';
+    if (log.isLevelEnabled(level)) {
+      // The query is left out: a blob's address in it may carry a signature.
+      log[level](
+        { requestId: request.id, status, ms: Number(elapsedTime.toFixed(1)) },
+        `${method} ${request.url.split('?')[0]}`,
+      );
+    }
+    done();
+  });
+}

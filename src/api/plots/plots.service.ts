@@ -1,0 +1,114 @@
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { requireColumn } from '../../registry/datasets/columns';
+import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { InvalidInput, NotFound, quoteAll } from '../../common/errors';
+import type { VersionPath } from '../models/models.dto';
+import { Registry } from '../../registry/models/registry';
+import { builtFile } from '../../common/package-info';
+import type { Page } from '../../common/page';
+import { ProcessPool } from '../../common/process-pool';
+import { Runtime } from '../http/runtime';
+import type { Chart } from './chart';
+import { plotsOfDataset } from './datasets';
+import { distribution } from './datasets/distribution';
+import type { Look } from './drawing/look';
+import type { PlotTask } from './plot-process';
+import type { DatasetPlotPath, PlotLink, VersionPlotPath } from './plots.dto';
+import { plotsOfVersion } from './versions';
+
+const CACHED_CHARACTERS = 8_000_000;
+
+function links(owner: string, plots: { name: string; title: string }[]): Page<PlotLink> {
+  const items = plots.map(({ name, title }) => ({
+    name,
+    title,
+    url: `${owner}/plots/${name}.svg`,
+    dataUrl: `${owner}/plots/${name}.json`,
+  }));
+  return { items, next: null };
+}
+
+function requirePlot<Plot extends { name: string }>(plots: Plot[], name: string, owner: string): Plot {
+  const plot = plots.find((candidate) => candidate.name === name);
+  if (plot) return plot;
+  throw new NotFound(
+    `This ${owner} has no plot "${name}". It has: ${quoteAll(plots.map((other) => other.name)) || 'none'}.`,
+  );
+}
+
+/** Aggregating and drawing happen in processes of their own, so that they wait for no SQL and delay no prediction. */
+@Injectable()
+export class PlotsService implements OnApplicationShutdown {
+  private readonly pool: ProcessPool<PlotTask, string>;
+  /** A dataset never changes, so neither do its aggregates. */
+  private readonly aggregates = new LRUCache<string, string>({
+    maxSize: CACHED_CHARACTERS,
+    sizeCalculation: (json) => json.length,
+  });
+
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly datasets: DatasetStore,
+    private readonly registry: Registry,
+  ) {
+    this.pool = new ProcessPool(builtFile('api', 'plots', 'plot-process.js'), runtime.settings.limits);
+  }
+
+  async listForDataset(name: string): Promise<Page<PlotLink>> {
+    return links(`/v1/datasets/${name}`, plotsOfDataset(await this.datasets.require(name)));
+  }
+
+  async datasetChart(
+    path: DatasetPlotPath,
+    columnName: string | undefined,
+    signal: AbortSignal,
+  ): Promise<Chart> {
+    const dataset = await this.datasets.require(path.name);
+    const plot = requirePlot(plotsOfDataset(dataset), path.plot, 'dataset').name;
+    if (columnName !== undefined && plot !== distribution.name) {
+      throw InvalidInput.about(
+        'column',
+        `Only the plot "${distribution.name}" takes a column. Leave it out.`,
+      );
+    }
+    const column =
+      columnName === undefined ? dataset.columns[0] : requireColumn(dataset, columnName, 'column');
+    const key = `${dataset.blob} ${plot} ${column.name}`;
+    let json = this.aggregates.get(key);
+    if (json === undefined) {
+      const { threads, limits } = this.runtime.settings;
+      const source = {
+        file: await this.datasets.localFile(dataset),
+        threads,
+        memoryBytes: limits.queryMemoryBytes,
+      };
+      json = await this.pool.run({ kind: 'aggregate', source, dataset, plot, column }, signal);
+      this.aggregates.set(key, json);
+    }
+    return JSON.parse(json) as Chart;
+  }
+
+  async listForVersion(path: VersionPath): Promise<Page<PlotLink>> {
+    const { version, plots } = await this.versionPlots(path);
+    return links(`/v1/models/${path.name}/versions/${version}`, plots);
+  }
+
+  async versionChart(path: VersionPlotPath): Promise<Chart> {
+    return requirePlot((await this.versionPlots(path)).plots, path.plot, 'version').chart;
+  }
+
+  draw(chart: Chart, look: Look, signal: AbortSignal): Promise<string> {
+    return this.pool.run({ kind: 'draw', chart, look }, signal);
+  }
+
+  onApplicationShutdown(): void {
+    this.pool.close();
+  }
+
+  private async versionPlots({ name, ref }: VersionPath) {
+    const manifest = await this.registry.requireVersion(name, ref);
+    const report = await this.registry.files.report(manifest);
+    return { version: manifest.version, plots: plotsOfVersion({ ...manifest, ...report }) };
+  }
+}

@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import { flagSchema } from '../http/inputs';
+import { versionQuerySchema } from '../models/models.dto';
+import { nameSchema, stampSchema } from '../../common/names';
+import { readOptionsSchema } from '../../data/tables/read-options';
+
+export const exampleTrip = {
+  payment_type: 'CRD',
+  vendor_id: 'VTS',
+  rate_code: 1,
+  pickup_datetime: '2013-12-06 18:20:00',
+  passenger_count: 1,
+  trip_time_in_secs: 600,
+  trip_distance: 2.1,
+  fare_amount: 10.5,
+};
+
+export const predictQuerySchema = z.object({
+  ...versionQuerySchema.shape,
+  explain: flagSchema.optional().describe("Add each feature's Shapley contribution."),
+  ...readOptionsSchema.shape,
+});
+export type PredictQuery = z.infer<typeof predictQuerySchema>;
+
+export const tipQuerySchema = predictQuerySchema.pick({ explain: true });
+export type TipQuery = z.infer<typeof tipQuerySchema>;
+
+const cell = z.union([z.number(), z.string(), z.boolean(), z.null()]);
+const rows = z.array(z.record(z.string(), cell).meta({ id: 'Row', description: 'Values by column name.' }));
+
+/** For the document. The decoder checks each value as it reads it, which spares a large batch a second pass. */
+export const predictBodySchema = z
+  .union([
+    z.object({ rows }),
+    z.object({ dataframe_records: rows }),
+    z.object({ instances: rows }),
+    z.object({ dataframe_split: z.object({ columns: z.array(z.string()), data: z.array(z.array(cell)) }) }),
+  ])
+  .meta({ id: 'PredictRequest' });
+
+const warningSchema = z
+  .object({ row: z.int().optional(), field: z.string().optional(), message: z.string() })
+  .meta({ id: 'Warning' });
+const intervalSchema = z
+  .array(z.number())
+  .length(2)
+  .optional()
+  .describe('Low and high, if the version was trained with `interval`.');
+
+const explanationSchema = z
+  .object({
+    baseValue: z.number().optional(),
+    contributions: z
+      .record(z.string(), z.number())
+      .optional()
+      .describe(
+        'With `baseValue` they add up to the prediction, or to its log-odds for boosting and logistic regression.',
+      ),
+  })
+  .meta({ id: 'Explanation' });
+
+export const predictResponseSchema = z
+  .object({
+    model: nameSchema,
+    version: stampSchema,
+    warnings: z.array(warningSchema),
+    predictions: z.array(
+      z
+        .object({
+          value: z.number().describe('The number, or the class as 0 or 1.'),
+          probability: z.number().optional().describe('Of class 1.'),
+          label: z
+            .string()
+            .optional()
+            .describe('The class as the training data spelled it, where that was not 0 and 1.'),
+          interval: intervalSchema,
+          ...explanationSchema.shape,
+        })
+        .meta({ id: 'Prediction' }),
+    ),
+  })
+  .meta({ id: 'PredictResponse' });
+export type PredictResponse = z.infer<typeof predictResponseSchema>;
+
+const quantity = (description: string): z.ZodType =>
+  z.union([z.number(), z.string(), z.null()]).optional().describe(description);
+
+export const tripSchema = z
+  .looseObject({
+    payment_type: quantity('`CRD` or `CSH`; also 1 and 2, "credit card" and "cash".'),
+    vendor_id: quantity('`CMT` or `VTS`; also 1 and 2.'),
+    rate_code: quantity('1 is the standard rate, 2 is JFK.'),
+    pickup_datetime: z
+      .string()
+      .nullable()
+      .optional()
+      .describe('New York wall time, unless it has an offset.'),
+    passenger_count: quantity('Passengers.'),
+    trip_time_in_secs: quantity('Seconds. `dropoff_datetime` can be sent in its place.'),
+    trip_distance: quantity('Miles.'),
+    fare_amount: quantity('Dollars, before tolls, surcharges and tip.'),
+  })
+  .meta({
+    id: 'Trip',
+    description: 'Every feature of the two models must be sent or derivable; null is a missing value.',
+  });
+
+export const tipSchema = z
+  .object({
+    tipped: z.boolean(),
+    probability: z.number().describe('That the trip is tipped.'),
+    tipAmount: z.number().describe('The expected tip in dollars, to the cent and never negative.'),
+    interval: intervalSchema,
+    warnings: z.array(warningSchema),
+    versions: z.object({ tipped: stampSchema, 'tip-amount': stampSchema }),
+    explanations: z
+      .object({ tipped: explanationSchema, 'tip-amount': explanationSchema })
+      .optional()
+      .describe('With `?explain=true`: one for each model.'),
+  })
+  .meta({ id: 'Tip' });
+export type Tip = z.infer<typeof tipSchema>;

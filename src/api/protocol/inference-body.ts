@@ -1,0 +1,41 @@
+import { promisify } from 'node:util';
+import { unzip } from 'node:zlib';
+import type { FastifyRequest } from 'fastify';
+import { InvalidInput, messageOf, quote, TooLarge, UnsupportedMedia } from '../../common/errors';
+import { parseJson } from '../../common/json';
+import { readBody } from '../http/body';
+import { splitBody } from '../../model/protocol/decode-request';
+import {
+  inferenceRequestSchema,
+  JSON_LENGTH_HEADER,
+  type InferenceRequest,
+} from '../../model/protocol/messages';
+import type { Limits } from '../../common/settings';
+import { validate } from '../../common/validate';
+
+async function decompress(body: Buffer, encoding: string, limits: Limits): Promise<Buffer> {
+  if (encoding === 'identity') return body;
+  if (encoding !== 'gzip' && encoding !== 'deflate') {
+    throw new UnsupportedMedia(
+      `The Content-Encoding ${quote(encoding)} is not supported. Use gzip, deflate or none.`,
+    );
+  }
+  return promisify(unzip)(body, { maxOutputLength: limits.bodyBytes }).catch((error: unknown) => {
+    throw (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE'
+      ? new TooLarge(
+          `The body unpacks to more than ${limits.bodyBytes} bytes (TIPJAR_MAX_BODY). Send less at a time.`,
+        )
+      : new InvalidInput(`The body is not valid ${encoding}: ${messageOf(error)}.`);
+  });
+}
+
+/** Whatever the Content-Type: Triton's client sends none, and others call a body with bytes in it JSON. */
+export async function readInferenceBody(
+  http: FastifyRequest,
+  limits: Limits,
+): Promise<{ request: InferenceRequest; binary: Buffer }> {
+  const encoding = http.headers['content-encoding']?.toLowerCase() ?? 'identity';
+  const body = await decompress(await readBody(http, limits), encoding, limits);
+  const { json, binary } = splitBody(body, http.headers[JSON_LENGTH_HEADER] as string | undefined);
+  return { request: validate(inferenceRequestSchema, parseJson(json, limits), 'body'), binary };
+}

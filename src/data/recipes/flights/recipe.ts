@@ -1,0 +1,28 @@
+import { quoteAll } from '../../../common/errors';
+import type { Recipe } from '../recipe';
+import { ends, outcomes, readingsAt } from './columns';
+import { dateParts } from './derived';
+import { ingestFlights } from './ingest';
+
+const calendar = [...dateParts, 'day_of_week'];
+const walkthroughFeatures = [
+  ...[...calendar, 'carrier', ...ends],
+  ...['crs_dep_time', 'crs_arr_time', ...ends.flatMap(readingsAt)],
+];
+
+export const flightsRecipe: Recipe = {
+  name: 'flights',
+  ingest: ingestFlights,
+  defaultFeatures({ columns }, target) {
+    const found = walkthroughFeatures.flatMap(
+      (feature) => columns.find(({ name }) => name === feature && name !== target) ?? [],
+    );
+    const empty = found.filter(({ distinct }) => distinct === 0).map(({ name }) => name);
+    return {
+      features: found.map(({ name }) => name).filter((name) => !empty.includes(name)),
+      warnings: empty.length > 0 ? [`Empty columns are left out of the features: ${quoteAll(empty)}.`] : [],
+    };
+  },
+  isCategory: ({ name, type }) => type === 'category' || calendar.includes(name),
+  leaks: (column, target) => column === target || Object.hasOwn(outcomes, column),
+};

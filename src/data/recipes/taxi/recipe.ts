@@ -1,0 +1,29 @@
+import { quote } from '../../../common/errors';
+import type { Recipe } from '../recipe';
+import { ingestTrips } from './ingest';
+
+const walkthroughFeatures = [
+  ...['payment_type', 'vendor_id', 'rate_code', 'traffic_time_bin'],
+  ...['pickup_hour', 'weekday', 'passenger_count', 'trip_time_in_secs', 'trip_distance', 'fare_amount'],
+];
+const knownAfterTipping = new Set(['total_amount', 'tip_amount', 'tipped', 'tip_class']);
+
+export const taxiRecipe: Recipe = {
+  name: 'taxi',
+  ingest: ingestTrips,
+  defaultFeatures({ columns }, target) {
+    const found = walkthroughFeatures.flatMap(
+      (feature) => columns.find(({ name }) => name === feature && name !== target) ?? [],
+    );
+    return {
+      features: found.filter(({ distinct }) => distinct > 0).map(({ name }) => name),
+      warnings: found
+        .filter(({ distinct }) => distinct === 0)
+        .map(({ name }) => `Column ${quote(name)} is left out of the features: it is empty.`),
+    };
+  },
+  isCategory: (column) => column.type === 'category',
+  leaks: (column, target) => column === target || knownAfterTipping.has(column),
+  baseline: 'payment_type',
+  segment: { name: 'cardOnly', column: 'payment_type', value: 'CRD' },
+};

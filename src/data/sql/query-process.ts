@@ -1,0 +1,4 @@
+import { runQuery } from './run-query';
+import { serveTasks } from '../../common/serve-tasks';
+
+serveTasks(runQuery);

@@ -1,0 +1,65 @@
+import { quote, Unprocessable } from '../../../common/errors';
+import type { DirectSource, RawRecord, RawTable, ReadContext } from '../raw-table';
+import { literal } from '../sql';
+import { separatorLine, sniffDialect } from './dialect';
+import { mayBeFooter, openGrid } from './grid';
+import type { Layout } from './header';
+import { readEdge } from './signatures';
+import type { TextFile } from './text';
+import { type Dialect, Tokenizer } from './tokenizer';
+
+const longestLine = 2 ** 22;
+
+async function* tokenize(file: TextFile, dialect: Dialect): AsyncIterable<RawRecord[]> {
+  const tokenizer = new Tokenizer(dialect);
+  const firstLine = separatorLine.test(file.head) ? 2 : 1;
+  for await (const chunk of file.chunks()) {
+    yield tokenizer.push(chunk, false).filter(({ line }) => line >= firstLine);
+    if (tokenizer.pending > longestLine) {
+      throw new Unprocessable(
+        `${quote(file.name)} has a line of more than 4 million characters, so it is no table.`,
+      );
+    }
+  }
+  yield tokenizer.push('', true).filter(({ line }) => line >= firstLine);
+}
+
+/** Strict CSV, with nothing left for DuckDB to guess. `more` holds further options of `read_csv`. */
+export function csvRelation(paths: string, types: string[], more: string): string {
+  const columns = types.map((type, column) => `c${column}: '${type}'`).join(', ');
+  return `read_csv(${paths}, columns = {${columns}}, auto_detect = false, header = false, quote = '"', escape = '"',
+    strict_mode = true, compression = 'none', hive_partitioning = false, ${more})`;
+}
+
+/** Whether both ends of a file are as DuckDB wants them. What is odd in between makes it fail, never misread. */
+async function hasPlainEnds(
+  file: TextFile,
+  dialect: Dialect,
+  { header, firstLine }: Layout,
+): Promise<boolean> {
+  if (!file.plainUtf8 || dialect.escape !== '"' || !/^[,;\t|]$/.test(dialect.separator)) return false;
+  const ending = (await readEdge(file.path, -(2 ** 14))).toString();
+  const lineEnds = `${file.head.replace(/\r$/, '')} ${ending.replace(/^\n/, '')}`.match(/\r\n?|\n/g);
+  if (firstLine > 2 || new Set(lineEnds).size > 1) return false;
+  const lastLine = ending.split(/[\r\n]/).findLast((line) => line !== '') ?? '';
+  const last = new Tokenizer(dialect).push(lastLine, true).at(-1);
+  return !!last && !last.fault && last.cells.length >= header.length && !mayBeFooter(last.cells);
+}
+
+export async function openDelimited(file: TextFile, context: ReadContext): Promise<RawTable | undefined> {
+  const dialect = sniffDialect(file, context.options.separator);
+  const table = await openGrid(file.name, () => tokenize(file, dialect), context);
+  if (!table) return undefined;
+  const direct: DirectSource = {
+    path: file.path,
+    relation: (paths, types, missing) =>
+      csvRelation(
+        paths,
+        types,
+        `delim = ${literal(dialect.separator)}, skip = ${table.firstLine - 1}, nullstr = [${missing.map(literal).join(', ')}]`,
+      ),
+  };
+  // A small file has been read already, and gains nothing from DuckDB.
+  const worthIt = !table.complete && !file.whole && (await hasPlainEnds(file, dialect, table));
+  return { ...table, separator: dialect.separator, direct: worthIt ? direct : undefined };
+}

@@ -1,0 +1,112 @@
+import { quote, quoteAll, Unprocessable, UnsupportedMedia } from '../../../common/errors';
+import { requireColumnCount } from '../column-names';
+import type { PlainFile, RawRecord, RawTable, ReadContext } from '../raw-table';
+import type { SourceFile } from '../source-file';
+import { openDelimited } from './delimited';
+import { openJson } from './json';
+import { looksLikeJson } from './json-items';
+import { openParquet } from './parquet';
+import { containerOf, describeForeign, readEdge } from './signatures';
+import { headBytes, looksBinary, openText } from './text';
+import { decompress, unzip } from './unpack';
+import { isWorkbook, openWorkbook } from './xlsx';
+
+const deepestNesting = 3;
+const maxFullySampled = 100;
+const smallSampleRows = 20;
+
+/** What Spark, macOS and Windows leave beside data. */
+const bookkeeping =
+  /(^|\/)(__MACOSX\/|(\.[^/]*|_SUCCESS|_(common_)?metadata|_(committed|started)_\d+|Thumbs\.db)$)|\.crc$/;
+const documentation = /(^|\/)(readme|licen[cs]e)[^/]*$|\.(md|html?|pdf|docx?|png|jpe?g|names)$/i;
+
+async function openArchive(file: PlainFile, context: ReadContext, depth: number): Promise<RawTable[]> {
+  const entries = await unzip(file, context);
+  if (isWorkbook(entries)) return [(await openWorkbook(file.name, entries, context)) ?? []].flat();
+  if (entries.some(({ name }) => ['mimetype', '[Content_Types].xml'].includes(name))) {
+    throw new UnsupportedMedia(
+      `${quote(file.name)} is an office document, but no .xlsx workbook. Save it as .xlsx or CSV.`,
+    );
+  }
+  const files = entries.filter(({ name }) => !bookkeeping.test(name));
+  const skipped = files.map(({ name }) => name).filter((name) => documentation.test(name));
+  if (skipped.length > 0)
+    context.warnings.add(`${quoteAll(skipped, 5)} in ${quote(file.name)} was skipped as no table.`);
+  const tables: RawTable[] = [];
+  for (const { name, path } of files.filter(({ name }) => !documentation.test(name))) {
+    tables.push(...(await openByContent({ name: `${file.name}/${name}`, path }, context, depth + 1)));
+  }
+  return tables;
+}
+
+async function openByContent(file: PlainFile, context: ReadContext, depth: number): Promise<RawTable[]> {
+  if (depth > deepestNesting) {
+    throw new Unprocessable(
+      `${quote(file.name)} is packed more than ${deepestNesting} times over. Unpack it first.`,
+    );
+  }
+  const head = await readEdge(file.path, headBytes);
+  const container = containerOf(head);
+  if (container === 'parquet') return [await openParquet(file, context)];
+  if (container === 'zip') return openArchive(file, context, depth);
+  if (container) return openByContent(await decompress(file, container, context), context, depth + 1);
+
+  const text = openText(file, head, context);
+  const foreign =
+    describeForeign(head) ??
+    (looksBinary(text) && 'in no format that tipjar reads. Send CSV, Parquet, JSON or xlsx');
+  if (foreign) throw new UnsupportedMedia(`${quote(file.name)} is ${foreign}.`);
+  const table = await (looksLikeJson(text.head) ? openJson : openDelimited)(text, context);
+  return table ? [table] : [];
+}
+
+/** Every table's sample stays in memory, and a dataset may have thousands of files. */
+function withSmallSample(table: RawTable): RawTable {
+  const { sample } = table;
+  return sample.length > smallSampleRows
+    ? { ...table, sample: sample.slice(0, smallSampleRows), complete: false }
+    : table;
+}
+
+/** Adds a column for each `key=value` folder that names none of the file's own. */
+function withPartition(table: RawTable, partition: Record<string, string> = {}): RawTable {
+  const own = new Set(table.header.map((name) => name.toLowerCase()));
+  const added = Object.entries(partition).filter(([key]) => !own.has(key.toLowerCase()));
+  if (added.length === 0) return table;
+  const constants = added.map(([, value]) => (value === '__HIVE_DEFAULT_PARTITION__' ? null : value));
+  const extend = (record: RawRecord): RawRecord => ({ ...record, cells: [...record.cells, ...constants] });
+  return {
+    ...table,
+    header: [...table.header, ...added.map(([key]) => key)],
+    sample: table.sample.map(extend),
+    async *records() {
+      for await (const batch of table.records()) yield batch.map(extend);
+    },
+    direct: table.direct && { ...table.direct, constants },
+  };
+}
+
+/** The tables in some files, whatever their formats. An empty file among others is skipped; only empty ones are an error. */
+export async function openRawTables(files: SourceFile[], context: ReadContext): Promise<RawTable[]> {
+  const tables: RawTable[] = [];
+  const empty: string[] = [];
+  for (const file of files.filter(({ name }) => files.length === 1 || !bookkeeping.test(name))) {
+    const found = await openByContent({ name: file.name, path: file.path }, context, 0);
+    if (found.length === 0) empty.push(file.name);
+    for (const table of found) {
+      requireColumnCount(table.name, table.header.length, context.limits);
+      tables.push(
+        withPartition(tables.length < maxFullySampled ? table : withSmallSample(table), file.partition),
+      );
+    }
+  }
+  if (tables.length === 0) {
+    const subject =
+      empty.length > 0
+        ? `${quoteAll(empty, 5)} ${empty.length > 1 ? 'are' : 'is'} empty`
+        : 'No data file was given';
+    throw new Unprocessable(`${subject}. Send a table with a header and at least one row.`);
+  }
+  if (empty.length > 0) context.warnings.add(`Empty files were skipped: ${quoteAll(empty, 5)}.`);
+  return tables;
+}

@@ -1,0 +1,81 @@
+import type { DuckDBValue } from '@duckdb/node-api';
+import { messageOf, quote, Unprocessable } from '../../../common/errors';
+import type { Cell } from '../../values/cell';
+import type { Database } from '../database';
+import type { PlainFile, RawRecord, RawTable, ReadContext } from '../raw-table';
+import { identifier, pathLiteral } from '../sql';
+
+/** Only text columns need their values looked at, and a folder may hold thousands of parts. */
+const sampleRows = 100;
+
+/** Types whose values reach JavaScript as they are. Any other comes as text, which loses nothing. */
+const nativeTypes = /^(VARCHAR|BOOLEAN|DOUBLE|U?(TINYINT|SMALLINT|INTEGER))$/;
+
+export const isNested = (type: string): boolean => /^(STRUCT|MAP|UNION)\(|\]$/.test(type);
+
+/** A column of any type as text. */
+export function textSql(column: string, type: string): string {
+  if (type === 'VARCHAR') return column;
+  return isNested(type) ? `to_json(${column})::VARCHAR` : `${column}::VARCHAR`;
+}
+
+const readOptions = 'hive_partitioning = false, binary_as_string = true';
+
+const roughCell = (value: DuckDBValue): Cell =>
+  value !== null && (typeof value === 'object' || typeof value === 'bigint') ? value.toString() : value;
+
+function relationOver(paths: string, columns: number): string {
+  const names = Array.from({ length: columns }, (_, column) => identifier(`c${column}`)).join(', ');
+  return `read_parquet(${paths}, ${readOptions}) AS file(${names})`;
+}
+
+function unreadable(file: PlainFile, error: unknown): Unprocessable {
+  const cause = messageOf(error).split('\n')[0].replaceAll(file.path, file.name);
+  return new Unprocessable(
+    `${quote(file.name)} is a damaged or incomplete Parquet file (${cause}). Download or write it again.`,
+  );
+}
+
+async function* stream(database: Database, file: PlainFile, select: string): AsyncIterable<RawRecord[]> {
+  let line = 0;
+  try {
+    const [[expected]] = await database.rows<[bigint]>(`SELECT count(*) FROM (${select})`);
+    const result = await database.connection.stream(select);
+    for await (const chunk of result)
+      yield chunk.getRows().map((cells) => ({ line: ++line, cells: cells as Cell[] }));
+    // A failure part of the way through can look like the end of the stream.
+    if (line !== Number(expected)) throw new Error(`only ${line} of its ${expected} rows can be read`);
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+}
+
+export async function openParquet(file: PlainFile, context: ReadContext): Promise<RawTable> {
+  const database = await context.database();
+  const path = pathLiteral(file.path);
+  try {
+    const start = await database.connection.runAndReadAll(
+      `FROM read_parquet(${path}, ${readOptions}) LIMIT ${sampleRows}`,
+    );
+    const types = start.columnTypes().map(String);
+    const cells = types.map((type, column) =>
+      nativeTypes.test(type) ? `c${column}` : textSql(`c${column}`, type),
+    );
+    const select = `SELECT ${cells.join(', ')} FROM ${relationOver(path, types.length)}`;
+    const complete = start.currentRowCount < sampleRows;
+    // A complete sample is used in place of the records, so it must be spelled exactly as they are.
+    const first = complete
+      ? await database.rows<Cell[]>(select)
+      : start.getRows().map((row) => row.map(roughCell));
+    return {
+      name: file.name,
+      header: start.columnNames().map((name) => name.trim()),
+      sample: first.map((cells, row) => ({ line: row + 1, cells })),
+      complete,
+      records: () => stream(database, file, select),
+      direct: { path: file.path, types, relation: (paths) => relationOver(paths, types.length) },
+    };
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+}

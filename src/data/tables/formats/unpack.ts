@@ -1,0 +1,108 @@
+import { randomUUID } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { crc32, createGunzip } from 'node:zlib';
+import { Decompress } from 'fzstd';
+import { openPromise } from 'yauzl';
+import { messageOf, quote, TipjarError, TooLarge, Unprocessable } from '../../../common/errors';
+import type { PlainFile, ReadContext } from '../raw-table';
+
+type Bytes = AsyncIterable<Uint8Array>;
+
+/** Writes under a name of our own: one from an archive never reaches the file system. */
+async function save(bytes: Bytes, file: PlainFile, context: ReadContext): Promise<string> {
+  const path = join(context.scratch, randomUUID());
+  async function* withinLimit(): Bytes {
+    for await (const chunk of bytes) {
+      context.unpackedBytes += chunk.length;
+      if (context.unpackedBytes > context.limits.unpackedBytes) {
+        throw new TooLarge(
+          `${quote(file.name)} unpacks to more than ${context.limits.unpackedBytes} bytes. Send less, or raise TIPJAR_MAX_UNPACKED.`,
+        );
+      }
+      yield chunk;
+    }
+  }
+  await pipeline(withinLimit, createWriteStream(path, { highWaterMark: 2 ** 20 }));
+  return path;
+}
+
+function damaged(file: PlainFile, format: string, error: unknown): unknown {
+  const fromDisk = typeof error === 'object' && error !== null && 'syscall' in error;
+  if (error instanceof TipjarError || fromDisk) return error;
+  return new Unprocessable(
+    `${quote(file.name)} is a damaged or incomplete ${format} file (${messageOf(error)}). Download or pack it again.`,
+  );
+}
+
+function gunzip(path: string): Bytes {
+  const inflated = createGunzip({ chunkSize: 2 ** 18 });
+  // A failure destroys `inflated`, whose reader reports it.
+  pipeline(createReadStream(path), inflated).catch(() => undefined);
+  return inflated;
+}
+
+/** zstd can turn 4 bytes into 128 KiB, so it is fed little at a time. */
+const zstdStep = 2048;
+
+async function* unzstd(path: string): Bytes {
+  const ready: Uint8Array[] = [];
+  const decoder = new Decompress((chunk) => ready.push(chunk));
+  for await (const chunk of createReadStream(path) as Bytes) {
+    for (let start = 0; start < chunk.length; start += zstdStep) {
+      decoder.push(chunk.subarray(start, start + zstdStep));
+      yield* ready.splice(0);
+    }
+  }
+  decoder.push(new Uint8Array(), true);
+  yield* ready;
+}
+
+export async function decompress(
+  file: PlainFile,
+  format: 'gzip' | 'zstd',
+  context: ReadContext,
+): Promise<PlainFile> {
+  try {
+    const bytes = format === 'gzip' ? gunzip(file.path) : unzstd(file.path);
+    return { name: file.name, path: await save(bytes, file, context) };
+  } catch (error) {
+    throw damaged(file, format, error);
+  }
+}
+
+async function* checked(bytes: Bytes, expected: number): Bytes {
+  let checksum = 0;
+  for await (const chunk of bytes) {
+    checksum = crc32(chunk, checksum);
+    yield chunk;
+  }
+  if (checksum !== expected) throw new Error('wrong checksum');
+}
+
+const maxEntries = 10_000;
+
+/** An archive's files, under their names in it, in its order. */
+export async function unzip(file: PlainFile, context: ReadContext): Promise<PlainFile[]> {
+  const files: PlainFile[] = [];
+  try {
+    const archive = await openPromise(file.path);
+    for await (const entry of archive.eachEntry()) {
+      if (entry.fileName.endsWith('/')) continue;
+      if (files.length === maxEntries) {
+        throw new TooLarge(`${quote(file.name)} holds more than ${maxEntries} files. Send fewer.`);
+      }
+      if (entry.isEncrypted() || ![0, 8].includes(entry.compressionMethod)) {
+        throw new Unprocessable(
+          `${quote(file.name)} has a password or an unusual compression method. Unpack it, and send the files inside.`,
+        );
+      }
+      const bytes = checked(await archive.openReadStreamPromise(entry), entry.crc32);
+      files.push({ name: entry.fileName, path: await save(bytes, file, context) });
+    }
+  } catch (error) {
+    throw damaged(file, 'zip', error);
+  }
+  return files;
+}

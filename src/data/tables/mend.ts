@@ -1,0 +1,109 @@
+import { randomUUID } from 'node:crypto';
+import { createWriteStream } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { quote } from '../../common/errors';
+import { BadValue, type Cell, type ColumnType } from '../values/cell';
+import { cellReader, type ColumnPlan } from './cell-reader';
+import type { Scan } from './direct-plan';
+import { faultMessages, type RawRecord, type RawTable, type ReadContext } from './raw-table';
+import { identifier } from './sql';
+import { spoolField, spoolRelation } from './spool';
+
+/** The rows of one file that were lost for one reason. */
+export interface Loss {
+  count: number;
+  /** The first few. */
+  lines: number[];
+  /** What is wrong with the first: `line 7 is cut off`. */
+  example: string;
+}
+
+export interface Mended extends Scan {
+  /** How many rows the file had, the lost ones among them. */
+  rows: number;
+  losses: Map<string, Loss>;
+}
+
+const maxExamples = 5;
+const sqlTypes: Record<ColumnType, string> = { number: 'DOUBLE', datetime: 'TIMESTAMP', category: 'VARCHAR' };
+
+const plainDecimal = /^-?\d{1,20}(?:\.\d+)?$/;
+const maxRemembered = 4096;
+
+/** From a cell to its field in the spool, with shortcuts for plain numbers and for categories met before. */
+function fieldWriter(plan: ColumnPlan, context: ReadContext): (cell: Cell) => string {
+  const read = cellReader(plan, context);
+  if (plan.type === 'datetime') return (cell) => spoolField(read(cell));
+  if (plan.type === 'number' && plan.mark === 'point' && !plan.notation && !context.options.missing) {
+    return (cell) =>
+      typeof cell === 'string' && plainDecimal.test(cell) ? `${cell},` : spoolField(read(cell));
+  }
+  const remembered = new Map<Cell, string>();
+  return (cell) => {
+    let field = remembered.get(cell);
+    if (field === undefined) {
+      field = spoolField(read(cell));
+      // Long text is a slice of its chunk, and would keep all of that in memory.
+      if (remembered.size < maxRemembered && String(cell).length < 13) remembered.set(cell, field);
+    }
+    return field;
+  };
+}
+
+/** The careful path: reads a file value by value, and writes its readable rows in a form that DuckDB cannot misread. */
+export async function mend(
+  table: RawTable,
+  plans: ColumnPlan[],
+  context: ReadContext,
+  observe: (batch: RawRecord[]) => void,
+): Promise<Mended> {
+  const path = join(context.scratch, randomUUID());
+  const writers = plans.map((plan) => fieldWriter(plan, context));
+  const losses = new Map<string, Loss>();
+  let rows = 0;
+  let longestLine = 0;
+
+  function lose(reason: string, line: number, describe: () => string): string {
+    const loss = losses.get(reason) ?? { count: 0, lines: [], example: describe() };
+    if (loss.count++ < maxExamples) loss.lines.push(line);
+    losses.set(reason, loss);
+    return '';
+  }
+  function lineOf({ line, cells, fault }: RawRecord): string {
+    if (fault) return lose(fault, line, () => `line ${line} ${faultMessages[fault]}`);
+    let text = '';
+    let column = 0;
+    try {
+      for (; column < plans.length; column++) text += writers[column](cells[plans[column].position]);
+    } catch (error) {
+      if (!(error instanceof BadValue)) throw error;
+      const { name, position } = plans[column];
+      const value = quote(String(cells[position]));
+      return lose(
+        `unreadable ${name}`,
+        line,
+        () => `${value} in column ${quote(name)} on line ${line} ${error.message}`,
+      );
+    }
+    longestLine = Math.max(longestLine, text.length);
+    return `${text}\n`;
+  }
+  async function* lines(): AsyncIterable<string> {
+    for await (const batch of table.complete ? [table.sample] : table.records()) {
+      observe(batch);
+      rows += batch.length;
+      yield batch.map(lineOf).join('');
+    }
+  }
+
+  await pipeline(lines, createWriteStream(path, { highWaterMark: 2 ** 20 }));
+  const columns = plans.map(({ name }, column) => `c${column} AS ${identifier(name)}`).join(', ');
+  const types = plans.map(({ type }) => sqlTypes[type]);
+  return {
+    path,
+    rows,
+    losses,
+    select: (paths) => `SELECT ${columns} FROM ${spoolRelation(paths, types, longestLine)}`,
+  };
+}

@@ -1,0 +1,204 @@
+import { quote, quoteAll, Unprocessable } from '../../common/errors';
+import { BadValue, type Cell, type ColumnType } from '../values/cell';
+import { nameKey } from '../values/names';
+import { cellReader, type CellReader } from './cell-reader';
+import { nameColumns, requireMappedColumns } from './column-names';
+import { chooseConventions, reportDoubts } from './conventions';
+import { type Database, openDatabase } from './database';
+import { openRawTables } from './formats/open';
+import { isNested } from './formats/parquet';
+import { faultMessages, type RawRecord, type RawTable, type ReadContext } from './raw-table';
+import type { ReadLimits, ReadOptions } from './read-options';
+import type { SourceFile } from './source-file';
+import { ColumnSurvey } from './survey';
+import type { OutputColumn } from './writer';
+
+export interface RowsRequest {
+  options: ReadOptions;
+  /** The recipe's name for a column. A name that then differs from one of `types` only in case or punctuation is that one. */
+  columnName: (given: string) => string;
+  /** The columns to give as `cells`. */
+  types: ReadonlyMap<string, ColumnType>;
+  /** An existing folder, which the caller removes. Plain text files need nothing of it. */
+  scratch: string;
+  limits: ReadLimits;
+  threads: number;
+}
+
+export interface RowBatch {
+  length: number;
+  /** `original[row][column]`, as the file has it, under `Rows.originalColumns`. */
+  original: Cell[][];
+  /** The wanted columns that the file has, ready for their parsers. A value that cannot be read is passed on as text. */
+  cells: Map<string, Cell[]>;
+  /** Each row's line in the file. */
+  lines: number[];
+  /** By a row's place in the batch: why it is no whole row, as in `Line 7 is cut off.` Its cells are not to be trusted. */
+  faults: Map<number, string>;
+}
+
+export interface Rows {
+  /** The file's columns, by the recipe's names. */
+  names: string[];
+  /** The file's columns as it has them, for `openWriter`. */
+  originalColumns: OutputColumn[];
+  /** More may be found while the batches are read. */
+  readonly warnings: string[];
+  /** Every row, in order, in batches of up to a few thousand. */
+  batches(): AsyncIterable<RowBatch>;
+  close(): void;
+}
+
+interface WantedColumn {
+  name: string;
+  type: ColumnType;
+  position: number;
+}
+
+/** The files in an archive count as one if they have the same columns. */
+function asOneTable(file: SourceFile, tables: RawTable[]): RawTable {
+  if (tables.length === 1) return tables[0];
+  if (new Set(tables.map(({ header }) => JSON.stringify(header))).size > 1) {
+    const names = quoteAll(
+      tables.map(({ name }) => name),
+      5,
+    );
+    throw new Unprocessable(
+      `${quote(file.name)} holds tables with different columns: ${names}. Send them one at a time.`,
+    );
+  }
+  async function* records(): AsyncIterable<RawRecord[]> {
+    for (const table of tables) yield* table.records();
+  }
+  return { ...tables[0], name: file.name, complete: false, records, direct: undefined };
+}
+
+const recordsOf = (table: RawTable) => (table.complete ? [table.sample] : table.records());
+
+/** Reads ahead until the values have shown their decimal mark and date order: at worst, to the end. */
+async function readersFor(
+  table: RawTable,
+  wanted: WantedColumn[],
+  context: ReadContext,
+): Promise<CellReader[]> {
+  const columns = wanted.map((column) => ({ ...column, survey: new ColumnSurvey(column.type) }));
+  const isText = ({ position }: WantedColumn) => (table.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+  const numbers = context.options.decimal
+    ? []
+    : columns.filter((column) => column.type === 'number' && isText(column));
+  const times = context.options.dateOrder
+    ? []
+    : columns.filter((column) => column.type === 'datetime' && isText(column));
+  const isSettled = () =>
+    (numbers.length === 0 || numbers.some(({ survey: { marks } }) => marks.first + marks.second > 10)) &&
+    times.every(
+      ({ survey: { orders, datetimes } }) =>
+        (orders.ambiguous ? orders.first + orders.second : datetimes) > 10,
+    );
+  for await (const batch of isSettled() ? [] : recordsOf(table)) {
+    for (const { survey, position } of [...numbers, ...times]) {
+      for (const { cells, fault } of batch) if (!fault) survey.add(cells[position]);
+    }
+    if (isSettled()) break;
+  }
+  const { conventions, doubts } = chooseConventions(table, columns, context.options);
+  reportDoubts(doubts, context.warnings);
+  return wanted.map((column, i) => cellReader({ ...column, ...conventions[i] }, context));
+}
+
+function readOrPassOn(read: CellReader, cell: Cell): Cell {
+  try {
+    return read(cell);
+  } catch (error) {
+    if (error instanceof BadValue) return String(cell);
+    throw error;
+  }
+}
+
+function batchOf(records: RawRecord[], wanted: WantedColumn[], readers: CellReader[]): RowBatch {
+  const faults = new Map<number, string>();
+  records.forEach(
+    ({ line, fault }, row) => fault && faults.set(row, `Line ${line} ${faultMessages[fault]}.`),
+  );
+  const cellsOf = ({ position }: WantedColumn, i: number) =>
+    records.map(({ cells }) => readOrPassOn(readers[i], cells[position]));
+  return {
+    length: records.length,
+    original: records.map(({ cells }) => cells),
+    cells: new Map(wanted.map((column, i) => [column.name, cellsOf(column, i)])),
+    lines: records.map(({ line }) => line),
+    faults,
+  };
+}
+
+function namerFor({ columnName, types }: RowsRequest, header: string[]): (given: string) => string {
+  const exact = new Set(header.map((given) => columnName(given)));
+  const unclaimed = new Map(
+    [...types.keys()].filter((name) => !exact.has(name)).map((name) => [nameKey(name), name]),
+  );
+  return (given) => {
+    const name = columnName(given);
+    return types.has(name) ? name : (unclaimed.get(nameKey(name)) ?? name);
+  };
+}
+
+async function describe(
+  file: SourceFile,
+  request: RowsRequest,
+  context: ReadContext,
+): Promise<Omit<Rows, 'close' | 'warnings'>> {
+  const table = asOneTable(file, await openRawTables([file], context));
+  requireMappedColumns([table], request.options.columns);
+  const names = nameColumns(table, namerFor(request, table.header), context);
+  const wanted = names.flatMap((name, position) =>
+    name !== undefined && request.types.has(name) ? { name, position, type: request.types.get(name)! } : [],
+  );
+  const readers = await readersFor(table, wanted, context);
+  return {
+    names: names.filter((name) => name !== undefined),
+    originalColumns: table.header.map((name, position) => {
+      const type = table.direct?.types?.[position] ?? 'VARCHAR';
+      return { name, type: isNested(type) ? 'VARCHAR' : type };
+    }),
+    async *batches() {
+      for await (const records of recordsOf(table))
+        if (records.length > 0) yield batchOf(records, wanted, readers);
+    },
+  };
+}
+
+/**
+ * A file's rows, for scoring: the reader of datasets, but streaming, and with no row dropped. Only Parquet needs
+ * DuckDB. A file with a header and no rows gives no batch.
+ */
+export async function openRows(file: SourceFile, request: RowsRequest): Promise<Rows> {
+  const { options, limits, scratch, threads } = request;
+  const warnings = new Set<string>();
+  let opened: Database | undefined;
+  const database = async () =>
+    (opened ??= await openDatabase({ threads, scratch, memoryBytes: limits.memoryBytes }));
+  function close(): void {
+    opened?.close();
+    opened = undefined;
+  }
+  try {
+    const rows = await describe(file, request, {
+      options,
+      limits,
+      scratch,
+      warnings,
+      database,
+      unpackedBytes: 0,
+    });
+    return {
+      ...rows,
+      get warnings() {
+        return [...warnings];
+      },
+      close,
+    };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}

@@ -1,0 +1,156 @@
+import { quote, quoteAll, Unprocessable } from '../../common/errors';
+import type { ColumnType } from '../values/cell';
+import { nameKey } from '../values/names';
+import { cellReader } from './cell-reader';
+import { nameColumns, requireColumnCount, requireMappedColumns } from './column-names';
+import type { CommonValues } from './direct-plan';
+import type { RawTable, ReadContext } from './raw-table';
+import { pathLiteral } from './sql';
+import { inferType } from './survey';
+import { Table, type TableSchema } from './table';
+
+const maxCommonValues = 8;
+
+/** Neighbours with the same key, in order. */
+export function runsOf<T>(items: T[], keyOf: (item: T) => string): T[][] {
+  const runs: T[][] = [];
+  let previous: string | undefined;
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key === previous) runs.at(-1)!.push(item);
+    else runs.push([item]);
+    previous = key;
+  }
+  return runs;
+}
+
+/** The rows of several queries, in order. A column that one lacks is NULL there. */
+export function unionSql(selects: string[]): string {
+  return selects.map((select) => `(${select})`).join(' UNION ALL BY NAME ');
+}
+
+/** The readable rows of some tables, in order, under the recipe's names. Valid only inside `Ingestion.store`. */
+export function selectSql(tables: Table[]): string {
+  const runs = runsOf(
+    tables.map((table) => table.scan!),
+    (scan) => scan.select(''),
+  );
+  return unionSql(
+    runs.map((scans) => scans[0].select(`[${scans.map(({ path }) => pathLiteral(path)).join(', ')}]`)),
+  );
+}
+
+/** Names that differ between files only in case or punctuation take the first file's spelling. */
+function sharedNamer(schema: TableSchema, known: Set<string>, raw: RawTable): (given: string) => string {
+  const own = new Set(raw.header);
+  const byKey = new Map([...known].reverse().map((name) => [nameKey(name), name]));
+  const byCase = new Map([...known].map((name) => [name.toLowerCase(), name]));
+  return (given) => {
+    const name = schema.columnName(given);
+    if (known.has(name)) return name;
+    const earlier = byCase.get(name.toLowerCase()) ?? byKey.get(nameKey(name));
+    return earlier === undefined || own.has(earlier) ? name : earlier;
+  };
+}
+
+/** The files of one kind in a dataset. A column has one name and one type in all of them. */
+export class TableSet {
+  private constructor(
+    readonly tables: Table[],
+    /** Every file's columns, in the order in which they first appear. */
+    readonly columns: string[],
+    private readonly schema: TableSchema,
+    private readonly context: ReadContext,
+  ) {}
+
+  static of(all: RawTable[], schema: TableSchema, context: ReadContext): TableSet {
+    const raws = all.filter(({ sample }) => sample.length > 0);
+    const empty = quoteAll(
+      all.filter(({ sample }) => sample.length === 0).map(({ name }) => name),
+      5,
+    );
+    if (raws.length === 0)
+      throw new Unprocessable(`There is a header but no rows in ${empty}. Send at least one row.`);
+    if (empty) context.warnings.add(`Files with no rows were skipped: ${empty}.`);
+    const known = new Set<string>();
+    const isUsed = (name: string) => schema.others === 'infer' || schema.types.has(name);
+    const tables = raws.map((raw) => {
+      const table = new Table(
+        raw,
+        nameColumns(raw, sharedNamer(schema, known, raw), context, isUsed),
+        schema,
+        context,
+      );
+      for (const name of table.columns) known.add(name);
+      requireColumnCount(raw.name, known.size, context.limits);
+      return table;
+    });
+    return new TableSet(tables, [...known], schema, context);
+  }
+
+  static requireMappedColumns(sets: TableSet[], option: string | undefined): void {
+    requireMappedColumns(
+      sets.flatMap(({ tables }) => tables.map(({ raw }) => raw)),
+      option,
+    );
+  }
+
+  /** Gives every table its scan. Mending one file can change a column's type, and so the scans of the others. */
+  async prepare(onRows: (table: Table, rows: number) => void): Promise<void> {
+    const commonValues = this.commonValues();
+    for (let learnt = true; learnt;) {
+      learnt = false;
+      const types = new Map(this.columns.map((name) => [name, this.infer(name).type]));
+      for (const table of this.tables) {
+        if (await table.prepare(types, commonValues, (rows) => onRows(table, rows))) learnt = true;
+      }
+    }
+  }
+
+  /** Call when no more files will be mended. */
+  report(): void {
+    for (const table of this.tables) table.report();
+    for (const name of this.columns) {
+      const { exception } = this.infer(name);
+      if (exception === undefined) continue;
+      this.context.warnings.add(
+        `Column ${quote(name)} holds mostly numbers or dates, but also text such as ${quote(exception)}, so it is a category. If that text means missing, add it to ?missing=.`,
+      );
+    }
+  }
+
+  private infer(name: string): { type: ColumnType; exception?: string } {
+    const type = this.schema.types.get(name);
+    return type ? { type } : inferType(this.tables.flatMap((table) => table.surveyOf(name) ?? []));
+  }
+
+  /** From the first rows of all the files together, so that like files get the same scan. */
+  private commonValues(): CommonValues {
+    const found = new Map<string, ReturnType<CommonValues>>();
+    return (plan) => {
+      if (found.has(plan.name)) return found.get(plan.name);
+      const counts = new Map<string, number>();
+      let total = 0;
+      for (const { raw, positions } of this.tables) {
+        for (const { cells } of raw.sample) {
+          const cell = cells[positions.get(plan.name) ?? -1];
+          if (cell === null || cell === undefined || cell === '') continue;
+          // DuckDB writes the double 1 as "1.0".
+          const isDouble =
+            raw.direct?.types?.[positions.get(plan.name)!] === 'DOUBLE' && Number.isInteger(cell);
+          const text = isDouble ? `${cell}.0` : String(cell);
+          counts.set(text, (counts.get(text) ?? 0) + 1);
+          total++;
+        }
+      }
+      const top = [...counts].sort((a, b) => b[1] - a[1]).slice(0, maxCommonValues);
+      const read = cellReader(plan, this.context);
+      const covers = top.reduce((sum, [, count]) => sum + count, 0) > total / 2;
+      found.set(
+        plan.name,
+        covers ? new Map(top.map(([text]) => [text, read(text) as string | null])) : undefined,
+      );
+      return found.get(plan.name);
+    };
+  }
+}

@@ -1,0 +1,90 @@
+import { loadColumns } from '../inputs/column-loader';
+import { requireColumn } from '../../registry/datasets/columns';
+import type { StoredDataset } from '../../registry/datasets/dataset';
+import { Unprocessable, quote } from '../../common/errors';
+import { gather, type Column, type Selection } from '../../ml/frame';
+import { evaluationCurves } from '../../ml/metrics';
+import { Registry } from '../../registry/models/registry';
+import type { JobContext } from '../queue/job-context';
+import { Model } from '../../model/model';
+import type { ModelFile } from '../../model/model-file';
+import { RequestNotes } from '../../model/notes';
+import type { Evaluation } from './evaluation';
+import { groupRequests, toLabels, type Groups } from './groups';
+import { scoreDataset } from './score-dataset';
+import { testMetrics } from './test-metrics';
+
+export interface EvaluationInput {
+  model: string;
+  version: string;
+  dataset: StoredDataset;
+  threshold?: number;
+}
+
+async function loadLabels(
+  file: ModelFile,
+  dataset: StoredDataset,
+  context: JobContext,
+): Promise<{ labels: Column; groups: Groups }> {
+  const label = {
+    column: requireColumn(dataset, file.target, 'dataset'),
+    asCategory: file.task === 'binary',
+  };
+  const { baseline, segment } = groupRequests(dataset, file.target);
+  const requests = [label, baseline, segment].filter((request) => request !== undefined);
+  const loaded = await loadColumns(dataset, requests, context, (fraction) =>
+    context.progress(0.1 * fraction, 'Loading the rows'),
+  );
+  return {
+    labels: toLabels(loaded[0], file.classes ?? ['0', '1']),
+    groups: {
+      baseline: baseline && loaded[1],
+      segment: segment && { ...loaded[loaded.length - 1], value: segment.value },
+    },
+  };
+}
+
+function labelledRows(labels: Column): Selection {
+  const rows = new Uint32Array(labels.length);
+  let length = 0;
+  for (let row = 0; row < labels.length; row++) if (!Number.isNaN(labels[row])) rows[length++] = row;
+  return rows.subarray(0, length);
+}
+
+export async function evaluateVersion(
+  { model, version, dataset, threshold }: EvaluationInput,
+  context: JobContext,
+): Promise<Evaluation> {
+  const registry = new Registry(context);
+  const manifest = await registry.requireVersion(model, version);
+  const file = await registry.files.model(manifest);
+  const { labels, groups } = await loadLabels(file, dataset, context);
+  const rows = labelledRows(labels);
+  const unlabelled = `${quote(file.target)} is missing or not a value that the model predicts`;
+  if (rows.length === 0) throw new Unprocessable(`In every row of "${dataset.name}", ${unlabelled}.`);
+
+  const notes = new RequestNotes(5);
+  const onProgress = (fraction: number): Promise<void> => context.progress(0.1 + 0.8 * fraction, 'Scoring');
+  const scores = await scoreDataset(new Model(file), dataset, rows, { context, notes, onProgress });
+  notes.throwIfFailed();
+  const tested = { ...scores, rows, labels: gather(labels, rows) };
+
+  const warnings = new Set(notes.warnings(file.notices).map(({ message }) => message));
+  if (rows.length < labels.length)
+    warnings.add(`${labels.length - rows.length} rows are left out because ${unlabelled}.`);
+  if (manifest.dataset?.digest === dataset.digest)
+    warnings.add('The version was trained on this dataset, so these figures flatter it.');
+  return {
+    model,
+    version,
+    dataset: { name: dataset.name, digest: dataset.digest },
+    metrics: testMetrics(
+      { task: file.task, threshold: threshold ?? file.threshold },
+      tested,
+      groups,
+      manifest.baseline,
+    ),
+    curves: evaluationCurves(file.task, tested.labels, tested.scores),
+    warnings: [...warnings],
+  };
+}

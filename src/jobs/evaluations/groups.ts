@@ -1,0 +1,73 @@
+import type { ColumnRequest, LoadedColumn } from '../inputs/column-loader';
+import { findColumn } from '../../registry/datasets/columns';
+import type { StoredDataset } from '../../registry/datasets/dataset';
+import type { Column, Selection } from '../../ml/frame';
+import type { Baseline } from '../../registry/models/version';
+import { requireRecipe } from '../../data/recipes/recipes';
+
+/** The columns that a recipe's evaluations look at beside the label. */
+export interface Groups {
+  baseline?: LoadedColumn;
+  /** The rows whose value is this one are evaluated again on their own. */
+  segment?: LoadedColumn & { value: string };
+}
+
+export function groupRequests(
+  dataset: StoredDataset,
+  target: string,
+): { baseline?: ColumnRequest; segment?: ColumnRequest & { value: string } } {
+  const recipe = requireRecipe(dataset.recipe);
+  const request = (name: string | undefined): ColumnRequest | undefined => {
+    const column = name === target ? undefined : findColumn(dataset, name);
+    return column && { column, asCategory: true };
+  };
+  const segment = request(recipe.segment?.column);
+  return {
+    baseline: request(recipe.baseline),
+    segment: segment && recipe.segment && { ...segment, value: recipe.segment.value },
+  };
+}
+
+/** With `classes`, the column holds levels and the labels are 0 and 1; any other level is missing. */
+export function toLabels({ values, levels }: LoadedColumn, classes: readonly string[] | undefined): Column {
+  if (!levels || !classes) return values;
+  const labelOf = levels.map((level) => (classes.includes(level) ? classes.indexOf(level) : NaN));
+  const labels = new Float32Array(new SharedArrayBuffer(4 * values.length));
+  for (let row = 0; row < labels.length; row++)
+    labels[row] = Number.isNaN(values[row]) ? NaN : labelOf[values[row]];
+  return labels;
+}
+
+/** The simplest model worth beating: the mean label, for each level of a column if there is one. */
+export function fitBaseline(labels: Column, rows: Selection, column: LoadedColumn | undefined): Baseline {
+  const levels = column?.levels ?? [];
+  const [sums, counts] = [new Float64Array(levels.length), new Float64Array(levels.length)];
+  let total = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const [label, code] = [labels[rows[i]], column ? column.values[rows[i]] : NaN];
+    total += label;
+    if (Number.isNaN(code)) continue;
+    sums[code] += label;
+    counts[code]++;
+  }
+  const means = levels.flatMap((level, code): [string, number][] =>
+    counts[code] ? [[level, sums[code] / counts[code]]] : [],
+  );
+  return { mean: total / rows.length, column: column?.name, means };
+}
+
+export function scoreBaseline(
+  baseline: Baseline,
+  rows: Selection,
+  column: LoadedColumn | undefined,
+): Float64Array {
+  const scores = new Float64Array(rows.length).fill(baseline.mean);
+  if (!column?.levels) return scores;
+  const means = new Map(baseline.means);
+  const byCode = column.levels.map((level) => means.get(level) ?? baseline.mean);
+  for (let i = 0; i < rows.length; i++) {
+    const code = column.values[rows[i]];
+    if (!Number.isNaN(code)) scores[i] = byCode[code];
+  }
+  return scores;
+}

@@ -1,0 +1,59 @@
+import { loadColumns, type LoadedColumn } from '../inputs/column-loader';
+import { requireColumn } from '../../registry/datasets/columns';
+import type { StoredDataset } from '../../registry/datasets/dataset';
+import type { Selection } from '../../ml/frame';
+import type { JobContext } from '../queue/job-context';
+import type { ColumnProfile } from '../../data/recipes/summary';
+import type { Model } from '../../model/model';
+import { scoreInSlices, type Scores } from '../../model/scores';
+import type { Notes } from '../../model/notes';
+import { bindNames, type RowReader } from '../../model/row-source';
+import type { Cell } from '../../data/values/cell';
+
+const BLOCK_ROWS = 65_536;
+
+function cellReader({ values, levels }: LoadedColumn, type: ColumnProfile['type']): (row: number) => Cell {
+  return (row) => {
+    const value = values[row];
+    if (Number.isNaN(value)) return null;
+    if (levels) return levels[value];
+    return type === 'datetime' ? new Date(value * 1000).toISOString().slice(0, -1) : value;
+  };
+}
+
+/** Scores rows of a dataset through the model's decoder, as if each had been sent to `predict`. */
+export async function scoreDataset(
+  model: Model,
+  dataset: StoredDataset,
+  rows: Selection,
+  {
+    context,
+    notes,
+    onProgress,
+  }: { context: JobContext; notes: Notes; onProgress: (fraction: number) => Promise<void> },
+): Promise<Scores> {
+  const names = bindNames(
+    model.decoder,
+    dataset.columns.map(({ name }) => name),
+  );
+  const profiles = names.flatMap((name) =>
+    name === undefined ? [] : [requireColumn(dataset, name, 'dataset')],
+  );
+  const requests = profiles.map((column) => ({ column, asCategory: column.type === 'category' }));
+  const loaded = await loadColumns(dataset, requests, context, (fraction) => onProgress(fraction / 4));
+  const readers = names.map((name) => {
+    const at = loaded.findIndex((column) => column.name === name);
+    return at < 0 ? undefined : cellReader(loaded[at], profiles[at].type);
+  });
+  const read: RowReader = (i, cells) => readers.forEach((reader, slot) => (cells[slot] = reader?.(rows[i])));
+  const byDatasetRow: Notes = {
+    warn: (i, field, message) => notes.warn(rows[i], field, message),
+    fail: (i, field, message) => notes.fail(rows[i], field, message),
+  };
+  return scoreInSlices(
+    rows.length,
+    BLOCK_ROWS,
+    (start, end) => model.score(read, start, end, { notes: byDatasetRow }),
+    (done) => onProgress((1 + 3 * done) / 4),
+  );
+}

@@ -1,0 +1,49 @@
+import { keepWhere, type Selection } from '../../ml/frame';
+import { evaluate, type Metrics } from '../../ml/metrics';
+import type { Baseline, TestMetrics } from '../../registry/models/version';
+import type { Scores } from '../../model/scores';
+import type { ModelFile } from '../../model/model-file';
+import { scoreBaseline, type Groups } from './groups';
+
+/** A model's results on some rows of a dataset. `labels` and `scores` line up with `rows`. */
+export interface Tested extends Scores {
+  rows: Selection;
+  labels: Float64Array;
+}
+
+function coverageOf(
+  { labels, scores, below, above }: Tested,
+  counts: (i: number) => boolean,
+): { coverage: number; meanWidth: number } | undefined {
+  if (!below || !above) return undefined;
+  let [rows, covered, width] = [0, 0, 0];
+  for (let i = 0; i < labels.length; i++) {
+    if (!counts(i)) continue;
+    rows++;
+    covered += Number(scores[i] + below[i] <= labels[i] && labels[i] <= scores[i] + above[i]);
+    width += above[i] - below[i];
+  }
+  return rows ? { coverage: covered / rows, meanWidth: width / rows } : undefined;
+}
+
+/** The headline metrics, with the figures that put them in proportion. */
+export function testMetrics(
+  file: Pick<ModelFile, 'task' | 'threshold'>,
+  tested: Tested,
+  groups: Groups,
+  baseline: Baseline | undefined,
+): TestMetrics {
+  const { rows, labels, scores } = tested;
+  const measure = (actual: Float64Array, predicted: Float64Array): Metrics | undefined =>
+    actual.length ? evaluate(file.task, actual, predicted, { threshold: file.threshold }) : undefined;
+  const { segment } = groups;
+  const code = segment?.levels?.indexOf(segment.value);
+  const inSegment = (i: number): boolean => segment !== undefined && segment.values[rows[i]] === code;
+  const interval = coverageOf(tested, () => true);
+  return {
+    test: measure(labels, scores),
+    baseline: baseline && measure(labels, scoreBaseline(baseline, rows, groups.baseline)),
+    cardOnly: measure(keepWhere(labels, inSegment), keepWhere(scores, inSegment)),
+    interval: interval && { ...interval, cardOnlyCoverage: coverageOf(tested, inSegment)?.coverage },
+  };
+}

@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import { TooLarge } from '../../common/errors';
+import type { JobContext } from '../queue/job-context';
+import { resolveBlobs } from '../../storage/blob-sources';
+import type { SourceFile } from '../../data/tables/source-file';
+
+const patterns = z.array(z.string().min(1).max(2048)).min(1);
+
+export const blobsSchema = z
+  .union([patterns, z.record(z.string(), z.union([z.string().min(1).max(2048), patterns]))])
+  .describe(
+    "Names, folders or globs in tipjar's container, or `wasbs://`, `abfss://` and https addresses in its account. An object gives each kind of file its own.",
+  )
+  .meta({ id: 'Blobs' });
+export type Blobs = z.infer<typeof blobsSchema>;
+
+/** A job's input files on this machine's disk: those uploaded, or else the blobs, downloaded. */
+export async function fetchSourceFiles(blobs: Blobs | undefined, context: JobContext): Promise<SourceFile[]> {
+  if (!blobs) return context.files;
+  const { limits } = context.settings;
+  const groups: [string | undefined, string | string[]][] = Array.isArray(blobs)
+    ? [[undefined, blobs]]
+    : Object.entries(blobs);
+  const found = [];
+  for (const [role, names] of groups) {
+    const resolved = await resolveBlobs(context.store, [names].flat(), limits.files);
+    found.push(...resolved.map((blob) => ({ ...blob, role })));
+  }
+  if (found.reduce((sum, { bytes }) => sum + bytes, 0) > limits.unpackedBytes) {
+    throw new TooLarge(`The blobs hold more than ${limits.unpackedBytes} bytes (TIPJAR_MAX_UNPACKED).`);
+  }
+  const files: SourceFile[] = [];
+  for (const { store, name, role, partition } of found) {
+    await context.progress(0, `Downloading file ${files.length + 1} of ${found.length}`);
+    const path = join(context.scratch, `blob-${files.length}`);
+    await store.downloadFile(name, path);
+    files.push({ path, name, role, partition });
+  }
+  return files;
+}

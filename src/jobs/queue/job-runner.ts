@@ -1,0 +1,128 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { NotFound } from '../../common/errors';
+import { Attempt } from './attempt';
+import { logFailure, outlastOutage, type Instance } from './instance';
+import { hasEnded, toJobError, type Job, type Outcome } from './job';
+import { parentOf, started, type JobRecord } from './job-record';
+import { stagingOf, type StoredRecord } from './job-records';
+import type { TaskHooks } from './job-process';
+import type { ProcessPool } from './process-pool';
+import { spreader } from './spread';
+
+/** How long a job that is publishing its result may hold up a shutdown. */
+const publishGraceMs = 5000;
+
+/** Runs jobs in child processes, whether they come from this server's backlog or from Redis. */
+export class JobRunner {
+  private readonly runs = new Map<string, Promise<JobRecord | undefined>>();
+  private readonly attempts = new Map<string, Attempt>();
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly pool: ProcessPool,
+    /** Tells other workers of a part that they could run. Absent where there are none. */
+    private readonly offerPart?: (part: StoredRecord) => void,
+  ) {
+    instance.records.on('seen', (record) => this.attempts.get(record.job.id)?.notice(record));
+  }
+
+  get running(): number {
+    return this.runs.size;
+  }
+
+  has(id: string): boolean {
+    return this.runs.has(id);
+  }
+
+  liveJob(id: string): Job | undefined {
+    return this.attempts.get(id)?.job;
+  }
+
+  /** Runs the job if it is still free, and gives its record as last seen. It is safe to ask twice, and never throws. */
+  run(id: string, known?: StoredRecord): Promise<JobRecord | undefined> {
+    const run =
+      this.runs.get(id) ??
+      this.claimAndRun(id, known)
+        .catch((error: unknown) => {
+          if (!(error instanceof NotFound)) logFailure(this.instance.log, `run job ${id}`)(error);
+          return undefined;
+        })
+        .finally(() => this.runs.delete(id));
+    this.runs.set(id, run);
+    return run;
+  }
+
+  /** Hands back the jobs that are under way. */
+  async close(): Promise<void> {
+    const closingPool = this.pool.close();
+    for (const attempt of this.attempts.values()) if (!attempt.record.committed) attempt.stop();
+    const deadline = setTimeout(() => this.attempts.forEach((attempt) => attempt.stop()), publishGraceMs);
+    await Promise.all([closingPool, ...this.runs.values()]);
+    clearTimeout(deadline);
+  }
+
+  private async claimAndRun(id: string, known?: StoredRecord): Promise<JobRecord | undefined> {
+    const { id: self, records, folders, closing, log } = this.instance;
+    if (closing.aborted) return undefined;
+    const claim = (record: JobRecord): JobRecord =>
+      record.job.state === 'queued' && (record.owner ?? self) === self ? started(record, self) : record;
+    const claimed = await outlastOutage(() => records.update(id, claim, known), closing);
+    if (hasEnded(claimed.value.job)) await folders.remove(claimed.value.uploadFolder);
+    if (claimed.value.job.state !== 'running' || claimed.value.owner !== self) return claimed.value;
+
+    records.emit('claimed', id);
+    const attempt = new Attempt(this.instance, claimed);
+    this.attempts.set(id, attempt);
+    try {
+      await attempt.finish(closing.aborted ? undefined : await this.execute(attempt));
+    } finally {
+      this.attempts.delete(id);
+    }
+    if (hasEnded(attempt.record.job) && !parentOf(id)) {
+      await folders.remove(attempt.record.uploadFolder);
+      records.clearUp(id).catch(logFailure(log, `clear up after job ${id}`));
+    }
+    return attempt.record;
+  }
+
+  /** Undefined if the attempt was stopped before it had an outcome of its own. */
+  private async execute(attempt: Attempt): Promise<Outcome | undefined> {
+    const { folders, log } = this.instance;
+    const { job, input, files } = attempt.record;
+    let folder: string | undefined;
+    try {
+      folder = await folders.create();
+      const scratch = join(folder, 'scratch');
+      await mkdir(scratch);
+      const task = {
+        jobId: job.id,
+        kind: job.kind,
+        input,
+        files,
+        attempt: attempt.record.attempt,
+        scratch,
+        downloads: folder,
+        staging: stagingOf(job.id),
+        canSpread: this.offerPart !== undefined && !parentOf(job.id),
+      };
+      const outcome = await this.pool.run(task, this.hooksFor(attempt), attempt.stopped);
+      return outcome.state === 'failed' && attempt.stopped.aborted ? undefined : outcome;
+    } catch (error) {
+      return { state: 'failed', error: toJobError(error) };
+    } finally {
+      folders.remove(folder).catch(logFailure(log, 'remove a scratch folder'));
+    }
+  }
+
+  private hooksFor(attempt: Attempt): TaskHooks {
+    return {
+      progress: (progress, message) => attempt.progress(progress, message),
+      commit: () => attempt.commit(),
+      spread: spreader(this.instance, attempt, {
+        offer: (part) => this.offerPart?.(part),
+        run: (id) => this.run(id),
+      }),
+    };
+  }
+}

@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { errorKinds, messageOf, TipjarError } from '../../common/errors';
+
+export const jobSchema = z.object({
+  id: z.string(),
+  kind: z.string(),
+  state: z.enum(['queued', 'running', 'succeeded', 'failed', 'cancelled']),
+  progress: z.number().min(0).max(1),
+  message: z.string().optional(),
+  createdAt: z.iso.datetime(),
+  startedAt: z.iso.datetime().optional(),
+  finishedAt: z.iso.datetime().optional(),
+  result: z.unknown().optional(),
+  error: z
+    .object({
+      kind: z.enum(errorKinds),
+      message: z.string(),
+      errors: z
+        .array(z.object({ row: z.number().optional(), field: z.string(), message: z.string() }))
+        .optional(),
+    })
+    .optional(),
+});
+
+export type Job = z.infer<typeof jobSchema>;
+export type JobError = NonNullable<Job['error']>;
+export type Outcome = { state: 'succeeded'; result?: unknown } | { state: 'failed'; error: JobError };
+
+export function hasEnded({ state }: Job): boolean {
+  return state !== 'queued' && state !== 'running';
+}
+
+export function toJobError(error: unknown): JobError {
+  return error instanceof TipjarError
+    ? { kind: error.kind, message: error.message, errors: error.errors }
+    : { kind: 'internal', message: `The job failed unexpectedly: ${messageOf(error)}` };
+}

@@ -1,0 +1,65 @@
+import type { Tested } from '../evaluations/test-metrics';
+import { gather, type Examples, type Frame, type Selection } from '../../ml/frame';
+import { uniformAt } from '../../ml/random';
+import { compileScorer } from '../../ml/scorer';
+import { histogramOf, type Distribution } from '../../model/drift';
+import { predictorsOf, type ModelFile } from '../../model/model-file';
+import { scoreInSlices } from '../../model/scores';
+import { gatherFeature } from './fit-feature';
+
+const BLOCK_ROWS = 65_536;
+const DISTRIBUTION_ROWS = 20_000;
+
+function frameOf(
+  { features, columns }: Examples,
+  rows: Selection,
+): Omit<Frame, 'columns'> & { columns: Float64Array[] } {
+  return {
+    features,
+    columns: features.map((feature, i) => gatherFeature(feature, columns[i], rows)),
+    length: rows.length,
+  };
+}
+
+/** Up to `most` positions below `length`, one drawn from each equal stretch. */
+export function spreadSample(length: number, most: number): Selection {
+  const size = Math.min(length, most);
+  return new Uint32Array(size).map((_, i) =>
+    size === length ? i : Math.floor(((i + uniformAt(0, i)) * length) / size),
+  );
+}
+
+/** Scores the test rows, which are in memory and already encoded as the decoder would. */
+export async function testModel(
+  file: ModelFile,
+  examples: Examples,
+  rows: Selection,
+  onProgress: (fraction: number) => Promise<void>,
+): Promise<Tested> {
+  const scorers = predictorsOf(file).map((predictor) => compileScorer(file.features, predictor));
+  const scored = await scoreInSlices(
+    rows.length,
+    BLOCK_ROWS,
+    (start, end) => {
+      const frame = frameOf(examples, rows.subarray(start, end));
+      const [scores, below, above] = scorers.map((scorer) => scorer.score(frame));
+      return { scores, below, above };
+    },
+    onProgress,
+  );
+  return { ...scored, rows, labels: gather(examples.labels, rows) };
+}
+
+export function trainingDistribution(file: ModelFile, examples: Examples, rows: Selection): Distribution {
+  const frame = frameOf(
+    examples,
+    spreadSample(rows.length, DISTRIBUTION_ROWS).map((i) => rows[i]),
+  );
+  return {
+    features: file.features.map((feature, i) => histogramOf(feature, frame.columns[i])),
+    prediction: histogramOf(
+      { name: 'prediction', kind: 'number' },
+      compileScorer(file.features, file.predictor).score(frame),
+    ),
+  };
+}

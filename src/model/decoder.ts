@@ -1,0 +1,193 @@
+import { quote } from '../common/errors';
+import type { Feature } from '../ml/frame';
+import type { Derivation, RowRules } from '../data/recipes/row-rules';
+import { parseCategory } from '../data/values/categories';
+import { BadValue, type Parser, type Value } from '../data/values/cell';
+import { parseNumber } from '../data/values/numbers';
+import type { Notes } from './notes';
+
+/** No measurement is this large, and squares and sums of anything larger overflow. */
+export const LARGEST_NUMBER = 1e100;
+
+/** Stands in a row's cells for an input that two of its fields give differently. */
+export const CLASH = Symbol('clash');
+
+const UNRESOLVED = Symbol('unresolved');
+const MAX_REMEMBERED_NAMES = 1000;
+
+interface Input {
+  name: string;
+  parse: Parser;
+  derivation?: Derivation;
+  /** The slots of `derivation.from`. */
+  sources: number[];
+}
+
+class BadInput extends Error {
+  constructor(
+    readonly field: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/**
+ * Turns a row as it was sent into a model's feature values. Every route that predicts goes through here.
+ *
+ * A row arrives as cells by *slot*: the features first, then the columns that they can be derived from.
+ * `undefined` in a slot means not sent, which is an error; null means missing, which is a warning.
+ */
+export class Decoder {
+  readonly names: readonly string[];
+  private readonly inputs: Input[] = [];
+  private readonly levels: (Map<string, number> | undefined)[];
+  private readonly slots = new Map<string, number>();
+  private readonly resolved: (Value | undefined | typeof UNRESOLVED)[];
+
+  constructor(
+    private readonly features: readonly Feature[],
+    private readonly rules: RowRules,
+  ) {
+    for (const { name, kind } of features)
+      this.addInput(name, kind === 'number' ? parseNumber : parseCategory);
+    // Sources join the list as it is walked, and so get their own sources.
+    for (const input of this.inputs) {
+      input.sources = (input.derivation?.from ?? []).map(
+        (name) => this.slots.get(name) ?? this.addInput(name, parseNumber),
+      );
+    }
+    this.names = this.inputs.map(({ name }) => name);
+    this.resolved = this.inputs.map(() => UNRESOLVED);
+    this.levels = features.map((feature) =>
+      feature.kind === 'category' ? new Map(feature.levels.map((level, code) => [level, code])) : undefined,
+    );
+  }
+
+  /** The slot that a caller's column name fills, or -1 if the model has no use for it. */
+  slotOf(given: string): number {
+    let slot = this.slots.get(given);
+    if (slot === undefined) {
+      slot = this.names.indexOf(this.rules.columnName(given));
+      if (given.length < 100 && this.slots.size < this.names.length + MAX_REMEMBERED_NAMES) {
+        this.slots.set(given, slot);
+      }
+    }
+    return slot;
+  }
+
+  /** The features that are neither among the filled slots nor derivable from them. */
+  absentFeatures(filled: (slot: number) => boolean): { field: string; message: string }[] {
+    const available = (slot: number): boolean =>
+      filled(slot) || (this.inputs[slot].sources.length > 0 && this.inputs[slot].sources.every(available));
+    return this.features.flatMap(({ name }, slot) =>
+      available(slot) ? [] : [{ field: name, message: this.describeAbsence(slot) }],
+    );
+  }
+
+  /** Writes one value per feature, and tells whether the row can be scored. */
+  decode(cells: unknown[], values: Float64Array, row: number, notes: Notes): boolean {
+    const { resolved, features } = this;
+    for (let slot = 0; slot < resolved.length; slot++) resolved[slot] = UNRESOLVED;
+    let faulty: string[] | undefined;
+    for (let slot = 0; slot < features.length; slot++) {
+      try {
+        values[slot] = this.encode(slot, this.resolve(slot, cells), row, notes);
+      } catch (error) {
+        if (!(error instanceof BadInput)) throw error;
+        // One bad time spoils every feature derived from it, and is reported once.
+        if (!faulty?.includes(error.field)) notes.fail(row, error.field, error.message);
+        (faulty ??= []).push(error.field);
+      }
+    }
+    return faulty === undefined;
+  }
+
+  private addInput(name: string, parse: Parser): number {
+    const { parsers, derivations } = this.rules;
+    this.slots.set(name, this.inputs.length);
+    this.inputs.push({
+      name,
+      parse: parsers.get(name) ?? parse,
+      derivation: derivations.get(name),
+      sources: [],
+    });
+    return this.inputs.length - 1;
+  }
+
+  private encode(slot: number, value: Value | undefined, row: number, notes: Notes): number {
+    const { name } = this.features[slot];
+    if (value === undefined) throw new BadInput(name, this.describeAbsence(slot));
+    if (value === null) {
+      notes.warn(row, name, `${quote(name)} is empty, and was scored as a missing value.`);
+      return NaN;
+    }
+    const levels = this.levels[slot];
+    if (!levels) {
+      const number = Number(value);
+      if (Math.abs(number) <= LARGEST_NUMBER) return number;
+      throw new BadInput(name, `${quote(name)} is ${value}; it must be a number within ±${LARGEST_NUMBER}.`);
+    }
+    const level = String(value);
+    const code = levels.get(level);
+    if (code !== undefined) return code;
+    notes.warn(
+      row,
+      name,
+      `${quote(name)} is ${quote(level)}, which training never saw; it was scored as missing.`,
+    );
+    return NaN;
+  }
+
+  /** An input is parsed only if a feature needs it, so a bad value that nothing uses costs nothing. */
+  private resolve(slot: number, cells: unknown[]): Value | undefined {
+    const known = this.resolved[slot];
+    if (known !== UNRESOLVED) return known;
+    const input = this.inputs[slot];
+    let value: Value | undefined;
+    if (input.derivation?.wins) {
+      const derived = this.derive(input, input.derivation, cells);
+      value = derived ?? either(parseCell(input, cells[slot]), derived);
+    } else {
+      value = parseCell(input, cells[slot]);
+      if (input.derivation) value ??= either(this.derive(input, input.derivation, cells), value);
+    }
+    return (this.resolved[slot] = value);
+  }
+
+  private derive({ sources }: Input, derivation: Derivation, cells: unknown[]): Value | undefined {
+    const values = sources.map((source) => this.resolve(source, cells));
+    if (values.includes(undefined)) return undefined;
+    return values.includes(null) ? null : derivation.compute(values as NonNullable<Value>[]);
+  }
+
+  private describeAbsence(slot: number): string {
+    const roots = (at: number): string[] =>
+      this.inputs[at].sources.length ? this.inputs[at].sources.flatMap(roots) : [this.names[at]];
+    const sources = this.inputs[slot].sources.flatMap(roots).map(quote).join(' and ');
+    const derive = sources ? `, or ${sources} to derive it from` : '';
+    return `${quote(this.names[slot])} was not sent. Send it (null if it is unknown)${derive}.`;
+  }
+}
+
+/** The first that was sent. */
+function either(first: Value | undefined, second: Value | undefined): Value | undefined {
+  return first === undefined ? second : first;
+}
+
+function parseCell({ name, parse }: Input, cell: unknown): Value | undefined {
+  if (cell === undefined || cell === null) return cell;
+  if (typeof cell !== 'string' && typeof cell !== 'number' && typeof cell !== 'boolean') {
+    const fault =
+      cell === CLASH ? 'is given twice under different names. Send one' : 'must be a number, text or null';
+    throw new BadInput(name, `${quote(name)} ${fault}.`);
+  }
+  // A numeric tensor or column has no other way to say "missing".
+  if (Number.isNaN(cell)) return null;
+  try {
+    return parse(cell);
+  } catch (error) {
+    if (!(error instanceof BadValue)) throw error;
+    throw new BadInput(name, `${quote(name)}: ${quote(String(cell))} ${error.message.trim()}.`);
+  }
+}

@@ -1,0 +1,152 @@
+import { z } from 'zod';
+import { messageOf, Unprocessable } from '../common/errors';
+import type { Feature } from '../ml/frame';
+import { LEAF, type Predictor, type Tree } from '../ml/predictor';
+
+export const MODEL_FORMAT_VERSION = 1;
+
+const index = z.int().nonnegative();
+const numbers = z.array(z.number());
+
+const treeSchema = z.object({
+  feature: z.array(z.int().min(LEAF)),
+  threshold: numbers,
+  levels: z.array(z.array(index).nullable()),
+  missingLeft: z.array(z.boolean()),
+  left: z.array(index),
+  right: z.array(index),
+  value: numbers,
+  weight: z.array(z.number().nonnegative()),
+  gain: numbers,
+});
+
+const termBase = { feature: index, mean: z.number() };
+const predictorSchema = z
+  .object({
+    link: z.enum(['identity', 'logit']),
+    intercept: z.number(),
+    terms: z.array(
+      z.discriminatedUnion('kind', [
+        z.object({ kind: z.literal('number'), ...termBase, coefficient: z.number(), fill: z.number() }),
+        z.object({ kind: z.literal('category'), ...termBase, coefficients: numbers, missing: z.number() }),
+      ]),
+    ),
+    trees: z.array(treeSchema),
+  })
+  .meta({ id: 'Predictor' });
+
+const featureBase = {
+  name: z.string().min(1),
+  derivedFrom: z
+    .array(z.string())
+    .optional()
+    .describe("The columns from which the model's recipe computes this feature."),
+};
+
+/** A model that stands alone: what a version stores, `export?format=json` gives and `loadModel` reads. */
+export const modelFileSchema = z
+  .object({
+    format: z.literal('tipjar-model'),
+    formatVersion: z.literal(MODEL_FORMAT_VERSION),
+    recipe: z.string().describe('Whose column names, spellings and derived features apply.'),
+    algorithm: z.string(),
+    task: z.enum(['binary', 'regression']),
+    target: z.string(),
+    classes: z.array(z.string()).length(2).optional().describe("The target's spellings of 0 and 1."),
+    threshold: z
+      .number()
+      .min(0)
+      .max(1)
+      .optional()
+      .describe('A probability above it is class 1. Default 0.5.'),
+    features: z
+      .array(
+        z.discriminatedUnion('kind', [
+          z.object({ ...featureBase, kind: z.literal('number') }),
+          z.object({ ...featureBase, kind: z.literal('category'), levels: z.array(z.string()) }),
+        ]),
+      )
+      .min(1),
+    predictor: predictorSchema,
+    interval: z
+      .object({ coverage: z.number().gt(0).lt(1), below: predictorSchema, above: predictorSchema })
+      .optional(),
+    notices: z.array(z.string()).optional().describe('Warnings that go with every prediction.'),
+  })
+  .meta({ id: 'ModelFile' });
+export type ModelFile = z.infer<typeof modelFileSchema>;
+
+/** The model's own predictor, then those of its interval's two ends if it has one. */
+export function predictorsOf({ predictor, interval }: ModelFile): Predictor[] {
+  return interval ? [predictor, interval.below, interval.above] : [predictor];
+}
+
+function ensure(holds: boolean, fault: string): void {
+  if (!holds) throw new Error(fault);
+}
+
+function checkTree(tree: Tree, features: Feature[]): void {
+  const size = tree.feature.length;
+  const arrays: unknown[][] = Object.values<unknown[]>({ ...tree });
+  ensure(size > 0 && arrays.every((array) => array.length === size), "a tree's arrays differ in length");
+  const parents = new Uint32Array(size);
+  for (let node = 0; node < size; node++) {
+    if (tree.feature[node] === LEAF) continue;
+    const feature = features.at(tree.feature[node]);
+    const levels = tree.levels[node];
+    const fits =
+      feature?.kind === 'category'
+        ? levels !== null && levels.every((level) => level < feature.levels.length)
+        : feature !== undefined && levels === null;
+    ensure(fits, `the split at node ${node} of a tree does not fit its feature`);
+    for (const child of [tree.left[node], tree.right[node]]) {
+      ensure(child > node && child < size, `node ${node} of a tree has a child that does not come after it`);
+      parents[child]++;
+    }
+  }
+  ensure(
+    parents.every((count, node) => node === 0 || count === 1),
+    'a node of a tree has no parent, or several',
+  );
+}
+
+function checkPredictor(predictor: Predictor, features: Feature[]): void {
+  for (const term of predictor.terms) {
+    const feature = features.at(term.feature);
+    const fits =
+      term.kind === 'category'
+        ? feature?.kind === 'category' && feature.levels.length === term.coefficients.length
+        : feature?.kind === 'number';
+    ensure(fits, `the term for feature ${term.feature} does not fit it`);
+  }
+  for (const tree of predictor.trees) checkTree(tree, features);
+}
+
+function checkModel(file: ModelFile): void {
+  const { features } = file;
+  const distinct = (texts: string[]): boolean => new Set(texts).size === texts.length;
+  ensure(distinct(features.map(({ name }) => name)), 'two features share a name');
+  for (const feature of features) {
+    if (feature.kind === 'category') ensure(distinct(feature.levels), `${feature.name} repeats a level`);
+  }
+  for (const predictor of predictorsOf(file)) checkPredictor(predictor, features);
+}
+
+/** Checks a model's shape and every index in it, so that scoring can trust them. */
+export function parseModelFile(json: unknown): ModelFile {
+  const version = z.object({ formatVersion: z.number() }).safeParse(json).data?.formatVersion ?? 0;
+  if (version > MODEL_FORMAT_VERSION) {
+    throw new Unprocessable(
+      `The model has format version ${version}, and this tipjar reads up to ${MODEL_FORMAT_VERSION}. Upgrade tipjar.`,
+    );
+  }
+  const parsed = modelFileSchema.safeParse(json);
+  try {
+    if (!parsed.success)
+      throw new Error(`${parsed.error.issues[0].path.join('.')}: ${parsed.error.issues[0].message}`);
+    checkModel(parsed.data);
+    return parsed.data;
+  } catch (error) {
+    throw new Unprocessable(`This is not a valid tipjar model: ${messageOf(error)}.`);
+  }
+}

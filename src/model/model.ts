@@ -1,0 +1,105 @@
+import { compileExplainer } from '../ml/explain';
+import { compileScorer, type Scorer } from '../ml/scorer';
+import { requireRowRules } from '../data/recipes/rules';
+import { Decoder } from './decoder';
+import { predictorsOf, type ModelFile } from './model-file';
+import type { Notes } from './notes';
+import type { RowReader } from './row-source';
+import type { Scores } from './scores';
+
+export interface Prediction {
+  /** The number, or the class as 0 or 1. */
+  value: number;
+  probability?: number;
+  /** The class as the training data spelled it, where that was not 0 and 1. */
+  label?: string;
+  interval?: [number, number];
+  baseValue?: number;
+  contributions?: Record<string, number>;
+}
+
+export interface ScoreOptions {
+  notes: Notes;
+  explain?: boolean;
+  /** Sees each decoded row, in a buffer that the next row overwrites. */
+  observe?: (values: Float64Array) => void;
+}
+
+/** Below this many rows, setting up columns costs more than scoring them together saves. */
+const BULK_ROWS = 16;
+
+/** A model ready to score: the one path from a row to a prediction. */
+export class Model {
+  readonly decoder: Decoder;
+  private readonly scorers: Scorer[];
+  private readonly cells: unknown[];
+  private readonly values: Float64Array;
+  private compiledExplainer?: ReturnType<typeof compileExplainer>;
+
+  constructor(readonly file: ModelFile) {
+    const { features } = file;
+    this.decoder = new Decoder(features, requireRowRules(file.recipe));
+    this.scorers = predictorsOf(file).map((predictor) => compileScorer(features, predictor));
+    this.cells = this.decoder.names.map(() => undefined);
+    this.values = new Float64Array(features.length);
+  }
+
+  /** Scores the rows from `start` up to `end`. A row that cannot be scored is reported to the notes. */
+  score(read: RowReader, start: number, end: number, { notes, explain, observe }: ScoreOptions): Scores {
+    const { cells, values, scorers } = this;
+    const { features } = this.file;
+    const length = end - start;
+    const columns = length >= BULK_ROWS ? features.map(() => new Float64Array(length)) : undefined;
+    let results: Float64Array[] = columns ? [] : scorers.map(() => new Float64Array(length));
+    const contributions: Float64Array[] | undefined = explain ? [] : undefined;
+    let failed: Set<number> | undefined;
+
+    for (let i = 0; i < length; i++) {
+      read(start + i, cells);
+      if (this.decoder.decode(cells, values, start + i, notes)) observe?.(values);
+      else {
+        (failed ??= new Set()).add(i);
+        values.fill(NaN);
+      }
+      if (columns) for (let f = 0; f < columns.length; f++) columns[f][i] = values[f];
+      else for (let s = 0; s < scorers.length; s++) results[s][i] = scorers[s].scoreRow(values);
+      contributions?.push(this.explainer.explain(values).slice());
+    }
+    if (columns) results = scorers.map((scorer) => scorer.score({ features, columns, length }));
+
+    const [scores, below, above] = results;
+    for (let i = 0; i < length; i++) {
+      if (failed?.has(i)) scores[i] = NaN;
+      else if (!Number.isFinite(scores[i])) {
+        notes.fail(start + i, this.file.target, 'The prediction overflows. Check the row for a huge value.');
+        scores[i] = NaN;
+      }
+    }
+    return { scores, below, above, contributions };
+  }
+
+  /** The number that a score stands for: itself, or its class. */
+  outcome(score: number): number {
+    return this.file.task === 'regression' ? score : Number(score > (this.file.threshold ?? 0.5));
+  }
+
+  predictionAt({ scores, below, above, contributions }: Scores, i: number): Prediction {
+    const { task, classes, features } = this.file;
+    const score = scores[i];
+    const prediction: Prediction = { value: this.outcome(score) };
+    if (task === 'binary') prediction.probability = score;
+    if (classes) prediction.label = classes[prediction.value];
+    if (below && above) prediction.interval = [score + below[i], score + above[i]];
+    if (contributions) {
+      prediction.baseValue = this.explainer.baseValue;
+      prediction.contributions = Object.fromEntries(
+        features.map(({ name }, f) => [name, contributions[i][f]]),
+      );
+    }
+    return prediction;
+  }
+
+  private get explainer(): ReturnType<typeof compileExplainer> {
+    return (this.compiledExplainer ??= compileExplainer(this.file.features, this.file.predictor));
+  }
+}

@@ -1,0 +1,50 @@
+import { InvalidInput, type FieldError } from '../common/errors';
+
+export interface Warning {
+  row?: number;
+  field?: string;
+  message: string;
+}
+
+/** Hears what is wrong with rows. A warning's row is scored; an error's row is not. */
+export interface Notes {
+  warn(row: number, field: string, message: string): void;
+  fail(row: number, field: string, message: string): void;
+}
+
+export const silentNotes: Notes = { warn: () => undefined, fail: () => undefined };
+
+const MAX_NOTES = 100;
+
+/** Keeps the first notes of a request and counts the rest, so that an answer stays small. */
+export class RequestNotes implements Notes {
+  warningCount = 0;
+  private errorCount = 0;
+  private readonly kept: Warning[] = [];
+  private readonly errors: Required<FieldError>[] = [];
+
+  constructor(private readonly maxWarnings = MAX_NOTES) {}
+
+  warn(row: number, field: string, message: string): void {
+    if (this.warningCount++ < this.maxWarnings) this.kept.push({ row, field, message });
+  }
+
+  fail(row: number, field: string, message: string): void {
+    if (this.errorCount++ < MAX_NOTES) this.errors.push({ row, field, message });
+  }
+
+  warnings(notices: readonly string[] = []): Warning[] {
+    const warnings = notices.length ? [...notices.map((message) => ({ message })), ...this.kept] : this.kept;
+    const more = this.warningCount - this.kept.length;
+    return more > 0 ? [...warnings, { message: `${more} more warnings are not shown.` }] : warnings;
+  }
+
+  throwIfFailed(): void {
+    if (this.errorCount === 0) return;
+    const { row } = this.errors[0];
+    const first = this.errors.filter((error) => error.row === row);
+    const more = this.errorCount - first.length;
+    const detail = `Row ${row}: ${first.map(({ message }) => message).join(' ')}`;
+    throw new InvalidInput(more > 0 ? `${detail} Later rows have ${more} more faults.` : detail, this.errors);
+  }
+}

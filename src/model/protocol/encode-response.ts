@@ -1,0 +1,48 @@
+import { InvalidInput, quote, quoteAll } from '../../common/errors';
+import { type OutputData, writeTensor } from './binary-tensors';
+import type { InferenceRequest, InferenceResponse } from './messages';
+
+export interface EncodedResponse {
+  body: Buffer;
+  /** Present when tensor bytes follow the JSON. */
+  jsonLength?: number;
+}
+
+/** The outputs that a request asks for, in its order, and whether it wants each as bytes. */
+export function chooseOutputs<Output extends { name: string }>(
+  request: InferenceRequest,
+  offered: Output[],
+): (Output & { binary: boolean })[] {
+  const byDefault = request.parameters?.binary_data_output ?? false;
+  if (!request.outputs?.length) return offered.map((output) => ({ ...output, binary: byDefault }));
+  return request.outputs.map(({ name, parameters }, position, all) => {
+    const output = offered.find((candidate) => candidate.name === name);
+    if (!output) {
+      throw new InvalidInput(
+        `The model has no output ${quote(name)}. It has ${quoteAll(offered.map(({ name }) => name))}.`,
+      );
+    }
+    if (all.findIndex((other) => other.name === name) < position) {
+      throw new InvalidInput(`The output ${quote(name)} is asked for twice.`);
+    }
+    return { ...output, binary: parameters?.binary_data ?? byDefault };
+  });
+}
+
+export function encodeResponse(
+  envelope: Omit<InferenceResponse, 'outputs'>,
+  tensors: (OutputData & { name: string; binary: boolean })[],
+): EncodedResponse {
+  const parts: Buffer[] = [];
+  const outputs = tensors.map((tensor) => {
+    const head = { name: tensor.name, datatype: tensor.datatype, shape: [tensor.data.length] };
+    if (!tensor.binary) return { ...head, data: Array.from<number | string>(tensor.data) };
+    const bytes = writeTensor(tensor);
+    parts.push(bytes);
+    return { ...head, parameters: { binary_data_size: bytes.length } };
+  });
+  const json = Buffer.from(JSON.stringify({ ...envelope, outputs } satisfies InferenceResponse));
+  return parts.length > 0
+    ? { body: Buffer.concat([json, ...parts]), jsonLength: json.length }
+    : { body: json };
+}

@@ -1,0 +1,66 @@
+import { InvalidInput, quoteAll } from '../common/errors';
+import { CLASH, type Decoder } from './decoder';
+
+/** Fills a decoder's slots with one row's cells. */
+export type RowReader = (row: number, cells: unknown[]) => void;
+
+/** Rows in any shape. They bind to a model's inputs by name, never by position. */
+export interface RowSource {
+  length: number;
+  bind(decoder: Decoder): RowReader;
+}
+
+export type Row = Record<string, unknown>;
+
+/** Rows as objects, which need not all have the same fields. */
+export function objectRows(rows: readonly Row[]): RowSource {
+  return {
+    length: rows.length,
+    bind: (decoder) => (index, cells) => {
+      const row = rows[index];
+      for (let slot = 0; slot < cells.length; slot++) cells[slot] = undefined;
+      for (const field in row) {
+        const slot = decoder.slotOf(field);
+        if (slot < 0) continue;
+        const cell = row[field];
+        if (cells[slot] === undefined || cells[slot] === cell) cells[slot] = cell;
+        else cells[slot] = Object.hasOwn(row, decoder.names[slot]) ? row[decoder.names[slot]] : CLASH;
+      }
+    },
+  };
+}
+
+/** Rows as named columns of equal length. A feature that no column gives is refused once, not on every row. */
+export function columnRows(length: number, columns: ReadonlyMap<string, ArrayLike<unknown>>): RowSource {
+  return {
+    length,
+    bind(decoder) {
+      const bound = bindNames(decoder, [...columns.keys()]).map((name) =>
+        name === undefined ? undefined : columns.get(name),
+      );
+      return (row, cells) => {
+        for (let slot = 0; slot < bound.length; slot++) cells[slot] = bound[slot]?.[row];
+      };
+    },
+  };
+}
+
+/** For each slot, which of these columns fills it. The model's own name for a column beats any other. */
+export function bindNames(decoder: Decoder, given: readonly string[]): (string | undefined)[] {
+  const bound = decoder.names.map((name, slot) => {
+    const candidates = given.includes(name)
+      ? [name]
+      : given.filter((other) => decoder.slotOf(other) === slot);
+    if (candidates.length < 2) return candidates.at(0);
+    throw InvalidInput.about(
+      name,
+      `The columns ${quoteAll(candidates)} all mean "${name}". Send one of them.`,
+    );
+  });
+  const absent = decoder.absentFeatures((slot) => bound[slot] !== undefined);
+  if (absent.length > 0) {
+    const found = given.length ? ` Found: ${quoteAll(given)}.` : '';
+    throw new InvalidInput(absent.map(({ message }) => message).join(' ') + found, absent);
+  }
+  return bound;
+}

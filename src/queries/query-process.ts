@@ -1,4 +1,0 @@
-import { runQuery } from './run-query';
-import { serveTasks } from './serve-tasks';
-
-serveTasks(runQuery);

@@ -1,0 +1,31 @@
+import { z } from 'zod';
+import { nameSchema } from '../../common/names';
+import { datasetSummarySchema } from '../../data/recipes/summary';
+
+export const datasetSchema = z
+  .object({
+    name: nameSchema,
+    recipe: z.string(),
+    createdAt: z.iso.datetime(),
+    ...datasetSummarySchema.shape,
+    files: z.array(z.string()).describe('The names of the first hundred files that it was made from.'),
+    generated: z.boolean().describe("Whether the rows come from tipjar's generator."),
+    digest: z
+      .string()
+      .regex(/^[0-9a-f]{64}$/)
+      .describe('The SHA-256 of its Parquet file.'),
+    bytes: z.int(),
+    location: z.string().describe("Its Parquet file's address in Blob storage."),
+  })
+  .meta({ id: 'Dataset' });
+export type Dataset = z.infer<typeof datasetSchema>;
+
+/** A dataset's manifest, as stored. */
+export const storedDatasetSchema = datasetSchema.omit({ location: true }).extend({
+  formatVersion: z.literal(1),
+  blob: z.string(),
+  job: z.string(),
+  /** Set by start-up, which recognises files that it has loaded before. */
+  sourceDigest: z.string().optional(),
+});
+export type StoredDataset = z.infer<typeof storedDatasetSchema>;

@@ -1,0 +1,195 @@
+import { NotFound, quoteAll, TooLarge, undefinedIfCorrupt } from '../../common/errors';
+import { fromStamp, stampPattern, toStamp } from '../../common/names';
+import { tipjarVersion } from '../../common/package-info';
+import { parseModelFile, type ModelFile } from '../../model/model-file';
+import type { Limits, Settings } from '../../common/settings';
+import type { BlobStore } from '../../storage/blob-store';
+import { readDocument, updateDocument } from '../../storage/documents';
+import { aliasBookSchema, emptyBook, retire, type AliasBook } from './alias-book';
+import { describeModel, type ModelFacts } from './describe-model';
+import { requireTarget, type ModelIndex } from './model-index';
+import {
+  storedVersionSchema,
+  versionSchema,
+  type ModelVersion,
+  type Report,
+  type StoredVersion,
+  type TestScores,
+} from './version';
+import { blobOf, fileNames, measure, packTestScores, VersionFiles } from './version-files';
+
+const MANIFESTS = 'registry/versions/';
+const manifestOf = (model: string, version: string): string => `${MANIFESTS}${model}/${version}.json`;
+const bookOf = (model: string): string => `registry/aliases/${model}.json`;
+
+type Stamped = 'formatVersion' | 'version' | 'createdAt' | 'files' | 'tipjarVersion';
+
+export interface VersionDraft {
+  file: ModelFile;
+  facts: Omit<StoredVersion, Stamped | keyof ModelFacts>;
+  report?: Report;
+  testScores?: TestScores;
+}
+
+/** Model versions and aliases in Blob storage. A version exists once its manifest does, and never changes. */
+export class Registry {
+  readonly files: VersionFiles;
+  private readonly store: BlobStore;
+  private readonly limits: Limits;
+
+  constructor({ store, settings }: { store: BlobStore; settings: Settings }) {
+    this.store = store;
+    this.limits = settings.limits;
+    this.files = new VersionFiles(store);
+  }
+
+  async names(): Promise<string[]> {
+    const names = [];
+    for await (const name of this.store.listFolders(MANIFESTS)) names.push(name);
+    return names.sort();
+  }
+
+  async index(model: string): Promise<ModelIndex> {
+    const [versions, book] = await Promise.all([
+      this.versions(model),
+      readDocument(this.store, bookOf(model), aliasBookSchema),
+    ]);
+    return { model, versions, book: book?.value ?? emptyBook };
+  }
+
+  async requireIndex(model: string): Promise<ModelIndex> {
+    const index = await this.index(model);
+    if (index.versions.length > 0) return index;
+    const names = await this.names();
+    const others = names.length ? ` There are: ${quoteAll(names, 10)}.` : '';
+    throw new NotFound(`There is no model "${model}". Train it with POST /v1/trainings.${others}`);
+  }
+
+  async find(model: string, version: string): Promise<StoredVersion | undefined> {
+    return (await readDocument(this.store, manifestOf(model, version), storedVersionSchema))?.value;
+  }
+
+  async requireVersion(model: string, ref?: string): Promise<StoredVersion> {
+    const exact = ref !== undefined && stampPattern.test(ref) ? await this.find(model, ref) : undefined;
+    if (exact) return exact;
+    const { version } = requireTarget(await this.requireIndex(model), ref);
+    const found = await this.find(model, version);
+    if (found) return found;
+    throw new NotFound(`Version ${version} of "${model}" has been deleted.`);
+  }
+
+  /** The newest undamaged version that passes the test. */
+  async findWhere(
+    model: string,
+    test: (version: StoredVersion) => boolean,
+  ): Promise<StoredVersion | undefined> {
+    for (const version of (await this.versions(model)).reverse()) {
+      const found = await this.find(model, version).catch(undefinedIfCorrupt);
+      if (found && test(found)) return found;
+    }
+    return undefined;
+  }
+
+  /** The version as callers see it. */
+  describe(version: StoredVersion): ModelVersion {
+    return versionSchema.parse({ ...version, location: this.store.url(blobOf(version, 'model.json')) });
+  }
+
+  /** `commit` is the last chance to call it off. */
+  async publish(
+    { file, facts, report, testScores }: VersionDraft,
+    commit: () => Promise<void>,
+  ): Promise<StoredVersion> {
+    const body = Buffer.from(JSON.stringify(parseModelFile(file)));
+    if (body.length > this.limits.modelBytes) {
+      throw new TooLarge(
+        `The model takes ${body.length} bytes, and may take ${this.limits.modelBytes} (TIPJAR_MAX_MODEL). Use fewer or shallower trees.`,
+      );
+    }
+    await commit();
+    const name = { model: facts.model, version: await this.claimVersion(facts.model, body) };
+    const files: StoredVersion['files'] = { 'model.json': measure(body) };
+    const attach = async (
+      fileName: 'report.json' | 'test-scores.bin',
+      content: Buffer,
+      type: string,
+    ): Promise<void> => {
+      await this.store.create(blobOf(name, fileName), content, type);
+      files[fileName] = measure(content);
+    };
+    await Promise.all([
+      report && attach('report.json', Buffer.from(JSON.stringify(report)), 'application/json'),
+      testScores && attach('test-scores.bin', packTestScores(testScores), 'application/octet-stream'),
+    ]);
+    const createdAt = new Date(fromStamp(name.version)).toISOString();
+    const manifest = storedVersionSchema.parse({
+      formatVersion: 1,
+      ...facts,
+      ...name,
+      createdAt,
+      ...describeModel(file),
+      tipjarVersion,
+      files,
+    });
+    await this.store.create(manifestOf(name.model, name.version), JSON.stringify(manifest));
+    return manifest;
+  }
+
+  async changeAliases(
+    model: string,
+    change: (book: AliasBook) => AliasBook | Promise<AliasBook>,
+  ): Promise<AliasBook> {
+    return (
+      await updateDocument(this.store, bookOf(model), aliasBookSchema, (book) => change(book ?? emptyBook))
+    ).value;
+  }
+
+  async deleteVersion(model: string, version: string): Promise<void> {
+    await this.changeAliases(model, (book) => retire(book, [version]));
+    await this.remove(model, version);
+  }
+
+  /** With `force`, its aliases go too. The newest version goes last, so that `latest` never moves back. */
+  async deleteModel(model: string, force: boolean): Promise<void> {
+    const { versions } = await this.requireIndex(model);
+    await this.changeAliases(model, (book) =>
+      retire({ ...book, aliases: force ? [] : book.aliases, history: [] }, versions),
+    );
+    for (const version of versions) await this.remove(model, version);
+  }
+
+  /** Removes files written before `cutoff` whose manifest never came, or has gone. */
+  async sweep(cutoff: Date): Promise<void> {
+    const published = new Set<string>();
+    for await (const { name } of this.store.list(MANIFESTS)) published.add(name);
+    for await (const { name, createdAt } of this.store.list('models/')) {
+      const [, model, version = ''] = name.split('/');
+      const ours =
+        stampPattern.test(version) && fileNames.some((file) => blobOf({ model, version }, file) === name);
+      if (ours && createdAt <= cutoff && !published.has(manifestOf(model, version)))
+        await this.store.delete(name);
+    }
+  }
+
+  private async versions(model: string): Promise<string[]> {
+    const prefix = `${MANIFESTS}${model}/`;
+    const versions = [];
+    for await (const { name } of this.store.list(prefix))
+      versions.push(name.slice(prefix.length, -'.json'.length));
+    return versions.filter((version) => stampPattern.test(version));
+  }
+
+  /** Writes the model file under the first free millisecond, which is after the latest version's even if clocks differ. */
+  private async claimVersion(model: string, body: Buffer): Promise<string> {
+    const latest = (await this.versions(model)).at(-1);
+    for (let time = Math.max(Date.now(), latest ? fromStamp(latest) + 1 : 0); ; time++) {
+      const version = toStamp(time);
+      if (await this.store.create(blobOf({ model, version }, 'model.json'), body)) return version;
+    }
+  }
+
+  private async remove(model: string, version: string): Promise<void> {
+    await this.store.delete(manifestOf(model, version));
+    await Promise.all(fileNames.map((file) => this.store.delete(blobOf({ model, version }, file))));
+  }
+}

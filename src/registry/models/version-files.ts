@@ -1,0 +1,56 @@
+import { hash } from 'node:crypto';
+import { Corrupt, messageOf } from '../../common/errors';
+import { parseModelFile, type ModelFile } from '../../model/model-file';
+import type { BlobStore } from '../../storage/blob-store';
+import { reportSchema, type Report, type StoredVersion, type TestScores } from './version';
+
+type FileName = keyof StoredVersion['files'];
+type VersionName = Pick<StoredVersion, 'model' | 'version'>;
+
+export const fileNames: FileName[] = ['model.json', 'report.json', 'test-scores.bin'];
+
+export function blobOf({ model, version }: VersionName, file: FileName): string {
+  return `models/${model}/${version}/${file}`;
+}
+
+export function measure(body: Buffer): { bytes: number; sha256: string } {
+  return { bytes: body.length, sha256: hash('sha256', body) };
+}
+
+export function packTestScores({ labels, scores }: TestScores): Buffer {
+  return Buffer.concat(
+    [labels, scores].map(({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength)),
+  );
+}
+
+/** The files that a version's manifest names, each checked against its digest as it is read. */
+export class VersionFiles {
+  constructor(private readonly store: BlobStore) {}
+
+  async model(version: StoredVersion): Promise<ModelFile> {
+    const body = await this.read(version, 'model.json');
+    try {
+      return parseModelFile(JSON.parse(body.toString()));
+    } catch (error) {
+      throw new Corrupt(`The blob "${blobOf(version, 'model.json')}" cannot be loaded. ${messageOf(error)}`);
+    }
+  }
+
+  async report(version: StoredVersion): Promise<Report> {
+    if (!version.files['report.json']) return {};
+    return reportSchema.parse(JSON.parse((await this.read(version, 'report.json')).toString()));
+  }
+
+  async testScores(version: StoredVersion): Promise<TestScores> {
+    const values = new Float64Array(new Uint8Array(await this.read(version, 'test-scores.bin')).buffer);
+    return { labels: values.subarray(0, values.length / 2), scores: values.subarray(values.length / 2) };
+  }
+
+  private async read(version: StoredVersion, file: FileName): Promise<Buffer> {
+    const name = blobOf(version, file);
+    const body = (await this.store.read(name))?.body;
+    if (body && measure(body).sha256 === version.files[file]?.sha256) return body;
+    const fault = body ? 'fails its checksum' : 'is missing';
+    throw new Corrupt(`The blob "${name}" ${fault}. Restore it, or use another version.`);
+  }
+}

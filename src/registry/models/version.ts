@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import { curvesSchema, metricsSchema } from '../../ml/metrics';
+import { searchReportSchema } from '../../ml/search/spec';
+import { distributionSchema } from '../../model/drift';
+import { nameSchema, stampSchema } from '../../common/names';
+
+export const paramsSchema = z.record(z.string(), z.union([z.number(), z.string(), z.boolean()]));
+
+export const testMetricsSchema = z
+  .object({
+    test: metricsSchema.optional().describe('On rows that nothing was fitted on.'),
+    baseline: metricsSchema
+      .optional()
+      .describe(
+        "The same rows, predicted by the training mean alone: for taxi trips, each payment type's mean.",
+      ),
+    cardOnly: metricsSchema.optional().describe('The test trips paid by card. Cash tips are never recorded.'),
+    interval: z
+      .object({
+        coverage: z.number().describe('The share of test rows inside their interval.'),
+        meanWidth: z.number(),
+        cardOnlyCoverage: z.number().optional(),
+      })
+      .optional(),
+  })
+  .meta({ id: 'TestMetrics' });
+export type TestMetrics = z.infer<typeof testMetricsSchema>;
+
+export const inputSchema = z.object({
+  name: z.string(),
+  kind: z.enum(['number', 'category']),
+  levelCount: z.int().optional(),
+  levels: z.array(z.string()).optional().describe('Up to 50 of the levels.'),
+  derivedFrom: z.array(z.string()).optional().describe('Columns that can be sent in its place.'),
+});
+
+export const versionSchema = z
+  .object({
+    model: nameSchema,
+    version: stampSchema,
+    createdAt: z.iso.datetime(),
+    task: z.enum(['binary', 'regression']),
+    target: z.string(),
+    classes: z.array(z.string()).optional().describe("The target's spellings of 0 and 1."),
+    recipe: z.string(),
+    algorithm: z.string(),
+    params: paramsSchema,
+    features: z.array(z.string()),
+    inputs: z.array(inputSchema).describe('The features in detail.'),
+    dataset: z
+      .object({ name: z.string(), digest: z.string(), rows: z.int(), generated: z.boolean() })
+      .optional()
+      .describe('Absent for an imported model.'),
+    split: z
+      .object({
+        seed: z.int(),
+        sampleFraction: z.number(),
+        testFraction: z.number().optional(),
+        column: z.string().optional(),
+        testFrom: z.union([z.number(), z.string()]).optional(),
+        trainingRows: z.int(),
+        testRows: z.int(),
+        testSet: z.string().describe('Equal for versions that were tested on the same rows and labels.'),
+      })
+      .optional(),
+    interval: z
+      .number()
+      .optional()
+      .describe('The coverage that its prediction intervals are calibrated for.'),
+    metrics: testMetricsSchema,
+    timings: z.object({ loadSeconds: z.number(), fitSeconds: z.number() }).optional(),
+    search: searchReportSchema.optional(),
+    importances: z
+      .array(z.object({ feature: z.string(), importance: z.number() }))
+      .optional()
+      .describe("Each feature's share of the trees' gain, largest first."),
+    coefficients: z
+      .array(z.object({ feature: z.string(), level: z.string().optional(), coefficient: z.number() }))
+      .optional()
+      .describe("On the features' own scale."),
+    intercept: z.number().optional(),
+    objectiveHistory: z.array(z.number()).optional(),
+    converged: z.boolean().optional(),
+    warnings: z.array(z.string()),
+    job: z.string().describe('The job that made it.'),
+    tipjarVersion: z.string(),
+    location: z.string().describe("Its model file's address in Blob storage."),
+  })
+  .meta({ id: 'ModelVersion' });
+export type ModelVersion = z.infer<typeof versionSchema>;
+
+export const baselineSchema = z.object({
+  /** The mean label of the training rows, and of those with each level of `column`. */
+  mean: z.number(),
+  column: z.string().optional(),
+  means: z.array(z.tuple([z.string(), z.number()])),
+});
+export type Baseline = z.infer<typeof baselineSchema>;
+
+const contentSchema = z.object({ bytes: z.int(), sha256: z.string() });
+
+/** A version's manifest, as stored. Its format version also covers the files that it names. */
+export const storedVersionSchema = versionSchema.omit({ location: true }).extend({
+  formatVersion: z.literal(1),
+  files: z.object({
+    'model.json': contentSchema,
+    'report.json': contentSchema.optional(),
+    /** Little-endian float64: the test rows' labels, then their scores. */
+    'test-scores.bin': contentSchema.optional(),
+  }),
+  baseline: baselineSchema.optional(),
+  distribution: distributionSchema.optional(),
+});
+export type StoredVersion = z.infer<typeof storedVersionSchema>;
+
+export const reportSchema = z.object({ curves: curvesSchema.optional() });
+export type Report = z.infer<typeof reportSchema>;
+
+export interface TestScores {
+  labels: Float64Array;
+  scores: Float64Array;
+}

@@ -1,0 +1,95 @@
+import { rmSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { Busy } from '../../src/common/errors';
+import { builtFile } from '../../src/common/package-info';
+import type { Answer } from '../../src/data/sql/answer';
+import { type PoolLimits, ProcessPool } from '../../src/common/process-pool';
+import type { QueryTask } from '../../src/data/sql/run-query';
+import { parquetOf } from '../support/parquet';
+
+const ENDLESS = 'select sum(hash(i)) from range(1000000000000000) t(i)';
+const memoryBytes = 128 * 2 ** 20;
+let file: string;
+let pool: ProcessPool<QueryTask, Answer>;
+
+beforeAll(async () => (file = await parquetOf('select 7 as n')));
+afterEach(() => pool.close());
+afterAll(() => rmSync(dirname(file), { recursive: true }));
+
+function open(limits: Partial<PoolLimits> = {}) {
+  const defaults = { querySeconds: 60, queryMemoryBytes: memoryBytes, queryConcurrency: 1 };
+  pool = new ProcessPool(builtFile('data', 'sql', 'query-process.js'), { ...defaults, ...limits });
+}
+
+async function run(sql: string, signal = new AbortController().signal) {
+  const source = { file, threads: 1, memoryBytes };
+  return (await pool.run({ source, sql, format: 'csv', limits: { rows: 10, bytes: 1000 } }, signal)).body;
+}
+
+async function gone(id: number) {
+  for (;;) {
+    try {
+      process.kill(id, 0);
+    } catch {
+      return true;
+    }
+    await delay(10);
+  }
+}
+
+it('answers queries in turn from one warm process, through an error', async () => {
+  open({ queryMemoryBytes: 2 ** 30 });
+  expect(await Promise.all([run('from data'), run('select n + 1 as m from data')])).toEqual([
+    'n\n7\n',
+    'm\n8\n',
+  ]);
+  const first = pool.processIds;
+  await expect(run('selec')).rejects.toMatchObject({ kind: 'invalid-input' });
+  await run('from data');
+  expect(first).toHaveLength(1);
+  expect(pool.processIds).toEqual(first);
+});
+
+it('kills a query that runs past its time', async () => {
+  open({ querySeconds: 1 });
+  const running = run(ENDLESS);
+  const [id] = pool.processIds;
+  await expect(running).rejects.toThrow('TIPJAR_MAX_QUERY_SECONDS');
+  expect(await gone(id)).toBe(true);
+});
+
+it.each([
+  ['a table of groups', 'select count(*) from (select distinct i from range(1000000000) t(i))'],
+  [
+    'strings, which DuckDB does not count',
+    `select sum(length(repeat(i::varchar, 1000000))) from range(500) t(i)`,
+  ],
+])('stops a query that fills its memory with %s, and answers the next', async (_, sql) => {
+  open();
+  await expect(run(sql)).rejects.toThrow('TIPJAR_MAX_QUERY_MEMORY');
+  expect(await run('from data')).toBe('n\n7\n');
+});
+
+it('kills a query whose caller leaves, and lets the next one in', async () => {
+  open();
+  await run('from data');
+  const caller = new AbortController();
+  const running = run(ENDLESS, caller.signal);
+  const [id] = pool.processIds;
+  const next = run('from data');
+  caller.abort();
+  await expect(running).rejects.toThrow('connection closed');
+  expect(await gone(id)).toBe(true);
+  expect(await next).toBe('n\n7\n');
+});
+
+it('refuses at once when the line is full, and frees the places of those who leave it', async () => {
+  open();
+  const callers = Array.from({ length: 33 }, () => new AbortController());
+  const line = Promise.allSettled(callers.map(({ signal }) => run(ENDLESS, signal)));
+  await expect(run('from data')).rejects.toThrow(Busy);
+  for (const caller of callers) caller.abort();
+  await line;
+  expect(await run('from data')).toBe('n\n7\n');
+});
