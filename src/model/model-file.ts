@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { messageOf, Unprocessable } from '../common/errors';
+import { notationSchema } from '../data/values/column-notation';
 import type { Feature } from '../ml/frame';
 import { LEAF, type Predictor, type Tree } from '../ml/predictor';
 
-export const MODEL_FORMAT_VERSION = 1;
+/** What new models are written as. Every earlier version is still read, and answers as it always did. */
+export const MODEL_FORMAT_VERSION = 2;
 
 const index = z.int().nonnegative();
 const numbers = z.array(z.number());
@@ -47,7 +49,7 @@ const featureBase = {
 export const modelFileSchema = z
   .object({
     format: z.literal('tipjar-model'),
-    formatVersion: z.literal(MODEL_FORMAT_VERSION),
+    formatVersion: z.literal([1, MODEL_FORMAT_VERSION]),
     recipe: z.string().describe('Whose column names, spellings and derived features apply.'),
     algorithm: z.string(),
     task: z.enum(['binary', 'regression']),
@@ -67,6 +69,10 @@ export const modelFileSchema = z
         ]),
       )
       .min(1),
+    notations: z
+      .array(z.object({ column: z.string(), ...notationSchema.shape }))
+      .optional()
+      .describe('How the training file wrote its columns, by the name of the column that a caller sends.'),
     predictor: predictorSchema,
     interval: z
       .object({ coverage: z.number().gt(0).lt(1), below: predictorSchema, above: predictorSchema })

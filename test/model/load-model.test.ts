@@ -74,7 +74,7 @@ it.each([
   ['a feature that is not there', file({ feature: [9, -1, -1] }), /does not fit/],
   ['a level that is not there', file({ levels: [[2], null, null] }), /does not fit/],
   ['arrays of different lengths', file({ value: [0] }), /length/],
-  ['a newer format', file({}, { formatVersion: 2 }), /Upgrade tipjar/],
+  ['a newer format', file({}, { formatVersion: 3 }), /Upgrade tipjar/],
   ['an unknown recipe', file({}, { recipe: 'boats' }), /"boats"/],
 ])('refuses a file with %s', (_, broken, cause) => {
   expect(() => loadModel(broken)).toThrow(cause);
