@@ -4,7 +4,7 @@ import { allRows } from '../../dist/ml/frame.js';
 import { logisticRegression } from '../../dist/ml/linear/index.js';
 import { evaluate } from '../../dist/ml/metrics/index.js';
 import { resolveParams } from '../../dist/ml/params.js';
-import { compileScorer } from '../../dist/ml/scorer.js';
+import { compileScorer } from '../../dist/ml/scoring/scorer.js';
 import { compare, secondsOf } from '../harness/compare.mjs';
 import { loadFlights } from '../harness/flights.mjs';
 import { startPythonPeer } from '../harness/python-peer.mjs';

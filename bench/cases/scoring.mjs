@@ -1,4 +1,4 @@
-import { compileScorer } from '../../dist/ml/scorer.js';
+import { compileScorer } from '../../dist/ml/scoring/scorer.js';
 import { compare, secondsOf } from '../harness/compare.mjs';
 import { openLearners } from '../harness/learners.mjs';
 import { loadTrips } from '../harness/trips.mjs';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { allRows } from '../../dist/ml/frame.js';
 import { evaluate } from '../../dist/ml/metrics/index.js';
 import { resolveParams } from '../../dist/ml/params.js';
-import { compileScorer } from '../../dist/ml/scorer.js';
+import { compileScorer } from '../../dist/ml/scoring/scorer.js';
 import { secondsOf } from './compare.mjs';
 import { startPythonPeer } from './python-peer.mjs';
 import { targets } from './trips.mjs';

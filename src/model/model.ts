@@ -1,5 +1,5 @@
-import { compileExplainer } from '../ml/explain';
-import { compileScorer, type Scorer } from '../ml/scorer';
+import { compileExplainer } from '../ml/scoring/explain';
+import { compileScorer, type Scorer } from '../ml/scoring/scorer';
 import { requireRowRules } from '../data/recipes/rules';
 import { Decoder } from './decoder';
 import { predictorsOf, type ModelFile } from './model-file';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
-import { compileExplainer } from '../../src/ml/explain';
+import { compileExplainer } from '../../src/ml/scoring/explain';
 import { LEAF, type Predictor, type Tree } from '../../src/ml/predictor';
 import { createRandom } from '../../src/ml/random';
-import { compileScorer } from '../../src/ml/scorer';
-import { goesLeft } from '../../src/ml/trees/ensemble';
+import { compileScorer } from '../../src/ml/scoring/scorer';
+import { goesLeft } from '../../src/ml/scoring/ensemble';
 import { category, columnShapes, generateExamples, generateTree, number, rowOf } from './trees/generated';
 
 /** The tree's mean value when only the features in the bit set `known` are known. */

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { allRows, type Examples } from '../../src/ml/frame';
-import { holdFold } from '../../src/ml/partition';
+import { holdFold } from '../../src/ml/validation/partition';
 
 it('holds each row in exactly one fold, and gives every fold its share of each class', () => {
   const property = fc.property(

@@ -1,7 +1,7 @@
-import { algorithms } from '../../src/ml/algorithms';
+import { algorithms } from '../../src/ml/algorithms/index';
 import { linearRegression } from '../../src/ml/linear';
 import { resolveParams } from '../../src/ml/params';
-import { checkPlan, type Plan } from '../../src/ml/train';
+import { checkPlan, type Plan } from '../../src/ml/training/train';
 
 describe('resolveParams', () => {
   it('fills defaults around what is given', () => {

@@ -1,8 +1,8 @@
 import type { Params } from '../../src/ml/algorithm';
 import { namedCoefficients } from '../../src/ml/linear/coefficients';
 import { evaluate, type MetricName } from '../../src/ml/metrics';
-import { predictRows } from '../../src/ml/partition';
-import { trainModel, type Plan, type Trained } from '../../src/ml/train';
+import { predictRows } from '../../src/ml/validation/partition';
+import { trainModel, type Plan, type Trained } from '../../src/ml/training/train';
 import { examplesOf, taskOf, testLabels, type Target, type Trips } from '../ml/generated-trips';
 import type { Answers } from './ask-peers';
 import {

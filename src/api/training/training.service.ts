@@ -3,7 +3,7 @@ import { DatasetStore } from '../../registry/datasets/dataset-store';
 import type { JobCall } from '../jobs/job-call';
 import type { JobDto } from '../jobs/job.dto';
 import { JobsService } from '../jobs/jobs.service';
-import { algorithms } from '../../ml/algorithms';
+import { algorithms } from '../../ml/algorithms/index';
 import type { Page } from '../../common/page';
 import { Runtime } from '../http/runtime';
 import { planTraining } from '../../jobs/training/training-plan';

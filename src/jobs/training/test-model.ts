@@ -1,7 +1,7 @@
 import type { Tested } from '../evaluations/test-metrics';
 import { gather, type Examples, type Frame, type Selection } from '../../ml/frame';
 import { uniformAt } from '../../ml/random';
-import { compileScorer } from '../../ml/scorer';
+import { compileScorer } from '../../ml/scoring/scorer';
 import { histogramOf, type Distribution } from '../../model/drift';
 import { predictorsOf, type ModelFile } from '../../model/model-file';
 import { scoreInSlices } from '../../model/scores';

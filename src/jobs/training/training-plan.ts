@@ -2,7 +2,7 @@ import type { ColumnRequest } from '../inputs/column-loader';
 import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { InvalidInput, quote, Unprocessable } from '../../common/errors';
-import { checkPlan, type Plan } from '../../ml/plan';
+import { checkPlan, type Plan } from '../../ml/training/plan';
 import { requireRecipe } from '../../data/recipes/recipes';
 import type { ColumnProfile } from '../../data/recipes/summary';
 import { LARGEST_NUMBER } from '../../model/decoder';

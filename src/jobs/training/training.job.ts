@@ -2,7 +2,7 @@ import { fitBaseline } from '../evaluations/groups';
 import { testMetrics, type Tested } from '../evaluations/test-metrics';
 import { gather, type Feature } from '../../ml/frame';
 import { evaluationCurves } from '../../ml/metrics';
-import { trainModel, type Trained } from '../../ml/train';
+import { trainModel, type Trained } from '../../ml/training/train';
 import { findAlias } from '../../registry/models/alias-book';
 import { Registry, type VersionDraft } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';

@@ -1,4 +1,4 @@
-import { runTrial, type RunTrials, type TrialResult, type TrialTask } from '../../ml/train';
+import { runTrial, type RunTrials, type TrialResult, type TrialTask } from '../../ml/training/train';
 import type { JobContext } from '../queue/job-context';
 import { loadTrainingData, type TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';

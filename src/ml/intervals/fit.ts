@@ -1,7 +1,7 @@
 import type { Algorithm, Fit, FitRequest } from '../algorithm';
 import type { Selection } from '../frame';
 import { requireFiniteScores } from '../metrics/evaluate';
-import { holdFold, holdOut, predictRows } from '../partition';
+import { holdFold, holdOut, predictRows } from '../validation/partition';
 import type { IntervalPredictor } from '../predictor';
 import { deriveSeed } from '../random';
 import { calibrateInterval } from './conformal';

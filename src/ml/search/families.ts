@@ -1,5 +1,5 @@
 import type { Params } from '../algorithm';
-import { requireAlgorithm } from '../algorithms';
+import { requireAlgorithm } from '../algorithms/index';
 import { resolveParams } from '../params';
 
 /** Groups the positions of models so that the first of each group is fitted, and the others are cut from it. */

@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import { TipjarError, Unprocessable } from '../../common/errors';
 import type { Params } from '../algorithm';
-import { requireAlgorithm } from '../algorithms';
+import { requireAlgorithm } from '../algorithms/index';
 import { gather, type Examples, type Selection } from '../frame';
 import { standardDeviation } from '../metrics/bootstrap';
 import { measure, requireMetric } from '../metrics/evaluate';
 import type { MetricName } from '../metrics/metrics';
 import { resolveParams } from '../params';
-import { holdFold, holdOut, predictRows, type Split } from '../partition';
+import { holdFold, holdOut, predictRows, type Split } from '../validation/partition';
 import type { Predictor } from '../predictor';
 import { deriveSeed } from '../random';
 

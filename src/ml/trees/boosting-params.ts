@@ -1,5 +1,5 @@
 import type { FitRequest, Params, ParamSpec } from '../algorithm';
-import type { Objective } from './objective';
+import type { Objective } from './histograms/objective';
 import { chooseInstancesPerLevel, treeParam } from './params';
 
 /** Steps that add up to this much leave under 2% of the way untravelled. */

@@ -1,11 +1,11 @@
 import type { Algorithm, Fit, Nesting, Params } from '../algorithm';
-import { chooseBins } from '../features/binning';
+import { chooseBins } from './histograms/binning';
 import { differsOnlyInSize } from '../params';
 import type { Tree } from '../predictor';
 import { deriveSeed } from '../random';
 import { boostingParams, chooseBoostingParams, isShort, rateOf } from './boosting-params';
 import { levelWarnings, type TreeFitRequest, withGrower } from './growing';
-import { chooseObjective } from './objective';
+import { chooseObjective } from './histograms/objective';
 
 /** Where one class is rare, a Newton step in log-odds can overshoot without bound. */
 const MAX_STEP = 4;

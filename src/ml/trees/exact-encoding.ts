@@ -1,4 +1,4 @@
-import { midway } from '../features/binning';
+import { midway } from './histograms/binning';
 import type { Feature } from '../frame';
 import type { NodeSplit } from './tree-builder';
 

@@ -1,8 +1,8 @@
-import type { FeatureBins } from '../features/binning';
+import type { FeatureBins } from './histograms/binning';
 import type { Tree } from '../predictor';
 import { deriveSeed } from '../random';
 import { type TreeFitRequest, withGrower } from './growing';
-import type { Objective } from './objective';
+import type { Objective } from './histograms/objective';
 
 /** Shares of a probability are rounded down to multiples of its inverse, so that their sum cannot pass 1. */
 const SHARE_UNIT = 2 ** 52;

@@ -1,11 +1,11 @@
 import type { Algorithm, Fit, Nesting, Params } from '../algorithm';
-import { chooseBins, type FeatureBins } from '../features/binning';
+import { chooseBins, type FeatureBins } from './histograms/binning';
 import { differsOnlyInSize } from '../params';
 import type { Tree } from '../predictor';
 import { withHelpers } from '../threads/helpers';
 import { growForestShare } from './forest-share';
 import { levelWarnings, type TreeFitRequest } from './growing';
-import { chooseObjective } from './objective';
+import { chooseObjective } from './histograms/objective';
 import { chooseImpurity, chooseInstancesPerLevel, treeParam } from './params';
 import { pruneToDepth } from './pruning';
 import { bytesPerRow } from './shards/training-set';

@@ -1,9 +1,9 @@
-import { type FeatureBins, MISSING_BIN } from '../features/binning';
+import { type FeatureBins, MISSING_BIN } from './histograms/binning';
 import type { Tree } from '../predictor';
 import { deriveSeed } from '../random';
 import { drawTurns, type Turns } from './feature-turns';
-import { type Histogram, histogramLength, nodesPerStep, subtractFrom } from './histogram';
-import type { Objective } from './objective';
+import { type Histogram, histogramLength, nodesPerStep, subtractFrom } from './histograms/histogram';
+import type { Objective } from './histograms/objective';
 import { type Division, ROOT, type Settlement } from './shards/shard';
 import type { TrainingSet } from './shards/training-set';
 import { type SplitRules, Splitter, type Totals } from './splitter';

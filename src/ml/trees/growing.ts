@@ -1,6 +1,6 @@
 import { quote } from '../../common/errors';
 import type { FitRequest, Params } from '../algorithm';
-import { MAX_LEVELS } from '../features/binning';
+import { MAX_LEVELS } from './histograms/binning';
 import type { Feature } from '../frame';
 import { Grower } from './grower';
 import { featuresPerNode } from './params';

@@ -1,6 +1,6 @@
-import { type FeatureBins, MISSING_BIN } from '../features/binning';
-import { BIN_WIDTH, HESSIAN, type Histogram, histogramOffsets, RESIDUAL, ROWS } from './histogram';
-import type { Objective } from './objective';
+import { type FeatureBins, MISSING_BIN } from './histograms/binning';
+import { BIN_WIDTH, HESSIAN, type Histogram, histogramOffsets, RESIDUAL, ROWS } from './histograms/histogram';
+import type { Objective } from './histograms/objective';
 
 export type Impurity = 'variance' | 'gini' | 'entropy';
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { binOf, chooseBins, MISSING_BIN } from '../../../src/ml/features/binning';
+import { binOf, chooseBins, MISSING_BIN } from '../../../src/ml/trees/histograms/binning';
 import { allRows } from '../../../src/ml/frame';
 
 function binsOf(values: number[], maxBins: number) {

@@ -1,5 +1,5 @@
-import { predictRows } from '../../../src/ml/partition';
-import type { Trained } from '../../../src/ml/train';
+import { predictRows } from '../../../src/ml/validation/partition';
+import type { Trained } from '../../../src/ml/training/train';
 import { examplesOf, type Trips } from '../generated-trips';
 
 /** How the intervals do on the test rows that were paid in one way, and whose fare passes `keep`. */

@@ -1,7 +1,7 @@
 import { allRows } from '../../../src/ml/frame';
 import { calibrateInterval } from '../../../src/ml/intervals/conformal';
-import { compileScorer } from '../../../src/ml/scorer';
-import { trainModel } from '../../../src/ml/train';
+import { compileScorer } from '../../../src/ml/scoring/scorer';
+import { trainModel } from '../../../src/ml/training/train';
 import { parseModelFile } from '../../../src/model/model-file';
 import { examplesOf, generateTrips } from '../generated-trips';
 import { intervalsOn } from './coverage';

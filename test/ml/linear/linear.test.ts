@@ -5,7 +5,7 @@ import { namedCoefficients } from '../../../src/ml/linear/coefficients';
 import { evaluate } from '../../../src/ml/metrics';
 import { resolveParams } from '../../../src/ml/params';
 import { createRandom } from '../../../src/ml/random';
-import { compileScorer } from '../../../src/ml/scorer';
+import { compileScorer } from '../../../src/ml/scoring/scorer';
 import { examplesOf, generateTrips } from '../generated-trips';
 
 const number = (name: string): Feature => ({ name, kind: 'number' });

@@ -8,7 +8,7 @@ import {
   type Plan,
   type RunTrials,
   type TrainRequest,
-} from '../../../src/ml/train';
+} from '../../../src/ml/training/train';
 import { examplesOf, generateTrips, sharedColumn } from '../generated-trips';
 
 const trips = generateTrips(2000);

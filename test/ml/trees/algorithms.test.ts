@@ -3,7 +3,7 @@ import { InvalidInput } from '../../../src/common/errors';
 import type { Fit } from '../../../src/ml/algorithm';
 import { allRows, type Examples } from '../../../src/ml/frame';
 import { createRandom } from '../../../src/ml/random';
-import { compileScorer } from '../../../src/ml/scorer';
+import { compileScorer } from '../../../src/ml/scoring/scorer';
 import { gradientBoosting } from '../../../src/ml/trees/boosting';
 import { decisionTree } from '../../../src/ml/trees/exact-tree';
 import { randomForest } from '../../../src/ml/trees/forest';

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import type { Frame } from '../../../src/ml/frame';
 import type { Tree } from '../../../src/ml/predictor';
 import { createRandom } from '../../../src/ml/random';
-import { compileEnsemble, leafOf } from '../../../src/ml/trees/ensemble';
-import { compileBlockProgram } from '../../../src/ml/trees/scoring/block-program';
+import { compileEnsemble, leafOf } from '../../../src/ml/scoring/ensemble';
+import { compileBlockProgram } from '../../../src/ml/scoring/block-program';
 import { type ColumnShape, columnShapes, generateExamples, generateTree, number, rowOf } from './generated';
 
 function expectPlainSums(frame: Frame, trees: Tree[], ensemble = compileEnsemble(frame.features, trees)) {

@@ -4,8 +4,8 @@ import type { Params } from '../../../src/ml/algorithm';
 import type { Examples } from '../../../src/ml/frame';
 import { LEAF } from '../../../src/ml/predictor';
 import { createRandom } from '../../../src/ml/random';
-import { compileScorer } from '../../../src/ml/scorer';
-import { leafOf } from '../../../src/ml/trees/ensemble';
+import { compileScorer } from '../../../src/ml/scoring/scorer';
+import { leafOf } from '../../../src/ml/scoring/ensemble';
 import { randomForest } from '../../../src/ml/trees/forest';
 import { category, columnShapes, examplesOf, fitWith, generateExamples, number, rowOf } from './generated';
 

@@ -3,7 +3,7 @@ import { bindFeatures } from '../../../src/model/imports/spark/bind-features';
 import { matrix, vector } from '../../../src/model/imports/spark/linear-algebra';
 import { cutAt, inputSlot, type LineSlot, scaled, type Slot } from '../../../src/model/imports/spark/slots';
 import { everyValue, flatten, splitSteps } from '../../../src/model/imports/spark/tree-builder';
-import { leafOf } from '../../../src/ml/trees/ensemble';
+import { leafOf } from '../../../src/ml/scoring/ensemble';
 import { parseCategory } from '../../../src/data/values/categories';
 
 const moderate = fc.double({ min: -1e6, max: 1e6, noNaN: true });

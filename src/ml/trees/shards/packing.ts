@@ -1,4 +1,4 @@
-import type { FeatureBins } from '../../features/binning';
+import type { FeatureBins } from '../histograms/binning';
 
 export const BIN_BYTES = 16;
 const NARROW_BINS = 256;

@@ -1,4 +1,4 @@
-import { type Histogram, histogramLength } from '../histogram';
+import { type Histogram, histogramLength } from '../histograms/histogram';
 import { ReferenceShard } from './reference-shard';
 import { addLosses, type Division, type Losses, type Settlement, type Shard, type ShardSpec } from './shard';
 import { SimdShard } from './simd-shard';

@@ -1,7 +1,7 @@
-import { binOf } from '../../features/binning';
-import { BIN_WIDTH, HESSIAN, type Histogram, histogramOffsets, RESIDUAL, ROWS } from '../histogram';
-import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss } from '../objective';
-import { drawWeight, isHeldOut, weightDistribution } from '../sampling';
+import { binOf } from '../histograms/binning';
+import { BIN_WIDTH, HESSIAN, type Histogram, histogramOffsets, RESIDUAL, ROWS } from '../histograms/histogram';
+import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss } from '../histograms/objective';
+import { drawWeight, isHeldOut, weightDistribution } from '../histograms/sampling';
 import { type Division, type Losses, ROOT, type Settlement, type Shard, type ShardSpec } from './shard';
 
 const float = Math.fround;

@@ -1,8 +1,8 @@
-import type { FeatureBins } from '../../features/binning';
+import type { FeatureBins } from '../histograms/binning';
 import type { Column, Selection } from '../../frame';
-import type { Histogram } from '../histogram';
-import type { Objective } from '../objective';
-import type { Sampling } from '../sampling';
+import type { Histogram } from '../histograms/histogram';
+import type { Objective } from '../histograms/objective';
+import type { Sampling } from '../histograms/sampling';
 
 /** A stretch of the training rows, and what to do with them. It is sent to threads, so it is plain data. */
 export interface ShardSpec {

@@ -1,4 +1,4 @@
-import type { FeatureBins } from '../../features/binning';
+import type { FeatureBins } from '../histograms/binning';
 import {
   BIN_WIDTH,
   HESSIAN,
@@ -7,7 +7,7 @@ import {
   nodesPerStep,
   RESIDUAL,
   ROWS,
-} from '../histogram';
+} from '../histograms/histogram';
 import { Arena, SHUFFLE_BYTES } from '../kernels/kernels';
 import { BIN_BYTES, type Field, packFeatures, type Place } from './packing';
 

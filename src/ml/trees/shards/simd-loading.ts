@@ -1,4 +1,4 @@
-import { MISSING_BIN } from '../../features/binning';
+import { MISSING_BIN } from '../histograms/binning';
 import type { Column, Selection } from '../../frame';
 import { type Machine, padEdges } from '../kernels/kernels';
 import type { ShardSpec } from './shard';

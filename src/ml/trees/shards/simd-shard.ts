@@ -1,7 +1,7 @@
-import type { Histogram } from '../histogram';
+import type { Histogram } from '../histograms/histogram';
 import { instantiateKernels, type Kernels } from '../kernels/kernels';
-import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss } from '../objective';
-import { drawsEveryRow, drawWeight, isHeldOut, weightDistribution } from '../sampling';
+import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss } from '../histograms/objective';
+import { drawsEveryRow, drawWeight, isHeldOut, weightDistribution } from '../histograms/sampling';
 import { type Division, type Losses, ROOT, type Settlement, type Shard, type ShardSpec } from './shard';
 import { SimdLayout } from './simd-layout';
 import { loadRows } from './simd-loading';

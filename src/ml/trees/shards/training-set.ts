@@ -1,4 +1,4 @@
-import { addInto, type Histogram, histogramLength, nodesPerStep } from '../histogram';
+import { addInto, type Histogram, histogramLength, nodesPerStep } from '../histograms/histogram';
 import { hasKernels } from '../kernels/kernels';
 import { type Engine, Portion, sliceSpec, type Step } from './portion';
 import { PortionThread } from './portion-thread';

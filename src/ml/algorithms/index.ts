@@ -1,9 +1,9 @@
-import { InvalidInput, quote, quoteAll } from '../common/errors';
-import type { Algorithm } from './algorithm';
-import { linearRegression, logisticRegression } from './linear';
-import { gradientBoosting } from './trees/boosting';
-import { decisionTree } from './trees/exact-tree';
-import { randomForest } from './trees/forest';
+import { InvalidInput, quote, quoteAll } from '../../common/errors';
+import type { Algorithm } from '../algorithm';
+import { linearRegression, logisticRegression } from '../linear';
+import { gradientBoosting } from '../trees/boosting';
+import { decisionTree } from '../trees/exact-tree';
+import { randomForest } from '../trees/forest';
 
 /** The first is the default. */
 export const algorithms: readonly Algorithm[] = [

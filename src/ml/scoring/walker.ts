@@ -1,5 +1,5 @@
-import type { Feature } from '../../frame';
-import { LEAF, type Tree } from '../../predictor';
+import type { Feature } from '../frame';
+import { LEAF, type Tree } from '../predictor';
 
 const SLOT = 0;
 const LEFT = 1;

@@ -1,6 +1,6 @@
-import type { Feature, Frame } from './frame';
-import { applyLink, type Predictor, type Term } from './predictor';
-import { compileEnsemble } from './trees/ensemble';
+import type { Feature, Frame } from '../frame';
+import { applyLink, type Predictor, type Term } from '../predictor';
+import { compileEnsemble } from './ensemble';
 
 /** Gives a regression's value or a binary task's probability. Both methods agree to the last bit. */
 export interface Scorer {

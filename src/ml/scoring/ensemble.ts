@@ -1,9 +1,9 @@
 import type { Feature, Frame } from '../frame';
 import { LEAF, type Tree } from '../predictor';
-import { hasKernels } from './kernels/kernels';
-import { type BlockProgram, compileBlockProgram } from './scoring/block-program';
-import { runBlockProgram } from './scoring/block-runner';
-import { Walker } from './scoring/walker';
+import { hasKernels } from '../trees/kernels/kernels';
+import { type BlockProgram, compileBlockProgram } from './block-program';
+import { runBlockProgram } from './block-runner';
+import { Walker } from './walker';
 
 /** Adds each tree's leaf value to a running sum, in the trees' order. */
 export interface Ensemble {

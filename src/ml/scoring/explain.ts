@@ -1,7 +1,7 @@
-import type { Feature } from './frame';
-import type { Predictor } from './predictor';
+import type { Feature } from '../frame';
+import type { Predictor } from '../predictor';
 import { termValue } from './scorer';
-import { expectedValue, TreeShapley } from './trees/shapley';
+import { expectedValue, TreeShapley } from './shapley';
 
 /** `baseValue` and a row's contributions add up to the predictor's sum, before its link. */
 export interface Explainer {

@@ -1,4 +1,4 @@
-import { uniformAt } from '../random';
+import { uniformAt } from '../../random';
 
 /** Which rows a tree sees. Every draw depends on a seed and the row's position alone. */
 export interface Sampling {

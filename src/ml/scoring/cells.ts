@@ -1,4 +1,4 @@
-import { LEAF, type Tree } from '../../predictor';
+import { LEAF, type Tree } from '../predictor';
 
 const CELL_DEPTH = 3;
 export const CELL_SPLITS = 7;

@@ -1,6 +1,6 @@
-import { rankAmong } from '../../features/binning';
-import type { Feature } from '../../frame';
-import { LEAF, type Tree } from '../../predictor';
+import { rankAmong } from '../trees/histograms/binning';
+import type { Feature } from '../frame';
+import { LEAF, type Tree } from '../predictor';
 
 /** A lane is a signed byte for each row of a block, and a split is `lane > cut`. */
 export interface Test {

@@ -1,4 +1,4 @@
-import type { Examples, Selection } from '../frame';
+import type { Examples, Selection } from '../../frame';
 
 /**
  * How labels and scores become the whole numbers that histograms add. Shards hold labels as

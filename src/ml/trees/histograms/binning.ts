@@ -1,6 +1,6 @@
-import type { Column, Frame, Selection } from '../frame';
-import { uniformAt } from '../random';
-import { sortNumbers } from '../sort';
+import type { Column, Frame, Selection } from '../../frame';
+import { uniformAt } from '../../random';
+import { sortNumbers } from '../../sort';
 
 /** Values take the bins after this one: a number's in ascending order, a category's one for each level. */
 export const MISSING_BIN = 0;

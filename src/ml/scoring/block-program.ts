@@ -1,6 +1,6 @@
-import type { Feature } from '../../frame';
-import { LEAF, type Tree } from '../../predictor';
-import { Arena, padEdges } from '../kernels/kernels';
+import type { Feature } from '../frame';
+import { LEAF, type Tree } from '../predictor';
+import { Arena, padEdges } from '../trees/kernels/kernels';
 import { CELL_EXITS, type Cell, cutIntoCells, depthOf } from './cells';
 import { type Coding, Lanes, NEVER, type Test } from './lanes';
 

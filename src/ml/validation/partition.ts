@@ -1,7 +1,7 @@
-import { gather, type Examples, type Selection } from './frame';
-import type { Predictor } from './predictor';
-import { uniformAt } from './random';
-import { compileScorer } from './scorer';
+import { gather, type Examples, type Selection } from '../frame';
+import type { Predictor } from '../predictor';
+import { uniformAt } from '../random';
+import { compileScorer } from '../scoring/scorer';
 
 const SCORING_CHUNK = 65_536;
 

@@ -1,4 +1,4 @@
-import type { FeatureBins } from '../features/binning';
+import type { FeatureBins } from './binning';
 
 /**
  * Sums over a node's rows, laid out [feature][bin][residual, hessian, rows]. Every entry is a whole number below

@@ -1,5 +1,5 @@
-import type { Frame } from '../../frame';
-import { Arena, instantiateKernels, type Machine } from '../kernels/kernels';
+import type { Frame } from '../frame';
+import { Arena, instantiateKernels, type Machine } from '../trees/kernels/kernels';
 import { BLOCK_ROWS, type BlockProgram, TREES_PER_PASS } from './block-program';
 
 /** One memory serves every model of this thread, so that a model holds nothing but plain arrays. */

@@ -1,10 +1,10 @@
-import { InvalidInput, quoteAll, Unprocessable } from '../common/errors';
-import type { Algorithm } from './algorithm';
-import { algorithms, requireAlgorithm } from './algorithms';
-import type { Task } from './frame';
-import { metricNamesOf } from './metrics/metrics';
-import { checkParams } from './params';
-import type { GridSearch, Search } from './search/spec';
+import { InvalidInput, quoteAll, Unprocessable } from '../../common/errors';
+import type { Algorithm } from '../algorithm';
+import { algorithms, requireAlgorithm } from '../algorithms/index';
+import type { Task } from '../frame';
+import { metricNamesOf } from '../metrics/metrics';
+import { checkParams } from '../params';
+import type { GridSearch, Search } from '../search/spec';
 
 /** What to train. */
 export interface Plan {

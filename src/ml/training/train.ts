@@ -1,22 +1,22 @@
-import { Unprocessable } from '../common/errors';
-import type { Fit, OnProgress, Params } from './algorithm';
-import { requireAlgorithm } from './algorithms';
-import type { Examples, Selection } from './frame';
-import { fitWithInterval, intervalCost } from './intervals/fit';
-import { primaryMetric } from './metrics/metrics';
-import { resolveParams } from './params';
+import { Unprocessable } from '../../common/errors';
+import type { Fit, OnProgress, Params } from '../algorithm';
+import { requireAlgorithm } from '../algorithms/index';
+import type { Examples, Selection } from '../frame';
+import { fitWithInterval, intervalCost } from '../intervals/fit';
+import { primaryMetric } from '../metrics/metrics';
+import { resolveParams } from '../params';
 import { algorithmsFor, checkPlan, type Plan } from './plan';
-import type { IntervalPredictor } from './predictor';
-import { searchAutomatically } from './search/auto';
-import { searchGrid } from './search/grid';
-import { localTrials } from './search/local-trials';
-import { spaces } from './search/spaces';
-import { DEFAULT_BUDGET_SECONDS, type Search, type SearchReport } from './search/spec';
-import type { RunTrials } from './search/trial';
+import type { IntervalPredictor } from '../predictor';
+import { searchAutomatically } from '../search/auto';
+import { searchGrid } from '../search/grid';
+import { localTrials } from '../search/local-trials';
+import { spaces } from '../search/spaces';
+import { DEFAULT_BUDGET_SECONDS, type Search, type SearchReport } from '../search/spec';
+import type { RunTrials } from '../search/trial';
 
 export { checkPlan, type Plan } from './plan';
-export { searchReportSchema, searchSchema, type Search, type SearchReport } from './search/spec';
-export { runTrial, type RunTrials, type TrialResult, type TrialTask } from './search/trial';
+export { searchReportSchema, searchSchema, type Search, type SearchReport } from '../search/spec';
+export { runTrial, type RunTrials, type TrialResult, type TrialTask } from '../search/trial';
 
 const SEARCH_SHARE_OF_PROGRESS = 0.85;
 
