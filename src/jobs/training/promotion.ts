@@ -12,7 +12,7 @@ import type { Promotion } from './training-request';
 import type { TrainingPlan } from './training-plan';
 
 /** Whether a new version should become champion, and the alias as it was when that was decided. */
-export interface Verdict extends Promotion {
+export interface PromotionDecision extends Promotion {
   alias?: Alias;
 }
 
@@ -60,12 +60,12 @@ async function compare(
   };
 }
 
-export async function judge(
+export async function decidePromotion(
   plan: TrainingPlan,
   tested: Tested,
   registry: Registry,
   context: JobContext,
-): Promise<Verdict | undefined> {
+): Promise<PromotionDecision | undefined> {
   if (plan.promote === 'never') return undefined;
   const alias = findAlias((await registry.index(plan.model)).book, 'champion');
   const facts = { alias, champion: alias?.target.version };
@@ -100,7 +100,7 @@ export async function judge(
 export async function promote(
   plan: TrainingPlan,
   version: string,
-  { alias, ...promotion }: Verdict,
+  { alias, ...promotion }: PromotionDecision,
   registry: Registry,
 ): Promise<Promotion> {
   if (!promotion.promoted) return promotion;

@@ -71,11 +71,11 @@ export function splitRows(split: Split, labels: Column, splitBy: Column | undefi
     );
   }
   if (counts[TRAINING] < 2 || (splitBy && counts[TEST] === 0)) {
-    const mend = splitBy
+    const remedy = splitBy
       ? `Choose a "testFrom" within the range of "${split.column}"`
       : 'Use more rows, or a smaller "testFraction"';
     throw new Unprocessable(
-      `The split leaves ${counts[TRAINING]} rows to train on and ${counts[TEST]} to test on. ${mend}.`,
+      `The split leaves ${counts[TRAINING]} rows to train on and ${counts[TEST]} to test on. ${remedy}.`,
     );
   }
   const warnings = [];

@@ -9,7 +9,7 @@ import type { StoredVersion } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
 import { requireRowRules } from '../../data/recipes/rules';
 import { MODEL_FORMAT_VERSION, type ModelFile } from '../../model/model-file';
-import { judge, promote } from './promotion';
+import { decidePromotion, promote } from './promotion';
 import { effectiveSplit, testSetOf } from './split-rows';
 import { spreadSample, testModel, trainingDistribution } from './test-model';
 import { loadTrainingData, type TrainingData } from './training-data';
@@ -85,9 +85,9 @@ async function resume(
   const report = (): Promise<void> => context.progress(0.9, 'Testing');
   const { examples, test } = await loadTrainingData(plan, context, report);
   const tested = await testModel(await registry.files.model(version), examples, test, report);
-  const verdict = await judge(plan, tested, registry, context);
+  const decision = await decidePromotion(plan, tested, registry, context);
   await context.commit();
-  return { ...described, promotion: verdict && (await promote(plan, version.version, verdict, registry)) };
+  return { ...described, promotion: decision && (await promote(plan, version.version, decision, registry)) };
 }
 
 export async function train(plan: TrainingPlan, context: JobContext): Promise<TrainingResult> {
@@ -121,7 +121,7 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     context.progress(0.9 + 0.05 * fraction, 'Testing'),
   );
   const assessment = assess(file, data, tested);
-  const verdict = await judge(plan, tested, registry, context);
+  const decision = await decidePromotion(plan, tested, registry, context);
 
   await context.progress(0.97, 'Saving');
   const { name, digest, generated, rows } = plan.dataset;
@@ -147,6 +147,6 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
   const version = await registry.publish({ ...assessment, file, facts }, () => context.commit());
   return {
     ...registry.describe(version),
-    promotion: verdict && (await promote(plan, version.version, verdict, registry)),
+    promotion: decision && (await promote(plan, version.version, decision, registry)),
   };
 }

@@ -4,8 +4,8 @@ import { LEAF, type IntervalPredictor, type Predictor, type Tree } from '../pred
 import { uniformAt } from '../random';
 import { findGroups, type Group } from './groups';
 
-const FEWEST_IN_GROUP = 100;
-const FEWEST_OUTSIDE = 10;
+const MIN_IN_GROUP = 100;
+const MIN_OUTSIDE = 10;
 const SHAPING_SHARE = 1 / 3;
 
 /** Two order statistics this many ranks apart enclose a new residual with at least that probability. */
@@ -62,7 +62,7 @@ export function calibrateInterval(
       `An interval of ${coverage} needs at least ${Math.ceil((1 + coverage) / (1 - coverage))} rows to calibrate on, and there are ${rows.length}. Ask for less coverage, or train on more rows.`,
     );
   }
-  const fewest = Math.max(FEWEST_IN_GROUP, FEWEST_OUTSIDE / (1 - coverage));
+  const fewest = Math.max(MIN_IN_GROUP, MIN_OUTSIDE / (1 - coverage));
   const share = rows.length >= 3 * fewest ? SHAPING_SHARE : 0;
   const shapes = new Uint8Array(rows.length).map((_, i) => Number(uniformAt(seed, i) < share));
   const root = findGroups(frame, { rows, values, shapes }, coverage, fewest);

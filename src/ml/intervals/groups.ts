@@ -71,7 +71,7 @@ function cellsOf({ values, shapes }: Residuals, members: Uint32Array, coverage: 
 
 /**
  * Divides rows into groups whose residuals differ in spread or in bias. A split is judged by how unevenly it
- * shares out the bands between the group's quantiles, which is the fault that it is there to mend.
+ * shares out the bands between the group's quantiles, which is the fault that it is there to correct.
  */
 export function findGroups(frame: Frame, residuals: Residuals, coverage: number, fewest: number): Group {
   const binned = frame.features.map((_, feature) => binFeature(frame, feature, residuals.rows));

@@ -29,7 +29,7 @@ function sideBySide(examples: Examples, rows: Selection, allThreads: number): Ru
       const others = helpers.map(
         (helper): Lane =>
           (request) =>
-            helper.do('runTrial', request),
+            helper.run('search/trial', runTrial, request),
       );
       await Promise.all([thisThread, ...others].map(work)).finally(() => (next = tasks.length));
     });

@@ -8,10 +8,10 @@ const MAX_ATTEMPTS = 200;
 /** The chance that a trial is passed over for the next best, when choosing one to vary. */
 const PASS_OVER = 0.5;
 
-function nearestRung(ladder: ParamValue[], value: ParamValue | undefined): number {
+function nearestIndex(choices: ParamValue[], value: ParamValue | undefined): number {
   if (typeof value !== 'number')
-    return value === undefined ? ladder.length >> 1 : Math.max(0, ladder.indexOf(value));
-  const distances = ladder.map((rung) => Math.abs(Number(rung) - value));
+    return value === undefined ? choices.length >> 1 : Math.max(0, choices.indexOf(value));
+  const distances = choices.map((choice) => Math.abs(Number(choice) - value));
   return distances.indexOf(Math.min(...distances));
 }
 
@@ -56,15 +56,15 @@ export class Proposer {
     );
   }
 
-  /** Moves about two parameters by one rung each. */
+  /** Moves about two parameters to a neighbouring value each. */
   private neighbour(candidate: Candidate): Params {
     const current = this.resolve(candidate);
-    const ladders = Object.entries(spaces[candidate.algorithm]?.ladders ?? {});
+    const values = Object.entries(spaces[candidate.algorithm]?.values ?? {});
     const params = { ...candidate.params };
-    for (const [name, ladder] of ladders) {
-      if (this.random() >= Math.min(0.5, 2 / ladders.length)) continue;
-      const rung = nearestRung(ladder, current[name]) + (this.random() < 0.5 ? -1 : 1);
-      if (rung in ladder) params[name] = ladder[rung];
+    for (const [name, choices] of values) {
+      if (this.random() >= Math.min(0.5, 2 / values.length)) continue;
+      const index = nearestIndex(choices, current[name]) + (this.random() < 0.5 ? -1 : 1);
+      if (index in choices) params[name] = choices[index];
     }
     return params;
   }

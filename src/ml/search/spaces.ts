@@ -5,12 +5,12 @@ export interface Space {
   /** Points to try after the defaults, most promising first. */
   starts: Params[];
   /** Each parameter's values, in order: the search moves between neighbours. */
-  ladders: Record<string, ParamValue[]>;
+  values: Record<string, ParamValue[]>;
 }
 
 const linear: Space = {
   starts: [{ regParam: 0.001 }, { regParam: 0.03 }],
-  ladders: { regParam: [0, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1], elasticNetParam: [0, 0.5, 1] },
+  values: { regParam: [0, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1], elasticNetParam: [0, 0.5, 1] },
 };
 
 const leafSizes = [1, 5, 20, 50, 100, 200, 500, 1000];
@@ -24,7 +24,7 @@ export const spaces: Record<string, Space | undefined> = {
       { maxIter: 250, stepSize: 0.03, maxDepth: 4, minInstancesPerNode: 50 },
       { maxIter: 250, stepSize: 0.03, maxDepth: 6, minInstancesPerNode: 200 },
     ],
-    ladders: {
+    values: {
       maxIter: [25, 50, 100, 150, 250, 400, 700, 1200],
       stepSize: [0.01, 0.02, 0.03, 0.05, 0.1, 0.2],
       maxDepth: [2, 3, 4, 5, 6, 8, 10],
@@ -35,7 +35,7 @@ export const spaces: Record<string, Space | undefined> = {
   },
   'random-forest': {
     starts: [{ numTrees: 50, maxDepth: 10, minInstancesPerNode: 20, featureSubsetStrategy: 'all' }],
-    ladders: {
+    values: {
       numTrees: [25, 50, 100, 200],
       maxDepth: [4, 6, 8, 10, 12, 16],
       minInstancesPerNode: leafSizes,

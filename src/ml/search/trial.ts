@@ -71,7 +71,7 @@ function standardError({ metric, threshold }: TrialTask, labels: Float64Array, s
   return standardDeviation(partScores.filter(Number.isFinite)) / Math.sqrt(ERROR_PARTS);
 }
 
-/** A failure that the user can mend, such as divergence, is a trial's result. Any other is thrown. */
+/** A failure that the user can correct, such as divergence, is a trial's result. Any other is thrown. */
 function asFailure(error: unknown): { error: string } {
   if (error instanceof TipjarError) return { error: error.message };
   throw error;

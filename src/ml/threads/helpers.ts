@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { builtFile } from '../../common/package-info';
 import type { Examples } from '../frame';
-import type { Chores } from './helper-worker';
+import type { Call } from './helper-worker';
 import { IdleThreads } from './idle-threads';
 
 /** Threads that have worked on more rows are ended, which frees their memory at once. */
@@ -14,12 +14,14 @@ const idle = new IdleThreads<Helper>();
 export class Helper {
   readonly worker = new Worker(builtFile('ml', 'threads', 'helper-worker.js'));
 
-  async do<Chore extends keyof Chores>(
-    chore: Chore,
-    input: Parameters<Chores[Chore]>[0],
-  ): Promise<Awaited<ReturnType<Chores[Chore]>>> {
-    this.worker.postMessage({ chore, input });
-    const [result] = (await once(this.worker, 'message')) as [Awaited<ReturnType<Chores[Chore]>>];
+  /** Calls `task`, which the module at `path` under `ml/` exports, on this thread. */
+  async run<Input, Result>(
+    path: string,
+    task: (input: Input) => Promise<Result>,
+    input: Input,
+  ): Promise<Result> {
+    this.worker.postMessage({ file: builtFile('ml', `${path}.js`), name: task.name, input } satisfies Call);
+    const [result] = (await once(this.worker, 'message')) as [Result];
     return result;
   }
 }

@@ -44,7 +44,7 @@ async function fit(request: TreeFitRequest): Promise<Fit> {
   const bins = chooseBins(examples, rows, Number(params.maxBins));
   await withGrower(request, { params, bins, objective, sampling, additive: true }, async (grower, set) => {
     for (let round = 0; ; round++) {
-      const { root, losses } = await set.plant(deriveSeed(seed, 2 * round));
+      const { root, losses } = await set.startTree(deriveSeed(seed, 2 * round));
       if (round > 0) {
         const loss = (losses.all - losses.heldOut) / Math.max(1, rows.length - losses.heldOutRows);
         history.push(Math.min(loss * objective.scale * objective.scale, Number.MAX_VALUE));

@@ -32,7 +32,7 @@ export async function growForestShare(share: ForestShare): Promise<Map<number, T
   const trees = new Map<number, Tree>();
   await withGrower(share, { params, bins, objective, sampling, additive: false }, async (grower, set) => {
     for (let i; (i = Atomics.add(next, 0, 1)) < numTrees;) {
-      const { root } = await set.plant(deriveSeed(seed, 2 * i));
+      const { root } = await set.startTree(deriveSeed(seed, 2 * i));
       trees.set(i, await grower.grow(root, deriveSeed(seed, 2 * i + 1), shareOf));
       await onProgress?.((i + 1) / numTrees);
     }

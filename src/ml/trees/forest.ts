@@ -13,7 +13,7 @@ import type { Impurity } from './splitter';
 
 const impurities: Impurity[] = ['gini', 'entropy', 'variance'];
 
-const FEWEST_ROWS_FOR_HELPERS = 2 ** 13;
+const MIN_ROWS_FOR_HELPERS = 2 ** 13;
 const MAX_COPIED_BYTES = 2 ** 28;
 
 function chooseParams(request: TreeFitRequest): Params {
@@ -36,7 +36,7 @@ function chooseParams(request: TreeFitRequest): Params {
  * copy of the binned rows, so on a large table they divide the rows of one tree instead.
  */
 function countGrowers({ rows, threads }: TreeFitRequest, { numTrees }: Params, bins: FeatureBins[]): number {
-  const isWorthIt = rows.length >= FEWEST_ROWS_FOR_HELPERS && Number(numTrees) >= 2 * threads;
+  const isWorthIt = rows.length >= MIN_ROWS_FOR_HELPERS && Number(numTrees) >= 2 * threads;
   return isWorthIt && threads * rows.length * bytesPerRow(bins) <= MAX_COPIED_BYTES ? threads : 1;
 }
 
@@ -55,7 +55,9 @@ async function fit(request: TreeFitRequest): Promise<Fit> {
   };
   const shares = await withHelpers(growers - 1, examples, (helpers) =>
     Promise.all([
-      ...helpers.map((helper) => helper.do('growForestShare', { ...share, onProgress: undefined })),
+      ...helpers.map((helper) =>
+        helper.run('trees/forest-share', growForestShare, { ...share, onProgress: undefined }),
+      ),
       growForestShare(share),
     ]),
   );

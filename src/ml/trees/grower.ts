@@ -4,7 +4,7 @@ import { deriveSeed } from '../random';
 import { drawTurns, type Turns } from './feature-turns';
 import { type Histogram, histogramLength, nodesPerStep, subtractFrom } from './histograms/histogram';
 import type { Objective } from './histograms/objective';
-import { type Division, ROOT, type Settlement } from './shards/shard';
+import { type Division, ROOT, type LeafUpdate } from './shards/shard';
 import type { TrainingSet } from './shards/training-set';
 import { type SplitRules, Splitter, type Totals } from './splitter';
 import { addLeaf, emptyTree, splitLeaf } from './tree-builder';
@@ -17,7 +17,7 @@ export interface GrowthRules extends SplitRules {
 type Shrink = (step: number) => number;
 
 /** A leaf that may yet be split. */
-interface Bud {
+interface OpenLeaf {
   node: number;
   depth: number;
   totals: Totals;
@@ -28,12 +28,12 @@ interface Bud {
 interface Growth {
   tree: Tree;
   shrink: Shrink;
-  settlements: Settlement[];
+  leafUpdates: LeafUpdate[];
 }
 
 /** A split whose children's histograms are still to come. */
-interface Branching {
-  parent: Bud;
+interface PendingSplit {
+  parent: OpenLeaf;
   children: [Totals, Totals];
   division: Division;
   turns: Turns[];
@@ -55,26 +55,28 @@ export class Grower {
     this.length = histogramLength(bins);
   }
 
-  /** Grows the tree that was just planted. Its values are in the objective's scaled units. */
+  /** Grows the tree that was just started. Its values are in the objective's scaled units. */
   async grow(root: Histogram, seed: number, shrink: Shrink): Promise<Tree> {
-    const growth: Growth = { tree: emptyTree(), shrink, settlements: [] };
+    const growth: Growth = { tree: emptyTree(), shrink, leafUpdates: [] };
     const totals = this.splitter.totalsOf(root);
     this.addLeaf(growth, totals);
     const order = this.bins.map((_, feature) => feature);
     const turns = this.nextTurns({ order, due: 0, seed }, 0, 0);
-    const buds: Bud[] = [{ node: ROOT, depth: 0, turns, totals, histogram: this.copy(root) }];
+    const openLeaves: OpenLeaf[] = [{ node: ROOT, depth: 0, turns, totals, histogram: this.copy(root) }];
     const batch = nodesPerStep(this.bins);
-    while (buds.length > 0) {
-      // The newest buds go first, so that few histograms wait at any time.
-      const branchings = buds.splice(-batch).flatMap((bud) => this.open(growth, bud) ?? []);
-      if (growth.settlements.length >= batch) this.set.settle(growth.settlements.splice(0));
-      if (branchings.length === 0) continue;
-      const measured = await this.set.divide(branchings.map(({ division }) => division));
-      branchings.forEach((branching, i) => {
-        buds.push(...this.childrenOf(branching, measured.subarray(i * this.length, (i + 1) * this.length)));
+    while (openLeaves.length > 0) {
+      // The newest leaves go first, so that few histograms wait at any time.
+      const pendingSplits = openLeaves.splice(-batch).flatMap((leaf) => this.open(growth, leaf) ?? []);
+      if (growth.leafUpdates.length >= batch) this.set.updateLeaves(growth.leafUpdates.splice(0));
+      if (pendingSplits.length === 0) continue;
+      const measured = await this.set.divide(pendingSplits.map(({ division }) => division));
+      pendingSplits.forEach((pending, i) => {
+        openLeaves.push(
+          ...this.childrenOf(pending, measured.subarray(i * this.length, (i + 1) * this.length)),
+        );
       });
     }
-    this.set.settle(growth.settlements);
+    this.set.updateLeaves(growth.leafUpdates);
     return growth.tree;
   }
 
@@ -88,11 +90,11 @@ export class Grower {
     return depth < this.rules.maxDepth && size >= 2 * this.rules.minInstancesPerNode;
   }
 
-  /** Splits a bud if it can, and settles it unless a child may be split in turn. */
-  private open(growth: Growth, bud: Bud): Branching | null {
-    const { tree, settlements } = growth;
-    const { node, depth, totals, histogram } = bud;
-    const split = this.maySplit(depth, totals) && this.splitter.find(histogram, totals, bud.turns.order);
+  /** Splits a leaf if it can, and closes it unless a child may be split in turn. */
+  private open(growth: Growth, leaf: OpenLeaf): PendingSplit | null {
+    const { tree, leafUpdates } = growth;
+    const { node, depth, totals, histogram } = leaf;
+    const split = this.maySplit(depth, totals) && this.splitter.find(histogram, totals, leaf.turns.order);
     if (split) {
       const { feature, threshold, levels, gain, sides, children } = split;
       const [left, right] = children.map((child) => this.addLeaf(growth, child));
@@ -100,20 +102,20 @@ export class Grower {
       splitLeaf(tree, node, { feature, threshold, levels, missingLeft, left, right, gain });
       if (children.some((child) => this.maySplit(depth + 1, child))) {
         const measured = children[0].size <= children[1].size ? 0 : 1;
-        const turns = [0, 1].map((side) => this.nextTurns(bud.turns, split.used, side));
-        return { parent: bud, children, turns, division: { node, feature, sides, left, measured } };
+        const turns = [0, 1].map((side) => this.nextTurns(leaf.turns, split.used, side));
+        return { parent: leaf, children, turns, division: { node, feature, sides, left, measured } };
       }
-      settlements.push({ node, feature, sides, values: [tree.value[left], tree.value[right]] });
+      leafUpdates.push({ node, feature, sides, values: [tree.value[left], tree.value[right]] });
     } else {
       const sides = new Uint8Array(this.bins[0].count);
-      settlements.push({ node, feature: 0, sides, values: [tree.value[node], tree.value[node]] });
+      leafUpdates.push({ node, feature: 0, sides, values: [tree.value[node], tree.value[node]] });
     }
     this.spare.push(histogram);
     return null;
   }
 
   /** Only the smaller child was measured. The larger has the rest of its parent's histogram. */
-  private childrenOf({ parent, children, division, turns }: Branching, measured: Histogram): Bud[] {
+  private childrenOf({ parent, children, division, turns }: PendingSplit, measured: Histogram): OpenLeaf[] {
     subtractFrom(parent.histogram, measured);
     return children.map((totals, side) => ({
       node: division.left + side,

@@ -135,12 +135,12 @@ export function hasKernels(): boolean {
 }
 
 /** The kernels, on a memory of their own. */
-export interface Machine {
+export interface KernelInstance {
   kernels: Kernels;
   buffer: ArrayBuffer;
 }
 
-export function instantiateKernels(bytes: number): Machine {
+export function instantiateKernels(bytes: number): KernelInstance {
   if (!hasKernels()) throw new Error('The WebAssembly kernels cannot be loaded. Run "npm run build".');
   const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
   const { exports } = new WebAssembly.Instance(compiled!, { env: { memory }, residuals: { log: Math.log } });

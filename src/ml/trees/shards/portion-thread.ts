@@ -47,7 +47,7 @@ export class PortionThread {
     Atomics.add(this.sent, 0, 1);
   }
 
-  /** The answer to a planting or a division. Ask before the event loop turns, or it is lost. */
+  /** The answer to the start of a tree or a division. Ask before the event loop turns, or it is lost. */
   answer(): Promise<Losses> {
     if (this.failure) return Promise.reject(this.failure);
     const losses = pollBriefly<Losses>(this.port, this.answered, this.received++);

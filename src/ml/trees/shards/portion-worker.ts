@@ -11,7 +11,7 @@ function handle(request: Request): void {
   received++;
   if (request.kind === 'open') portion = new Portion(request);
   else if (request.kind === 'close') portion = undefined;
-  else if (request.kind === 'settle') portion!.take(request);
+  else if (request.kind === 'updateLeaves') portion!.take(request);
   else {
     port.postMessage(portion!.take(request));
     Atomics.add(answered, 0, 1);

@@ -1,6 +1,6 @@
 import { type Histogram, histogramLength } from '../histograms/histogram';
 import { ReferenceShard } from './reference-shard';
-import { addLosses, type Division, type Losses, type Settlement, type Shard, type ShardSpec } from './shard';
+import { addLosses, type Division, type Losses, type LeafUpdate, type Shard, type ShardSpec } from './shard';
 import { SimdShard } from './simd-shard';
 
 /** How rows are held. No choice here changes the model. */
@@ -20,9 +20,9 @@ export interface PortionSpec {
 }
 
 export type Step =
-  | { kind: 'plant'; seed: number }
+  | { kind: 'startTree'; seed: number }
   | { kind: 'divide'; divisions: Division[] }
-  | { kind: 'settle'; settlements: Settlement[] };
+  | { kind: 'updateLeaves'; leafUpdates: LeafUpdate[] };
 
 export function sliceSpec(spec: ShardSpec, from: number, to: number): ShardSpec {
   return { ...spec, rows: spec.rows.subarray(from, to), start: spec.start + from };
@@ -43,18 +43,18 @@ export class Portion {
     }
   }
 
-  /** Only planting gives losses other than 0. */
+  /** Only the start of a tree gives losses other than 0. */
   take(step: Step): Losses {
     const { shards, sums } = this;
-    if (step.kind === 'plant') {
+    if (step.kind === 'startTree') {
       sums.fill(0, 0, this.length);
-      return addLosses(shards.map((shard) => shard.plant(step.seed, sums)));
+      return addLosses(shards.map((shard) => shard.startTree(step.seed, sums)));
     }
     if (step.kind === 'divide') {
       sums.fill(0, 0, this.length * step.divisions.length);
       for (const shard of shards) shard.divide(step.divisions, sums);
     } else {
-      for (const shard of shards) shard.settle(step.settlements);
+      for (const shard of shards) shard.updateLeaves(step.leafUpdates);
     }
     return addLosses([]);
   }

@@ -1,8 +1,15 @@
 import { binOf } from '../histograms/binning';
-import { BIN_WIDTH, HESSIAN, type Histogram, histogramOffsets, RESIDUAL, ROWS } from '../histograms/histogram';
+import {
+  BIN_WIDTH,
+  HESSIAN,
+  type Histogram,
+  histogramOffsets,
+  RESIDUAL,
+  ROWS,
+} from '../histograms/histogram';
 import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss } from '../histograms/objective';
 import { drawWeight, isHeldOut, weightDistribution } from '../histograms/sampling';
-import { type Division, type Losses, ROOT, type Settlement, type Shard, type ShardSpec } from './shard';
+import { type Division, type Losses, ROOT, type LeafUpdate, type Shard, type ShardSpec } from './shard';
 
 const float = Math.fround;
 const clamp = (x: number, bound: number): number => Math.min(Math.max(x, -bound), bound);
@@ -41,7 +48,7 @@ export class ReferenceShard implements Shard {
     this.hessians = new Int32Array(rows.length);
   }
 
-  plant(seed: number, sums: Histogram): Losses {
+  startTree(seed: number, sums: Histogram): Losses {
     const { objective, sampling, start } = this.spec;
     const distribution = weightDistribution(sampling);
     const losses = { all: 0, heldOut: 0, heldOutRows: 0 };
@@ -72,8 +79,8 @@ export class ReferenceShard implements Shard {
     });
   }
 
-  settle(settlements: Settlement[]): void {
-    for (const { node, feature, sides, values } of settlements) {
+  updateLeaves(leafUpdates: LeafUpdate[]): void {
+    for (const { node, feature, sides, values } of leafUpdates) {
       const rows = this.take(node);
       if (!this.spec.additive) continue;
       for (const row of rows) this.scores[row] += float(values[sides[this.bins[feature][row]]]);

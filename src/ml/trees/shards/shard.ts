@@ -32,7 +32,7 @@ export interface Division {
 }
 
 /** Ends a node: adds `values[sides[bin]]` to the score of each of its rows. A leaf has two equal values. */
-export interface Settlement {
+export interface LeafUpdate {
   node: number;
   feature: number;
   sides: Uint8Array;
@@ -49,9 +49,9 @@ export interface Losses {
 /** Everything that the grower does to rows. Histograms are added into `sums`, one after another. */
 export interface Shard {
   /** Starts a tree: draws its rows, takes their residuals and puts them in the root, which it measures. */
-  plant(seed: number, sums: Histogram): Losses;
+  startTree(seed: number, sums: Histogram): Losses;
   divide(divisions: Division[], sums: Histogram): void;
-  settle(settlements: Settlement[]): void;
+  updateLeaves(leafUpdates: LeafUpdate[]): void;
 }
 
 export function addLosses(parts: Losses[]): Losses {

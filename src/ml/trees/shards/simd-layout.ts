@@ -18,7 +18,7 @@ export class SimdLayout {
   readonly narrowCount: number;
   readonly stride: number;
   readonly histogramBytes: number;
-  /** Room for a division's sides or a settlement's values. */
+  /** Room for a division's sides or a leaf update's values. */
   readonly tableBytes: number;
   readonly tableCount: number;
 

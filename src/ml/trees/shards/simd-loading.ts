@@ -1,6 +1,6 @@
 import { MISSING_BIN } from '../histograms/binning';
 import type { Column, Selection } from '../../frame';
-import { type Machine, padEdges } from '../kernels/kernels';
+import { type KernelInstance, padEdges } from '../kernels/kernels';
 import type { ShardSpec } from './shard';
 import type { SimdLayout } from './simd-layout';
 
@@ -12,7 +12,7 @@ function stage(staged: Float64Array, column: Column, rows: Selection): void {
 export function loadRows(
   spec: ShardSpec,
   layout: SimdLayout,
-  { kernels, buffer }: Machine,
+  { kernels, buffer }: KernelInstance,
   blockRows: number,
 ): void {
   const { centre, scale, initialScore } = spec.objective;

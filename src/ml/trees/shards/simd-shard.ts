@@ -2,7 +2,7 @@ import type { Histogram } from '../histograms/histogram';
 import { instantiateKernels, type Kernels } from '../kernels/kernels';
 import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss } from '../histograms/objective';
 import { drawsEveryRow, drawWeight, isHeldOut, weightDistribution } from '../histograms/sampling';
-import { type Division, type Losses, ROOT, type Settlement, type Shard, type ShardSpec } from './shard';
+import { type Division, type Losses, ROOT, type LeafUpdate, type Shard, type ShardSpec } from './shard';
 import { SimdLayout } from './simd-layout';
 import { loadRows } from './simd-loading';
 
@@ -45,7 +45,7 @@ export class SimdShard implements Shard {
     loadRows(spec, this.layout, machine, blockRows);
   }
 
-  plant(seed: number, sums: Histogram): Losses {
+  startTree(seed: number, sums: Histogram): Losses {
     const { objective, sampling, rows, additive } = this.spec;
     const losses = { all: 0, heldOut: 0, heldOutRows: 0 };
     const root = new Uint16Array(4 * this.blockCount);
@@ -105,18 +105,18 @@ export class SimdShard implements Shard {
     layout.drain(this.words, divisions.length, sums);
   }
 
-  settle(settlements: Settlement[]): void {
-    const ranges = settlements.map(({ node }) => this.take(node));
+  updateLeaves(leafUpdates: LeafUpdate[]): void {
+    const ranges = leafUpdates.map(({ node }) => this.take(node));
     if (!this.spec.additive) return;
     const { tableCount } = this.layout;
-    for (let i = 0; i < settlements.length; i += tableCount) {
-      this.addScores(settlements.slice(i, i + tableCount), ranges.slice(i, i + tableCount));
+    for (let i = 0; i < leafUpdates.length; i += tableCount) {
+      this.addScores(leafUpdates.slice(i, i + tableCount), ranges.slice(i, i + tableCount));
     }
   }
 
-  private addScores(settlements: Settlement[], ranges: Ranges[]): void {
+  private addScores(leafUpdates: LeafUpdate[], ranges: Ranges[]): void {
     const { layout, kernels, floats } = this;
-    settlements.forEach(({ feature, sides, values }, i) => {
+    leafUpdates.forEach(({ feature, sides, values }, i) => {
       const { field, binAt } = layout.places[feature];
       const table = (layout.tables + i * layout.tableBytes) >> 2;
       for (let value = 0; value < field.size; value++) floats[table + value] = values[sides[binAt[value]]];
@@ -124,8 +124,8 @@ export class SimdShard implements Shard {
     for (let block = 0; block < this.blockCount; block++) {
       const first = block * this.blockRows;
       const order = layout.order + 2 * first;
-      for (let i = 0; i < settlements.length; i++) {
-        const { inRow, wide } = layout.places[settlements[i].feature].field;
+      for (let i = 0; i < leafUpdates.length; i++) {
+        const { inRow, wide } = layout.places[leafUpdates[i].feature].field;
         const bins = layout.bins + first * layout.stride + inRow;
         const values = layout.tables + i * layout.tableBytes;
         for (let at = 4 * block; at < 4 * block + 4; at += 2) {

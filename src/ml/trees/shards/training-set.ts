@@ -2,7 +2,7 @@ import { addInto, type Histogram, histogramLength, nodesPerStep } from '../histo
 import { hasKernels } from '../kernels/kernels';
 import { type Engine, Portion, sliceSpec, type Step } from './portion';
 import { PortionThread } from './portion-thread';
-import { addLosses, type Division, type Losses, type Settlement, type ShardSpec } from './shard';
+import { addLosses, type Division, type Losses, type LeafUpdate, type ShardSpec } from './shard';
 
 const BLOCK_ROWS = 2 ** 15;
 /** Fewer rows are not worth a thread. */
@@ -59,8 +59,8 @@ export class TrainingSet {
     }
   }
 
-  async plant(seed: number): Promise<{ root: Histogram; losses: Losses }> {
-    const losses = await this.take({ kind: 'plant', seed });
+  async startTree(seed: number): Promise<{ root: Histogram; losses: Losses }> {
+    const losses = await this.take({ kind: 'startTree', seed });
     return { root: this.collect(1), losses };
   }
 
@@ -69,8 +69,8 @@ export class TrainingSet {
     return this.collect(divisions.length);
   }
 
-  settle(settlements: Settlement[]): void {
-    this.start({ kind: 'settle', settlements });
+  updateLeaves(leafUpdates: LeafUpdate[]): void {
+    this.start({ kind: 'updateLeaves', leafUpdates });
   }
 
   private shareOut(threads: number, engine: Engine): void {
