@@ -7,7 +7,7 @@ import type { Runtime } from '../api/http/runtime';
 import type { Settings } from '../common/settings';
 import { findDataFiles } from './data-files';
 import { stopped, stopSignal } from './stop-signal';
-import { withRuntime } from './with-runtime';
+import { withRuntime } from './with-resources';
 
 const DRAIN_MS = 20_000;
 /** For those who wait on a job. Docker kills after 10 s, and the job must be handed back before that. */

@@ -1,6 +1,6 @@
 import type { Settings } from '../common/settings';
 import { stopped, stopSignal } from './stop-signal';
-import { withRuntime } from './with-runtime';
+import { withRuntime } from './with-resources';
 
 export async function work(settings: Settings): Promise<void> {
   const stop = stopSignal();

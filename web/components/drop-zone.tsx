@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { bytes, counted } from '../format';
+import { bytes, counted } from '../text/format';
 import { Icon } from './icon';
 
 interface DropZoneProps {

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { Instruments } from '../monitoring/instruments';
+import type { Instruments } from '../core/instruments';
 import type { JobQueue } from '../../jobs/queue/open-queue';
 import type { Settings } from '../../common/settings';
 import type { BlobStore } from '../../storage/blob-store';

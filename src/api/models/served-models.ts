@@ -4,7 +4,7 @@ import { messageOf, undefinedIfCorrupt } from '../../common/errors';
 import { Runtime } from '../http/runtime';
 import { Agreement } from './agreement';
 import { versionsOf, type Target } from '../../registry/models/alias-book';
-import { Faults } from './faults';
+import { Faults } from './damaged-parts';
 import type { LoadedVersion } from './loaded-version';
 import { findTarget, requireTarget, type ModelIndex } from '../../registry/models/model-index';
 import { Registry } from '../../registry/models/registry';

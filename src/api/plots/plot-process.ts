@@ -1,8 +1,8 @@
 import { jsonCell } from '../../data/sql/cells';
 import { type DatasetSource, withDatasetView } from '../../data/sql/dataset-view';
-import { serveTasks } from '../../common/serve-tasks';
+import { serveTasks } from '../../common/processes/serve-tasks';
 import type { ColumnProfile } from '../../data/recipes/summary';
-import type { Chart } from './chart';
+import type { Chart } from './charts/chart';
 import { plotsOfDataset } from './datasets';
 import type { PlottedDataset } from './datasets/dataset-plot';
 import type { Look } from './drawing/look';

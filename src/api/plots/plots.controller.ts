@@ -6,7 +6,7 @@ import { PathParams, QueryParams, signalOf } from '../http/inputs';
 import { Route } from '../http/route';
 import { versionPathSchema, type VersionPath } from '../models/models.dto';
 import { pageSchema, type Page } from '../../common/page';
-import { chartSchema, type Chart } from './chart';
+import { chartSchema, type Chart } from './charts/chart';
 import { lookSchema, type Look } from './drawing/look';
 import {
   columnQuerySchema,

@@ -3,7 +3,7 @@ import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { builtFile } from '../../common/package-info';
 import { Runtime } from '../http/runtime';
 import type { Answer, AnswerFormat } from '../../data/sql/answer';
-import { ProcessPool } from '../../common/process-pool';
+import { ProcessPool } from '../../common/processes/task-runner';
 import type { QueryTask } from '../../data/sql/run-query';
 
 @Injectable()

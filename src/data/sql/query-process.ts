@@ -1,4 +1,4 @@
 import { runQuery } from './run-query';
-import { serveTasks } from '../../common/serve-tasks';
+import { serveTasks } from '../../common/processes/serve-tasks';
 
 serveTasks(runQuery);

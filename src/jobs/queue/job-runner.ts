@@ -7,7 +7,7 @@ import { hasEnded, toJobError, type Job, type Outcome } from './job';
 import { parentOf, started, type JobRecord } from './job-record';
 import { stagingOf, type StoredRecord } from './job-records';
 import type { TaskHooks } from './job-process';
-import type { ProcessPool } from './process-pool';
+import type { ProcessPool } from '../../common/processes/process-pool';
 import { spreader } from './spread';
 
 /** How long a job that is publishing its result may hold up a shutdown. */

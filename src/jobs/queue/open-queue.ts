@@ -14,7 +14,7 @@ import { JobRecords } from './job-records';
 import { JobRunner } from './job-runner';
 import { LocalDispatcher } from './local-dispatcher';
 import { JobProcess } from './job-process';
-import { ProcessPool } from './process-pool';
+import { ProcessPool } from '../../common/processes/process-pool';
 import { WorkFolders } from './work-folders';
 
 export { JobQueue };

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import type { Chart } from '../../../src/api/plots/chart';
+import type { Chart } from '../../../src/api/plots/charts/chart';
 import { drawSvg } from '../../../src/api/plots/drawing/svg';
 
 const look = { theme: 'light', width: 900, height: 420 } as const;

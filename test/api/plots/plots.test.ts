@@ -1,4 +1,4 @@
-import { chartSchema } from '../../../src/api/plots/chart';
+import { chartSchema } from '../../../src/api/plots/charts/chart';
 import { startService, type Service } from '../../support/service';
 
 let service: Service;

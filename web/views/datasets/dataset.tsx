@@ -4,7 +4,7 @@ import { api } from '../../api/api';
 import { Confirm } from '../../components/dialog';
 import { Loaded } from '../../components/feedback';
 import { type Link, Page } from '../../components/page';
-import { counted, moment } from '../../format';
+import { counted, moment } from '../../text/format';
 import { navigate } from '../../state/address';
 import { useLoad } from '../../state/use-load';
 import { DatasetPlots } from './plots';

@@ -4,7 +4,7 @@ import { listDatasets } from '../../api/lists';
 import { Badge, Empty, Loaded } from '../../components/feedback';
 import { Card, Page } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { count, moment } from '../../format';
+import { count, moment } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 import { NewDataset } from './new-dataset';
 

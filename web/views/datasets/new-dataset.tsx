@@ -6,7 +6,7 @@ import { DropZone } from '../../components/drop-zone';
 import { Check, Input, NameInput, Select } from '../../components/fields';
 import { Card } from '../../components/page';
 import { UploadForm } from '../../components/upload-form';
-import { toName } from '../../format';
+import { toName } from '../../text/format';
 
 type Recipe = NonNullable<paths['/v1/datasets']['post']['parameters']['query']['recipe']>;
 type Zone = [field: string, label: string, hint: string];

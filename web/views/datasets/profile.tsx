@@ -4,7 +4,7 @@ import { Badge, Warnings } from '../../components/feedback';
 import { Bars, type Fact, Stats } from '../../components/figures';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { bytes, count, figure, percent } from '../../format';
+import { bytes, count, figure, percent } from '../../text/format';
 
 type Dataset = Schemas['Dataset'];
 

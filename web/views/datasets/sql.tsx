@@ -8,7 +8,7 @@ import { Field, Form } from '../../components/fields';
 import { Icon } from '../../components/icon';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { count, counted } from '../../format';
+import { count, counted } from '../../text/format';
 import { fromAddress, rememberInAddress } from '../../state/address';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';

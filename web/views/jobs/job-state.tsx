@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Schemas } from 'tipjar/client';
 import { Badge, type Tone } from '../../components/feedback';
-import { seconds } from '../../format';
+import { seconds } from '../../text/format';
 
 export type Job = Schemas['Job'];
 

@@ -5,7 +5,7 @@ import { api } from '../../api/api';
 import { Failure, Loaded, Notice, Progress } from '../../components/feedback';
 import { Facts } from '../../components/figures';
 import { Card, Page } from '../../components/page';
-import { moment, sentence } from '../../format';
+import { moment, sentence } from '../../text/format';
 import { fromAddress, navigate } from '../../state/address';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';

@@ -5,7 +5,7 @@ import { api } from '../../api/api';
 import { Empty, Loaded } from '../../components/feedback';
 import { Card, Page } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { moment, sentence } from '../../format';
+import { moment, sentence } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 import { duration, isActive, type Job, JobState, productOf } from './job-state';
 

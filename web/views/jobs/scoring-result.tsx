@@ -6,7 +6,7 @@ import { Failure, Warnings } from '../../components/feedback';
 import { Stats } from '../../components/figures';
 import { Icon } from '../../components/icon';
 import { Card } from '../../components/page';
-import { bytes, count } from '../../format';
+import { bytes, count } from '../../text/format';
 import { useAction } from '../../state/use-action';
 
 type Scoring = Schemas['Scoring'];

@@ -5,7 +5,7 @@ import { Confirm } from '../../components/dialog';
 import { Badge, Loaded } from '../../components/feedback';
 import { Facts } from '../../components/figures';
 import { Card } from '../../components/page';
-import { counted, moment, percent } from '../../format';
+import { counted, moment, percent } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 
 const ALIAS = 'champion';

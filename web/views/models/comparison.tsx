@@ -4,7 +4,7 @@ import { Notice } from '../../components/feedback';
 import { Select } from '../../components/fields';
 import { Card } from '../../components/page';
 import { Table } from '../../components/table';
-import { count, metric, seconds, sentence } from '../../format';
+import { count, metric, seconds, sentence } from '../../text/format';
 import { fromAddress, rememberInAddress } from '../../state/address';
 import { metricLabels, metricsOf, type Version } from './metrics';
 

@@ -3,7 +3,7 @@ import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { Badge, Empty, Loaded, Notice, type Tone } from '../../components/feedback';
 import { Card } from '../../components/page';
-import { counted, percent } from '../../format';
+import { counted, percent } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 import type { ModelFacts } from './model';
 

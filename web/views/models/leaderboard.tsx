@@ -4,7 +4,7 @@ import { api } from '../../api/api';
 import { Badge, Loaded } from '../../components/feedback';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { counted, metric, signed } from '../../format';
+import { counted, metric, signed } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 import { metricLabels, type Version } from './metrics';
 

@@ -5,7 +5,7 @@ import { listVersions } from '../../api/lists';
 import { Confirm } from '../../components/dialog';
 import { Loaded, Notice } from '../../components/feedback';
 import { type Link, Page } from '../../components/page';
-import { counted } from '../../format';
+import { counted } from '../../text/format';
 import { navigate } from '../../state/address';
 import { useLoad } from '../../state/use-load';
 import { RowPrediction } from '../predict/row';

@@ -4,7 +4,7 @@ import { getVersion, listModels } from '../../api/lists';
 import { Empty, Loaded } from '../../components/feedback';
 import { Card, Page } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { count, metric, moment, sentence } from '../../format';
+import { count, metric, moment, sentence } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 import { metricLabels, metricsOf, type Version } from './metrics';
 

@@ -3,7 +3,7 @@ import type { Schemas } from 'tipjar/client';
 import { Notice, Warnings } from '../../components/feedback';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { count, figure, metric, percent } from '../../format';
+import { count, figure, metric, percent } from '../../text/format';
 import { metricLabels, metricsOf, type Version } from './metrics';
 
 type Row = { label: string; metrics: Schemas['Metrics'] };

@@ -8,7 +8,7 @@ import { Select } from '../../components/fields';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
 import { UploadForm } from '../../components/upload-form';
-import { bytes, count, moment } from '../../format';
+import { bytes, count, moment } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 import { DownloadScoring } from '../jobs/scoring-result';
 import type { ModelFacts } from './model';

@@ -9,7 +9,7 @@ import { Facts } from '../../components/figures';
 import { Icon } from '../../components/icon';
 import { Card, Page } from '../../components/page';
 import { Plot } from '../../components/plot';
-import { count, moment, seconds, sentence } from '../../format';
+import { count, moment, seconds, sentence } from '../../text/format';
 import { navigate } from '../../state/address';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { metric, sentence } from '../../format';
+import { metric, sentence } from '../../text/format';
 import { AliasBadges, Champion, Promote } from './champion';
 import { Comparison } from './comparison';
 import { Leaderboard } from './leaderboard';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Schemas } from 'tipjar/client';
 import { Bars } from '../../components/figures';
-import { signed } from '../../format';
+import { signed } from '../../text/format';
 
 const MAX_SHOWN = 5;
 

@@ -7,7 +7,7 @@ import { Empty, Loaded, Warnings } from '../../components/feedback';
 import { Form, Input } from '../../components/fields';
 import { Stats } from '../../components/figures';
 import { Card } from '../../components/page';
-import { figure, percent } from '../../format';
+import { figure, percent } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 import type { ModelFacts } from '../models/model';
 import { Drivers } from './drivers';

@@ -7,7 +7,7 @@ import { Curl } from '../../components/curl';
 import { Empty, Loaded, Warnings } from '../../components/feedback';
 import { Stats } from '../../components/figures';
 import { Card, Page } from '../../components/page';
-import { dollars, percent } from '../../format';
+import { dollars, percent } from '../../text/format';
 import { fromAddress, rememberInAddress } from '../../state/address';
 import { useLoad } from '../../state/use-load';
 import { Drivers } from './drivers';

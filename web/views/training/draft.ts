@@ -1,5 +1,5 @@
 import type { Schemas } from 'tipjar/client';
-import { toName } from '../../format';
+import { toName } from '../../text/format';
 
 export type Algorithm = Schemas['Algorithm'];
 export type Param = Algorithm['params'][number];

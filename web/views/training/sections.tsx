@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Schemas } from 'tipjar/client';
 import { Check, type Choice, Input, NameInput, Select } from '../../components/fields';
 import { Card } from '../../components/page';
-import { counted, sentence } from '../../format';
+import { counted, sentence } from '../../text/format';
 import { type Algorithm, type Draft, firstTarget, modelOf, type Param, targetsOf, taskOf } from './draft';
 
 const AUTOMATIC = '';

@@ -1,4 +1,4 @@
-import type { ChartOf, Point } from '../chart';
+import type { ChartOf, Point } from '../charts/chart';
 import type { Select } from './dataset-plot';
 
 const SAMPLE_ROWS = 100_000;

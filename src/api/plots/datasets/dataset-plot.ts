@@ -1,5 +1,5 @@
 import type { ColumnProfile } from '../../../data/recipes/summary';
-import type { ChartBody } from '../chart';
+import type { ChartBody } from '../charts/chart';
 
 /** Runs SQL over the table `data`. The caller vouches for the shape of the rows. */
 export type Select = <Row>(sql: string) => Promise<Row[]>;

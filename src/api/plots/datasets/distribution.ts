@@ -1,6 +1,6 @@
 import { identifier } from '../../../data/tables/sql';
-import type { ChartBody } from '../chart';
-import { coverage, withUnit } from '../wording';
+import type { ChartBody } from '../charts/chart';
+import { coverage, withUnit } from '../charts/labels';
 import { grouped, histogram, MAX_GROUPS, roundBins, spanOf } from './aggregates';
 import type { DatasetPlot, Select } from './dataset-plot';
 

@@ -1,4 +1,4 @@
-import { coverage } from '../wording';
+import { coverage } from '../charts/labels';
 import { grouped } from './aggregates';
 import type { DatasetPlot } from './dataset-plot';
 

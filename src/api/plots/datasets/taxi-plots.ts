@@ -1,5 +1,5 @@
-import type { ChartBody } from '../chart';
-import { coverage } from '../wording';
+import type { ChartBody } from '../charts/chart';
+import { coverage } from '../charts/labels';
 import { density, exactBins, grouped, histogram, moneyBoxes, roundBins, spanOf } from './aggregates';
 import type { DatasetPlot, PlotSource } from './dataset-plot';
 

@@ -1,4 +1,4 @@
-import type { Axis } from '../chart';
+import type { Axis } from '../charts/chart';
 import type { Canvas } from './look';
 
 /** Part of an ECharts option. */

@@ -1,5 +1,5 @@
 import type { CustomSeriesRenderItemAPI } from 'echarts';
-import type { Axis, Chart, ChartOf, Series } from '../chart';
+import type { Axis, Chart, ChartOf, Series } from '../charts/chart';
 import { categoryAxis, formatValue, type Option, printable, valueAxis } from './axes';
 import type { Canvas } from './look';
 

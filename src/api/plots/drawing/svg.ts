@@ -1,6 +1,6 @@
 // The whole bundle is one file, and loads about three times as fast as the modules of the parts in use.
 import { format, init } from 'echarts';
-import type { Chart } from '../chart';
+import type { Chart } from '../charts/chart';
 import { printable } from './axes';
 import { type Look, palettes } from './look';
 import { marksOf } from './marks';

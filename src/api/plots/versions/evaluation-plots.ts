@@ -1,5 +1,5 @@
-import type { Axis, ChartBody, Series } from '../chart';
-import { counted, rounded, withUnit } from '../wording';
+import type { Axis, ChartBody, Series } from '../charts/chart';
+import { counted, rounded, withUnit } from '../charts/labels';
 import type { PlottedVersion, VersionPlot } from './version-plot';
 
 const share = (label: string): Axis => ({ label: `${label} (%)`, percent: true, range: [0, 1] });

@@ -1,7 +1,7 @@
 import { higherIsBetter } from '../../../ml/metrics';
 import type { Trial } from '../../../ml/search/spec';
-import type { ChartBody } from '../chart';
-import { counted, rounded, withUnit } from '../wording';
+import type { ChartBody } from '../charts/chart';
+import { counted, rounded, withUnit } from '../charts/labels';
 import type { PlottedVersion, VersionPlot } from './version-plot';
 
 const MAX_BARS = 15;

@@ -1,4 +1,4 @@
-import type { Chart } from '../chart';
+import type { Chart } from '../charts/chart';
 import { evaluationPlots } from './evaluation-plots';
 import { fitPlots } from './fit-plots';
 import type { PlottedVersion } from './version-plot';

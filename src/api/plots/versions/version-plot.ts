@@ -1,5 +1,5 @@
 import type { Report, StoredVersion } from '../../../registry/models/version';
-import type { ChartBody } from '../chart';
+import type { ChartBody } from '../charts/chart';
 
 /** What a version's plots draw on. An imported or untested version lacks most of it. */
 export type PlottedVersion = StoredVersion & Report;

@@ -1,5 +1,5 @@
-import type { Outcome } from './job';
-import type { JobProcess } from './job-process';
+import type { Outcome } from '../../jobs/queue/job';
+import type { JobProcess } from '../../jobs/queue/job-process';
 
 /** Keeps job processes warm between jobs, and one ready ahead of the first. */
 export class ProcessPool {

@@ -1,4 +1,4 @@
-import { Instruments } from '../api/monitoring/instruments';
+import { Instruments } from '../api/core/instruments';
 import { createLogger } from '../common/logger';
 import { builtFile } from '../common/package-info';
 import { openQueue } from '../jobs/queue/open-queue';
@@ -17,7 +17,7 @@ export async function withRuntime(
   const storage = await openStorage(settings, { onError: () => instruments.storageErrors.inc() });
   try {
     const { store, connection } = storage;
-    const entry = builtFile('jobs', 'main.js');
+    const entry = builtFile('jobs', 'job-process.js');
     const queue = await openQueue({
       settings,
       store,

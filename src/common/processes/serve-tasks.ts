@@ -1,5 +1,5 @@
-import { messageOf, TipjarError } from './errors';
-import type { Reply, TaskMessage } from './process-messages';
+import { messageOf, TipjarError } from '../errors';
+import type { Reply, TaskMessage } from './task-messages';
 
 const WATCH_MILLISECONDS = 20;
 

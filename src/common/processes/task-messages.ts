@@ -1,4 +1,4 @@
-import type { ErrorKind } from './errors';
+import type { ErrorKind } from '../errors';
 
 export interface TaskMessage<Task> {
   task: Task;

@@ -4,7 +4,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Busy } from '../../src/common/errors';
 import { builtFile } from '../../src/common/package-info';
 import type { Answer } from '../../src/data/sql/answer';
-import { type PoolLimits, ProcessPool } from '../../src/common/process-pool';
+import { type PoolLimits, ProcessPool } from '../../src/common/processes/task-runner';
 import type { QueryTask } from '../../src/data/sql/run-query';
 import { parquetOf } from '../support/parquet';
 

@@ -1,9 +1,9 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { constants, setPriority } from 'node:os';
-import { Busy, TipjarError, Unavailable, Unprocessable } from './errors';
-import type { Limits } from './settings';
-import type { Reply, TaskMessage } from './process-messages';
-import { CallerLeft, Semaphore } from './semaphore';
+import { Busy, TipjarError, Unavailable, Unprocessable } from '../errors';
+import type { Limits } from '../settings';
+import type { Reply, TaskMessage } from './task-messages';
+import { CallerLeft, Semaphore } from '../semaphore';
 
 const MiB = 2 ** 20;
 const IDLE_MILLISECONDS = 120_000;
