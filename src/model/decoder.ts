@@ -1,6 +1,6 @@
 import { quote } from '../common/errors';
 import type { Feature } from '../ml/frame';
-import type { Derivation, RowRules } from '../data/recipes/row-rules';
+import type { Derivation, RowRules } from '../data/ingestion/row-rules';
 import { parseCategory } from '../data/values/categories';
 import { BadValue, type Parser, type Value } from '../data/values/cell';
 import { parseNumber } from '../data/values/numbers';

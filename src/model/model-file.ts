@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { messageOf, Unprocessable } from '../common/errors';
-import { notationSchema } from '../data/values/column-notation';
+import { notationSchema } from '../data/values/notation';
 import type { Feature } from '../ml/frame';
 import { LEAF, type Predictor, type Tree } from '../ml/predictor';
 

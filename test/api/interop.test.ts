@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { exampleModel } from '../../src/api/imports/imports.dto';
 import type { BlobStore } from '../../src/storage/blob-store';
-import { unzip } from '../../src/data/tables/formats/unpack';
+import { unzip } from '../../src/data/formats/unpack';
 import { startAzurite, type TestAzurite } from '../support/azurite';
 import { expectAgreement, predict } from '../support/outputs';
 import { type Service, startService, trip } from '../support/service';

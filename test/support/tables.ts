@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { IngestRequest } from '../../src/data/recipes/recipe';
+import type { IngestRequest } from '../../src/data/ingestion/recipe';
 import { requireRecipe } from '../../src/data/recipes/recipes';
 import { type Database, openDatabase } from '../../src/data/tables/database';
 import type { ReadOptions } from '../../src/data/tables/read-options';
-import { openRows, type RowBatch } from '../../src/data/tables/rows';
+import { openRows, type RowBatch } from '../../src/data/reading/rows';
 import type { SourceFile } from '../../src/data/tables/source-file';
 import { literal, parquetRelation } from '../../src/data/tables/sql';
 import type { Cell, ColumnType } from '../../src/data/values/cell';
@@ -42,23 +42,23 @@ export function useTables() {
     return { path, name };
   }
 
-  /** The summary, the stored rows, and whether any file had to be mended. */
+  /** The summary, the stored rows, and whether any file had to be rewritten. */
   async function ingest(
     recipe: string,
     files: string | SourceFile | SourceFile[],
     request: Partial<IngestRequest> = {},
   ) {
     const output = newPath();
-    let mended = false;
+    let rewritten = false;
     const summary = await requireRecipe(recipe).ingest({
       files: typeof files === 'string' ? [file(files)] : [files].flat(),
       ...{ options: {}, clean: true, output, scratch, threads: 2, limits: readLimits },
-      onProgress: (_, message) => (mended ||= message.startsWith('Mending')),
+      onProgress: (_, message) => (rewritten ||= message.startsWith('Reading value by value')),
       ...request,
     });
     const stored = (columns = '*') => query(`SELECT ${columns} FROM ${parquetRelation(output)}`);
     const column = async (name: string) => (await stored(`${name} AS value`)).map(({ value }) => value);
-    return { ...summary, mended, stored, column };
+    return { ...summary, rewritten, stored, column };
   }
 
   /** A whole file through `openRows`. */

@@ -1,7 +1,7 @@
 import { jsonCell } from '../../data/sql/cells';
 import { type DatasetSource, withDatasetView } from '../../data/sql/dataset-view';
 import { serveTasks } from '../../common/processes/serve-tasks';
-import type { ColumnProfile } from '../../data/recipes/summary';
+import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { Chart } from './charts/chart';
 import { plotsOfDataset } from './datasets';
 import type { PlottedDataset } from './datasets/dataset-plot';

@@ -9,7 +9,7 @@ import { ServedModels } from '../models/served-models';
 import { Runtime } from '../http/runtime';
 import { columnRows, type RowSource } from '../../model/row-source';
 import { columnsWantedBy } from '../../model/wanted-columns';
-import { openRows, type Rows } from '../../data/tables/rows';
+import { openRows, type Rows } from '../../data/reading/rows';
 import type { Cell } from '../../data/values/cell';
 import { jsonRows } from '../../model/json-rows';
 import type { PredictQuery, PredictResponse } from './predictions.dto';

@@ -1,5 +1,5 @@
 import { flightsRecipe } from './flights/recipe';
-import type { Recipe } from './recipe';
+import type { Recipe } from '../ingestion/recipe';
 import { type RecipeName, requireRecipeName } from './rules';
 import { tableRecipe } from './table/recipe';
 import { taxiRecipe } from './taxi/recipe';

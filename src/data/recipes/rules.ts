@@ -1,6 +1,6 @@
 import { InvalidInput, quote, quoteAll } from '../../common/errors';
 import { flightRules } from './flights/rules';
-import type { RowRules } from './row-rules';
+import type { RowRules } from '../ingestion/row-rules';
 import { tableRules } from './table/rules';
 import { taxiRules } from './taxi/rules';
 

@@ -28,7 +28,7 @@ async function answer(connection: DuckDBConnection, { sql, format, limits }: Que
   return encodeAnswer(result, names, format, limits);
 }
 
-/** Runs a user's SQL. Whatever DuckDB objects to is the user's to mend, in DuckDB's words. */
+/** Runs a user's SQL. Whatever DuckDB objects to is the user's to correct, in DuckDB's words. */
 export function runQuery(task: QueryTask): Promise<Answer> {
   const { file } = task.source;
   return withDatasetView(task.source, (connection) =>

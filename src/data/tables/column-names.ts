@@ -44,7 +44,7 @@ export function requireMappedColumns(tables: RawTable[], option: string | undefi
 const unnamed = /^(Unnamed: \d+(\.\d+)?|__index_level_\d+__)?$/;
 
 /** An unnamed column that numbers the rows, as pandas and R write, or that holds nothing. */
-function isFiller({ header, sample, complete }: RawTable, column: number): boolean {
+function isIndexOrEmpty({ header, sample, complete }: RawTable, column: number): boolean {
   if (!unnamed.test(header[column]) || header.length === 1) return false;
   const cells = sample.filter(({ fault }) => !fault).map(({ cells }) => cells[column]);
   if (cells.every(isBlank)) return complete;
@@ -73,7 +73,7 @@ export function nameColumns(
     claim(positionOf(source, header), columnName(name));
   }
   const columns = [...header.keys()].filter(
-    (column) => names[column] !== undefined || !isFiller(table, column),
+    (column) => names[column] !== undefined || !isIndexOrEmpty(table, column),
   );
   const wanted = header.map((given, column) => columnName(given || `column_${column + 1}`));
   for (const column of columns) if (wanted[column] === header[column]) claim(column, wanted[column]);

@@ -1,5 +1,5 @@
 import type { Cell } from '../values/cell';
-import { csvRelation } from './formats/delimited';
+import { csvRelation } from './sql';
 
 /**
  * A spool is how rows pass from JavaScript to DuckDB: CSV in which text is always quoted and NULL never is. Every

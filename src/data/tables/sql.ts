@@ -18,3 +18,10 @@ export function pathLiteral(path: string): string {
 export function parquetRelation(path: string): string {
   return `read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
 }
+
+/** Strict CSV, with nothing left for DuckDB to guess. `more` holds further options of `read_csv`. */
+export function csvRelation(paths: string, types: string[], more: string): string {
+  const columns = types.map((type, column) => `c${column}: '${type}'`).join(', ');
+  return `read_csv(${paths}, columns = {${columns}}, auto_detect = false, header = false, quote = '"', escape = '"',
+    strict_mode = true, compression = 'none', hive_partitioning = false, ${more})`;
+}

@@ -1,13 +1,11 @@
-import type { Cell } from './cell';
+import { z } from 'zod';
 
-/** A way of writing numbers that belongs to one kind of file, such as NOAA's `1.75V`, or `M` for missing. */
-export interface Notation {
-  /** Trimmed text as an ordinary number, or empty if it means missing. Other text is given back as it is. */
-  plain(text: string): string;
-  /** `plain` in SQL. Without it, a file that uses the notation is read value by value. */
-  sql?(text: string): string;
-}
-
-export function inPlainNotation(cell: NonNullable<Cell>, notation: Notation | undefined): NonNullable<Cell> {
-  return notation && typeof cell !== 'number' ? notation.plain(String(cell).trim()) : cell;
-}
+/** How a file wrote one column. It is decided once, at ingestion, and applies to every later value of that column. */
+export const notationSchema = z
+  .object({
+    missing: z.array(z.string()).optional().describe('Further spellings of a missing value, such as `-999`.'),
+    decimal: z.enum(['point', 'comma']).optional().describe('The decimal mark of numbers written as text.'),
+    dateOrder: z.enum(['mdy', 'dmy', 'ymd']).optional().describe('The order of the parts of `01/02/03`.'),
+  })
+  .meta({ id: 'Notation' });
+export type Notation = z.infer<typeof notationSchema>;

@@ -3,7 +3,7 @@ import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import type { Selection } from '../../ml/frame';
 import type { JobContext } from '../queue/job-context';
-import type { ColumnProfile } from '../../data/recipes/summary';
+import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { Model } from '../../model/model';
 import { scoreInSlices, type Scores } from '../../model/scores';
 import type { Notes } from '../../model/notes';

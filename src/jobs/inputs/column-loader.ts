@@ -4,7 +4,7 @@ import { quote, Unprocessable } from '../../common/errors';
 import type { Column } from '../../ml/frame';
 import type { JobContext } from '../queue/job-context';
 import { readLimitsOf } from '../../data/tables/read-limits';
-import type { ColumnProfile } from '../../data/recipes/summary';
+import type { ColumnProfile } from '../../data/ingestion/summary';
 import { openDatabase, type Database } from '../../data/tables/database';
 import { identifier, parquetRelation } from '../../data/tables/sql';
 import type { StoredDataset } from '../../registry/datasets/dataset';

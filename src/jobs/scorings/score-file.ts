@@ -7,7 +7,7 @@ import type { Notes } from '../../model/notes';
 import { bindNames, columnRows } from '../../model/row-source';
 import { columnsWantedBy } from '../../model/wanted-columns';
 import type { ReadOptions } from '../../data/tables/read-options';
-import { openRows, type RowBatch } from '../../data/tables/rows';
+import { openRows, type RowBatch } from '../../data/reading/rows';
 import type { SourceFile } from '../../data/tables/source-file';
 import type { OutputColumn } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
@@ -89,8 +89,8 @@ function requireFeatures(model: Model, file: SourceFile, names: string[]): void 
     bindNames(model.decoder, names);
   } catch (error) {
     if (!(error instanceof InvalidInput)) throw error;
-    const mend = `Map another name with ?columns=${error.errors?.[0].field}:NAME.`;
-    throw new Unprocessable(`${quote(file.name)} cannot be scored. ${error.message} ${mend}`, error.errors);
+    const remedy = `Map another name with ?columns=${error.errors?.[0].field}:NAME.`;
+    throw new Unprocessable(`${quote(file.name)} cannot be scored. ${error.message} ${remedy}`, error.errors);
   }
 }
 

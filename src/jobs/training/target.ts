@@ -2,7 +2,7 @@ import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { InvalidInput, quote, quoteAll, Unprocessable } from '../../common/errors';
 import type { Task } from '../../ml/frame';
-import type { ColumnProfile } from '../../data/recipes/summary';
+import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { Training } from './training-request';
 
 export interface Target {

@@ -4,7 +4,7 @@ import type { StoredDataset } from '../../registry/datasets/dataset';
 import { InvalidInput, quote, Unprocessable } from '../../common/errors';
 import { checkPlan, type Plan } from '../../ml/training/plan';
 import { requireRecipe } from '../../data/recipes/recipes';
-import type { ColumnProfile } from '../../data/recipes/summary';
+import type { ColumnProfile } from '../../data/ingestion/summary';
 import { LARGEST_NUMBER } from '../../model/decoder';
 import type { Limits } from '../../common/settings';
 import { resolveTarget, type Target } from './target';

@@ -1,5 +1,5 @@
 import { InvalidInput, quote, quoteAll } from '../../common/errors';
-import type { ColumnProfile } from '../../data/recipes/summary';
+import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { StoredDataset } from './dataset';
 
 export function findColumn(dataset: StoredDataset, name: string | undefined): ColumnProfile | undefined {

@@ -105,8 +105,8 @@ export class DatasetStore {
 
   private async notFound(name: string): Promise<NotFound> {
     const names = await this.names();
-    const mend = names.length ? `There are: ${quoteAll(names, 10)}.` : 'Upload one with POST /v1/datasets.';
-    return new NotFound(`There is no dataset "${name}". ${mend}`);
+    const remedy = names.length ? `There are: ${quoteAll(names, 10)}.` : 'Upload one with POST /v1/datasets.';
+    return new NotFound(`There is no dataset "${name}". ${remedy}`);
   }
 }
 

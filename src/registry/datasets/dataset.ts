@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { nameSchema } from '../../common/names';
-import { datasetSummarySchema } from '../../data/recipes/summary';
+import { datasetSummarySchema } from '../../data/ingestion/summary';
 
 export const datasetSchema = z
   .object({

@@ -8,8 +8,8 @@ const lastRow = '1,w0,2024-01-15 08:30:00\n';
 
 describe('the table recipe', () => {
   it('reads a clean file directly, and profiles it', async () => {
-    const { mended, columns, warnings } = await ingest('table', plain);
-    expect([mended, warnings]).toEqual([false, []]);
+    const { rewritten, columns, warnings } = await ingest('table', plain);
+    expect([rewritten, warnings]).toEqual([false, []]);
     expect(columns).toEqual([
       { name: 'n', type: 'number', missing: 0, distinct: 4000, min: 0.5, max: 3999.5, mean: 2000 },
       {

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { builtFile } from '../../../src/common/package-info';
-import { withDerivedColumns } from '../../../src/data/recipes/derived-column';
+import { withDerivedColumns } from '../../../src/data/ingestion/derived-column';
 import { requireRecipe } from '../../../src/data/recipes/recipes';
 import { taxiDerivations } from '../../../src/data/recipes/taxi/derived';
 import { generatedTripsCsv, writeGeneratedTrips } from '../../../src/data/recipes/taxi/generate';
@@ -278,7 +278,7 @@ describe('generated trips', () => {
     const path = newPath();
     await writeGeneratedTrips(path, 5500, 7);
     const dataset = await ingest('taxi', { path, name: 'generated.csv' });
-    expect([dataset.rows.read, dataset.mended, dataset.warnings]).toEqual([5500, false, []]);
+    expect([dataset.rows.read, dataset.rewritten, dataset.warnings]).toEqual([5500, false, []]);
     expect(dataset.rows.kept / 5500).toBeCloseTo(0.985, 1.7);
     const [tips] = await dataset.stored(
       `max(tip_amount) FILTER (payment_type = 'CSH') AS cash, avg(tip_amount / fare_amount) FILTER (payment_type = 'CRD') AS card`,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { literal } from '../../../src/data/tables/sql';
-import { categorySql } from '../../../src/data/tables/value-sql';
+import { categorySql } from '../../../src/data/reading/value-sql';
 import { parseCategory, parseSpelledCategory, spellingsOf } from '../../../src/data/values/categories';
 import { useTables } from '../../support/tables';
 

@@ -3,7 +3,7 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readSparkModel } from '../../../src/model/imports/spark-model';
-import { unzip } from '../../../src/data/tables/formats/unpack';
+import { unzip } from '../../../src/data/formats/unpack';
 import type { SourceFile } from '../../../src/data/tables/source-file';
 import { openDatabase } from '../../../src/data/tables/database';
 import { literal, parquetRelation } from '../../../src/data/tables/sql';

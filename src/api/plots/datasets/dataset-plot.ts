@@ -1,4 +1,4 @@
-import type { ColumnProfile } from '../../../data/recipes/summary';
+import type { ColumnProfile } from '../../../data/ingestion/summary';
 import type { ChartBody } from '../charts/chart';
 
 /** Runs SQL over the table `data`. The caller vouches for the shape of the rows. */

@@ -1,11 +1,11 @@
-import type { TableSchema } from '../../tables/table';
+import type { TableSchema } from '../../reading/table';
 import type { ColumnType } from '../../values/cell';
 import { columnNamer } from '../../values/names';
-import type { Notation } from '../../values/notation';
-import { clockNotation, flagNotation, noaaNotation } from './notations';
+import type { NumberCodes } from '../../values/number-codes';
+import { clockCodes, flagCodes, noaaCodes } from './number-codes';
 
-const notations = { clock: clockNotation, flag: flagNotation, reading: noaaNotation };
-type Kind = ColumnType | keyof typeof notations;
+const numberCodes = { clock: clockCodes, flag: flagCodes, reading: noaaCodes };
+type Kind = ColumnType | keyof typeof numberCodes;
 
 /** Each column's kind and other names. Case, spacing and punctuation do not count, so `CRSDepTime` needs no entry. */
 type Columns = Record<string, [Kind, ...string[]]>;
@@ -110,15 +110,15 @@ const stations: Columns = {
   time_zone: ['category', 'tz', 'tzone', 'zone', 'utc offset'],
 };
 
-const hasNotation = (kind: Kind): kind is keyof typeof notations => Object.hasOwn(notations, kind);
+const hasCodes = (kind: Kind): kind is keyof typeof numberCodes => Object.hasOwn(numberCodes, kind);
 
-function schemaOf(columns: Columns): TableSchema & { notations: ReadonlyMap<string, Notation> } {
+function schemaOf(columns: Columns): TableSchema & { numberCodes: ReadonlyMap<string, NumberCodes> } {
   const entries = Object.entries(columns);
   return {
     columnName: columnNamer(Object.fromEntries(entries.map(([name, [, ...others]]) => [name, others]))),
-    types: new Map(entries.map(([name, [kind]]) => [name, hasNotation(kind) ? 'number' : kind])),
-    notations: new Map(
-      entries.flatMap(([name, [kind]]) => (hasNotation(kind) ? [[name, notations[kind]]] : [])),
+    types: new Map(entries.map(([name, [kind]]) => [name, hasCodes(kind) ? 'number' : kind])),
+    numberCodes: new Map(
+      entries.flatMap(([name, [kind]]) => (hasCodes(kind) ? [[name, numberCodes[kind]]] : [])),
     ),
     others: 'ignore',
     timeZone: 'UTC',

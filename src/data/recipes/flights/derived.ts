@@ -1,4 +1,4 @@
-import type { DerivedColumn } from '../derived-column';
+import type { DerivedColumn } from '../../ingestion/derived-column';
 
 export const dateParts = ['year', 'month', 'day_of_month'];
 

@@ -1,11 +1,11 @@
 import { quote, quoteAll } from '../../../common/errors';
-import type { Table } from '../../tables/table';
-import { runsOf, selectSql, unionSql } from '../../tables/table-set';
-import { withDerivedColumns } from '../derived-column';
-import type { CleaningRule } from '../ingestion';
+import type { Table } from '../../reading/table';
+import { runsOf, selectSql, unionSql } from '../../reading/table-set';
+import { withDerivedColumns } from '../../ingestion/derived-column';
+import type { CleaningRule } from '../../ingestion/ingestion';
 import { schemas } from './columns';
 import { dateParts, dateSql, flightDerivations } from './derived';
-import { isClockTimeSql } from './notations';
+import { isClockTimeSql } from './number-codes';
 import { missingColumn } from './roles';
 
 const { types } = schemas.flights;

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { parquetRelation } from '../../tables/sql';
-import type { Table } from '../../tables/table';
-import { Ingestion } from '../ingestion';
-import type { IngestRequest } from '../recipe';
-import type { DatasetSummary } from '../summary';
+import type { Table } from '../../reading/table';
+import { Ingestion } from '../../ingestion/ingestion';
+import type { IngestRequest } from '../../ingestion/recipe';
+import type { DatasetSummary } from '../../ingestion/summary';
 import { ends, readingsAt, type Role } from './columns';
 import { dateParts } from './derived';
 import { cleaningRules, flightRows, type FlightRows } from './flight-rows';
@@ -51,11 +51,11 @@ export function ingestFlights(request: IngestRequest): Promise<DatasetSummary> {
     ];
     const flights = flightRows(tables.flights, required, warnings);
     const { columns, select } = joins ? withWeather(flights, tables, ingestion) : flights;
-    const verdict = ingestion.verdictSql(request.clean ? cleaningRules(columns) : []);
+    const dropReason = ingestion.dropReasonSql(request.clean ? cleaningRules(columns) : []);
     const summary = await ingestion.store({
       counted: tables.flights,
       columns,
-      select: async () => `SELECT *, ${verdict} FROM (${await select()})`,
+      select: async () => `SELECT *, ${dropReason} FROM (${await select()})`,
     });
     if (!joins) return summary;
     return {

@@ -3,7 +3,7 @@ import { literal, parquetRelation } from '../../tables/sql';
 import { type End, ends, readings } from './columns';
 import { dateParts, dateSql } from './derived';
 import type { FlightRows } from './flight-rows';
-import { isClockTimeSql } from './notations';
+import { isClockTimeSql } from './number-codes';
 import { clockTimeToUtcSql } from './zones';
 
 /** What a row takes while it is joined and sorted, with room to spare. */

@@ -1,5 +1,5 @@
 import { quoteAll } from '../../../common/errors';
-import type { Recipe } from '../recipe';
+import type { Recipe } from '../../ingestion/recipe';
 import { ends, outcomes, readingsAt } from './columns';
 import { dateParts } from './derived';
 import { ingestFlights } from './ingest';

@@ -2,8 +2,8 @@ import { quote, quoteAll, Unprocessable } from '../../../common/errors';
 import { nameColumns } from '../../tables/column-names';
 import type { RawTable, ReadContext } from '../../tables/raw-table';
 import type { SourceFile } from '../../tables/source-file';
-import type { Table } from '../../tables/table';
-import type { Ingestion } from '../ingestion';
+import type { Table } from '../../reading/table';
+import type { Ingestion } from '../../ingestion/ingestion';
 import { type Role, schemas } from './columns';
 
 const roles = Object.keys(schemas) as Role[];
@@ -13,7 +13,7 @@ export type Need = string[];
 
 export const needs = {
   flights: [['origin', 'origin_airport_id']],
-  weather: [['wban'], ['date'], [...schemas.weather.notations.keys()].filter((name) => name !== 'time')],
+  weather: [['wban'], ['date'], [...schemas.weather.numberCodes.keys()].filter((name) => name !== 'time')],
   stations: [['airport', 'airport_id'], ['wban'], ['time_zone']],
 } satisfies Record<Role, Need[]>;
 

@@ -1,8 +1,8 @@
 import { quote, quoteAll, Unprocessable } from '../../../common/errors';
 import type { Database } from '../../tables/database';
 import { literal } from '../../tables/sql';
-import type { Table } from '../../tables/table';
-import { selectSql } from '../../tables/table-set';
+import type { Table } from '../../reading/table';
+import { selectSql } from '../../reading/table-set';
 import { type Clock, clockOf } from './zones';
 
 /** LCD's ids end in the WBAN: 72219013874, 722190-13874, WBAN:13874 and USW00013874. 99999 stands for none. */
@@ -52,14 +52,14 @@ async function readSites(
       else if (JSON.stringify(sites.get(airport)) !== JSON.stringify(site)) repeated.add(airport);
     }
   }
-  const mend =
+  const remedy =
     'Give each airport a WBAN, and an IANA zone such as America/Chicago or a standard offset such as -6.';
   if (sites.size === 0)
     throw new Unprocessable(
-      `No row of ${quote(tables[0].name)} can be used: ${faults[0] ?? 'none has an airport'}. ${mend}`,
+      `No row of ${quote(tables[0].name)} can be used: ${faults[0] ?? 'none has an airport'}. ${remedy}`,
     );
   if (faults.length > 0)
-    warnings.add(`${faults.length} of the station map's rows cannot be used: ${faults[0]}. ${mend}`);
+    warnings.add(`${faults.length} of the station map's rows cannot be used: ${faults[0]}. ${remedy}`);
   if (repeated.size > 0)
     warnings.add(
       `The station map has different rows for ${quoteAll([...repeated], 5)}. The first of each is used.`,

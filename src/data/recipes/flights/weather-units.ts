@@ -1,6 +1,6 @@
 import { quote } from '../../../common/errors';
 import { isBlank } from '../../tables/raw-table';
-import type { Table } from '../../tables/table';
+import type { Table } from '../../reading/table';
 import type { Reading } from './columns';
 
 const kilometresPerMile = 1.609344;

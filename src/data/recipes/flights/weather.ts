@@ -1,11 +1,11 @@
 import { quote, Unprocessable } from '../../../common/errors';
 import type { Database } from '../../tables/database';
 import { literal, parquetRelation } from '../../tables/sql';
-import type { Table } from '../../tables/table';
-import { selectSql, unionSql } from '../../tables/table-set';
+import type { Table } from '../../reading/table';
+import { selectSql, unionSql } from '../../reading/table-set';
 import { readWrittenTime } from '../../values/datetimes';
 import { type Reading, readings } from './columns';
-import { isClockTimeSql } from './notations';
+import { isClockTimeSql } from './number-codes';
 import { missingColumn } from './roles';
 import { wbanSql } from './stations';
 import { firstValues, possibleRanges, readingsSql } from './weather-units';

@@ -1,5 +1,5 @@
 import { quote } from '../../../common/errors';
-import type { ColumnProfile, DatasetSummary } from '../summary';
+import type { ColumnProfile, DatasetSummary } from '../../ingestion/summary';
 
 /** `id`, `row_id`, `PassengerId`, `Serial No.`; but not `paid` or `humid`. */
 function isNamedLikeIdentifier(name: string): boolean {

@@ -1,8 +1,8 @@
 import { quote, quoteAll, Unprocessable } from '../../../common/errors';
-import { selectSql, type TableSet } from '../../tables/table-set';
-import { Ingestion } from '../ingestion';
-import type { Recipe } from '../recipe';
-import type { ColumnProfile } from '../summary';
+import { selectSql, type TableSet } from '../../reading/table-set';
+import { Ingestion } from '../../ingestion/ingestion';
+import type { Recipe } from '../../ingestion/recipe';
+import type { ColumnProfile } from '../../ingestion/summary';
 import { defaultTableFeatures } from './features';
 import { tableRules } from './rules';
 
@@ -34,7 +34,7 @@ export const tableRecipe: Recipe = {
       const summary = await ingestion.store({
         counted: set.tables,
         columns: set.columns,
-        select: () => `SELECT *, ${ingestion.verdictSql([])} FROM (${selectSql(set.tables)})`,
+        select: () => `SELECT *, ${ingestion.dropReasonSql([])} FROM (${selectSql(set.tables)})`,
       });
       for (const { name } of summary.columns.filter(looksLikeSpreadsheetDays)) {
         ingestion.warnings.add(

@@ -1,4 +1,4 @@
-import type { RowRules } from '../row-rules';
+import type { RowRules } from '../../ingestion/row-rules';
 
 /** A table's columns are whatever its file calls them, and nothing is derived. */
 export const tableRules: RowRules = {

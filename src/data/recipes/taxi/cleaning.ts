@@ -1,4 +1,4 @@
-import type { CleaningRule } from '../ingestion';
+import type { CleaningRule } from '../../ingestion/ingestion';
 
 /** The walkthroughs' filter, by the column that each rule needs. A row counts under the first that it fails. */
 export const taxiCleaning = new Map<string, CleaningRule>(

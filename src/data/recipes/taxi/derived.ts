@@ -1,4 +1,4 @@
-import type { DerivedColumn } from '../derived-column';
+import type { DerivedColumn } from '../../ingestion/derived-column';
 
 const day = 86_400;
 const earthRadiusMiles = 3958.8;

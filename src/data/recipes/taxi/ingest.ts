@@ -1,13 +1,13 @@
 import { quoteAll } from '../../../common/errors';
-import { selectSql, unionSql } from '../../tables/table-set';
-import { withDerivedColumns } from '../derived-column';
-import { type CleaningRule, Ingestion } from '../ingestion';
-import type { IngestRequest } from '../recipe';
-import type { DatasetSummary } from '../summary';
+import { selectSql, unionSql } from '../../reading/table-set';
+import { withDerivedColumns } from '../../ingestion/derived-column';
+import { type CleaningRule, Ingestion } from '../../ingestion/ingestion';
+import type { IngestRequest } from '../../ingestion/recipe';
+import type { DatasetSummary } from '../../ingestion/summary';
 import { taxiCleaning } from './cleaning';
 import { newYork, taxiSpellings } from './columns';
 import { taxiDerivations } from './derived';
-import { withHomemadeColumnsRenamed } from './homemade';
+import { withLookalikesRenamed } from './lookalike-columns';
 import { taxiRules } from './rules';
 import { hasFare, type TripSource, tripSources } from './sources';
 
@@ -55,7 +55,7 @@ export function ingestTrips(request: IngestRequest): Promise<DatasetSummary> {
   return Ingestion.run(request, async (ingestion) => {
     const raws = await ingestion.openRaw(request.files);
     const { tables } = ingestion.adopt(
-      raws.map((raw) => withHomemadeColumnsRenamed(raw, request.options.columns, ingestion.warnings)),
+      raws.map((raw) => withLookalikesRenamed(raw, request.options.columns, ingestion.warnings)),
       schema,
     );
     ingestion.checkMappings();
@@ -64,7 +64,7 @@ export function ingestTrips(request: IngestRequest): Promise<DatasetSummary> {
     const present = new Set(sources.flatMap(columnsOf));
     const sourceSql = (source: TripSource) => {
       const { select } = withDerivedColumns(source.select(), source.columns, taxiDerivations);
-      return `SELECT *, ${ingestion.verdictSql(request.clean ? rulesFor(source) : [])} FROM (${select})`;
+      return `SELECT *, ${ingestion.dropReasonSql(request.clean ? rulesFor(source) : [])} FROM (${select})`;
     };
     const summary = await ingestion.store({
       counted: sources.flatMap((source) => source.tables),

@@ -1,5 +1,5 @@
 import { quote } from '../../../common/errors';
-import type { Recipe } from '../recipe';
+import type { Recipe } from '../../ingestion/recipe';
 import { ingestTrips } from './ingest';
 
 const walkthroughFeatures = [

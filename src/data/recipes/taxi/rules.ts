@@ -3,7 +3,7 @@ import type { ColumnType, Parser } from '../../values/cell';
 import { parseDateTime } from '../../values/datetimes';
 import { columnNamer } from '../../values/names';
 import { parseNumber } from '../../values/numbers';
-import type { RowRules } from '../row-rules';
+import type { RowRules } from '../../ingestion/row-rules';
 import { newYork, taxiColumns, taxiSpellings } from './columns';
 import { taxiDerivations } from './derived';
 

@@ -1,7 +1,7 @@
 import { quote, quoteAll, Unprocessable } from '../../../common/errors';
 import { identifier } from '../../tables/sql';
-import type { Table } from '../../tables/table';
-import { runsOf, selectSql } from '../../tables/table-set';
+import type { Table } from '../../reading/table';
+import { runsOf, selectSql } from '../../reading/table-set';
 
 /** Trips in one layout: some like files, or the raw 2013 trip files joined to their fare files. */
 export interface TripSource {
@@ -40,11 +40,11 @@ function joined(tables: Table[], fares: Table[]): TripSource {
 }
 
 function missingFare(table: Table): Unprocessable {
-  const mend = isTripHalf(table)
+  const remedy = isTripHalf(table)
     ? 'Send its trip_fare file with it, or map the column with ?columns=fare_amount:NAME.'
     : 'Map it with ?columns=fare_amount:NAME or, if these are no taxi trips, use ?recipe=table.';
   return new Unprocessable(
-    `Column "fare_amount" is missing from ${quote(table.name)}. Found: ${quoteAll(table.raw.header)}. ${mend}`,
+    `Column "fare_amount" is missing from ${quote(table.name)}. Found: ${quoteAll(table.raw.header)}. ${remedy}`,
   );
 }
 

@@ -44,10 +44,10 @@ describe('flight files', () => {
   });
 
   it("reads a long download that starts on an ambiguous date in one pass, by BTS's order", async () => {
-    const { mended, stored, warnings } = await load({
+    const { rewritten, stored, warnings } = await load({
       flights: csvOf(flightHeader, () => '7/4/2013 12:00:00 AM,UA,JFK,LAX,0905,2400,1.00'),
     });
-    expect([mended, warnings]).toEqual([false, []]);
+    expect([rewritten, warnings]).toEqual([false, []]);
     expect((await stored(`DISTINCT ${tenColumns}`)).map(Object.values)).toEqual([expected]);
   });
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { flightDerivations } from '../../../../src/data/recipes/flights/derived';
-import { isClockTime, isClockTimeSql, noaaNotation } from '../../../../src/data/recipes/flights/notations';
+import { isClockTime, isClockTimeSql, noaaCodes } from '../../../../src/data/recipes/flights/number-codes';
 import { literal } from '../../../../src/data/tables/sql';
 import { useTables } from '../../../support/tables';
 
@@ -51,8 +51,8 @@ describe('the SQL and TypeScript forms', () => {
   it("of NOAA's marks agree", async () => {
     const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'01.-sVRMT*'), maxLength: 4 }), 1000);
     const written = texts.map((text) => [literal(text)]);
-    expect(await evaluate(([text]) => noaaNotation.sql(text), written)).toEqual(
-      texts.map((text) => noaaNotation.plain(text)),
+    expect(await evaluate(([text]) => noaaCodes.sql(text), written)).toEqual(
+      texts.map((text) => noaaCodes.plain(text)),
     );
   });
 });

@@ -1,4 +1,4 @@
-import type { IngestRequest } from '../../../../src/data/recipes/recipe';
+import type { IngestRequest } from '../../../../src/data/ingestion/recipe';
 import { useTables } from '../../../support/tables';
 
 export const flightHeader = 'FL_DATE,OP_UNIQUE_CARRIER,ORIGIN,DEST,CRS_DEP_TIME,CRS_ARR_TIME,ARR_DEL15';

@@ -1,6 +1,6 @@
-import { quote } from '../../../common/errors';
-import type { Cell } from '../../values/cell';
-import { requireColumnCount } from '../column-names';
+import { quote } from '../../common/errors';
+import type { Cell } from '../values/cell';
+import { requireColumnCount } from '../tables/column-names';
 import {
   firstRecords,
   inParts,
@@ -9,7 +9,7 @@ import {
   type RawTable,
   type ReadContext,
   sampleRows,
-} from '../raw-table';
+} from '../tables/raw-table';
 import { findLayout, type Layout } from './header';
 
 type Batches = ReturnType<RawTable['records']>;

@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
-import { InvalidInput, quote, quoteAll } from '../../../common/errors';
-import type { Cell } from '../../values/cell';
-import { formatDateTime, fromSpreadsheetDays } from '../../values/datetimes';
-import { requireColumnCount } from '../column-names';
-import type { PlainFile, RawRecord, RawTable, ReadContext } from '../raw-table';
+import { InvalidInput, quote, quoteAll } from '../../common/errors';
+import type { Cell } from '../values/cell';
+import { formatDateTime, fromSpreadsheetDays } from '../values/datetimes';
+import { requireColumnCount } from '../tables/column-names';
+import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
 import { openGrid } from './grid';
 import { readXml, streamXml, type XmlVisitor } from './xml';
 

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import iconv from 'iconv-lite';
-import { Tokenizer } from '../../../src/data/tables/formats/tokenizer';
+import { Tokenizer } from '../../../src/data/formats/tokenizer';
 import { useTables } from '../../support/tables';
 
 const { file, read, ingest } = useTables();
@@ -118,14 +118,14 @@ describe('a table saved in any dialect', () => {
     );
   });
 
-  it('is stored alike whether DuckDB reads it directly or it is mended', async () => {
+  it('is stored alike whether DuckDB reads it directly or it is rewritten', async () => {
     const paths = new Set<boolean>();
     await fc.assert(
       fc.asyncProperty(fc.array(row, { minLength: 10 }), nearlyPlainDialect, async (some, dialect) => {
         const rows = [...Array.from({ length: 2500 }, (_, i) => some[i % some.length]), anchor];
-        const { stored, mended } = await ingest('table', file(render(rows, dialect)));
+        const { stored, rewritten } = await ingest('table', file(render(rows, dialect)));
         expect(JSON.stringify(await stored())).toBe(JSON.stringify(rows));
-        paths.add(mended);
+        paths.add(rewritten);
       }),
       { numRuns: 30, endOnFailure: true },
     );

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { SaxesParser } from 'saxes';
-import { quote, Unprocessable } from '../../../common/errors';
-import type { PlainFile } from '../raw-table';
+import { quote, Unprocessable } from '../../common/errors';
+import type { PlainFile } from '../tables/raw-table';
 
 /** Names come without their namespace prefixes. `path` holds the open elements, outermost first. */
 export interface XmlVisitor {

@@ -6,10 +6,10 @@ import {
 } from '../values/categories';
 import type { ColumnType } from '../values/cell';
 import { missingSpellings } from '../values/missing';
-import { literal } from './sql';
+import { literal } from '../tables/sql';
 
 /** Stops the query, so that the file is read again value by value. */
-export const giveUp = `error('an unusual value')`;
+export const failSql = `error('an unusual value')`;
 
 /** What JavaScript's `trim` removes. */
 const space = String.raw`[\s\x0b\pZ\x{feff}]`;
@@ -72,7 +72,7 @@ export function categorySql(
 
 /** A double as stored: NaN is missing, and infinity is a bad value. */
 export function finiteSql(double: string): string {
-  return `CASE WHEN isfinite(${double}) THEN ${double} WHEN isinf(${double}) THEN ${giveUp} END`;
+  return `CASE WHEN isfinite(${double}) THEN ${double} WHEN isinf(${double}) THEN ${failSql} END`;
 }
 
 /** Fails on a value that a dataset cannot hold. */
@@ -80,5 +80,5 @@ export function checkedSql(value: string, type: ColumnType): string {
   if (type === 'category') return value;
   const isSound =
     type === 'number' ? `isfinite(${value})` : `isfinite(${value}) AND year(${value}) BETWEEN 1000 AND 9999`;
-  return `CASE WHEN NOT (${isSound}) THEN ${giveUp} ELSE ${value} END`;
+  return `CASE WHEN NOT (${isSound}) THEN ${failSql} ELSE ${value} END`;
 }

@@ -2,10 +2,10 @@ import type { Cell } from '../values/cell';
 import { isMissingCategory } from '../values/missing';
 import { isPlainNumber } from '../values/numbers';
 import type { ColumnPlan } from './cell-reader';
-import { textSql } from './formats/parquet';
-import type { RawTable } from './raw-table';
-import { identifier, literal } from './sql';
-import { categorySql, finiteSql, giveUp } from './value-sql';
+import { textSql } from '../formats/parquet';
+import type { RawTable } from '../tables/raw-table';
+import { identifier, literal } from '../tables/sql';
+import { categorySql, finiteSql, failSql } from './value-sql';
 
 /** A SELECT of named, typed columns from a file. Files with the same one are read as one list. */
 export interface Scan {
@@ -52,10 +52,10 @@ function numberSql(column: string, type: string, texts: string[], { mark }: Colu
     : undefined;
 }
 
-function notatedSql(column: string, texts: string[], { mark, notation }: ColumnPlan): string | undefined {
-  const plain = texts.map((text) => notation!.plain(text.trim()));
+function codedNumberSql(column: string, texts: string[], { mark, codes }: ColumnPlan): string | undefined {
+  const plain = texts.map((text) => codes!.plain(text.trim()));
   if (mark !== 'point' || !plain.every((text) => text === '' || isPlainNumber(text))) return undefined;
-  const rewritten = `nullif(${notation!.sql!(`trim(${column})`)}, '')::DOUBLE`;
+  const rewritten = `nullif(${codes!.sql!(`trim(${column})`)}, '')::DOUBLE`;
   return finiteSql(`coalesce(TRY_CAST(${column} AS DOUBLE), ${rewritten})`);
 }
 
@@ -102,12 +102,12 @@ export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: Com
     if (plan.type === 'category')
       return categorySql(textSql(column, type), commonValues(plan), plan.spellings);
     if (plan.type === 'datetime') return dateTimeSql(column, type, textsOf(plan), plan);
-    if (plan.notation?.sql && type === 'VARCHAR') return notatedSql(column, textsOf(plan), plan);
+    if (plan.codes?.sql && type === 'VARCHAR') return codedNumberSql(column, textsOf(plan), plan);
     const sql = numberSql(column, type, textsOf(plan), plan);
     if (!sql || direct?.types || constant !== undefined) {
       // An integer that a double cannot hold is an identifier, which a closer look will find.
       return sql && type.endsWith('BIGINT')
-        ? `CASE WHEN ${column} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53} THEN ${giveUp} ELSE ${sql} END`
+        ? `CASE WHEN ${column} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53} THEN ${failSql} ELSE ${sql} END`
         : sql;
     }
     types[plan.position] = 'DOUBLE';
@@ -118,7 +118,7 @@ export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: Com
   if (values.includes(undefined)) return undefined;
   const columns = plans.map(({ name }, i) => `${values[i]} AS ${identifier(name)}`).join(', ');
   const blank = types.map((_, column) => `c${column} IS NULL`).join(' AND ');
-  const filter = direct.types ? '' : `WHERE CASE WHEN ${blank} THEN ${giveUp} ELSE true END`;
+  const filter = direct.types ? '' : `WHERE CASE WHEN ${blank} THEN ${failSql} ELSE true END`;
   return {
     path: direct.path,
     select: (paths) =>

@@ -5,8 +5,8 @@ import { pipeline } from 'node:stream/promises';
 import { crc32, createGunzip } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import { openPromise } from 'yauzl';
-import { messageOf, quote, TipjarError, TooLarge, Unprocessable } from '../../../common/errors';
-import type { PlainFile, ReadContext } from '../raw-table';
+import { messageOf, quote, TipjarError, TooLarge, Unprocessable } from '../../common/errors';
+import type { PlainFile, ReadContext } from '../tables/raw-table';
 
 type Bytes = AsyncIterable<Uint8Array>;
 

@@ -1,4 +1,4 @@
-import { isBlank, type RawRecord } from '../raw-table';
+import { isBlank, type RawRecord } from '../tables/raw-table';
 import { commonestLength, isQuantity } from './header';
 import type { TextFile } from './text';
 import { type Dialect, Tokenizer } from './tokenizer';

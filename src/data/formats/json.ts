@@ -1,6 +1,6 @@
-import { quote, Unprocessable } from '../../../common/errors';
-import type { Cell } from '../../values/cell';
-import { requireColumnCount } from '../column-names';
+import { quote, Unprocessable } from '../../common/errors';
+import type { Cell } from '../values/cell';
+import { requireColumnCount } from '../tables/column-names';
 import {
   firstRecords,
   inParts,
@@ -8,7 +8,7 @@ import {
   type RawTable,
   type ReadContext,
   sampleRows,
-} from '../raw-table';
+} from '../tables/raw-table';
 import { openGrid } from './grid';
 import { isObject, type JsonItem, type JsonObject, jsonItems } from './json-items';
 import type { TextFile } from './text';

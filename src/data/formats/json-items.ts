@@ -1,4 +1,4 @@
-import { quote, TooLarge, Unprocessable } from '../../../common/errors';
+import { quote, TooLarge, Unprocessable } from '../../common/errors';
 import type { TextFile } from './text';
 
 export type JsonObject = Record<string, unknown>;
@@ -33,7 +33,7 @@ function parse(text: string): unknown {
   try {
     if (!longInteger.test(text)) return JSON.parse(text);
   } catch {
-    // Tried again below, mended.
+    // Tried again below, more leniently.
   }
   try {
     return JSON.parse(

@@ -2,10 +2,10 @@ import { quote, quoteAll, Unprocessable } from '../../common/errors';
 import type { ColumnType } from '../values/cell';
 import { nameKey } from '../values/names';
 import { cellReader } from './cell-reader';
-import { nameColumns, requireColumnCount, requireMappedColumns } from './column-names';
+import { nameColumns, requireColumnCount, requireMappedColumns } from '../tables/column-names';
 import type { CommonValues } from './direct-plan';
-import type { RawTable, ReadContext } from './raw-table';
-import { pathLiteral } from './sql';
+import type { RawTable, ReadContext } from '../tables/raw-table';
+import { pathLiteral } from '../tables/sql';
 import { inferType } from './survey';
 import { Table, type TableSchema } from './table';
 
@@ -95,7 +95,7 @@ export class TableSet {
     );
   }
 
-  /** Gives every table its scan. Mending one file can change a column's type, and so the scans of the others. */
+  /** Gives every table its scan. Rewriting one file can change a column's type, and so the scans of the others. */
   async prepare(onRows: (table: Table, rows: number) => void): Promise<void> {
     const commonValues = this.commonValues();
     for (let learnt = true; learnt;) {
@@ -107,7 +107,7 @@ export class TableSet {
     }
   }
 
-  /** Call when no more files will be mended. */
+  /** Call when no more files will be rewritten. */
   report(): void {
     for (const table of this.tables) table.report();
     for (const name of this.columns) {

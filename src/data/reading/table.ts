@@ -2,15 +2,15 @@ import { rm } from 'node:fs/promises';
 import { quote, Unprocessable } from '../../common/errors';
 import type { Spellings } from '../values/categories';
 import type { ColumnType } from '../values/cell';
-import type { Notation } from '../values/notation';
+import type { NumberCodes } from '../values/number-codes';
 import type { ColumnPlan } from './cell-reader';
-import { chooseConventions, type Doubt, reportDoubts } from './conventions';
-import type { Database } from './database';
+import { chooseConventions, type Ambiguity, reportAmbiguities } from './conventions';
+import type { Database } from '../tables/database';
 import { type CommonValues, planScan, type Scan } from './direct-plan';
-import { type Loss, mend, type Mended } from './mend';
-import type { RawRecord, RawTable, ReadContext } from './raw-table';
-import { declaredMissing } from './read-options';
-import { identifier, pathLiteral } from './sql';
+import { type Loss, rewrite, type Rewritten } from './rewrite';
+import type { RawRecord, RawTable, ReadContext } from '../tables/raw-table';
+import { declaredMissing } from '../tables/read-options';
+import { identifier, pathLiteral } from '../tables/sql';
 import { ColumnSurvey, inferType } from './survey';
 import { checkedSql } from './value-sql';
 
@@ -20,7 +20,7 @@ export interface TableSchema {
   columnName(given: string): string;
   types: ReadonlyMap<string, ColumnType>;
   spellings?: ReadonlyMap<string, Spellings>;
-  notations?: ReadonlyMap<string, Notation>;
+  numberCodes?: ReadonlyMap<string, NumberCodes>;
   /** Other columns are typed by all their values, or left out. */
   others: 'infer' | 'ignore';
   /** The IANA zone to which times with an offset are converted. */
@@ -29,7 +29,7 @@ export interface TableSchema {
 
 /**
  * One file of a dataset. It is first trusted to go on as it starts, and DuckDB reads it directly. If its start is
- * odd, or DuckDB fails on it, it is mended: surveyed whole, and rewritten without its unreadable rows.
+ * odd, or DuckDB fails on it, it is rewritten: surveyed whole, and rewritten without its unreadable rows.
  */
 export class Table {
   /** The recipe's names for its columns, and their places in the file. */
@@ -37,10 +37,10 @@ export class Table {
   scan?: Scan;
   private surveys = new Map<string, ColumnSurvey>();
   private surveyedWhole: boolean;
-  private trusted: boolean;
-  private mended?: Mended & { plans: string };
+  private mayScanDirectly: boolean;
+  private rewritten?: Rewritten & { plans: string };
   private plans: ColumnPlan[] = [];
-  private doubts: Doubt[] = [];
+  private ambiguities: Ambiguity[] = [];
 
   constructor(
     readonly raw: RawTable,
@@ -54,7 +54,7 @@ export class Table {
     });
     this.startSurvey()(raw.sample);
     this.surveyedWhole = raw.complete;
-    this.trusted = !context.options.missing;
+    this.mayScanDirectly = !context.options.missing;
   }
 
   get name(): string {
@@ -66,12 +66,12 @@ export class Table {
   }
 
   get isDirect(): boolean {
-    return this.scan !== this.mended;
+    return this.scan !== this.rewritten;
   }
 
   /** Its unreadable rows, by reason. */
   get losses(): Map<string, Loss> {
-    return this.mended?.losses ?? new Map<string, Loss>();
+    return this.rewritten?.losses ?? new Map<string, Loss>();
   }
 
   has(column: string): boolean {
@@ -92,8 +92,8 @@ export class Table {
     );
   }
 
-  distrust(): void {
-    this.trusted = false;
+  disableDirectScan(): void {
+    this.mayScanDirectly = false;
   }
 
   /** Makes `scan` give the columns as these types. True if it learnt something that may change them. */
@@ -104,34 +104,34 @@ export class Table {
   ): Promise<boolean> {
     const plans = (this.plans = this.plan(types));
     this.scan =
-      this.trusted && !this.needsWholeSurvey() ? planScan(this.raw, plans, commonValues) : undefined;
+      this.mayScanDirectly && !this.needsWholeSurvey() ? planScan(this.raw, plans, commonValues) : undefined;
     if (this.scan) return false;
-    this.distrust();
+    this.disableDirectScan();
     const learns = !this.surveyedWhole;
-    if (this.mended?.plans !== JSON.stringify(plans)) {
-      if (this.mended) await rm(this.mended.path);
+    if (this.rewritten?.plans !== JSON.stringify(plans)) {
+      if (this.rewritten) await rm(this.rewritten.path);
       const survey = learns ? this.startSurvey() : undefined;
       let rows = 0;
-      const mended = await mend(this.raw, plans, this.context, (batch) => {
+      const rewritten = await rewrite(this.raw, plans, this.context, (batch) => {
         survey?.(batch);
         onRows((rows += batch.length));
       });
-      this.mended = { ...mended, plans: JSON.stringify(plans) };
+      this.rewritten = { ...rewritten, plans: JSON.stringify(plans) };
       this.surveyedWhole = true;
     }
-    this.scan = this.mended;
+    this.scan = this.rewritten;
     return learns;
   }
 
   /** Once the types are settled: raises what the file left in doubt, and refuses it if most of its rows are lost. */
   report(): void {
-    reportDoubts(this.doubts, this.context.warnings);
+    reportAmbiguities(this.ambiguities, this.context.warnings);
     const losses = [...this.losses.values()].sort((a, b) => b.count - a.count);
     const lost = losses.reduce((sum, { count }) => sum + count, 0);
-    if (!this.mended || lost <= this.mended.rows / 2) return;
+    if (!this.rewritten || lost <= this.rewritten.rows / 2) return;
     throw new Unprocessable(
-      `${lost} of the ${this.mended.rows} rows of ${quote(this.name)} cannot be read: ${losses[0].example}. ` +
-        'Mend the file, or say how to read it with ?columns=, ?separator=, ?decimal= or ?dateOrder=.',
+      `${lost} of the ${this.rewritten.rows} rows of ${quote(this.name)} cannot be read: ${losses[0].example}. ` +
+        'Correct the file, or say how to read it with ?columns=, ?separator=, ?decimal= or ?dateOrder=.',
     );
   }
 
@@ -143,19 +143,19 @@ export class Table {
         survey.placeholders > 0 && survey.numbers + survey.datetimes + survey.texts === 0;
       return onlyPlaceholders || inferType([survey]).exception !== undefined;
     };
-    return !this.surveyedWhole && (this.doubts.length > 0 || [...this.surveys].some(isOpen));
+    return !this.surveyedWhole && (this.ambiguities.length > 0 || [...this.surveys].some(isOpen));
   }
 
   private plan(types: ReadonlyMap<string, ColumnType>): ColumnPlan[] {
     const columns = [...this.surveys].map(([name, survey]) => ({ name, survey, type: types.get(name)! }));
-    const { conventions, doubts } = chooseConventions(this.raw, columns, this.context.options);
-    this.doubts = doubts;
+    const { conventions, ambiguities } = chooseConventions(this.raw, columns, this.context.options);
+    this.ambiguities = ambiguities;
     return columns.map(({ name, type }, i) => ({
       name,
       type,
       position: this.positions.get(name)!,
       spellings: this.schema.spellings?.get(name),
-      notation: this.schema.notations?.get(name),
+      codes: this.schema.numberCodes?.get(name),
       timeZone: this.schema.timeZone,
       ...conventions[i],
     }));

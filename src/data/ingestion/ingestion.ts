@@ -1,12 +1,12 @@
 import { rm } from 'node:fs/promises';
 import { quote, Unprocessable } from '../../common/errors';
 import { type Database, openDatabase } from '../tables/database';
-import { openRawTables } from '../tables/formats/open';
+import { openRawTables } from '../formats/open';
 import type { RawTable, ReadContext } from '../tables/raw-table';
 import type { SourceFile } from '../tables/source-file';
 import { identifier, literal } from '../tables/sql';
-import type { Table, TableSchema } from '../tables/table';
-import { TableSet } from '../tables/table-set';
+import type { Table, TableSchema } from '../reading/table';
+import { TableSet } from '../reading/table-set';
 import type { DateOrder } from '../values/datetimes';
 import { type Profile, profileColumns } from './profile';
 import type { IngestRequest } from './recipe';
@@ -23,12 +23,12 @@ export interface StorePlan {
   counted: Table[];
   /** The dataset's columns, in order. */
   columns: string[];
-  /** A query over `selectSql(tables)` that gives those columns and `Ingestion.verdictSql`. It may be asked for again. */
+  /** A query over `selectSql(tables)` that gives those columns and `Ingestion.dropReasonSql`. It may be asked for again. */
   select: () => string | Promise<string>;
 }
 
 /** No file's column has this name, since theirs are trimmed. */
-const verdict = identifier(' dropped');
+const dropReason = identifier(' dropped');
 const maxExamples = 5;
 const maxWarnings = 50;
 /** Each thread holds whole row groups in memory, so a wide table gets short ones. */
@@ -115,18 +115,18 @@ export class Ingestion {
   }
 
   /** A SELECT item that marks each row with the first rule that it fails. */
-  verdictSql(rules: CleaningRule[]): string {
+  dropReasonSql(rules: CleaningRule[]): string {
     const cases = rules.map(({ reason, keeps }) => {
       if (!this.reasons.includes(reason)) this.reasons.push(reason);
       return `WHEN (${keeps}) IS NOT TRUE THEN ${this.reasons.indexOf(reason)}`;
     });
-    if (rules.length === 0) return `NULL::INTEGER AS ${verdict}`;
+    if (rules.length === 0) return `NULL::INTEGER AS ${dropReason}`;
     const keepsAll = rules.map(({ keeps }) => `(${keeps})`).join(' AND ');
-    return `CASE WHEN ${keepsAll} THEN NULL ${cases.join(' ')} END AS ${verdict}`;
+    return `CASE WHEN ${keepsAll} THEN NULL ${cases.join(' ')} END AS ${dropReason}`;
   }
 
   async store(plan: StorePlan): Promise<Omit<DatasetSummary, 'warnings'>> {
-    const { kept, columns, warnings } = await this.copyUntilItHolds(plan);
+    const { kept, columns, warnings } = await this.copyWithRetries(plan);
     for (const set of this.sets) set.report();
     const rows = await this.countRows(plan.counted, kept);
     if (kept === 0) {
@@ -139,11 +139,13 @@ export class Ingestion {
     return { rows, columns };
   }
 
-  /** A failure is first put down to the files that DuckDB read directly. Those that fail alone are mended. */
-  private async copyUntilItHolds(plan: StorePlan): Promise<Profile & { kept: number }> {
+  /** A failure is first put down to the files that DuckDB read directly. Those that fail alone are rewritten. */
+  private async copyWithRetries(plan: StorePlan): Promise<Profile & { kept: number }> {
     for (;;) {
       for (const set of this.sets) {
-        await set.prepare(({ name }, rows) => this.progress(0, `Mending ${name}: ${rows} rows`));
+        await set.prepare(({ name }, rows) =>
+          this.progress(0, `Reading value by value from ${name}: ${rows} rows`),
+        );
       }
       try {
         const kept = await this.copy(plan);
@@ -153,12 +155,12 @@ export class Ingestion {
         profile.columns.forEach(requireSound);
         return { kept, ...profile };
       } catch (error) {
-        const suspects = this.sets.flatMap(({ tables }) => tables.filter((table) => table.isDirect));
-        const culprits: Table[] = [];
-        for (const table of suspects)
-          if (suspects.length === 1 || (await table.failsAlone(this.database))) culprits.push(table);
-        if (culprits.length === 0) throw error;
-        for (const table of culprits) table.distrust();
+        const direct = this.sets.flatMap(({ tables }) => tables.filter((table) => table.isDirect));
+        const failing: Table[] = [];
+        for (const table of direct)
+          if (direct.length === 1 || (await table.failsAlone(this.database))) failing.push(table);
+        if (failing.length === 0) throw error;
+        for (const table of failing) table.disableDirectScan();
       }
     }
   }
@@ -167,7 +169,7 @@ export class Ingestion {
   private async copy({ select, columns }: StorePlan): Promise<number> {
     const query = await select();
     for (const i of this.reasons.keys()) await this.database.run(`CREATE OR REPLACE SEQUENCE dropped_${i}`);
-    const counters = this.reasons.map((_, i) => `WHEN ${verdict} = ${i} THEN nextval('dropped_${i}') < 0`);
+    const counters = this.reasons.map((_, i) => `WHEN ${dropReason} = ${i} THEN nextval('dropped_${i}') < 0`);
     const groupRows = Math.min(usualGroupRows, Math.ceil(maxGroupCells / columns.length));
     const { connection } = this.database;
     const report = () => this.progress(0.009 * connection.progress.percentage, 'Reading the rows');
@@ -175,7 +177,7 @@ export class Ingestion {
     try {
       const [[kept]] = await this.database.rows<[bigint]>(
         `COPY (SELECT ${columns.map(identifier).join(', ')} FROM (${query})
-           WHERE CASE WHEN ${verdict} IS NULL THEN true ${counters.join(' ')} END)
+           WHERE CASE WHEN ${dropReason} IS NULL THEN true ${counters.join(' ')} END)
          TO ${literal(this.request.output)} (FORMAT parquet, USE_TMP_FILE false, WRITE_BLOOM_FILTER false, ROW_GROUP_SIZE ${groupRows})`,
       );
       return Number(kept);

@@ -1,9 +1,9 @@
 import type { DuckDBValue } from '@duckdb/node-api';
-import { messageOf, quote, Unprocessable } from '../../../common/errors';
-import type { Cell } from '../../values/cell';
-import type { Database } from '../database';
-import type { PlainFile, RawRecord, RawTable, ReadContext } from '../raw-table';
-import { identifier, pathLiteral } from '../sql';
+import { messageOf, quote, Unprocessable } from '../../common/errors';
+import type { Cell } from '../values/cell';
+import type { Database } from '../tables/database';
+import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
+import { identifier, pathLiteral } from '../tables/sql';
 
 /** Only text columns need their values looked at, and a folder may hold thousands of parts. */
 const sampleRows = 100;

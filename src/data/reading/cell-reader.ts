@@ -10,11 +10,11 @@ import {
   type WrittenTime,
 } from '../values/datetimes';
 import { isMissingQuantity } from '../values/missing';
-import { inPlainNotation, type Notation } from '../values/notation';
+import { decodeNumberCodes, type NumberCodes } from '../values/number-codes';
 import { parseNumber, readNumber } from '../values/numbers';
 import type { Convention } from './conventions';
-import type { ReadContext } from './raw-table';
-import { declaredMissing } from './read-options';
+import type { ReadContext } from '../tables/raw-table';
+import { declaredMissing } from '../tables/read-options';
 
 /** How to read one column of one file. */
 export interface ColumnPlan extends Convention {
@@ -23,7 +23,7 @@ export interface ColumnPlan extends Convention {
   position: number;
   type: ColumnType;
   spellings?: Spellings;
-  notation?: Notation;
+  codes?: NumberCodes;
   /** The zone to which a time with an offset is converted. With none, it becomes UTC and says so. */
   timeZone?: string;
 }
@@ -70,11 +70,11 @@ function dateTimeReader(
 }
 
 function readerByType(plan: ColumnPlan, context: ReadContext): CellReader {
-  const { type, mark, spellings, notation } = plan;
+  const { type, mark, spellings, codes } = plan;
   if (type === 'datetime') return dateTimeReader(plan, context);
   if (type === 'number')
     return (cell) =>
-      cell === null || Number.isNaN(cell) ? null : parseNumber(inPlainNotation(cell, notation), mark);
+      cell === null || Number.isNaN(cell) ? null : parseNumber(decodeNumberCodes(cell, codes), mark);
   return (cell) => {
     if (cell === null || Number.isNaN(cell)) return null;
     return spellings ? parseSpelledCategory(cell, spellings) : parseCategory(cell);

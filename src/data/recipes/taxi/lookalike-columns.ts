@@ -1,5 +1,5 @@
 import { quote } from '../../../common/errors';
-import { isQuantity } from '../../tables/formats/header';
+import { isQuantity } from '../../formats/header';
 import type { RawTable } from '../../tables/raw-table';
 import { readWrittenTime } from '../../values/datetimes';
 import { isMissingQuantity } from '../../values/missing';
@@ -14,7 +14,7 @@ function holdsMostly(table: RawTable, position: number, fits: (text: string) => 
 }
 
 /** Why a column cannot be what its name suggests, if so. */
-function objection(table: RawTable, position: number, names: string[]): string | undefined {
+function mismatchOf(table: RawTable, position: number, names: string[]): string | undefined {
   const [given, name] = [table.header[position], names[position]];
   if (
     name === 'trip_time_in_secs' &&
@@ -36,14 +36,14 @@ function objection(table: RawTable, position: number, names: string[]): string |
  * People add columns of their own under likely names: `weekday` as "Monday", `pickup_time` with no date, `trip_time` in
  * minutes. Such a column is kept under another name, where it neither misleads the recipe nor costs the file its rows.
  */
-export function withHomemadeColumnsRenamed(
+export function withLookalikesRenamed(
   table: RawTable,
   mappings: string | undefined,
   warnings: Set<string>,
 ): RawTable {
   const names = table.header.map((given) => taxiRules.columnName(given));
   const header = table.header.map((given, position) => {
-    const reason = !mappings?.includes(given) && objection(table, position, names);
+    const reason = !mappings?.includes(given) && mismatchOf(table, position, names);
     if (!reason) return given;
     warnings.add(
       `Column ${quote(given)} of ${quote(table.name)} was not taken for ${names[position]}: ${reason}. It is kept as ${quote(`${given}_given`)}.`,

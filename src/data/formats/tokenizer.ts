@@ -1,4 +1,4 @@
-import type { RawRecord } from '../raw-table';
+import type { RawRecord } from '../tables/raw-table';
 
 export interface Dialect {
   /** One character. A space stands for any run of spaces. */

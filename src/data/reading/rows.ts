@@ -2,16 +2,16 @@ import { quote, quoteAll, Unprocessable } from '../../common/errors';
 import { BadValue, type Cell, type ColumnType } from '../values/cell';
 import { nameKey } from '../values/names';
 import { cellReader, type CellReader } from './cell-reader';
-import { nameColumns, requireMappedColumns } from './column-names';
-import { chooseConventions, reportDoubts } from './conventions';
-import { type Database, openDatabase } from './database';
-import { openRawTables } from './formats/open';
-import { isNested } from './formats/parquet';
-import { faultMessages, type RawRecord, type RawTable, type ReadContext } from './raw-table';
-import type { ReadLimits, ReadOptions } from './read-options';
-import type { SourceFile } from './source-file';
+import { nameColumns, requireMappedColumns } from '../tables/column-names';
+import { chooseConventions, reportAmbiguities } from './conventions';
+import { type Database, openDatabase } from '../tables/database';
+import { openRawTables } from '../formats/open';
+import { isNested } from '../formats/parquet';
+import { faultMessages, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
+import type { ReadLimits, ReadOptions } from '../tables/read-options';
+import type { SourceFile } from '../tables/source-file';
 import { ColumnSurvey } from './survey';
-import type { OutputColumn } from './writer';
+import type { OutputColumn } from '../tables/writer';
 
 export interface RowsRequest {
   options: ReadOptions;
@@ -101,8 +101,8 @@ async function readersFor(
     }
     if (isSettled()) break;
   }
-  const { conventions, doubts } = chooseConventions(table, columns, context.options);
-  reportDoubts(doubts, context.warnings);
+  const { conventions, ambiguities } = chooseConventions(table, columns, context.options);
+  reportAmbiguities(ambiguities, context.warnings);
   return wanted.map((column, i) => cellReader({ ...column, ...conventions[i] }, context));
 }
 

@@ -1,10 +1,10 @@
 import { literal } from '../../tables/sql';
-import type { Notation } from '../../values/notation';
+import type { NumberCodes } from '../../values/number-codes';
 
 const withColon = /^(\d\d?):(\d\d)(?::\d\d)?(?: ?([ap])\.?m\.?)?$/i;
 
 /** BTS and NOAA write 17:05 as 1705. A spreadsheet may have made it `17:05:00` or `5:05 PM`. */
-export const clockNotation: Notation = {
+export const clockCodes: NumberCodes = {
   plain(text) {
     const [, hour, minute, half] = withColon.exec(text) ?? [];
     if (!hour) return text;
@@ -18,7 +18,7 @@ export const isClockTime = (time: number): boolean =>
 export const isClockTimeSql = (time: string): string =>
   `(${time} = floor(${time}) AND ${time} BETWEEN 0 AND 2400 AND ${time} % 100 < 60)`;
 
-export const flagNotation: Notation = {
+export const flagCodes: NumberCodes = {
   plain: (text) => (/^(true|yes)$/i.test(text) ? '1' : /^(false|no)$/i.test(text) ? '0' : text),
 };
 
@@ -26,7 +26,7 @@ export const flagNotation: Notation = {
 const noaaMarks = String.raw`^(?:[MmT]|VRB?|\*+)$|(\d)[sV*]{1,2}$`;
 const noaaPattern = new RegExp(noaaMarks);
 
-export const noaaNotation: Notation = {
+export const noaaCodes: NumberCodes = {
   plain: (text) => text.replace(noaaPattern, '$1'),
   sql: (text) => `regexp_replace(${text}, ${literal(noaaMarks)}, '\\1')`,
 };

@@ -1,7 +1,7 @@
-import { quote, quoteAll, Unprocessable, UnsupportedMedia } from '../../../common/errors';
-import { requireColumnCount } from '../column-names';
-import type { PlainFile, RawRecord, RawTable, ReadContext } from '../raw-table';
-import type { SourceFile } from '../source-file';
+import { quote, quoteAll, Unprocessable, UnsupportedMedia } from '../../common/errors';
+import { requireColumnCount } from '../tables/column-names';
+import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
+import type { SourceFile } from '../tables/source-file';
 import { openDelimited } from './delimited';
 import { openJson } from './json';
 import { looksLikeJson } from './json-items';
@@ -16,7 +16,7 @@ const maxFullySampled = 100;
 const smallSampleRows = 20;
 
 /** What Spark, macOS and Windows leave beside data. */
-const bookkeeping =
+const sidecarFile =
   /(^|\/)(__MACOSX\/|(\.[^/]*|_SUCCESS|_(common_)?metadata|_(committed|started)_\d+|Thumbs\.db)$)|\.crc$/;
 const documentation = /(^|\/)(readme|licen[cs]e)[^/]*$|\.(md|html?|pdf|docx?|png|jpe?g|names)$/i;
 
@@ -28,7 +28,7 @@ async function openArchive(file: PlainFile, context: ReadContext, depth: number)
       `${quote(file.name)} is an office document, but no .xlsx workbook. Save it as .xlsx or CSV.`,
     );
   }
-  const files = entries.filter(({ name }) => !bookkeeping.test(name));
+  const files = entries.filter(({ name }) => !sidecarFile.test(name));
   const skipped = files.map(({ name }) => name).filter((name) => documentation.test(name));
   if (skipped.length > 0)
     context.warnings.add(`${quoteAll(skipped, 5)} in ${quote(file.name)} was skipped as no table.`);
@@ -90,7 +90,7 @@ function withPartition(table: RawTable, partition: Record<string, string> = {}):
 export async function openRawTables(files: SourceFile[], context: ReadContext): Promise<RawTable[]> {
   const tables: RawTable[] = [];
   const empty: string[] = [];
-  for (const file of files.filter(({ name }) => files.length === 1 || !bookkeeping.test(name))) {
+  for (const file of files.filter(({ name }) => files.length === 1 || !sidecarFile.test(name))) {
     const found = await openByContent({ name: file.name, path: file.path }, context, 0);
     if (found.length === 0) empty.push(file.name);
     for (const table of found) {

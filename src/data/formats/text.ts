@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
-import { quote } from '../../../common/errors';
-import type { PlainFile, ReadContext } from '../raw-table';
+import { quote } from '../../common/errors';
+import type { PlainFile, ReadContext } from '../tables/raw-table';
 
 export const headBytes = 2 ** 16;
 
@@ -11,7 +11,7 @@ export interface TextFile extends PlainFile {
   head: string;
   /** Whether the head is all of it. */
   whole: boolean;
-  /** Whether the head's bytes were UTF-8 that needed no mending. */
+  /** Whether the head's bytes were UTF-8 that needed no repair. */
   plainUtf8: boolean;
   chunks(): AsyncIterable<string> | Iterable<string>;
 }
@@ -84,9 +84,9 @@ export function looksBinary(text: TextFile): boolean {
 export function openText(file: PlainFile, head: Buffer, context: ReadContext): TextFile {
   const encoding = markedEncoding(head) ?? context.options.encoding ?? unmarkedEncoding(head);
   const utf8 = /^utf-?8$/i.test(encoding);
-  let mended = false;
+  let rewritten = false;
   function guessed(example: string): void {
-    mended = true;
+    rewritten = true;
     context.warnings.add(
       `${quote(file.name)} is not UTF-8 and was read as Windows-1252, which gives ${quote(example)}. If that is wrong, name its encoding with ?encoding=.`,
     );
@@ -103,6 +103,6 @@ export function openText(file: PlainFile, head: Buffer, context: ReadContext): T
   const whole = head.length < headBytes;
   const decoder = createDecoder();
   const text = (decoder.write(head) + (whole ? (decoder.end() ?? '') : '')).replace(noise, '');
-  const plainUtf8 = utf8 && !mended && !head.includes(0);
+  const plainUtf8 = utf8 && !rewritten && !head.includes(0);
   return { ...file, head: text, whole, plainUtf8, chunks: whole ? () => [text] : stream };
 }

@@ -1,6 +1,6 @@
-import { quote, Unprocessable } from '../../../common/errors';
-import type { DirectSource, RawRecord, RawTable, ReadContext } from '../raw-table';
-import { literal } from '../sql';
+import { quote, Unprocessable } from '../../common/errors';
+import type { DirectSource, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
+import { csvRelation, literal } from '../tables/sql';
 import { separatorLine, sniffDialect } from './dialect';
 import { mayBeFooter, openGrid } from './grid';
 import type { Layout } from './header';
@@ -22,13 +22,6 @@ async function* tokenize(file: TextFile, dialect: Dialect): AsyncIterable<RawRec
     }
   }
   yield tokenizer.push('', true).filter(({ line }) => line >= firstLine);
-}
-
-/** Strict CSV, with nothing left for DuckDB to guess. `more` holds further options of `read_csv`. */
-export function csvRelation(paths: string, types: string[], more: string): string {
-  const columns = types.map((type, column) => `c${column}: '${type}'`).join(', ');
-  return `read_csv(${paths}, columns = {${columns}}, auto_detect = false, header = false, quote = '"', escape = '"',
-    strict_mode = true, compression = 'none', hive_partitioning = false, ${more})`;
 }
 
 /** Whether both ends of a file are as DuckDB wants them. What is odd in between makes it fail, never misread. */

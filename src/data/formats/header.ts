@@ -1,11 +1,11 @@
-import { InvalidInput, quote, quoteAll, Unprocessable } from '../../../common/errors';
-import type { Cell } from '../../values/cell';
-import { readWrittenTime } from '../../values/datetimes';
-import { isMissingQuantity } from '../../values/missing';
-import { nameKey } from '../../values/names';
-import { readNumber } from '../../values/numbers';
-import { givenNames } from '../column-names';
-import { isBlank, type RawRecord, type ReadContext } from '../raw-table';
+import { InvalidInput, quote, quoteAll, Unprocessable } from '../../common/errors';
+import type { Cell } from '../values/cell';
+import { readWrittenTime } from '../values/datetimes';
+import { isMissingQuantity } from '../values/missing';
+import { nameKey } from '../values/names';
+import { readNumber } from '../values/numbers';
+import { givenNames } from '../tables/column-names';
+import { isBlank, type RawRecord, type ReadContext } from '../tables/raw-table';
 
 /** Where a grid's table starts. */
 export interface Layout {

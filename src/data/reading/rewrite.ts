@@ -6,9 +6,9 @@ import { quote } from '../../common/errors';
 import { BadValue, type Cell, type ColumnType } from '../values/cell';
 import { cellReader, type ColumnPlan } from './cell-reader';
 import type { Scan } from './direct-plan';
-import { faultMessages, type RawRecord, type RawTable, type ReadContext } from './raw-table';
-import { identifier } from './sql';
-import { spoolField, spoolRelation } from './spool';
+import { faultMessages, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
+import { identifier } from '../tables/sql';
+import { spoolField, spoolRelation } from '../tables/spool';
 
 /** The rows of one file that were lost for one reason. */
 export interface Loss {
@@ -19,7 +19,7 @@ export interface Loss {
   example: string;
 }
 
-export interface Mended extends Scan {
+export interface Rewritten extends Scan {
   /** How many rows the file had, the lost ones among them. */
   rows: number;
   losses: Map<string, Loss>;
@@ -35,7 +35,7 @@ const maxRemembered = 4096;
 function fieldWriter(plan: ColumnPlan, context: ReadContext): (cell: Cell) => string {
   const read = cellReader(plan, context);
   if (plan.type === 'datetime') return (cell) => spoolField(read(cell));
-  if (plan.type === 'number' && plan.mark === 'point' && !plan.notation && !context.options.missing) {
+  if (plan.type === 'number' && plan.mark === 'point' && !plan.codes && !context.options.missing) {
     return (cell) =>
       typeof cell === 'string' && plainDecimal.test(cell) ? `${cell},` : spoolField(read(cell));
   }
@@ -52,12 +52,12 @@ function fieldWriter(plan: ColumnPlan, context: ReadContext): (cell: Cell) => st
 }
 
 /** The careful path: reads a file value by value, and writes its readable rows in a form that DuckDB cannot misread. */
-export async function mend(
+export async function rewrite(
   table: RawTable,
   plans: ColumnPlan[],
   context: ReadContext,
   observe: (batch: RawRecord[]) => void,
-): Promise<Mended> {
+): Promise<Rewritten> {
   const path = join(context.scratch, randomUUID());
   const writers = plans.map((plan) => fieldWriter(plan, context));
   const losses = new Map<string, Loss>();
