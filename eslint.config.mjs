@@ -12,6 +12,7 @@ export default defineConfig(
     languageOptions: { globals: { ...globals.node, ...globals.jest } },
     rules: { eqeqeq: 'error', 'no-eval': 'error', 'no-new-func': 'error' },
   },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     files: ['src/**/*.ts', 'web/**/*.{ts,tsx}'],
     ignores: ['src/**/assembly/**'],

@@ -8,7 +8,15 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const buildInputs = ['src', 'web', 'openapi', 'scripts', 'tsconfig.json', 'package-lock.json'];
+const buildInputs = [
+  'src',
+  'web',
+  'openapi',
+  'scripts',
+  'tsconfig.json',
+  'nest-cli.json',
+  'package-lock.json',
+];
 const buildStamp = join(root, 'dist', '.built');
 const readJson = (...path) => JSON.parse(readFileSync(join(root, ...path), 'utf8'));
 
@@ -68,7 +76,7 @@ function digestOfInputs() {
 
 function build() {
   if (existsSync(buildStamp) && readFileSync(buildStamp, 'utf8') === digestOfInputs()) return;
-  runNode('Building', [join(root, 'scripts', 'build.mjs')]);
+  runNode('Building', [join(root, 'node_modules/@nestjs/cli/bin/nest.js'), 'build']);
   writeFileSync(buildStamp, digestOfInputs());
 }
 

@@ -1,27 +1,31 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import { APP_FILTER } from '@nestjs/core';
 import { AccessModule } from './access/access.module';
 import { ConsoleModule } from './console/console.module';
+import { CoreModule, type CoreOptions } from './core/core.module';
 import { DatasetsModule } from './datasets/datasets.module';
 import { EvaluationsModule } from './evaluations/evaluations.module';
 import { ExportsModule } from './exports/exports.module';
+import { ProblemFilter } from './http/problems';
 import { ImportsModule } from './imports/imports.module';
-import { InferenceModule } from './protocol/inference.module';
 import { JobsModule } from './jobs/jobs.module';
 import { ModelsModule } from './models/models.module';
 import { MonitoringModule } from './monitoring/monitoring.module';
 import { PlotsModule } from './plots/plots.module';
 import { PredictionsModule } from './predictions/predictions.module';
-import { QueriesModule } from './sql/sql.module';
-import { Runtime } from './http/runtime';
+import { InferenceModule } from './protocol/inference.module';
 import { ScoringsModule } from './scorings/scorings.module';
+import { SqlModule } from './sql/sql.module';
 import { TrainingModule } from './training/training.module';
+import { ValidationModule } from './validation/validation.module';
 
 @Module({
   imports: [
     AccessModule,
+    ValidationModule,
     PredictionsModule,
     DatasetsModule,
-    QueriesModule,
+    SqlModule,
     PlotsModule,
     TrainingModule,
     ModelsModule,
@@ -34,15 +38,10 @@ import { TrainingModule } from './training/training.module';
     MonitoringModule,
     ConsoleModule,
   ],
+  providers: [{ provide: APP_FILTER, useClass: ProblemFilter }],
 })
 export class AppModule {
-  /** With no runtime, the module can only be previewed, which is enough to describe its routes. */
-  static with(runtime?: Runtime): DynamicModule {
-    return {
-      module: AppModule,
-      global: true,
-      providers: [{ provide: Runtime, useFactory: () => runtime }],
-      exports: [Runtime],
-    };
+  static forRoot(options?: CoreOptions): DynamicModule {
+    return { module: AppModule, imports: [CoreModule.forRoot(options)] };
   }
 }

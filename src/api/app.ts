@@ -2,32 +2,30 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { OpenAPIObject } from '@nestjs/swagger';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { installAccessControl } from './access/access.module';
-import { Keys } from './access/keys';
+import { installBrowserPolicy } from './access/browser-policy';
 import { AppModule } from './app.module';
-import { installBodyParsers } from './http/body';
-import { installDirectRoutes } from './http/direct-routes';
-import { createOpenApi, installSwaggerUi } from './http/openapi';
-import { ProblemFilter, sendProblem } from './http/problems';
+import type { CoreOptions } from './core/core.module';
+import { sendProblem } from './http/problems';
+import { deferBodies } from './http/request-body';
 import { installRequestLog, requestIdOf } from './monitoring/request-log';
-import type { Runtime } from './http/runtime';
+import { createOpenApi, installSwaggerUi } from './openapi/document';
 
 const nestOptions = { logger: false, bodyParser: false, abortOnError: false } as const;
 
 /** The whole HTTP service, not yet listening. */
-export async function createApp(runtime: Runtime): Promise<NestFastifyApplication> {
-  const { settings, log } = runtime;
+export async function createApp(core: CoreOptions): Promise<NestFastifyApplication> {
+  const { settings, log, instruments } = core;
   const adapter = new FastifyAdapter({
     genReqId: requestIdOf,
     // No module has Express-style middleware, and the layer that runs it costs every request.
     skipMiddie: true,
     // A request that arrives on an open connection during a drain is answered, and the connection then closed.
     return503OnClosing: false,
-    routerOptions: { maxParamLength: 1000 },
+    routerOptions: { maxParamLength: 1000, ignoreTrailingSlash: true },
     frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) =>
       sendProblem(error, request, reply, log),
   });
-  const app = await NestFactory.create<NestFastifyApplication>(AppModule.with(runtime), adapter, nestOptions);
+  const app = await NestFactory.create<NestFastifyApplication>(AppModule.forRoot(core), adapter, nestOptions);
   const fastify: FastifyInstance = adapter.getInstance();
   if (settings.corsOrigins.length > 0) {
     app.enableCors({
@@ -36,18 +34,16 @@ export async function createApp(runtime: Runtime): Promise<NestFastifyApplicatio
       exposedHeaders: ['etag', 'location', 'retry-after', 'x-request-id', 'content-disposition'],
     });
   }
-  installRequestLog(fastify, runtime);
-  installAccessControl(fastify, app.get(Keys), settings);
-  installBodyParsers(fastify, settings.limits);
-  installDirectRoutes(fastify, app);
+  installRequestLog(fastify, log, instruments);
+  installBrowserPolicy(fastify, settings);
+  deferBodies(fastify, settings.limits);
   installSwaggerUi(app);
-  app.useGlobalFilters(new ProblemFilter(log));
   return app;
 }
 
 /** The OpenAPI document, without opening any storage. */
 export async function describeApi(): Promise<OpenAPIObject> {
   return createOpenApi(
-    await NestFactory.create(AppModule.with(), new FastifyAdapter(), { ...nestOptions, preview: true }),
+    await NestFactory.create(AppModule.forRoot(), new FastifyAdapter(), { ...nestOptions, preview: true }),
   );
 }

@@ -1,20 +1,21 @@
 import { join } from 'node:path';
 import type { INestApplication } from '@nestjs/common';
-import type { StoredDataset } from '../registry/datasets/dataset';
-import { DatasetStore } from '../registry/datasets/dataset-store';
-import type { IngestionInput } from '../jobs/datasets/ingestion.job';
-import { undefinedIfCorrupt } from '../common/errors';
+import { SETTINGS } from '../api/core/tokens';
 import { JobsService } from '../api/jobs/jobs.service';
 import { digestFiles } from '../api/jobs/upload';
-import { Registry } from '../registry/models/registry';
 import { ServedModels } from '../api/models/served-models';
-import type { ModelVersion } from '../registry/models/version';
-import type { JobFile } from '../jobs/queue/job-context';
-import type { JobQueue } from '../jobs/queue/open-queue';
+import { undefinedIfCorrupt } from '../common/errors';
+import type { Settings } from '../common/settings';
 import { writeGeneratedTrips } from '../data/recipes/taxi/generate';
-import { Runtime } from '../api/http/runtime';
+import type { IngestionInput } from '../jobs/datasets/ingestion.job';
+import type { JobFile } from '../jobs/queue/job-context';
+import { JobQueue } from '../jobs/queue/job-queue';
 import { planTraining } from '../jobs/training/training-plan';
 import { trainingSchema } from '../jobs/training/training-request';
+import type { StoredDataset } from '../registry/datasets/dataset';
+import { DatasetStore } from '../registry/datasets/dataset-store';
+import { Registry } from '../registry/models/registry';
+import type { ModelVersion } from '../registry/models/version';
 import { ProgressLine } from './progress-line';
 
 const GENERATED = { rows: 50_000, seed: 2013, sourceDigest: 'generated' };
@@ -42,7 +43,7 @@ function describeQuality({ task, metrics }: ModelVersion): string {
 
 /** Start-up's two models. Each step is skipped if its result is stored, so an interrupted start carries on. */
 class FirstModels {
-  private readonly runtime: Runtime;
+  private readonly queue: JobQueue;
   private readonly datasets: DatasetStore;
   private readonly registry: Registry;
 
@@ -50,8 +51,8 @@ class FirstModels {
     private readonly app: INestApplication,
     private readonly stop: AbortSignal,
   ) {
-    [this.runtime, this.datasets, this.registry] = [
-      app.get(Runtime),
+    [this.queue, this.datasets, this.registry] = [
+      app.get(JobQueue),
       app.get(DatasetStore),
       app.get(Registry),
     ];
@@ -71,7 +72,7 @@ class FirstModels {
   async fromGeneratedTrips(): Promise<void> {
     const [datasets, models] = await Promise.all([this.datasets.names(), this.registry.names()]);
     if (datasets.length === 0 && models.length === 0) {
-      const uploadFolder = await this.runtime.queue.newUploadFolder();
+      const uploadFolder = await this.queue.newUploadFolder();
       const files = [{ path: join(uploadFolder, 'generated-trips.csv'), name: 'generated-trips.csv' }];
       await writeGeneratedTrips(files[0].path, GENERATED.rows, GENERATED.seed);
       const input = { name: 'trips', generated: true, sourceDigest: GENERATED.sourceDigest };
@@ -115,7 +116,7 @@ class FirstModels {
       const input = planTraining(
         trainingSchema.parse({ ...request, dataset: dataset.name }),
         dataset,
-        this.runtime.settings.limits,
+        this.app.get<Settings>(SETTINGS).limits,
       );
       const version = (await this.run(`Training ${request.model}`, {
         kind: 'training',
@@ -131,13 +132,13 @@ class FirstModels {
   private async run(title: string, submission: Parameters<JobQueue['submit']>[0]): Promise<unknown> {
     this.stop.throwIfAborted();
     const line = new ProgressLine(title);
-    const { id } = await this.runtime.queue.submit(submission);
+    const { id } = await this.queue.submit(submission);
     try {
       return (await this.app.get(JobsService).outcome(id, this.stop, (job) => line.update(job))).result;
     } finally {
       line.clear();
       // The next start would otherwise run it again beside its own.
-      if (this.stop.aborted) await this.runtime.queue.cancel(id).catch(() => undefined);
+      if (this.stop.aborted) await this.queue.cancel(id).catch(() => undefined);
     }
   }
 }

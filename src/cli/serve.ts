@@ -3,11 +3,11 @@ import { createServer, type AddressInfo } from 'node:net';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { requireSafeListener } from '../api/access/origins';
 import { InvalidInput, messageOf } from '../common/errors';
-import type { Runtime } from '../api/http/runtime';
 import type { Settings } from '../common/settings';
+import type { JobQueue } from '../jobs/queue/job-queue';
 import { findDataFiles } from './data-files';
 import { stopped, stopSignal } from './stop-signal';
-import { withRuntime } from './with-resources';
+import { withResources } from './with-resources';
 
 const DRAIN_MS = 20_000;
 /** For those who wait on a job. Docker kills after 10 s, and the job must be handed back before that. */
@@ -32,7 +32,7 @@ async function requireFreePort(settings: Settings): Promise<void> {
 }
 
 /** Lets the requests in flight finish, for a while. */
-async function drain(app: NestFastifyApplication, { queue }: Runtime): Promise<void> {
+async function drain(app: NestFastifyApplication, queue: JobQueue): Promise<void> {
   const server = app.getHttpServer();
   // A keep-alive connection that falls idle after the close began would otherwise hold it up.
   const idle = setInterval(() => server.closeIdleConnections(), 100);
@@ -58,9 +58,9 @@ export async function serve(settings: Settings, data: string[]): Promise<void> {
       import('./sweeper.js'),
     ]),
   );
-  await withRuntime(settings, 'server', async (runtime, embedded) => {
+  await withResources(settings, 'server', async (resources, embedded) => {
     const [{ createApp }, { trainFirstModels }, { welcome }, { startSweeping }] = await loading;
-    const app = await createApp(runtime);
+    const app = await createApp(resources);
     try {
       await app.init();
       await startSweeping(app, embedded, stop);
@@ -73,7 +73,7 @@ export async function serve(settings: Settings, data: string[]): Promise<void> {
     } catch (error) {
       if (!stop.aborted) throw error;
     } finally {
-      await drain(app, runtime);
+      await drain(app, resources.queue);
     }
   });
 }

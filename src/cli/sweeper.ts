@@ -1,8 +1,9 @@
 import type { INestApplication } from '@nestjs/common';
-import { DatasetStore } from '../registry/datasets/dataset-store';
+import type { Logger } from 'pino';
+import { LOGGER } from '../api/core/tokens';
 import { messageOf } from '../common/errors';
+import { DatasetStore } from '../registry/datasets/dataset-store';
 import { Registry } from '../registry/models/registry';
-import { Runtime } from '../api/http/runtime';
 import { ScoringStore } from '../registry/scorings/scoring-store';
 
 const HOUR_MS = 3_600_000;
@@ -19,7 +20,7 @@ export async function startSweeping(
       for (const owner of [app.get(DatasetStore), app.get(Registry), app.get(ScoringStore)])
         await owner.sweep(cutoff);
     } catch (error) {
-      app.get(Runtime).log.warn(`Leftovers could not be swept: ${messageOf(error)}`);
+      app.get<Logger>(LOGGER).warn(`Leftovers could not be swept: ${messageOf(error)}`);
     }
   };
   const timer = setInterval(() => void sweep(HOUR_MS), HOUR_MS).unref();

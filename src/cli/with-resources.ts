@@ -1,16 +1,16 @@
+import type { CoreOptions } from '../api/core/core.module';
 import { Instruments } from '../api/core/instruments';
 import { createLogger } from '../common/logger';
 import { builtFile } from '../common/package-info';
-import { openQueue } from '../jobs/queue/open-queue';
-import type { Runtime } from '../api/http/runtime';
 import type { Settings } from '../common/settings';
+import { openQueue } from '../jobs/queue/open-queue';
 import { openStorage } from '../storage/open-storage';
 
 /** Opens storage and the job queue around `run`, and closes them however it ends. */
-export async function withRuntime(
+export async function withResources(
   settings: Settings,
   role: 'server' | 'worker',
-  run: (runtime: Runtime, embedded: boolean) => Promise<void>,
+  run: (resources: CoreOptions, embedded: boolean) => Promise<void>,
 ): Promise<void> {
   const log = await createLogger(settings);
   const instruments = new Instruments();

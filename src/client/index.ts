@@ -3,7 +3,31 @@ import type { components, paths } from './api.generated';
 
 export type { components, paths };
 export type Schemas = components['schemas'];
-export type TipjarClient = Client<paths>;
+
+type TipOperation = paths['/v1/tips/predict']['post'];
+
+/** OpenAPI cannot say that an answer's shape follows the request's, so the tips route's two forms are typed here. */
+type TipPaths<Body, Answer> = {
+  '/v1/tips/predict': {
+    post: Omit<TipOperation, 'requestBody' | 'responses'> & {
+      requestBody: { content: { 'application/json': Body } };
+      responses: Omit<TipOperation['responses'], 200> & { 200: { content: { 'application/json': Answer } } };
+    };
+  };
+};
+
+type TripList = Schemas['Trip'][];
+type OneTrip = Schemas['Trip'] & {
+  [
+    Envelope in 'length' | 'rows' | 'instances' | 'inputs' | 'input_data' | `dataframe_${'records' | 'split'}`
+  ]?: never;
+};
+
+export type TipjarClient = Omit<Client<paths>, 'POST'> & {
+  POST: Client<TipPaths<TripList, Schemas['Tip'][]>>['POST'] &
+    Client<TipPaths<OneTrip, Schemas['Tip']>>['POST'] &
+    Client<paths>['POST'];
+};
 
 export interface TipjarClientOptions extends ClientOptions {
   /** Where the service listens, such as `http://127.0.0.1:3000`. */
@@ -21,10 +45,10 @@ export function createClient({ apiKey, ...options }: TipjarClientOptions): Tipja
       if (key) request.headers.set('authorization', `Bearer ${key}`);
     },
   });
-  return client;
+  return client as TipjarClient;
 }
 
-/** An answer that is no success. Its message is the service's own account of the cause and the mend. */
+/** An answer that is no success. Its message is the service's own account of the cause and the remedy. */
 export class ApiError extends Error {
   override readonly name = 'ApiError';
   readonly status: number;

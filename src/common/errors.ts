@@ -1,4 +1,4 @@
-/** What went wrong, in the caller's terms. `http/problems.ts` gives each kind its status. */
+/** What went wrong, in the caller's terms. `api/http/problems.ts` gives each kind its status. */
 export const errorKinds = [
   'invalid-input',
   'unauthenticated',
@@ -22,7 +22,7 @@ export interface FieldError {
   message: string;
 }
 
-/** An error whose message is meant for the user: it names the cause and the mend, and holds no secret. */
+/** An error whose message is meant for the user: it names the cause and the remedy, and holds no secret. */
 export class TipjarError extends Error {
   constructor(
     readonly kind: ErrorKind,

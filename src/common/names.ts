@@ -4,21 +4,15 @@ const NAME = '[a-z0-9][a-z0-9-]{0,62}';
 const STAMP = '\\d{8}T\\d{6}\\.\\d{3}Z';
 
 export const namePattern = new RegExp(`^${NAME}$`);
+export const refPattern = new RegExp(`^(${NAME}|${STAMP})$`);
 export const stampPattern = new RegExp(`^${STAMP}$`);
 
-export const nameSchema = z
-  .string()
-  .regex(namePattern, 'must be 1 to 63 lower-case letters, digits and hyphens, and not start with a hyphen');
+export const NAME_RULE =
+  'must be 1 to 63 lower-case letters, digits and hyphens, and not start with a hyphen';
+
+export const nameSchema = z.string().regex(namePattern, NAME_RULE);
 
 export const stampSchema = z.string().regex(stampPattern, 'must look like 20261221T111147.123Z');
-
-export const refSchema = z
-  .string()
-  .regex(
-    new RegExp(`^(${NAME}|${STAMP})$`),
-    'must be a version such as 20261221T111147.123Z, an alias or latest',
-  )
-  .describe('A version, an alias or `latest`.');
 
 /** A time as a name that sorts in order: `20261221T111147.123Z`. */
 export function toStamp(milliseconds: number): string {

@@ -1,21 +1,12 @@
-import { z } from 'zod';
-
-export const pageQuerySchema = z.object({
-  limit: z.coerce.number().int().min(1).max(1000).default(100).describe('The most items to return.'),
-  cursor: z.string().max(200).optional().describe("The previous page's `next`."),
-});
-export type PageQuery = z.infer<typeof pageQuerySchema>;
+export interface PageQuery {
+  limit: number;
+  /** The previous page's `next`. */
+  cursor?: string;
+}
 
 export interface Page<Item> {
   items: Item[];
   next: string | null;
-}
-
-export function pageSchema<Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> {
-  return z.object({
-    items: z.array(item),
-    next: z.string().nullable().describe('The cursor of the next page.'),
-  });
 }
 
 const READS_AT_ONCE = 16;

@@ -7,17 +7,17 @@ export class CallerLeft extends InvalidInput {
   }
 }
 
-/** Lets a fixed number of callers work at once, in the order they came. One that gives up leaves the line. */
+/** Lets a fixed number of callers work at once, in the order they came. One that gives up leaves the queue. */
 export class Semaphore {
-  private readonly line = new Set<() => void>();
+  private readonly queue = new Set<() => void>();
 
   constructor(private free: number) {}
 
   get waiting(): number {
-    return this.line.size;
+    return this.queue.size;
   }
 
-  async pass<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  async run<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
     if (signal.aborted) throw new CallerLeft();
     if (this.free > 0) this.free--;
     else await this.wait(signal);
@@ -25,7 +25,7 @@ export class Semaphore {
       if (signal.aborted) throw new CallerLeft();
       return await work();
     } finally {
-      const [next] = this.line;
+      const [next] = this.queue;
       if (next) next();
       else this.free++;
     }
@@ -34,15 +34,15 @@ export class Semaphore {
   private wait(signal: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
       const leave = (): void => {
-        this.line.delete(enter);
+        this.queue.delete(enter);
         reject(new CallerLeft());
       };
       const enter = (): void => {
-        this.line.delete(enter);
+        this.queue.delete(enter);
         signal.removeEventListener('abort', leave);
         resolve();
       };
-      this.line.add(enter);
+      this.queue.add(enter);
       signal.addEventListener('abort', leave, { once: true });
     });
   }

@@ -4,22 +4,25 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Busy } from '../../src/common/errors';
 import { builtFile } from '../../src/common/package-info';
 import type { Answer } from '../../src/data/sql/answer';
-import { type PoolLimits, ProcessPool } from '../../src/common/processes/task-runner';
+import { type QueryLimits, queryTaskLimits, TaskRunner } from '../../src/common/processes/task-runner';
 import type { QueryTask } from '../../src/data/sql/run-query';
 import { parquetOf } from '../support/parquet';
 
 const ENDLESS = 'select sum(hash(i)) from range(1000000000000000) t(i)';
 const memoryBytes = 128 * 2 ** 20;
 let file: string;
-let pool: ProcessPool<QueryTask, Answer>;
+let pool: TaskRunner<QueryTask, Answer>;
 
 beforeAll(async () => (file = await parquetOf('select 7 as n')));
 afterEach(() => pool.close());
 afterAll(() => rmSync(dirname(file), { recursive: true }));
 
-function open(limits: Partial<PoolLimits> = {}) {
+function open(limits: Partial<QueryLimits> = {}) {
   const defaults = { querySeconds: 60, queryMemoryBytes: memoryBytes, queryConcurrency: 1 };
-  pool = new ProcessPool(builtFile('data', 'sql', 'query-process.js'), { ...defaults, ...limits });
+  pool = new TaskRunner(
+    builtFile('data', 'sql', 'query-process.js'),
+    queryTaskLimits({ ...defaults, ...limits }),
+  );
 }
 
 async function run(sql: string, signal = new AbortController().signal) {

@@ -1,9 +1,11 @@
 import { hash, timingSafeEqual } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
 import { Busy, Forbidden, Unauthenticated } from '../../common/errors';
 import { scopes, type Scope, type Settings } from '../../common/settings';
+import { SETTINGS } from '../core/tokens';
 
-/** A token bucket that holds one second of requests. */
-class Allowance {
+/** It holds one second of requests. */
+class TokenBucket {
   private tokens: number;
   private filledAt = performance.now();
 
@@ -26,18 +28,19 @@ class Allowance {
 
 interface Caller {
   scope: Scope;
-  allowance: Allowance;
+  bucket: TokenBucket;
 }
 
 const digestOf = (key: string): Buffer => hash('sha256', key, 'buffer');
 
 /** Who may do what, and how often. With no keys set, every caller is one caller who may do anything. */
+@Injectable()
 export class Keys {
   private readonly known: (Caller & { digest: Buffer })[];
   private readonly anyone?: Caller;
 
-  constructor({ apiKeys, limits }: Settings) {
-    const caller = (scope: Scope): Caller => ({ scope, allowance: new Allowance(limits.requestsPerSecond) });
+  constructor(@Inject(SETTINGS) { apiKeys, limits }: Settings) {
+    const caller = (scope: Scope): Caller => ({ scope, bucket: new TokenBucket(limits.requestsPerSecond) });
     this.known = apiKeys.map(({ scope, key }) => ({ ...caller(scope), digest: digestOf(key) }));
     if (apiKeys.length === 0) this.anyone = caller('write');
   }
@@ -54,7 +57,7 @@ export class Keys {
     if (!covers(caller.scope, needed)) {
       throw new Forbidden(`This key has the scope "${caller.scope}", and the route needs "${needed}".`);
     }
-    caller.allowance.take();
+    caller.bucket.take();
   }
 
   /** Digests have one length, and all are compared, so the time taken says nothing about any key. */

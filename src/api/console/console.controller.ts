@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { Controller, Get, Header, Param, StreamableFile } from '@nestjs/common';
-import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiExcludeController } from '@nestjs/swagger';
 import { NotFound, quote } from '../../common/errors';
 import { builtFile } from '../../common/package-info';
+import { Requires } from '../access/requires.decorator';
 
 const policy = [
   "default-src 'none'",
@@ -34,7 +34,7 @@ async function built(name: string, type: string): Promise<StreamableFile> {
 @ApiExcludeController()
 export class ConsoleController {
   @Get(views)
-  @RouteConfig({ scope: 'public', quiet: true })
+  @Requires('public')
   @Header('content-security-policy', policy)
   @Header('cache-control', 'no-cache')
   page(): Promise<StreamableFile> {
@@ -42,7 +42,7 @@ export class ConsoleController {
   }
 
   @Get('assets/:name')
-  @RouteConfig({ scope: 'public', quiet: true })
+  @Requires('public')
   @Header('cache-control', 'no-cache')
   asset(@Param('name') name: string): Promise<StreamableFile> {
     const type = assetTypes.get(name);

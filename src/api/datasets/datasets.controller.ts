@@ -1,21 +1,23 @@
-import { Controller, Delete, Get, Post } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
-import { PathParams, QueryParams } from '../http/inputs';
-import { noContent, Route } from '../http/route';
-import { StartsJob, type JobCall } from '../jobs/job-call';
-import { jobAnswers, jobErrors, type JobDto } from '../jobs/job.dto';
-import { UploadBody } from '../jobs/upload-body';
-import { pageQuerySchema, pageSchema, type Page, type PageQuery } from '../../common/page';
-import { generatedTripsCsv } from '../../data/recipes/taxi/generate';
-import { datasetSchema, type Dataset } from '../../registry/datasets/dataset';
+import { Controller, Delete, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
 import {
-  blobsBodySchema,
-  datasetPathSchema,
-  deleteDatasetPathSchema,
-  uploadQuerySchema,
-  type DatasetPath,
-  type UploadQuery,
-} from './datasets.dto';
+  ApiExtraModels,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiTags,
+  getSchemaPath,
+} from '@nestjs/swagger';
+import type { Page } from '../../common/page';
+import { generatedTripsCsv } from '../../data/recipes/taxi/generate';
+import type { Job } from '../../jobs/queue/job';
+import { datasetSchema, type Dataset } from '../../registry/datasets/dataset';
+import { Requires } from '../access/requires.decorator';
+import { BlobsDto } from '../jobs/blobs.dto';
+import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
+import { ApiUpload, StartsJob } from '../jobs/job.decorators';
+import { pageOf, refTo } from '../openapi/schemas';
+import { PageQueryDto } from '../validation/page-query.dto';
+import { CreateDatasetQuery, DatasetPath, DeleteDatasetPath } from './datasets.dto';
 import { DatasetsService } from './datasets.service';
 
 @ApiTags('datasets')
@@ -24,56 +26,53 @@ export class DatasetsController {
   constructor(private readonly datasets: DatasetsService) {}
 
   @Post()
-  @Route({
-    scope: 'write',
+  @Requires('write')
+  @StartsJob('DatasetJob', datasetSchema)
+  @ApiOperation({
     summary: 'Make a dataset from files',
     description:
       'The body is one file as it is, several as a form, or JSON that names blobs. Formats are recognised by content. To pick a file here, set the media type to `application/octet-stream`; the example is generated trips.',
-    streamsBody: true,
-    returns: jobAnswers('DatasetJob', datasetSchema),
-    errors: jobErrors,
   })
-  @UploadBody({
+  @ApiExtraModels(BlobsDto)
+  @ApiUpload({
     fields: {
       file: 'Files for the taxi and table recipes.',
       flights: "The flights recipe's BTS files.",
       weather: "The flights recipe's NOAA files.",
       stations: "The flights recipe's map from airports to weather stations.",
     },
-    reference: {
-      schema: blobsBodySchema,
-      examples: { 'the files of a dataset': { blobs: ['datasets/trips/'] } },
+    json: {
+      schema: { $ref: getSchemaPath(BlobsDto) },
+      examples: { 'the files of a dataset': { value: { blobs: ['datasets/trips/'] } } },
     },
     csvExample: generatedTripsCsv(40, 1),
   })
-  createDataset(@StartsJob(uploadQuerySchema) call: JobCall<UploadQuery>): Promise<JobDto> {
-    return this.datasets.upload(call);
+  createDataset(@Query() query: CreateDatasetQuery, @CurrentJobRequest() request: JobRequest): Promise<Job> {
+    return this.datasets.create(query, request);
   }
 
   @Get()
-  @Route({ scope: 'read', summary: 'List datasets', returns: pageSchema(datasetSchema) })
-  listDatasets(@QueryParams(pageQuerySchema) query: PageQuery): Promise<Page<Dataset>> {
+  @Requires('read')
+  @ApiOperation({ summary: 'List datasets' })
+  @ApiOkResponse({ schema: pageOf(datasetSchema) })
+  listDatasets(@Query() query: PageQueryDto): Promise<Page<Dataset>> {
     return this.datasets.list(query);
   }
 
   @Get(':name')
-  @Route({
-    scope: 'read',
-    summary: 'Show a dataset, its columns and what was dropped',
-    returns: datasetSchema,
-  })
-  getDataset(@PathParams(datasetPathSchema) path: DatasetPath): Promise<Dataset> {
+  @Requires('read')
+  @ApiOperation({ summary: 'Show a dataset, its columns and what was dropped' })
+  @ApiOkResponse({ schema: refTo(datasetSchema) })
+  getDataset(@Param() path: DatasetPath): Promise<Dataset> {
     return this.datasets.get(path.name);
   }
 
   @Delete(':name')
-  @Route({
-    scope: 'write',
-    summary: 'Delete a dataset',
-    description: 'Models trained on it keep working.',
-    returns: noContent,
-  })
-  deleteDataset(@PathParams(deleteDatasetPathSchema) path: DatasetPath): Promise<void> {
+  @Requires('write')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Delete a dataset', description: 'Models trained on it keep working.' })
+  @ApiNoContentResponse()
+  deleteDataset(@Param() path: DeleteDatasetPath): Promise<void> {
     return this.datasets.delete(path.name);
   }
 }

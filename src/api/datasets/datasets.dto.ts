@@ -1,23 +1,38 @@
-import { z } from 'zod';
-import { flagSchema } from '../http/inputs';
-import { jobQuerySchema } from '../jobs/job.dto';
-import { blobsSchema } from '../../jobs/inputs/source-files';
-import { nameSchema } from '../../common/names';
+import { ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
+import { IsIn } from 'class-validator';
 import { recipeNames } from '../../data/recipes/rules';
-import { readOptionsSchema } from '../../data/tables/read-options';
+import { WaitQuery } from '../jobs/job.dto';
+import { IsFlag, IsName } from '../validation/decorators';
+import { ReadOptionsDto } from '../validation/read-options.dto';
 
-/** `trips` is what start-up loads; `my-trips` is what the upload example makes. */
-export const datasetPathSchema = z.object({ name: nameSchema.meta({ example: 'trips' }) });
-export const deleteDatasetPathSchema = z.object({ name: nameSchema.meta({ example: 'my-trips' }) });
-export type DatasetPath = z.infer<typeof datasetPathSchema>;
+/** `trips` is what start-up loads. */
+export class DatasetPath {
+  @IsName({ example: 'trips' })
+  name!: string;
+}
 
-export const uploadQuerySchema = z.object({
-  name: nameSchema.describe("The new dataset's name.").meta({ example: 'my-trips' }),
-  recipe: z.enum(recipeNames).default('taxi').describe('What kind of data the files hold.'),
-  ...jobQuerySchema.shape,
-  clean: flagSchema.default(true).describe("`false` keeps every readable row, whatever the recipe's rules."),
-  ...readOptionsSchema.shape,
-});
-export type UploadQuery = z.infer<typeof uploadQuerySchema>;
+/** `my-trips` is what the upload example makes. */
+export class DeleteDatasetPath {
+  @IsName({ example: 'my-trips' })
+  name!: string;
+}
 
-export const blobsBodySchema = z.strictObject({ blobs: blobsSchema });
+export class CreateDatasetQuery extends IntersectionType(WaitQuery, ReadOptionsDto) {
+  @IsName({ description: "The new dataset's name.", example: 'my-trips' })
+  name!: string;
+
+  @ApiPropertyOptional({
+    description: 'What kind of data the files hold.',
+    enum: recipeNames,
+    default: 'taxi',
+  })
+  @IsIn(recipeNames)
+  recipe: string = 'taxi';
+
+  @ApiPropertyOptional({
+    description: "`false` keeps every readable row, whatever the recipe's rules.",
+    default: true,
+  })
+  @IsFlag()
+  clean: boolean = true;
+}

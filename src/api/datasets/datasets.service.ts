@@ -1,33 +1,38 @@
 import { Injectable } from '@nestjs/common';
-import type { JobCall } from '../jobs/job-call';
-import type { JobDto } from '../jobs/job.dto';
-import { JobsService } from '../jobs/jobs.service';
 import type { Page, PageQuery } from '../../common/page';
 import { readOptionsSchema } from '../../data/tables/read-options';
-import { validate } from '../../common/validate';
+import type { IngestionInput } from '../../jobs/datasets/ingestion.job';
+import type { Job } from '../../jobs/queue/job';
 import type { Dataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
-import { blobsBodySchema, type UploadQuery } from './datasets.dto';
-import type { IngestionInput } from '../../jobs/datasets/ingestion.job';
+import { BlobsDto } from '../jobs/blobs.dto';
+import type { JobRequest } from '../jobs/job-request';
+import type { Upload } from '../jobs/upload';
+import { UploadsService } from '../jobs/uploads.service';
+import { RequestValidationPipe } from '../validation/request-validation.pipe';
+import { CreateDatasetQuery } from './datasets.dto';
 
 @Injectable()
 export class DatasetsService {
   constructor(
     private readonly datasets: DatasetStore,
-    private readonly jobs: JobsService,
+    private readonly uploads: UploadsService,
+    private readonly validation: RequestValidationPipe,
   ) {}
 
-  async upload(call: JobCall<UploadQuery>): Promise<JobDto> {
-    const { name, recipe, clean } = call.query;
+  async create(query: CreateDatasetQuery, request: JobRequest): Promise<Job> {
+    const { name, recipe, clean } = query;
+    const options = readOptionsSchema.parse(query);
     // A repeated request finds its own name taken, and must get its job all the same.
-    if (!call.idempotencyKey) await this.datasets.requireFree(name);
-    return this.jobs.startWithUpload(call, 'ingestion', ({ reference }): IngestionInput => ({
+    if (!request.idempotencyKey) await this.datasets.requireFree(name);
+    const toInput = async ({ reference }: Upload): Promise<IngestionInput> => ({
       name,
       recipe,
       clean,
-      options: readOptionsSchema.parse(call.query),
-      blobs: reference && validate(blobsBodySchema, reference, 'body').blobs,
-    }));
+      options,
+      blobs: reference && (await this.validation.check(BlobsDto, reference)).blobs,
+    });
+    return this.uploads.submit('ingestion', request, { name, recipe, clean, ...options }, toInput);
   }
 
   async list(query: PageQuery): Promise<Page<Dataset>> {

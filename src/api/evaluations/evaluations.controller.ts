@@ -1,18 +1,19 @@
-import { Controller, Get, Post } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
-import { JsonBody, PathParams, QueryParams } from '../http/inputs';
+import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
+import { ApiBody, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { evaluationSchema } from '../../jobs/evaluations/evaluation';
-import { Route } from '../http/route';
-import { StartsJob, type JobCall } from '../jobs/job-call';
-import { jobAnswers, jobErrors, jobQuerySchema, type JobDto, type JobQuery } from '../jobs/job.dto';
-import { modelPathSchema, versionQuerySchema, type ModelPath, type VersionQuery } from '../models/models.dto';
+import type { Job } from '../../jobs/queue/job';
+import { Requires } from '../access/requires.decorator';
+import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
+import { StartsJob } from '../jobs/job.decorators';
+import { ModelPath } from '../models/models.dto';
+import { ApiProblems } from '../openapi/decorators';
+import { refTo } from '../openapi/schemas';
 import {
-  evaluationRequestSchema,
-  leaderboardQuerySchema,
+  EvaluationDto,
+  EvaluationQuery,
+  LeaderboardQuery,
   leaderboardSchema,
-  type EvaluationRequest,
   type Leaderboard,
-  type LeaderboardQuery,
 } from './evaluations.dto';
 import { EvaluationsService } from './evaluations.service';
 import { LeaderboardService } from './leaderboard.service';
@@ -26,34 +27,29 @@ export class EvaluationsController {
   ) {}
 
   @Post('evaluations')
-  @Route({
-    scope: 'write',
-    summary: 'Evaluate a saved version on a dataset',
-    returns: jobAnswers('EvaluationJob', evaluationSchema),
-    errors: jobErrors,
-  })
+  @Requires('write')
+  @StartsJob('EvaluationJob', evaluationSchema)
+  @ApiOperation({ summary: 'Evaluate a saved version on a dataset' })
+  @ApiBody({ type: EvaluationDto, examples: { 'the start-up dataset': { value: { dataset: 'trips' } } } })
   evaluate(
-    @PathParams(modelPathSchema) path: ModelPath,
-    @StartsJob(jobQuerySchema.extend(versionQuerySchema.shape)) call: JobCall<JobQuery & VersionQuery>,
-    @JsonBody(evaluationRequestSchema, { 'the start-up dataset': { dataset: 'trips' } })
-    body: EvaluationRequest,
-  ): Promise<JobDto> {
-    return this.evaluations.start(call, path.name, { version: call.query.version, ...body });
+    @Param() path: ModelPath,
+    @Query() query: EvaluationQuery,
+    @Body() body: EvaluationDto,
+    @CurrentJobRequest() request: JobRequest,
+  ): Promise<Job> {
+    return this.evaluations.start(path.name, query, body, request);
   }
 
   @Get('leaderboard')
-  @Route({
-    scope: 'read',
+  @Requires('read')
+  @ApiOperation({
     summary: 'Rank the versions that were tested on the same rows',
     description:
       'Looks at the newest hundred versions. An interval that spans 0 means that the difference may be chance.',
-    returns: leaderboardSchema,
-    errors: [409],
   })
-  getLeaderboard(
-    @PathParams(modelPathSchema) path: ModelPath,
-    @QueryParams(leaderboardQuerySchema) query: LeaderboardQuery,
-  ): Promise<Leaderboard> {
+  @ApiOkResponse({ schema: refTo(leaderboardSchema) })
+  @ApiProblems(409)
+  getLeaderboard(@Param() path: ModelPath, @Query() query: LeaderboardQuery): Promise<Leaderboard> {
     return this.leaderboard.rank(path.name, query);
   }
 }

@@ -1,32 +1,50 @@
+import { ApiPropertyOptional, ApiSchema, IntersectionType } from '@nestjs/swagger';
+import { IsIn, IsNumber, Max, Min } from 'class-validator';
 import { z } from 'zod';
+import { nameSchema, stampSchema } from '../../common/names';
 import { metricNameSchema } from '../../ml/metrics';
-import { versionQuerySchema } from '../models/models.dto';
+import type { MetricName } from '../../ml/metrics/metrics';
 import { paramsSchema } from '../../registry/models/version';
-import { nameSchema, refSchema, stampSchema } from '../../common/names';
+import { WaitQuery } from '../jobs/job.dto';
+import { VersionChoice } from '../models/models.dto';
+import { IsName, IsRef, MayBeOmitted } from '../validation/decorators';
 
-export const evaluationRequestSchema = z
-  .strictObject({
-    dataset: nameSchema,
-    ...versionQuerySchema.shape,
-    threshold: z
-      .number()
-      .min(0)
-      .max(1)
-      .optional()
-      .describe("For the confusion matrix. By default the version's own."),
+export class EvaluationQuery extends IntersectionType(WaitQuery, VersionChoice) {}
+
+@ApiSchema({ name: 'EvaluationRequest' })
+export class EvaluationDto extends VersionChoice {
+  @IsName()
+  dataset!: string;
+
+  @ApiPropertyOptional({
+    description: "For the confusion matrix. By default the version's own.",
+    minimum: 0,
+    maximum: 1,
   })
-  .meta({ id: 'EvaluationRequest' });
-export type EvaluationRequest = z.infer<typeof evaluationRequestSchema>;
+  @MayBeOmitted()
+  @Max(1)
+  @Min(0)
+  @IsNumber()
+  threshold?: number;
+}
 
-export const leaderboardQuerySchema = z.object({
-  metric: metricNameSchema
-    .optional()
-    .describe('By default `rmse` for a regression and `auc` for a binary task.'),
-  reference: refSchema
-    .optional()
-    .describe('The version to compare with. By default `champion` if it is set, else `latest`.'),
-});
-export type LeaderboardQuery = z.infer<typeof leaderboardQuerySchema>;
+export class LeaderboardQuery {
+  @ApiPropertyOptional({
+    type: String,
+    enum: metricNameSchema.options,
+    description: 'By default `rmse` for a regression and `auc` for a binary task.',
+  })
+  @MayBeOmitted()
+  @IsIn(metricNameSchema.options)
+  metric?: MetricName;
+
+  @MayBeOmitted()
+  @IsRef({
+    required: false,
+    description: 'The version to compare with. By default `champion` if it is set, else `latest`.',
+  })
+  reference?: string;
+}
 
 export const leaderboardSchema = z
   .object({

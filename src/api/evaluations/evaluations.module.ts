@@ -1,13 +1,11 @@
 import { Module } from '@nestjs/common';
-import { DatasetsModule } from '../datasets/datasets.module';
 import { JobsModule } from '../jobs/jobs.module';
-import { ModelsModule } from '../models/models.module';
 import { EvaluationsController } from './evaluations.controller';
 import { EvaluationsService } from './evaluations.service';
 import { LeaderboardService } from './leaderboard.service';
 
 @Module({
-  imports: [DatasetsModule, JobsModule, ModelsModule],
+  imports: [JobsModule],
   controllers: [EvaluationsController],
   providers: [EvaluationsService, LeaderboardService],
 })

@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import type { EvaluationInput } from '../../jobs/evaluations/evaluation.job';
+import type { Job } from '../../jobs/queue/job';
 import { requireColumn } from '../../registry/datasets/columns';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
-import type { JobCall } from '../jobs/job-call';
-import type { JobDto } from '../jobs/job.dto';
-import { JobsService } from '../jobs/jobs.service';
 import { Registry } from '../../registry/models/registry';
-import type { EvaluationInput } from '../../jobs/evaluations/evaluation.job';
-import type { EvaluationRequest } from './evaluations.dto';
+import type { JobRequest } from '../jobs/job-request';
+import { JobsService } from '../jobs/jobs.service';
+import { VersionChoice } from '../models/models.dto';
+import { EvaluationDto } from './evaluations.dto';
 
 @Injectable()
 export class EvaluationsService {
@@ -16,11 +17,11 @@ export class EvaluationsService {
     private readonly jobs: JobsService,
   ) {}
 
-  async start(call: JobCall, model: string, request: EvaluationRequest): Promise<JobDto> {
-    const { version, target } = await this.registry.requireVersion(model, request.version);
-    const dataset = await this.datasets.require(request.dataset);
+  async start(model: string, query: VersionChoice, body: EvaluationDto, request: JobRequest): Promise<Job> {
+    const { version, target } = await this.registry.requireVersion(model, body.version ?? query.version);
+    const dataset = await this.datasets.require(body.dataset);
     requireColumn(dataset, target, 'dataset');
-    const input: EvaluationInput = { model, version, dataset, threshold: request.threshold };
-    return this.jobs.start(call, 'evaluation', input);
+    const input: EvaluationInput = { model, version, dataset, threshold: body.threshold };
+    return this.jobs.submit('evaluation', request, input, { version: query.version });
   }
 }

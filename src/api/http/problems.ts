@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http';
-import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import { Catch, HttpException, Inject, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import { messageOf, TipjarError, type ErrorKind, type FieldError } from '../../common/errors';
-import type { Content } from './inputs';
+import { LOGGER } from '../core/tokens';
 
 const statuses = {
   'invalid-input': 400,
@@ -44,20 +44,17 @@ export const problemSchema = z
     type: z.string().describe('`urn:tipjar:problem:` and the kind of problem.'),
     title: z.string(),
     status: z.int(),
-    detail: z.string().describe('The cause and the mend.'),
+    detail: z.string().describe('The cause and the remedy.'),
     errors: z.array(z.object({ row: z.int().optional(), field: z.string(), message: z.string() })).optional(),
     requestId: z.string().optional(),
   })
   .meta({ id: 'Problem', description: 'RFC 9457 problem details.' });
 export type Problem = z.infer<typeof problemSchema>;
 
-const protocolErrorSchema = z.object({ error: z.string() }).meta({ id: 'InferenceError' });
+export const protocolErrorSchema = z.object({ error: z.string() }).meta({ id: 'InferenceError' });
 
-export function problemContent(format?: 'protocol'): Record<string, Content> {
-  return format
-    ? { 'application/json': { schema: protocolErrorSchema } }
-    : { 'application/problem+json': { schema: problemSchema } };
-}
+/** The Open Inference Protocol's routes answer errors in its own shape. */
+export const isProtocolPath = (url: string): boolean => /^\/v2([/?]|$)/.test(url);
 
 export function toProblem(error: { kind: ErrorKind; message: string; errors?: FieldError[] }): Problem {
   return problemOf(statuses[error.kind], error.message, error.kind, error.errors);
@@ -84,18 +81,18 @@ function classify(error: unknown, request: FastifyRequest): Problem | undefined 
       `There is no route ${request.method} ${request.url.split('?')[0]}. /docs lists them.`,
     );
   }
-  // Fastify and its plugins mark the faults that they find in a request.
+  // Nest, Fastify and its plugins mark the faults that they find in a request.
   const fromFramework =
     error instanceof HttpException || String((error as { code?: string }).code).startsWith('FST_');
   return fromFramework && status && status < 500 ? problemOf(status, messageOf(error)) : undefined;
 }
 
-const LONGEST_DISCARD_MS = 30_000;
+const MAX_DISCARD_MS = 30_000;
 
 /** Closing on a client that is still sending would reset the connection, and it would never read the refusal. */
 function discardBody({ raw }: FastifyRequest, reply: FastifyReply): void {
   reply.removeHeader('connection');
-  const deadline = setTimeout(() => raw.complete || raw.destroy(), LONGEST_DISCARD_MS).unref();
+  const deadline = setTimeout(() => raw.complete || raw.destroy(), MAX_DISCARD_MS).unref();
   raw.once('close', () => clearTimeout(deadline)).resume();
 }
 
@@ -111,14 +108,14 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   if (problem.status === 401) reply.header('www-authenticate', 'Bearer');
   if (problem.status === 429 || problem.status === 503) reply.header('retry-after', '1');
   reply.status(problem.status).removeHeader('content-disposition');
-  if (request.routeOptions.config?.errorFormat === 'protocol' || request.url.startsWith('/v2/')) {
+  if (isProtocolPath(request.url)) {
     reply.type('application/json').send({ error: problem.detail });
   } else reply.type('application/problem+json').send({ ...problem, requestId: request.id });
 }
 
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
-  constructor(private readonly log: Logger) {}
+  constructor(@Inject(LOGGER) private readonly log: Logger) {}
 
   catch(error: unknown, host: ArgumentsHost): void {
     const http = host.switchToHttp();

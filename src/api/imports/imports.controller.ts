@@ -1,21 +1,14 @@
-import { Controller, Post } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
-import { z } from 'zod';
-import { PathParams } from '../http/inputs';
-import { Route } from '../http/route';
-import { StartsJob, type JobCall } from '../jobs/job-call';
-import { jobAnswers, jobErrors, type JobDto } from '../jobs/job.dto';
-import { UploadBody } from '../jobs/upload-body';
-import type { ModelPath } from '../models/models.dto';
-import { versionSchema } from '../../registry/models/version';
+import { Controller, Param, Post, Query } from '@nestjs/common';
+import { ApiExtraModels, ApiOperation, ApiTags, getSchemaPath } from '@nestjs/swagger';
+import type { Job } from '../../jobs/queue/job';
 import { modelFileSchema } from '../../model/model-file';
-import {
-  exampleModel,
-  importBlobsSchema,
-  importPathSchema,
-  importQuerySchema,
-  type ImportQuery,
-} from './imports.dto';
+import { versionSchema } from '../../registry/models/version';
+import { Requires } from '../access/requires.decorator';
+import { BlobsDto } from '../jobs/blobs.dto';
+import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
+import { ApiUpload, StartsJob } from '../jobs/job.decorators';
+import { refTo } from '../openapi/schemas';
+import { exampleModel, ImportPath, ImportQuery } from './imports.dto';
 import { ImportsService } from './imports.service';
 
 @ApiTags('models')
@@ -24,26 +17,26 @@ export class ImportsController {
   constructor(private readonly imports: ImportsService) {}
 
   @Post()
-  @Route({
-    scope: 'write',
+  @Requires('write')
+  @StartsJob('ImportJob', versionSchema)
+  @ApiOperation({
     summary: 'Import a tipjar model or a Spark pipeline as a new version',
     description:
       'Send the JSON of `export?format=json`, or a zip of the folder that Spark\'s `PipelineModel.save` wrote. `{"blobs": ["pipelines/tips/"]}` names either of them, or that folder, in Blob storage.',
-    streamsBody: true,
-    returns: jobAnswers('ImportJob', versionSchema),
-    errors: jobErrors,
   })
-  @UploadBody({
+  @ApiExtraModels(BlobsDto)
+  @ApiUpload({
     fields: { file: "A tipjar model's JSON, or a zipped Spark pipeline." },
-    reference: {
-      schema: z.union([modelFileSchema, importBlobsSchema]),
-      examples: { 'a tipjar model': exampleModel },
+    json: {
+      schema: { anyOf: [refTo(modelFileSchema), { $ref: getSchemaPath(BlobsDto) }] },
+      examples: { 'a tipjar model': { value: exampleModel } },
     },
   })
   importVersion(
-    @PathParams(importPathSchema) path: ModelPath,
-    @StartsJob(importQuerySchema) call: JobCall<ImportQuery>,
-  ): Promise<JobDto> {
-    return this.imports.start(call, path.name);
+    @Param() path: ImportPath,
+    @Query() query: ImportQuery,
+    @CurrentJobRequest() request: JobRequest,
+  ): Promise<Job> {
+    return this.imports.start(path.name, query, request);
   }
 }

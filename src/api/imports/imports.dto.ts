@@ -1,23 +1,25 @@
-import { z } from 'zod';
-import { jobQuerySchema } from '../jobs/job.dto';
-import { blobsSchema } from '../../jobs/inputs/source-files';
-import { nameSchema } from '../../common/names';
+import { ApiPropertyOptional } from '@nestjs/swagger';
+import { IsIn } from 'class-validator';
 import { recipeNames } from '../../data/recipes/rules';
 import { MODEL_FORMAT_VERSION, type ModelFile } from '../../model/model-file';
+import { WaitQuery } from '../jobs/job.dto';
+import { IsName, MayBeOmitted } from '../validation/decorators';
 
-export const importPathSchema = z.object({ name: nameSchema.meta({ example: 'imported' }) });
+export class ImportPath {
+  @IsName({ example: 'imported' })
+  name!: string;
+}
 
-export const importQuerySchema = jobQuerySchema.extend({
-  recipe: z
-    .enum(recipeNames)
-    .optional()
-    .describe(
+export class ImportQuery extends WaitQuery {
+  @ApiPropertyOptional({
+    description:
       'For a Spark pipeline: whose column names, spellings and derived features to serve it with. By default `table`, which has none.',
-    ),
-});
-export type ImportQuery = z.infer<typeof importQuerySchema>;
-
-export const importBlobsSchema = z.strictObject({ blobs: blobsSchema });
+    enum: recipeNames,
+  })
+  @MayBeOmitted()
+  @IsIn(recipeNames)
+  recipe?: string;
+}
 
 export const exampleModel: ModelFile = {
   format: 'tipjar-model',

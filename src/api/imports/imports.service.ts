@@ -1,20 +1,29 @@
 import { Injectable } from '@nestjs/common';
-import type { JobCall } from '../jobs/job-call';
-import type { JobDto } from '../jobs/job.dto';
-import { JobsService } from '../jobs/jobs.service';
-import { validate } from '../../common/validate';
 import type { ImportInput } from '../../jobs/imports/import.job';
-import { importBlobsSchema, type ImportQuery } from './imports.dto';
+import type { Job } from '../../jobs/queue/job';
+import { BlobsDto } from '../jobs/blobs.dto';
+import type { JobRequest } from '../jobs/job-request';
+import { UploadsService } from '../jobs/uploads.service';
+import { RequestValidationPipe } from '../validation/request-validation.pipe';
+import { ImportQuery } from './imports.dto';
 
 @Injectable()
 export class ImportsService {
-  constructor(private readonly jobs: JobsService) {}
+  constructor(
+    private readonly uploads: UploadsService,
+    private readonly validation: RequestValidationPipe,
+  ) {}
 
-  start(call: JobCall<ImportQuery>, model: string): Promise<JobDto> {
-    return this.jobs.startWithUpload(call, 'import', ({ reference }): ImportInput => ({
-      model,
-      recipe: call.query.recipe,
-      blobs: reference && validate(importBlobsSchema, reference, 'body').blobs,
-    }));
+  start(model: string, { recipe }: ImportQuery, request: JobRequest): Promise<Job> {
+    return this.uploads.submit(
+      'import',
+      request,
+      { recipe },
+      async ({ reference }): Promise<ImportInput> => ({
+        model,
+        recipe,
+        blobs: reference && (await this.validation.check(BlobsDto, reference)).blobs,
+      }),
+    );
   }
 }

@@ -4,12 +4,12 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { Busboy, type BusboyHeaders } from '@fastify/busboy';
-import type { FastifyRequest } from 'fastify';
+import { Busboy } from '@fastify/busboy';
 import { InvalidInput, messageOf, quote, TipjarError, TooLarge } from '../../common/errors';
 import { parseJson } from '../../common/json';
-import type { JobFile } from '../../jobs/queue/job-context';
 import type { Limits } from '../../common/settings';
+import type { JobFile } from '../../jobs/queue/job-context';
+import { RequestBody } from '../http/request-body';
 
 /** A request's body, on disk. */
 export interface Upload {
@@ -18,38 +18,33 @@ export interface Upload {
   reference?: object;
 }
 
-const LARGEST_REFERENCE = 4 * 2 ** 20;
+const MAX_REFERENCE_BYTES = 4 * 2 ** 20;
 const referenceStart = /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"(blobs|dataset)"\s*:/;
 /** A form's generic field names, which say nothing about the file. */
 const plainFields = ['file', 'files', 'file[]', 'files[]', 'data'];
 
 /** Streams a raw or multipart body into `folder`, under names of our own. */
-export async function receiveUpload(
-  request: FastifyRequest,
-  folder: string,
-  limits: Limits,
-): Promise<Upload> {
+export async function receiveUpload(request: RequestBody, folder: string, limits: Limits): Promise<Upload> {
   const tooLarge = (): Error =>
     new TooLarge(
       `The upload is larger than ${limits.uploadBytes} bytes (TIPJAR_MAX_UPLOAD). Compress it, or put it in Blob storage and send {"blobs": [...]}.`,
     );
-  if (Number(request.headers['content-length']) > limits.uploadBytes) throw tooLarge();
+  if (request.contentLength > limits.uploadBytes) throw tooLarge();
   let bytes = 0;
   async function* body(): AsyncIterable<Buffer> {
-    // Destroying the request would close the socket before a refusal could be sent.
-    for await (const chunk of request.raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    for await (const chunk of request.chunks()) {
       if ((bytes += chunk.length) > limits.uploadBytes) throw tooLarge();
       yield chunk;
     }
   }
 
   try {
-    if (/^multipart\/form-data/i.test(request.headers['content-type'] ?? '')) {
+    if (/^multipart\/form-data/i.test(request.contentType)) {
       return { files: await receiveParts(request, body(), folder, limits) };
     }
     const path = join(folder, '0');
     await pipeline(body(), createWriteStream(path));
-    const reference = bytes <= LARGEST_REFERENCE ? asReference(await readFile(path), limits) : undefined;
+    const reference = bytes <= MAX_REFERENCE_BYTES ? asReference(await readFile(path), limits) : undefined;
     return reference ? { files: [], reference } : { files: [{ path, name: 'the uploaded file' }] };
   } catch (error) {
     // A failed system call is our fault, such as a full disk; anything else is the body's.
@@ -66,12 +61,15 @@ function asReference(body: Buffer, limits: Limits): object | undefined {
 }
 
 async function receiveParts(
-  request: FastifyRequest,
+  request: RequestBody,
   body: AsyncIterable<Buffer>,
   folder: string,
   limits: Limits,
 ): Promise<JobFile[]> {
-  const parser = new Busboy({ headers: request.headers as BusboyHeaders, limits: { files: limits.files } });
+  const parser = new Busboy({
+    headers: { 'content-type': request.contentType },
+    limits: { files: limits.files },
+  });
   const files: JobFile[] = [];
   const streams: Readable[] = [];
   const writes: Promise<unknown>[] = [];

@@ -1,109 +1,114 @@
 import {
+  Body,
   Controller,
   Delete,
   Get,
-  Injectable,
+  Headers,
+  HttpCode,
+  Param,
   Post,
   Put,
   UseInterceptors,
-  type CallHandler,
-  type ExecutionContext,
-  type NestInterceptor,
 } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
-import { tap, type Observable } from 'rxjs';
-import { HeaderParams, JsonBody, PathParams } from '../http/inputs';
-import { noContent, Route } from '../http/route';
-import { pageSchema, type Page } from '../../common/page';
-import { aliasEventSchema, type AliasEvent } from '../../registry/models/alias-book';
-import { AliasesService } from './aliases.service';
 import {
-  aliasDtoSchema,
-  aliasPathSchema,
-  ifMatchSchema,
-  setAliasSchema,
-  type AliasDto,
-  type AliasPath,
-  type IfMatch,
-  type SetAliasDto,
-} from './models.dto';
+  ApiBody,
+  ApiHeader,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiTags,
+} from '@nestjs/swagger';
+import type { Page } from '../../common/page';
+import { aliasEventSchema, type AliasEvent } from '../../registry/models/alias-book';
+import { Requires } from '../access/requires.decorator';
+import { ApiProblems, textHeaders } from '../openapi/decorators';
+import { pageOf, refTo } from '../openapi/schemas';
+import { aliasDtoSchema, AliasPath, SetAliasDto, type AliasDto } from './aliases.dto';
+import { AliasesService } from './aliases.service';
+import { EtagInterceptor } from './etag.interceptor';
 
-@Injectable()
-class EtagHeader implements NestInterceptor {
-  intercept(
-    context: ExecutionContext,
-    next: CallHandler<{ etag?: string } | undefined>,
-  ): Observable<unknown> {
-    const reply = context.switchToHttp().getResponse<FastifyReply>();
-    return next.handle().pipe(tap((body) => void (body?.etag && reply.header('etag', body.etag))));
-  }
-}
-
-const returns = {
-  200: { description: 'The alias.', content: aliasDtoSchema, headers: { ETag: 'For `If-Match`.' } },
+const aliasResponse = {
+  description: 'The alias.',
+  schema: refTo(aliasDtoSchema),
+  headers: textHeaders({ ETag: 'For `If-Match`.' }),
+};
+const ifMatchHeader = {
+  name: 'if-match',
+  required: false,
+  description: "The alias's ETag. The change is refused with 412 if it has moved since.",
 };
 
 @ApiTags('aliases')
 @Controller('v1/models/:name/aliases/:alias')
-@UseInterceptors(EtagHeader)
+@UseInterceptors(EtagInterceptor)
 export class AliasesController {
   constructor(private readonly aliases: AliasesService) {}
 
   @Put()
-  @Route({
-    scope: 'write',
+  @Requires('write')
+  @ApiOperation({
     summary: 'Point an alias at a version',
     description:
       'The alias `champion` answers requests that name no version. A version that cannot load is refused.',
-    returns,
-    errors: [409, 412],
   })
+  @ApiHeader(ifMatchHeader)
+  @ApiBody({
+    type: SetAliasDto,
+    examples: {
+      promote: { value: { version: 'latest' } },
+      'shadow a newer version': {
+        value: { version: 'champion', rollout: { version: 'latest', mode: 'shadow' } },
+      },
+    },
+  })
+  @ApiOkResponse(aliasResponse)
+  @ApiProblems(409, 412)
   setAlias(
-    @PathParams(aliasPathSchema) path: AliasPath,
-    @HeaderParams(ifMatchSchema) headers: IfMatch,
-    @JsonBody(setAliasSchema, {
-      promote: { version: 'latest' },
-      'shadow a newer version': { version: 'champion', rollout: { version: 'latest', mode: 'shadow' } },
-    })
-    body: SetAliasDto,
+    @Param() path: AliasPath,
+    @Body() body: SetAliasDto,
+    @Headers('if-match') etag?: string,
   ): Promise<AliasDto> {
-    return this.aliases.set(path, body, headers['if-match']);
+    return this.aliases.set(path, body, etag);
   }
 
   @Get()
-  @Route({ scope: 'read', summary: "Show an alias, and its roll-out's agreement", returns })
-  getAlias(@PathParams(aliasPathSchema) path: AliasPath): Promise<AliasDto> {
+  @Requires('read')
+  @ApiOperation({ summary: "Show an alias, and its roll-out's agreement" })
+  @ApiOkResponse(aliasResponse)
+  getAlias(@Param() path: AliasPath): Promise<AliasDto> {
     return this.aliases.get(path);
   }
 
   @Get('history')
-  @Route({ scope: 'read', summary: "An alias's moves, newest first", returns: pageSchema(aliasEventSchema) })
-  getAliasHistory(@PathParams(aliasPathSchema) path: AliasPath): Promise<Page<AliasEvent>> {
+  @Requires('read')
+  @ApiOperation({ summary: "An alias's moves, newest first" })
+  @ApiOkResponse({ schema: pageOf(aliasEventSchema) })
+  getAliasHistory(@Param() path: AliasPath): Promise<Page<AliasEvent>> {
     return this.aliases.history(path);
   }
 
   @Post('rollback')
-  @Route({
-    scope: 'write',
+  @Requires('write')
+  @HttpCode(200)
+  @ApiOperation({
     summary: "Undo an alias's last move",
     description: 'Each call goes one move further back.',
-    returns,
-    errors: [409, 412],
   })
-  rollBackAlias(
-    @PathParams(aliasPathSchema) path: AliasPath,
-    @HeaderParams(ifMatchSchema) headers: IfMatch,
-  ): Promise<AliasDto> {
-    return this.aliases.rollBack(path, headers['if-match']);
+  @ApiHeader(ifMatchHeader)
+  @ApiOkResponse(aliasResponse)
+  @ApiProblems(409, 412)
+  rollBackAlias(@Param() path: AliasPath, @Headers('if-match') etag?: string): Promise<AliasDto> {
+    return this.aliases.rollBack(path, etag);
   }
 
   @Delete()
-  @Route({ scope: 'write', summary: 'Delete an alias', returns: noContent, errors: [412] })
-  deleteAlias(
-    @PathParams(aliasPathSchema) path: AliasPath,
-    @HeaderParams(ifMatchSchema) headers: IfMatch,
-  ): Promise<void> {
-    return this.aliases.delete(path, headers['if-match']);
+  @Requires('write')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Delete an alias' })
+  @ApiHeader(ifMatchHeader)
+  @ApiNoContentResponse()
+  @ApiProblems(412)
+  deleteAlias(@Param() path: AliasPath, @Headers('if-match') etag?: string): Promise<void> {
+    return this.aliases.delete(path, etag);
   }
 }

@@ -15,8 +15,8 @@ import {
   type Target,
 } from '../../registry/models/alias-book';
 import { requireTarget } from '../../registry/models/model-index';
-import type { AliasDto, AliasPath, SetAliasDto } from './models.dto';
 import { Registry } from '../../registry/models/registry';
+import type { AliasDto, AliasPath, SetAliasDto } from './aliases.dto';
 import { ServedModels } from './served-models';
 
 const defaultShares = { split: 0.1, shadow: 1 };

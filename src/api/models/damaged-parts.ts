@@ -4,7 +4,7 @@ import { Corrupt } from '../../common/errors';
 const RETRY_MS = 30_000;
 
 /** The parts of one model that are damaged in storage: versions, by their names, and its aliases. */
-export class Faults {
+export class DamagedParts {
   private readonly parts = new Map<string, { cause: string; at: number }>();
 
   constructor(
@@ -32,7 +32,7 @@ export class Faults {
   }
 
   /** Whether the part failed too recently to be worth reading again unasked. */
-  isResting(part: string): boolean {
+  failedRecently(part: string): boolean {
     return Date.now() - (this.parts.get(part)?.at ?? 0) < RETRY_MS;
   }
 

@@ -1,17 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
+import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
+import type { Logger } from 'pino';
 import { messageOf, undefinedIfCorrupt } from '../../common/errors';
-import { Runtime } from '../http/runtime';
-import { Agreement } from './agreement';
+import type { Settings } from '../../common/settings';
 import { versionsOf, type Target } from '../../registry/models/alias-book';
-import { Faults } from './damaged-parts';
-import type { LoadedVersion } from './loaded-version';
 import { findTarget, requireTarget, type ModelIndex } from '../../registry/models/model-index';
 import { Registry } from '../../registry/models/registry';
+import { LOGGER, SETTINGS } from '../core/tokens';
+import { Agreement } from './agreement';
+import { DamagedParts } from './damaged-parts';
+import type { LoadedVersion } from './loaded-version';
 import { cacheKey, VersionCache } from './version-cache';
 
 const POLL_MS = 2000;
-const LONGEST_CATCH_UP_MS = 5000;
+const MAX_CATCH_UP_MS = 5000;
 const MAX_PRELOADED = 32;
 const ALIASES = 'aliases';
 
@@ -33,7 +35,7 @@ interface Tracked {
   /** Updates of one model run one after another, so that an older reading never overwrites a newer one. */
   updates: Promise<unknown>;
   busy: number;
-  faults: Faults;
+  damaged: DamagedParts;
 }
 
 export interface Readiness {
@@ -56,9 +58,10 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
 
   constructor(
     private readonly registry: Registry,
-    private readonly runtime: Runtime,
+    @Inject(SETTINGS) settings: Settings,
+    @Inject(LOGGER) private readonly log: Logger,
   ) {
-    this.cache = new VersionCache(registry, runtime.settings.limits.modelCacheBytes);
+    this.cache = new VersionCache(registry, settings.limits.modelCacheBytes);
   }
 
   async onApplicationBootstrap(): Promise<void> {
@@ -90,7 +93,7 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
       this.update(name, async (tracked) => {
         const found = this.find(name, ref);
         if (found) return found;
-        const index = await tracked.faults.watch(ALIASES, this.registry.requireIndex(name));
+        const index = await tracked.damaged.watch(ALIASES, this.registry.requireIndex(name));
         return this.bind(name, tracked, ref, requireTarget(index, ref));
       })
     );
@@ -99,15 +102,15 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
   /** Follows a change that is known to have been made. It waits a while for that, and never throws. */
   async catchUp(name: string): Promise<void> {
     if (!this.models.has(name) && !this.cache.all().some(({ manifest }) => manifest.model === name)) return;
-    await Promise.race([this.refresh(name), sleep(LONGEST_CATCH_UP_MS, undefined, { ref: false })]);
+    await Promise.race([this.refresh(name), sleep(MAX_CATCH_UP_MS, undefined, { ref: false })]);
   }
 
   readiness(): Readiness[] {
     return [...this.models]
-      .filter(([, { bindings, faults }]) => faults.cause ?? bindings.has(undefined))
-      .map(([name, { bindings, faults }]) => {
+      .filter(([, { bindings, damaged }]) => damaged.cause ?? bindings.has(undefined))
+      .map(([name, { bindings, damaged }]) => {
         const version = bindings.get(undefined)?.target.version;
-        return { name, ready: version !== undefined, version, cause: faults.cause };
+        return { name, ready: version !== undefined, version, cause: damaged.cause };
       });
   }
 
@@ -126,21 +129,21 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
 
   private async refresh(name: string): Promise<void> {
     await this.update(name, async (tracked) => {
-      const wasDamaged = tracked.faults.cause !== undefined;
-      const index = await tracked.faults.watch(ALIASES, this.registry.index(name));
+      const wasDamaged = tracked.damaged.cause !== undefined;
+      const index = await tracked.damaged.watch(ALIASES, this.registry.index(name));
       await this.follow(
         index,
         tracked,
         new Set([...tracked.bindings.keys(), ...(wasDamaged ? [undefined] : [])]),
       );
     }).catch((error: unknown) =>
-      this.runtime.log.debug({ model: name }, `Could not refresh the model: ${messageOf(error)}`),
+      this.log.debug({ model: name }, `Could not refresh the model: ${messageOf(error)}`),
     );
   }
 
   private async follow(index: ModelIndex, tracked: Tracked, refs: Set<string | undefined>): Promise<void> {
     const { model } = index;
-    const { bindings, faults } = tracked;
+    const { bindings, damaged } = tracked;
     const wanted: string[] = [];
     for (const ref of refs) {
       const target = findTarget(index, ref);
@@ -152,10 +155,13 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
       wanted.push(...versionsOf(target));
       if (isSame(target, binding?.target)) continue;
       const due =
-        target.rollout && faults.isResting(target.rollout.version) ? { version: target.version } : target;
-      if (!faults.isResting(due.version)) await this.bind(model, tracked, ref, due).catch(() => undefined);
+        target.rollout && damaged.failedRecently(target.rollout.version)
+          ? { version: target.version }
+          : target;
+      if (!damaged.failedRecently(due.version))
+        await this.bind(model, tracked, ref, due).catch(() => undefined);
     }
-    faults.keepOnly(wanted);
+    damaged.keepOnly(wanted);
     const bound = [...bindings.values()].flatMap(({ target }) => versionsOf(target));
     this.cache.keepOnly(model, [...index.versions, ...bound]);
   }
@@ -163,12 +169,12 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
   /** A roll-out whose second version is damaged is served by its first alone. */
   private async bind(
     name: string,
-    { bindings, faults }: Tracked,
+    { bindings, damaged }: Tracked,
     ref: string | undefined,
     wanted: Target,
   ): Promise<Serving> {
     const load = (version: string): Promise<LoadedVersion> =>
-      faults.watch(version, this.cache.load(name, version));
+      damaged.watch(version, this.cache.load(name, version));
     const primary = await load(wanted.version);
     const candidate = wanted.rollout && (await load(wanted.rollout.version).catch(undefinedIfCorrupt));
     const target = candidate ? wanted : { version: wanted.version };
@@ -185,7 +191,7 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
   private update<Result>(name: string, work: (tracked: Tracked) => Promise<Result>): Promise<Result> {
     const tracked: Tracked = this.models.get(name) ?? {
       bindings: new Map(),
-      faults: new Faults(name, this.runtime.log),
+      damaged: new DamagedParts(name, this.log),
       updates: Promise.resolve(),
       busy: 0,
     };
@@ -194,7 +200,7 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
     const result = tracked.updates
       .then(() => work(tracked))
       .finally(() => {
-        const isEmpty = tracked.bindings.size === 0 && tracked.faults.cause === undefined;
+        const isEmpty = tracked.bindings.size === 0 && tracked.damaged.cause === undefined;
         if (--tracked.busy === 0 && isEmpty) this.models.delete(name);
       });
     tracked.updates = result.catch(() => undefined);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
+import { BlobStore } from '../../storage/blob-store';
 import { ServedModels } from '../models/served-models';
-import { Runtime } from '../http/runtime';
 
 export const readinessSchema = z
   .object({
@@ -27,13 +27,13 @@ export type Readiness = z.infer<typeof readinessSchema>;
 @Injectable()
 export class HealthService {
   constructor(
-    private readonly runtime: Runtime,
+    private readonly store: BlobStore,
     private readonly served: ServedModels,
   ) {}
 
   /** Every replica shares the storage, so failing the probe with it would stop predictions that need none. */
   async readiness(withModels: boolean): Promise<Readiness> {
-    const storage = await this.runtime.store.ping().then(
+    const storage = await this.store.ping().then(
       () => 'up' as const,
       () => 'down' as const,
     );

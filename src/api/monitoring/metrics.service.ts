@@ -1,21 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
+import { JobQueue } from '../../jobs/queue/job-queue';
+import { Instruments } from '../core/instruments';
 import { ServedModels } from '../models/served-models';
-import { Runtime } from '../http/runtime';
 
 const versionLabels = ['model', 'version'];
 
 @Injectable()
 export class MetricsService {
   constructor(
-    private readonly runtime: Runtime,
+    private readonly instruments: Instruments,
+    private readonly queue: JobQueue,
     private readonly served: ServedModels,
   ) {
-    collectDefaultMetrics({ register: runtime.instruments.registry });
+    collectDefaultMetrics({ register: instruments.registry });
   }
 
   scrape(): Promise<string> {
-    return Registry.merge([this.runtime.instruments.registry, this.snapshot()]).metrics();
+    return Registry.merge([this.instruments.registry, this.snapshot()]).metrics();
   }
 
   /** Read from the loaded versions at each scrape, so the cache's bound is also the labels' bound. */
@@ -59,7 +61,7 @@ export class MetricsService {
     );
     for (const state of this.served.readiness()) ready.set({ model: state.name }, Number(state.ready));
     const jobs = new Gauge(metric('tipjar_jobs', 'Jobs that are waiting or running.', ['state']));
-    const counts = this.runtime.queue.counts();
+    const counts = this.queue.counts();
     for (const state of ['queued', 'running'] as const) jobs.set({ state }, counts[state]);
     return registry;
   }

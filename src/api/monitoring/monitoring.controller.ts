@@ -1,9 +1,10 @@
 import { Controller, Get, Header, Req, Res } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation, ApiServiceUnavailableResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { Keys } from '../access/keys';
-import { Route } from '../http/route';
+import { Requires } from '../access/requires.decorator';
+import { refTo } from '../openapi/schemas';
 import { HealthService, readinessSchema, type Readiness } from './health.service';
 import { MetricsService } from './metrics.service';
 
@@ -17,23 +18,20 @@ export class MonitoringController {
   ) {}
 
   @Get('health/live')
-  @Route({
-    scope: 'public',
-    summary: 'Whether the process answers',
-    returns: z.object({ status: z.literal('live') }),
-  })
+  @Requires('public')
+  @ApiOperation({ summary: 'Whether the process answers' })
+  @ApiOkResponse({ schema: refTo(z.object({ status: z.literal('live') }).meta({ id: 'Liveness' })) })
   getLiveness(): { status: 'live' } {
     return { status: 'live' };
   }
 
   @Get('health/ready')
-  @Route({
-    scope: 'public',
-    summary: 'Whether the service can take traffic',
-    returns: {
-      200: { description: 'It can.', content: readinessSchema },
-      503: { description: 'Storage is down and no model is loaded.', content: readinessSchema },
-    },
+  @Requires('public')
+  @ApiOperation({ summary: 'Whether the service can take traffic' })
+  @ApiOkResponse({ description: 'It can.', schema: refTo(readinessSchema) })
+  @ApiServiceUnavailableResponse({
+    description: 'Storage is down and no model is loaded.',
+    schema: refTo(readinessSchema),
   })
   async getReadiness(
     @Req() request: FastifyRequest,
@@ -45,16 +43,12 @@ export class MonitoringController {
   }
 
   @Get('metrics')
+  @Requires('read')
   @Header('content-type', 'text/plain; version=0.0.4; charset=utf-8')
-  @Route({
-    scope: 'read',
-    summary: 'Metrics for Prometheus',
-    returns: {
-      200: {
-        description: 'The text exposition format.',
-        content: { 'text/plain': { schema: { type: 'string' } } },
-      },
-    },
+  @ApiOperation({ summary: 'Metrics for Prometheus' })
+  @ApiOkResponse({
+    description: 'The text exposition format.',
+    content: { 'text/plain': { schema: { type: 'string' } } },
   })
   getMetrics(): Promise<string> {
     return this.metrics.scrape();

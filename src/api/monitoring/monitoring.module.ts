@@ -1,11 +1,12 @@
 import { Module } from '@nestjs/common';
+import { AccessModule } from '../access/access.module';
 import { ModelsModule } from '../models/models.module';
 import { HealthService } from './health.service';
 import { MetricsService } from './metrics.service';
 import { MonitoringController } from './monitoring.controller';
 
 @Module({
-  imports: [ModelsModule],
+  imports: [AccessModule, ModelsModule],
   controllers: [MonitoringController],
   providers: [HealthService, MetricsService],
   exports: [HealthService],

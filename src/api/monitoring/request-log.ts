@@ -1,7 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';
-import type { Runtime } from '../http/runtime';
+import type { Logger } from 'pino';
+import type { Instruments } from '../core/instruments';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** Logs successes at debug level only. Set it with `@RouteConfig`. */
+    quiet?: boolean;
+  }
+}
 
 const prefix = randomBytes(4).toString('hex');
 let count = 0;
@@ -12,9 +20,9 @@ export function requestIdOf({ headers }: IncomingMessage): string {
   return typeof given === 'string' && /^[\w.:-]{1,100}$/.test(given) ? given : `${prefix}-${++count}`;
 }
 
-export function installRequestLog(fastify: FastifyInstance, { log, instruments }: Runtime): void {
+export function installRequestLog(fastify: FastifyInstance, log: Logger, instruments: Instruments): void {
   fastify.addHook('onRequest', (request, reply, done) => {
-    reply.header('x-request-id', request.id).header('x-content-type-options', 'nosniff');
+    reply.header('x-request-id', request.id);
     done();
   });
   fastify.addHook('onResponse', (request, reply, done) => {

@@ -1,37 +1,35 @@
-import { Controller, Get, Res } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
-import { datasetPathSchema, type DatasetPath } from '../datasets/datasets.dto';
-import { PathParams, QueryParams, signalOf } from '../http/inputs';
-import { Route } from '../http/route';
-import { versionPathSchema, type VersionPath } from '../models/models.dto';
-import { pageSchema, type Page } from '../../common/page';
+import { applyDecorators, Controller, Get, Header, Param, Query } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import type { Page } from '../../common/page';
+import { Requires } from '../access/requires.decorator';
+import { DatasetPath } from '../datasets/datasets.dto';
+import { CurrentCaller, type Caller } from '../http/caller';
+import { VersionPath } from '../models/models.dto';
+import { ApiProblems } from '../openapi/decorators';
+import { pageOf, refTo } from '../openapi/schemas';
 import { chartSchema, type Chart } from './charts/chart';
-import { lookSchema, type Look } from './drawing/look';
 import {
-  columnQuerySchema,
-  datasetLookSchema,
-  datasetPlotPathSchema,
+  DatasetPictureQuery,
+  DatasetPlotPath,
+  DatasetPlotQuery,
+  PictureQuery,
   plotLinkSchema,
-  versionPlotPathSchema,
-  type ColumnQuery,
-  type DatasetLook,
-  type DatasetPlotPath,
+  VersionPlotPath,
   type PlotLink,
-  type VersionPlotPath,
 } from './plots.dto';
 import { PlotsService } from './plots.service';
 
-const picture = {
-  200: { description: 'The picture.', content: { 'image/svg+xml': { schema: { type: 'string' } } } },
-};
-
 /** A browser that opens an SVG treats it as a page, so it carries a policy of its own. */
-function asPicture(reply: FastifyReply, svg: string): string {
-  reply
-    .type('image/svg+xml; charset=utf-8')
-    .header('content-security-policy', "default-src 'none'; style-src 'unsafe-inline'");
-  return svg;
+function AnswersWithSvg(): MethodDecorator {
+  return applyDecorators(
+    Header('content-type', 'image/svg+xml; charset=utf-8'),
+    Header('content-security-policy', "default-src 'none'; style-src 'unsafe-inline'"),
+    ApiOkResponse({
+      description: 'The picture.',
+      content: { 'image/svg+xml': { schema: { type: 'string' } } },
+    }),
+    ApiProblems(422),
+  );
 }
 
 @ApiTags('explore')
@@ -40,33 +38,36 @@ export class DatasetPlotsController {
   constructor(private readonly plots: PlotsService) {}
 
   @Get()
-  @Route({ scope: 'read', summary: "List a dataset's plots", returns: pageSchema(plotLinkSchema) })
-  listDatasetPlots(@PathParams(datasetPathSchema) path: DatasetPath): Promise<Page<PlotLink>> {
+  @Requires('read')
+  @ApiOperation({ summary: "List a dataset's plots" })
+  @ApiOkResponse({ schema: pageOf(plotLinkSchema) })
+  listDatasetPlots(@Param() path: DatasetPath): Promise<Page<PlotLink>> {
     return this.plots.listForDataset(path.name);
   }
 
   @Get(':plot.svg')
-  @Route({ scope: 'read', summary: 'Draw a plot of a dataset', returns: picture, errors: [422] })
+  @Requires('read')
+  @AnswersWithSvg()
+  @ApiOperation({ summary: 'Draw a plot of a dataset' })
   async drawDatasetPlot(
-    @PathParams(datasetPlotPathSchema) path: DatasetPlotPath,
-    @QueryParams(datasetLookSchema) { column, ...look }: DatasetLook,
-    @Res({ passthrough: true }) reply: FastifyReply,
+    @Param() path: DatasetPlotPath,
+    @Query() query: DatasetPictureQuery,
+    @CurrentCaller() { signal }: Caller,
   ): Promise<string> {
-    const signal = signalOf(reply);
-    return asPicture(
-      reply,
-      await this.plots.draw(await this.plots.datasetChart(path, column, signal), look, signal),
-    );
+    return this.plots.draw(await this.plots.datasetChart(path, query, signal), query, signal);
   }
 
   @Get(':plot.json')
-  @Route({ scope: 'read', summary: 'The data of a plot of a dataset', returns: chartSchema, errors: [422] })
+  @Requires('read')
+  @ApiOperation({ summary: 'The data of a plot of a dataset' })
+  @ApiOkResponse({ schema: refTo(chartSchema) })
+  @ApiProblems(422)
   getDatasetPlot(
-    @PathParams(datasetPlotPathSchema) path: DatasetPlotPath,
-    @QueryParams(columnQuerySchema) query: ColumnQuery,
-    @Res({ passthrough: true }) reply: FastifyReply,
+    @Param() path: DatasetPlotPath,
+    @Query() query: DatasetPlotQuery,
+    @CurrentCaller() { signal }: Caller,
   ): Promise<Chart> {
-    return this.plots.datasetChart(path, query.column, signalOf(reply));
+    return this.plots.datasetChart(path, query, signal);
   }
 }
 
@@ -76,27 +77,30 @@ export class VersionPlotsController {
   constructor(private readonly plots: PlotsService) {}
 
   @Get()
-  @Route({ scope: 'read', summary: "List a version's plots", returns: pageSchema(plotLinkSchema) })
-  listVersionPlots(@PathParams(versionPathSchema) path: VersionPath): Promise<Page<PlotLink>> {
+  @Requires('read')
+  @ApiOperation({ summary: "List a version's plots" })
+  @ApiOkResponse({ schema: pageOf(plotLinkSchema) })
+  listVersionPlots(@Param() path: VersionPath): Promise<Page<PlotLink>> {
     return this.plots.listForVersion(path);
   }
 
   @Get(':plot.svg')
-  @Route({ scope: 'read', summary: 'Draw a plot of a version', returns: picture, errors: [422] })
+  @Requires('read')
+  @AnswersWithSvg()
+  @ApiOperation({ summary: 'Draw a plot of a version' })
   async drawVersionPlot(
-    @PathParams(versionPlotPathSchema) path: VersionPlotPath,
-    @QueryParams(lookSchema) look: Look,
-    @Res({ passthrough: true }) reply: FastifyReply,
+    @Param() path: VersionPlotPath,
+    @Query() query: PictureQuery,
+    @CurrentCaller() { signal }: Caller,
   ): Promise<string> {
-    return asPicture(
-      reply,
-      await this.plots.draw(await this.plots.versionChart(path), look, signalOf(reply)),
-    );
+    return this.plots.draw(await this.plots.versionChart(path), query, signal);
   }
 
   @Get(':plot.json')
-  @Route({ scope: 'read', summary: 'The data of a plot of a version', returns: chartSchema })
-  getVersionPlot(@PathParams(versionPlotPathSchema) path: VersionPlotPath): Promise<Chart> {
+  @Requires('read')
+  @ApiOperation({ summary: 'The data of a plot of a version' })
+  @ApiOkResponse({ schema: refTo(chartSchema) })
+  getVersionPlot(@Param() path: VersionPlotPath): Promise<Chart> {
     return this.plots.versionChart(path);
   }
 }

@@ -1,28 +1,59 @@
+import { ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
+import { IsIn, IsString } from 'class-validator';
 import { z } from 'zod';
-import { datasetPathSchema } from '../datasets/datasets.dto';
-import { versionPathSchema } from '../models/models.dto';
 import { nameSchema } from '../../common/names';
-import { lookSchema } from './drawing/look';
+import { DatasetPath } from '../datasets/datasets.dto';
+import { VersionPath } from '../models/models.dto';
+import { IsName, IsQueryInt, MayBeOmitted } from '../validation/decorators';
+import type { Look } from './drawing/look';
 
-const plot = nameSchema.describe('A name from the list of plots.');
+const PLOT = 'A name from the list of plots.';
+const themes = ['light', 'dark'];
 
-export const datasetPlotPathSchema = datasetPathSchema.extend({
-  plot: plot.meta({ example: 'tip-against-fare' }),
-});
-export type DatasetPlotPath = z.infer<typeof datasetPlotPathSchema>;
+export class DatasetPlotPath extends DatasetPath {
+  @IsName({ description: PLOT, example: 'tip-against-fare' })
+  plot!: string;
+}
 
-export const versionPlotPathSchema = versionPathSchema.extend({
-  plot: plot.meta({ example: 'actual-against-predicted' }),
-});
-export type VersionPlotPath = z.infer<typeof versionPlotPathSchema>;
+export class VersionPlotPath extends VersionPath {
+  @IsName({ description: PLOT, example: 'actual-against-predicted' })
+  plot!: string;
+}
 
-export const columnQuerySchema = z.object({
-  column: z.string().optional().describe('The column that `distribution` shows. By default the first.'),
-});
-export type ColumnQuery = z.infer<typeof columnQuerySchema>;
+export class DatasetPlotQuery {
+  @ApiPropertyOptional({ description: 'The column that `distribution` shows. By default the first.' })
+  @MayBeOmitted()
+  @IsString()
+  column?: string;
+}
 
-export const datasetLookSchema = columnQuerySchema.extend(lookSchema.shape);
-export type DatasetLook = z.infer<typeof datasetLookSchema>;
+export class PictureQuery implements Look {
+  @ApiPropertyOptional({ type: String, enum: themes, default: 'light' })
+  @IsIn(themes)
+  theme: Look['theme'] = 'light';
+
+  @ApiPropertyOptional({
+    description: 'In pixels. Text keeps its size.',
+    type: 'integer',
+    minimum: 280,
+    maximum: 2000,
+    default: 720,
+  })
+  @IsQueryInt(280, 2000)
+  width: number = 720;
+
+  @ApiPropertyOptional({
+    description: 'In pixels.',
+    type: 'integer',
+    minimum: 240,
+    maximum: 2000,
+    default: 420,
+  })
+  @IsQueryInt(240, 2000)
+  height: number = 420;
+}
+
+export class DatasetPictureQuery extends IntersectionType(DatasetPlotQuery, PictureQuery) {}
 
 export const plotLinkSchema = z
   .object({

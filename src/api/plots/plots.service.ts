@@ -1,20 +1,21 @@
-import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { requireColumn } from '../../registry/datasets/columns';
-import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { InvalidInput, NotFound, quoteAll } from '../../common/errors';
-import type { VersionPath } from '../models/models.dto';
-import { Registry } from '../../registry/models/registry';
 import { builtFile } from '../../common/package-info';
 import type { Page } from '../../common/page';
-import { ProcessPool } from '../../common/processes/task-runner';
-import { Runtime } from '../http/runtime';
+import { queryTaskLimits, TaskRunner } from '../../common/processes/task-runner';
+import type { Settings } from '../../common/settings';
+import { requireColumn } from '../../registry/datasets/columns';
+import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { Registry } from '../../registry/models/registry';
+import { SETTINGS } from '../core/tokens';
+import type { VersionPath } from '../models/models.dto';
 import type { Chart } from './charts/chart';
 import { plotsOfDataset } from './datasets';
 import { distribution } from './datasets/distribution';
 import type { Look } from './drawing/look';
 import type { PlotTask } from './plot-process';
-import type { DatasetPlotPath, PlotLink, VersionPlotPath } from './plots.dto';
+import { DatasetPlotQuery, type DatasetPlotPath, type PlotLink, type VersionPlotPath } from './plots.dto';
 import { plotsOfVersion } from './versions';
 
 const CACHED_CHARACTERS = 8_000_000;
@@ -40,7 +41,7 @@ function requirePlot<Plot extends { name: string }>(plots: Plot[], name: string,
 /** Aggregating and drawing happen in processes of their own, so that they wait for no SQL and delay no prediction. */
 @Injectable()
 export class PlotsService implements OnApplicationShutdown {
-  private readonly pool: ProcessPool<PlotTask, string>;
+  private readonly runner: TaskRunner<PlotTask, string>;
   /** A dataset never changes, so neither do its aggregates. */
   private readonly aggregates = new LRUCache<string, string>({
     maxSize: CACHED_CHARACTERS,
@@ -48,11 +49,14 @@ export class PlotsService implements OnApplicationShutdown {
   });
 
   constructor(
-    private readonly runtime: Runtime,
+    @Inject(SETTINGS) private readonly settings: Settings,
     private readonly datasets: DatasetStore,
     private readonly registry: Registry,
   ) {
-    this.pool = new ProcessPool(builtFile('api', 'plots', 'plot-process.js'), runtime.settings.limits);
+    this.runner = new TaskRunner(
+      builtFile('api', 'plots', 'plot-process.js'),
+      queryTaskLimits(settings.limits),
+    );
   }
 
   async listForDataset(name: string): Promise<Page<PlotLink>> {
@@ -61,7 +65,7 @@ export class PlotsService implements OnApplicationShutdown {
 
   async datasetChart(
     path: DatasetPlotPath,
-    columnName: string | undefined,
+    { column: columnName }: DatasetPlotQuery,
     signal: AbortSignal,
   ): Promise<Chart> {
     const dataset = await this.datasets.require(path.name);
@@ -77,13 +81,13 @@ export class PlotsService implements OnApplicationShutdown {
     const key = `${dataset.blob} ${plot} ${column.name}`;
     let json = this.aggregates.get(key);
     if (json === undefined) {
-      const { threads, limits } = this.runtime.settings;
+      const { threads, limits } = this.settings;
       const source = {
         file: await this.datasets.localFile(dataset),
         threads,
         memoryBytes: limits.queryMemoryBytes,
       };
-      json = await this.pool.run({ kind: 'aggregate', source, dataset, plot, column }, signal);
+      json = await this.runner.run({ kind: 'aggregate', source, dataset, plot, column }, signal);
       this.aggregates.set(key, json);
     }
     return JSON.parse(json) as Chart;
@@ -98,12 +102,12 @@ export class PlotsService implements OnApplicationShutdown {
     return requirePlot((await this.versionPlots(path)).plots, path.plot, 'version').chart;
   }
 
-  draw(chart: Chart, look: Look, signal: AbortSignal): Promise<string> {
-    return this.pool.run({ kind: 'draw', chart, look }, signal);
+  draw(chart: Chart, { theme, width, height }: Look, signal: AbortSignal): Promise<string> {
+    return this.runner.run({ kind: 'draw', chart, look: { theme, width, height } }, signal);
   }
 
   onApplicationShutdown(): void {
-    this.pool.close();
+    this.runner.close();
   }
 
   private async versionPlots({ name, ref }: VersionPath) {

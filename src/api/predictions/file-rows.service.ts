@@ -1,17 +1,18 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
+import { Inject, Injectable } from '@nestjs/common';
 import { InvalidInput } from '../../common/errors';
 import { parseJson } from '../../common/json';
-import { readBody } from '../http/body';
-import { ServedModels } from '../models/served-models';
-import { Runtime } from '../http/runtime';
-import { columnRows, type RowSource } from '../../model/row-source';
-import { columnsWantedBy } from '../../model/wanted-columns';
+import type { Settings } from '../../common/settings';
 import { openRows, type Rows } from '../../data/reading/rows';
 import type { Cell } from '../../data/values/cell';
+import { JobQueue } from '../../jobs/queue/job-queue';
 import { jsonRows } from '../../model/json-rows';
+import { columnRows, type RowSource } from '../../model/row-source';
+import { columnsWantedBy } from '../../model/wanted-columns';
+import { SETTINGS } from '../core/tokens';
+import { RequestBody } from '../http/request-body';
+import { ServedModels } from '../models/served-models';
 import type { PredictQuery, PredictResponse } from './predictions.dto';
 import { PredictionsService } from './predictions.service';
 
@@ -24,21 +25,22 @@ const READER_MEMORY_BYTES = 256 * 2 ** 20;
 @Injectable()
 export class FileRowsService {
   constructor(
-    private readonly runtime: Runtime,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly queue: JobQueue,
     private readonly served: ServedModels,
     private readonly predictions: PredictionsService,
   ) {}
 
-  async predict(name: string, request: FastifyRequest, query: PredictQuery): Promise<PredictResponse> {
+  async predict(name: string, request: RequestBody, query: PredictQuery): Promise<PredictResponse> {
     const { version: ref, explain, ...options } = query;
-    const { limits } = this.runtime.settings;
+    const { limits } = this.settings;
     const serving = await this.served.require(name, ref);
-    const body = await readBody(request, limits);
+    const body = await request.bytes();
     if (jsonEnvelope.test(body.toString('utf8', 0, 100))) {
       return this.predictions.predict(name, jsonRows(parseJson(body, limits)), { serving, explain });
     }
 
-    const scratch = await this.runtime.queue.newUploadFolder();
+    const scratch = await this.queue.newUploadFolder();
     let file: Rows | undefined;
     try {
       const path = join(scratch, 'body');

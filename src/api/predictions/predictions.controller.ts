@@ -1,32 +1,23 @@
-import { Readable } from 'node:stream';
-import { Controller, Post } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
-import type { FastifyRequest } from 'fastify';
-import { input, PathParams, QueryParams } from '../http/inputs';
-import { Route } from '../http/route';
-import { modelPathSchema, type ModelPath } from '../models/models.dto';
-import { FileRowsService } from './file-rows.service';
+import { Controller, HttpCode, Param, Post, Query } from '@nestjs/common';
+import { RouteConfig } from '@nestjs/platform-fastify';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { jsonRows } from '../../model/json-rows';
+import { Requires } from '../access/requires.decorator';
+import { RequestBody, UnreadBody } from '../http/request-body';
+import { ModelPath } from '../models/models.dto';
+import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
+import { refTo } from '../openapi/schemas';
+import { FileRowsService } from './file-rows.service';
 import {
   exampleTrip,
   predictBodySchema,
-  predictQuerySchema,
+  PredictQuery,
   predictResponseSchema,
-  type PredictQuery,
   type PredictResponse,
 } from './predictions.dto';
 import { PredictionsService } from './predictions.service';
 
 const csv = `${Object.keys(exampleTrip).join()}\n${Object.values(exampleTrip).join()}\n`;
-const RowsRequest = input(
-  {
-    body: {
-      'application/json': { schema: predictBodySchema, examples: { 'one trip': { rows: [exampleTrip] } } },
-      'text/csv': { schema: { type: 'string' }, examples: { 'one trip': csv } },
-    },
-  },
-  (request) => request,
-);
 
 @ApiTags('predictions')
 @Controller('v1/models/:name')
@@ -36,27 +27,34 @@ export class PredictionsController {
     private readonly files: FileRowsService,
   ) {}
 
+  /** The rows are no DTO: the decoder checks each value as it reads it, for far less than class-transformer costs. */
   @Post('predict')
-  @Route({
-    scope: 'predict',
+  @Requires('predict')
+  @HttpCode(200)
+  @RouteConfig({ quiet: true })
+  @ApiOperation({
     summary: 'Predict for rows',
     description:
       'Columns bind by name, and other fields are ignored. Null, an empty cell and a category that training never saw are scored as missing, with a warning. The options for reading files apply to CSV.',
-    returns: predictResponseSchema,
-    errors: [422],
-    quiet: true,
-    direct: true,
   })
-  predict(
-    @PathParams(modelPathSchema) { name }: ModelPath,
-    @QueryParams(predictQuerySchema) query: PredictQuery,
-    @RowsRequest request: FastifyRequest,
+  @ApiBodyTypes({
+    'application/json': {
+      schema: refTo(predictBodySchema),
+      examples: { 'one trip': { value: { rows: [exampleTrip] } } },
+    },
+    'text/csv': { schema: { type: 'string' }, examples: { 'one trip': { value: csv } } },
+  })
+  @ApiOkResponse({ schema: refTo(predictResponseSchema) })
+  @ApiProblems(422)
+  async predict(
+    @Param() { name }: ModelPath,
+    @Query() query: PredictQuery,
+    @UnreadBody() body: RequestBody,
   ): Promise<PredictResponse> {
-    return request.body instanceof Readable
-      ? this.files.predict(name, request, query)
-      : this.predictions.predict(name, jsonRows(request.body), {
-          ref: query.version,
-          explain: query.explain,
-        });
+    if (!body.isJson) return this.files.predict(name, body, query);
+    return this.predictions.predict(name, jsonRows(await body.json()), {
+      ref: query.version,
+      explain: query.explain,
+    });
   }
 }

@@ -1,8 +1,9 @@
+import { ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
 import { z } from 'zod';
-import { flagSchema } from '../http/inputs';
-import { versionQuerySchema } from '../models/models.dto';
 import { nameSchema, stampSchema } from '../../common/names';
-import { readOptionsSchema } from '../../data/tables/read-options';
+import { VersionChoice } from '../models/models.dto';
+import { IsFlag, MayBeOmitted } from '../validation/decorators';
+import { ReadOptionsDto } from '../validation/read-options.dto';
 
 export const exampleTrip = {
   payment_type: 'CRD',
@@ -15,20 +16,19 @@ export const exampleTrip = {
   fare_amount: 10.5,
 };
 
-export const predictQuerySchema = z.object({
-  ...versionQuerySchema.shape,
-  explain: flagSchema.optional().describe("Add each feature's Shapley contribution."),
-  ...readOptionsSchema.shape,
-});
-export type PredictQuery = z.infer<typeof predictQuerySchema>;
+export class TipQuery {
+  @ApiPropertyOptional({ description: "Add each feature's Shapley contribution." })
+  @MayBeOmitted()
+  @IsFlag()
+  explain?: boolean;
+}
 
-export const tipQuerySchema = predictQuerySchema.pick({ explain: true });
-export type TipQuery = z.infer<typeof tipQuerySchema>;
+export class PredictQuery extends IntersectionType(VersionChoice, TipQuery, ReadOptionsDto) {}
 
 const cell = z.union([z.number(), z.string(), z.boolean(), z.null()]);
 const rows = z.array(z.record(z.string(), cell).meta({ id: 'Row', description: 'Values by column name.' }));
 
-/** For the document. The decoder checks each value as it reads it, which spares a large batch a second pass. */
+/** For the document. */
 export const predictBodySchema = z
   .union([
     z.object({ rows }),

@@ -1,12 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { InvalidInput, TooLarge } from '../../common/errors';
-import type { LoadedVersion } from '../models/loaded-version';
-import { ServedModels, type Serving } from '../models/served-models';
-import { Runtime } from '../http/runtime';
-import { scoreInSlices, type Scores } from '../../model/scores';
+import type { Settings } from '../../common/settings';
 import { RequestNotes, silentNotes, type Warning } from '../../model/notes';
 import type { RowSource } from '../../model/row-source';
+import { scoreInSlices, type Scores } from '../../model/scores';
+import { SETTINGS } from '../core/tokens';
+import type { LoadedVersion } from '../models/loaded-version';
+import { ServedModels, type Serving } from '../models/served-models';
 import type { PredictResponse } from './predictions.dto';
 
 /** A large batch lets other requests through after each slice of this many rows, a few milliseconds' work. */
@@ -37,7 +38,7 @@ export class PredictionsService {
 
   constructor(
     private readonly served: ServedModels,
-    { settings }: Runtime,
+    @Inject(SETTINGS) settings: Settings,
   ) {
     this.maxRows = settings.limits.rows;
   }

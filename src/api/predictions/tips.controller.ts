@@ -1,26 +1,22 @@
-import { Controller, Post } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
+import { Controller, HttpCode, Post, Query } from '@nestjs/common';
+import { RouteConfig } from '@nestjs/platform-fastify';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
-import { input, QueryParams, requireJson } from '../http/inputs';
-import { Route } from '../http/route';
-import {
-  exampleTrip,
-  tipQuerySchema,
-  tipSchema,
-  tripSchema,
-  type Tip,
-  type TipQuery,
-} from './predictions.dto';
+import { Requires } from '../access/requires.decorator';
+import { RequestBody, UnreadBody } from '../http/request-body';
+import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
+import { refTo, type JsonSchema } from '../openapi/schemas';
+import { exampleTrip, TipQuery, tipSchema, tripSchema, type Tip } from './predictions.dto';
 import { TipsService } from './tips.service';
 
 const examples = {
-  'one trip': exampleTrip,
-  'card and cash': [exampleTrip, { ...exampleTrip, payment_type: 'CSH' }],
+  'one trip': { value: exampleTrip },
+  'card and cash': { value: [exampleTrip, { ...exampleTrip, payment_type: 'CSH' }] },
 };
-const Trips = input(
-  { body: { 'application/json': { schema: z.union([tripSchema, z.array(tripSchema)]), examples } } },
-  requireJson,
-);
+
+const oneOrMany = (schema: z.ZodType): JsonSchema => ({
+  anyOf: [refTo(schema), { type: 'array', items: refTo(schema) }],
+});
 
 @ApiTags('tips')
 @Controller('v1/tips')
@@ -28,17 +24,18 @@ export class TipsController {
   constructor(private readonly tips: TipsService) {}
 
   @Post('predict')
-  @Route({
-    scope: 'predict',
+  @Requires('predict')
+  @HttpCode(200)
+  @RouteConfig({ quiet: true })
+  @ApiOperation({
     summary: 'Will this trip be tipped, and how much?',
     description:
       'Asks the models `tipped` and `tip-amount`. One trip gives one answer, and an array an array.',
-    returns: z.union([tipSchema, z.array(tipSchema)]),
-    errors: [404, 409],
-    quiet: true,
-    direct: true,
   })
-  predictTip(@Trips trips: unknown, @QueryParams(tipQuerySchema) query: TipQuery): Promise<Tip | Tip[]> {
-    return this.tips.predict(trips, query);
+  @ApiBodyTypes({ 'application/json': { schema: oneOrMany(tripSchema), examples } })
+  @ApiOkResponse({ schema: oneOrMany(tipSchema) })
+  @ApiProblems(404, 409)
+  async predictTip(@Query() query: TipQuery, @UnreadBody() body: RequestBody): Promise<Tip | Tip[]> {
+    return this.tips.predict(await body.json(), query);
   }
 }

@@ -1,17 +1,12 @@
 import { promisify } from 'node:util';
 import { unzip } from 'node:zlib';
-import type { FastifyRequest } from 'fastify';
 import { InvalidInput, messageOf, quote, TooLarge, UnsupportedMedia } from '../../common/errors';
 import { parseJson } from '../../common/json';
-import { readBody } from '../http/body';
-import { splitBody } from '../../model/protocol/decode-request';
-import {
-  inferenceRequestSchema,
-  JSON_LENGTH_HEADER,
-  type InferenceRequest,
-} from '../../model/protocol/messages';
 import type { Limits } from '../../common/settings';
 import { validate } from '../../common/validate';
+import { splitBody } from '../../model/protocol/decode-request';
+import { inferenceRequestSchema, type InferenceRequest } from '../../model/protocol/messages';
+import { RequestBody } from '../http/request-body';
 
 async function decompress(body: Buffer, encoding: string, limits: Limits): Promise<Buffer> {
   if (encoding === 'identity') return body;
@@ -31,11 +26,11 @@ async function decompress(body: Buffer, encoding: string, limits: Limits): Promi
 
 /** Whatever the Content-Type: Triton's client sends none, and others call a body with bytes in it JSON. */
 export async function readInferenceBody(
-  http: FastifyRequest,
+  http: RequestBody,
+  jsonLength: string | undefined,
   limits: Limits,
 ): Promise<{ request: InferenceRequest; binary: Buffer }> {
-  const encoding = http.headers['content-encoding']?.toLowerCase() ?? 'identity';
-  const body = await decompress(await readBody(http, limits), encoding, limits);
-  const { json, binary } = splitBody(body, http.headers[JSON_LENGTH_HEADER] as string | undefined);
+  const body = await decompress(await http.bytes(), http.contentEncoding, limits);
+  const { json, binary } = splitBody(body, jsonLength);
   return { request: validate(inferenceRequestSchema, parseJson(json, limits), 'body'), binary };
 }

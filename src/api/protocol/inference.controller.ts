@@ -1,11 +1,14 @@
-import { Controller, Get, Post } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
-import { PathParams } from '../http/inputs';
-import { Route } from '../http/route';
-import type { ModelMetadata } from '../../model/protocol/messages';
-import { modelPathSchema, versionPathSchema, type ModelPath, type VersionPath } from '../models/models.dto';
-import { InferenceExchange, inferRoute, metadataRoute, readyRoute } from './inference.dto';
-import { InferenceService, type Exchange } from './inference.service';
+import { Controller, Get, HttpCode, Param, Post, Res } from '@nestjs/common';
+import { RouteConfig } from '@nestjs/platform-fastify';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { JSON_LENGTH_HEADER, modelMetadataSchema, type ModelMetadata } from '../../model/protocol/messages';
+import { Requires } from '../access/requires.decorator';
+import { RequestBody, UnreadBody } from '../http/request-body';
+import { ModelPath, VersionPath } from '../models/models.dto';
+import { refTo } from '../openapi/schemas';
+import { ApiInference, modelReadySchema } from './inference.decorators';
+import { InferenceService } from './inference.service';
 
 @ApiTags('inference protocol')
 @Controller('v2/models/:name')
@@ -13,44 +16,72 @@ export class InferenceController {
   constructor(private readonly inference: InferenceService) {}
 
   @Post('infer')
-  @Route({ ...inferRoute, summary: 'Predict for tensors' })
+  @Requires('predict')
+  @HttpCode(200)
+  @RouteConfig({ quiet: true })
+  @ApiInference('Predict for tensors')
   infer(
-    @PathParams(modelPathSchema) path: ModelPath,
-    @InferenceExchange exchange: Exchange,
+    @Param() path: ModelPath,
+    @UnreadBody() body: RequestBody,
+    @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Buffer> {
-    return this.inference.infer(path, exchange);
+    return this.answer(path, body, reply);
   }
 
   @Post('versions/:ref/infer')
-  @Route({ ...inferRoute, summary: 'Predict for tensors with one version' })
+  @Requires('predict')
+  @HttpCode(200)
+  @RouteConfig({ quiet: true })
+  @ApiInference('Predict for tensors with one version')
   inferWithVersion(
-    @PathParams(versionPathSchema) path: VersionPath,
-    @InferenceExchange exchange: Exchange,
+    @Param() path: VersionPath,
+    @UnreadBody() body: RequestBody,
+    @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Buffer> {
-    return this.inference.infer(path, exchange);
+    return this.answer(path, body, reply);
   }
 
   @Get()
-  @Route({ ...metadataRoute, summary: "List a model's versions and tensors" })
-  getModelMetadata(@PathParams(modelPathSchema) path: ModelPath): Promise<ModelMetadata> {
+  @Requires('predict')
+  @RouteConfig({ quiet: true })
+  @ApiOperation({ summary: "List a model's versions and tensors" })
+  @ApiOkResponse({ schema: refTo(modelMetadataSchema) })
+  getModelMetadata(@Param() path: ModelPath): Promise<ModelMetadata> {
     return this.inference.metadata(path);
   }
 
   @Get('versions/:ref')
-  @Route({ ...metadataRoute, summary: "List a version's tensors" })
-  getVersionMetadata(@PathParams(versionPathSchema) path: VersionPath): Promise<ModelMetadata> {
+  @Requires('predict')
+  @RouteConfig({ quiet: true })
+  @ApiOperation({ summary: "List a version's tensors" })
+  @ApiOkResponse({ schema: refTo(modelMetadataSchema) })
+  getVersionMetadata(@Param() path: VersionPath): Promise<ModelMetadata> {
     return this.inference.metadata(path);
   }
 
   @Get('ready')
-  @Route({ ...readyRoute, summary: 'Whether a model can answer' })
-  getModelReady(@PathParams(modelPathSchema) path: ModelPath): Promise<object> {
+  @Requires('predict')
+  @RouteConfig({ quiet: true })
+  @ApiOperation({ summary: 'Whether a model can answer' })
+  @ApiOkResponse({ schema: refTo(modelReadySchema) })
+  getModelReady(@Param() path: ModelPath): Promise<object> {
     return this.inference.modelReady(path);
   }
 
   @Get('versions/:ref/ready')
-  @Route({ ...readyRoute, summary: 'Whether a version can answer' })
-  getVersionReady(@PathParams(versionPathSchema) path: VersionPath): Promise<object> {
+  @Requires('predict')
+  @RouteConfig({ quiet: true })
+  @ApiOperation({ summary: 'Whether a version can answer' })
+  @ApiOkResponse({ schema: refTo(modelReadySchema) })
+  getVersionReady(@Param() path: VersionPath): Promise<object> {
     return this.inference.modelReady(path);
+  }
+
+  private async answer(path: ModelPath, tensors: RequestBody, reply: FastifyReply): Promise<Buffer> {
+    const declared = reply.request.headers[JSON_LENGTH_HEADER] as string | undefined;
+    const { body, jsonLength } = await this.inference.infer(path, tensors, declared);
+    if (jsonLength === undefined) reply.type('application/json');
+    else reply.type('application/octet-stream').header(JSON_LENGTH_HEADER, jsonLength);
+    return body;
   }
 }

@@ -1,24 +1,20 @@
-import { Injectable } from '@nestjs/common';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Inject, Injectable } from '@nestjs/common';
 import { Unavailable } from '../../common/errors';
+import type { Settings } from '../../common/settings';
+import type { Warning } from '../../model/notes';
 import type { OutputData } from '../../model/protocol/binary-tensors';
 import { readInputs } from '../../model/protocol/decode-request';
 import { chooseOutputs, encodeResponse } from '../../model/protocol/encode-response';
-import { JSON_LENGTH_HEADER, type ModelMetadata } from '../../model/protocol/messages';
+import type { ModelMetadata } from '../../model/protocol/messages';
+import { describeTensors, outputsOf } from '../../model/protocol/model-tensors';
+import { columnRows } from '../../model/row-source';
 import { Registry } from '../../registry/models/registry';
+import { SETTINGS } from '../core/tokens';
+import { RequestBody } from '../http/request-body';
 import { ServedModels } from '../models/served-models';
 import { HealthService } from '../monitoring/health.service';
 import { PredictionsService } from '../predictions/predictions.service';
-import { Runtime } from '../http/runtime';
-import type { Warning } from '../../model/notes';
-import { columnRows } from '../../model/row-source';
 import { readInferenceBody } from './inference-body';
-import { describeTensors, outputsOf } from '../../model/protocol/model-tensors';
-
-export interface Exchange {
-  request: FastifyRequest;
-  reply: FastifyReply;
-}
 
 interface ModelRef {
   name: string;
@@ -35,7 +31,7 @@ export class InferenceService {
     private readonly served: ServedModels,
     private readonly registry: Registry,
     private readonly health: HealthService,
-    private readonly runtime: Runtime,
+    @Inject(SETTINGS) private readonly settings: Settings,
   ) {}
 
   async serverReady(): Promise<{ ready: true }> {
@@ -56,15 +52,19 @@ export class InferenceService {
     return { name, versions, platform: 'tipjar', ...describeTensors(model), properties };
   }
 
-  async infer({ name, ref }: ModelRef, { request: http, reply }: Exchange): Promise<Buffer> {
-    const { request, binary } = await readInferenceBody(http, this.runtime.settings.limits);
+  async infer(
+    { name, ref }: ModelRef,
+    body: RequestBody,
+    jsonLength?: string,
+  ): Promise<ReturnType<typeof encodeResponse>> {
+    const { request, binary } = await readInferenceBody(body, jsonLength, this.settings.limits);
     for (const { shape } of request.inputs) this.predictions.requireRowCount(shape[0] ?? 1);
     const { length, columns } = readInputs(request, binary);
     const { version, scores, warnings } = await this.predictions.score(name, columnRows(length, columns), {
       ref,
     });
 
-    const { body, jsonLength } = encodeResponse(
+    return encodeResponse(
       {
         model_name: name,
         model_version: version.manifest.version,
@@ -77,8 +77,5 @@ export class InferenceService {
         ...({ datatype, data: read(scores) } as OutputData),
       })),
     );
-    if (jsonLength === undefined) reply.type('application/json');
-    else reply.type('application/octet-stream').header(JSON_LENGTH_HEADER, jsonLength);
-    return body;
   }
 }

@@ -1,13 +1,19 @@
 import { Controller, Get } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
+import { RouteConfig } from '@nestjs/platform-fastify';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
-import { Route } from '../http/route';
-import { serverMetadataSchema, type ServerMetadata } from '../../model/protocol/messages';
 import { tipjarVersion } from '../../common/package-info';
-import { protocolRoute } from './inference.dto';
+import { serverMetadataSchema, type ServerMetadata } from '../../model/protocol/messages';
+import { Requires } from '../access/requires.decorator';
+import { ApiProblems } from '../openapi/decorators';
+import { refTo } from '../openapi/schemas';
 import { InferenceService } from './inference.service';
 
-const probe = { ...protocolRoute, scope: 'public' } as const;
+const serverMetadata: ServerMetadata = {
+  name: 'tipjar',
+  version: tipjarVersion,
+  extensions: ['binary_tensor_data'],
+};
 
 @ApiTags('inference protocol')
 @Controller('v2')
@@ -15,28 +21,29 @@ export class ServerController {
   constructor(private readonly inference: InferenceService) {}
 
   @Get()
-  @Route({
-    ...protocolRoute,
-    summary: "The server's name, version and extensions",
-    returns: serverMetadataSchema,
-  })
+  @Requires('predict')
+  @RouteConfig({ quiet: true })
+  @ApiOperation({ summary: "The server's name, version and extensions" })
+  @ApiOkResponse({ schema: refTo(serverMetadataSchema) })
   getServerMetadata(): ServerMetadata {
-    return { name: 'tipjar', version: tipjarVersion, extensions: ['binary_tensor_data'] };
+    return serverMetadata;
   }
 
   @Get('health/live')
-  @Route({ ...probe, summary: 'Whether the server answers', returns: z.object({ live: z.literal(true) }) })
+  @Requires('public')
+  @RouteConfig({ quiet: true })
+  @ApiOperation({ summary: 'Whether the server answers' })
+  @ApiOkResponse({ schema: refTo(z.object({ live: z.literal(true) }).meta({ id: 'InferenceServerLive' })) })
   getServerLive(): { live: true } {
     return { live: true };
   }
 
   @Get('health/ready')
-  @Route({
-    ...probe,
-    summary: 'Whether the server can take traffic',
-    returns: z.object({ ready: z.literal(true) }),
-    errors: [503],
-  })
+  @Requires('public')
+  @RouteConfig({ quiet: true })
+  @ApiOperation({ summary: 'Whether the server can take traffic' })
+  @ApiOkResponse({ schema: refTo(z.object({ ready: z.literal(true) }).meta({ id: 'InferenceServerReady' })) })
+  @ApiProblems(503)
   getServerReady(): Promise<{ ready: true }> {
     return this.inference.serverReady();
   }

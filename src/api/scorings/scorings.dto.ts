@@ -1,33 +1,34 @@
-import { z } from 'zod';
-import { jobPathSchema, jobQuerySchema } from '../jobs/job.dto';
-import { blobsSchema } from '../../jobs/inputs/source-files';
-import { modelPathSchema, versionQuerySchema } from '../models/models.dto';
-import { nameSchema } from '../../common/names';
-import { readOptionsSchema } from '../../data/tables/read-options';
-import { scoringSchema } from '../../registry/scorings/scoring';
+import { ApiProperty, ApiPropertyOptional, ApiSchema, IntersectionType } from '@nestjs/swagger';
+import { IsIn } from 'class-validator';
+import { blobsSchema, type Blobs } from '../../jobs/inputs/source-files';
+import { scoringSchema, type Scoring } from '../../registry/scorings/scoring';
+import { JobPath, WaitQuery } from '../jobs/job.dto';
+import { ModelPath, VersionChoice } from '../models/models.dto';
+import { propertyOf } from '../openapi/schemas';
+import { IsName, MatchesSchema, MayBeOmitted } from '../validation/decorators';
+import { ReadOptionsDto } from '../validation/read-options.dto';
 
-const format = scoringSchema.shape.format.optional().describe('Of the output. By default `csv`.');
+const outputFormats = scoringSchema.shape.format.options;
 
-export const scoringQuerySchema = z.object({
-  ...jobQuerySchema.shape,
-  ...versionQuerySchema.shape,
-  format,
-  ...readOptionsSchema.shape,
-});
-export type ScoringQuery = z.infer<typeof scoringQuerySchema>;
+class ScoringOptions extends VersionChoice {
+  @ApiPropertyOptional({ description: 'Of the output. By default `csv`.', type: String, enum: outputFormats })
+  @MayBeOmitted()
+  @IsIn(outputFormats)
+  format?: Scoring['format'];
+}
 
-export const scoringBodySchema = z
-  .strictObject({
-    dataset: nameSchema.optional(),
-    blobs: blobsSchema.optional(),
-    ...versionQuerySchema.shape,
-    format,
-  })
-  .refine(
-    ({ dataset, blobs }) => (dataset === undefined) !== (blobs === undefined),
-    'needs "dataset" or "blobs", and not both',
-  )
-  .meta({ id: 'ScoringRequest' });
+export class ScoringQuery extends IntersectionType(WaitQuery, ScoringOptions, ReadOptionsDto) {}
 
-export const scoringPathSchema = modelPathSchema.extend(jobPathSchema.shape);
-export type ScoringPath = z.infer<typeof scoringPathSchema>;
+@ApiSchema({ name: 'ScoringRequest', description: 'It has `dataset` or `blobs`, and not both.' })
+export class ScoringDto extends ScoringOptions {
+  @MayBeOmitted()
+  @IsName({ required: false })
+  dataset?: string;
+
+  @ApiProperty(propertyOf(blobsSchema))
+  @MayBeOmitted()
+  @MatchesSchema(blobsSchema)
+  blobs?: Blobs;
+}
+
+export class ScoringPath extends IntersectionType(ModelPath, JobPath) {}

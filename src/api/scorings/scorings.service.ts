@@ -1,17 +1,18 @@
 import { Injectable, StreamableFile } from '@nestjs/common';
-import { DatasetStore } from '../../registry/datasets/dataset-store';
-import type { JobCall } from '../jobs/job-call';
-import type { JobDto } from '../jobs/job.dto';
-import { JobsService } from '../jobs/jobs.service';
-import { Registry } from '../../registry/models/registry';
+import { InvalidInput } from '../../common/errors';
 import { toStamp } from '../../common/names';
 import type { Page, PageQuery } from '../../common/page';
 import { readOptionsSchema } from '../../data/tables/read-options';
-import { validate } from '../../common/validate';
+import type { Job } from '../../jobs/queue/job';
+import type { ScoringInput } from '../../jobs/scorings/scoring.job';
+import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { Registry } from '../../registry/models/registry';
 import { contentTypes, type Scoring } from '../../registry/scorings/scoring';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
-import type { ScoringInput } from '../../jobs/scorings/scoring.job';
-import { scoringBodySchema, type ScoringPath, type ScoringQuery } from './scorings.dto';
+import type { JobRequest } from '../jobs/job-request';
+import { UploadsService } from '../jobs/uploads.service';
+import { RequestValidationPipe } from '../validation/request-validation.pipe';
+import { ScoringDto, type ScoringPath, type ScoringQuery } from './scorings.dto';
 
 @Injectable()
 export class ScoringsService {
@@ -19,23 +20,33 @@ export class ScoringsService {
     private readonly scorings: ScoringStore,
     private readonly registry: Registry,
     private readonly datasets: DatasetStore,
-    private readonly jobs: JobsService,
+    private readonly uploads: UploadsService,
+    private readonly validation: RequestValidationPipe,
   ) {}
 
-  async start(model: string, call: JobCall<ScoringQuery>): Promise<JobDto> {
+  async start(model: string, query: ScoringQuery, request: JobRequest): Promise<Job> {
+    const { version, format } = query;
+    const options = readOptionsSchema.parse(query);
     // Refused before a large upload is read.
-    const asked = await this.registry.requireVersion(model, call.query.version);
-    return this.jobs.startWithUpload(call, 'scoring', async ({ reference }): Promise<ScoringInput> => {
-      const body = reference && validate(scoringBodySchema, reference, 'body');
-      return {
-        model,
-        version: (body?.version ? await this.registry.requireVersion(model, body.version) : asked).version,
-        format: body?.format ?? call.query.format ?? 'csv',
-        options: readOptionsSchema.parse(call.query),
-        blobs: body?.blobs,
-        dataset: body?.dataset ? await this.datasets.require(body.dataset) : undefined,
-      };
-    });
+    const asked = await this.registry.requireVersion(model, version);
+    return this.uploads.submit(
+      'scoring',
+      request,
+      { version, format, ...options },
+      async ({ reference }): Promise<ScoringInput> => {
+        const body = reference && (await this.validation.check(ScoringDto, reference));
+        if (body && (body.dataset === undefined) === (body.blobs === undefined))
+          throw InvalidInput.about('body', 'The body needs "dataset" or "blobs", and not both.');
+        return {
+          model,
+          version: (body?.version ? await this.registry.requireVersion(model, body.version) : asked).version,
+          format: body?.format ?? format ?? 'csv',
+          options,
+          blobs: body?.blobs,
+          dataset: body?.dataset ? await this.datasets.require(body.dataset) : undefined,
+        };
+      },
+    );
   }
 
   async list(model: string, query: PageQuery): Promise<Page<Scoring>> {

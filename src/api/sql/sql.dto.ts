@@ -1,21 +1,34 @@
+import { ApiProperty, ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
+import { IsIn, IsString, Length } from 'class-validator';
 import { z } from 'zod';
+import type { AnswerFormat } from '../../data/sql/answer';
+import { MayBeOmitted } from '../validation/decorators';
 
 const MAX_SQL_CHARACTERS = 100_000;
 
-export const queryBodySchema = z
-  .strictObject({
-    sql: z.string().min(1).max(MAX_SQL_CHARACTERS).describe('One DuckDB query over the table `data`.'),
+@ApiSchema({ name: 'Query' })
+export class SqlDto {
+  @ApiProperty({
+    description: 'One DuckDB query over the table `data`.',
+    minLength: 1,
+    maxLength: MAX_SQL_CHARACTERS,
   })
-  .meta({ id: 'Query' });
-export type QueryBody = z.infer<typeof queryBodySchema>;
+  @Length(1, MAX_SQL_CHARACTERS)
+  @IsString()
+  sql!: string;
+}
 
-export const formatQuerySchema = z.object({
-  format: z
-    .enum(['json', 'csv'])
-    .optional()
-    .describe('By default CSV if `Accept` begins with `text/csv`, else JSON.'),
-});
-export type FormatQuery = z.infer<typeof formatQuerySchema>;
+const answerFormats = ['json', 'csv'];
+
+export class SqlFormatQuery {
+  @ApiPropertyOptional({
+    description: 'By default CSV if `Accept` begins with `text/csv`, else JSON.',
+    enum: answerFormats,
+  })
+  @MayBeOmitted()
+  @IsIn(answerFormats)
+  format?: AnswerFormat;
+}
 
 export const queryAnswerSchema = z
   .object({

@@ -1,7 +1,6 @@
 import { Module } from '@nestjs/common';
-import { DatasetsModule } from '../datasets/datasets.module';
-import { QueriesController } from './sql.controller';
-import { QueriesService } from './sql.service';
+import { SqlController } from './sql.controller';
+import { SqlService } from './sql.service';
 
-@Module({ imports: [DatasetsModule], controllers: [QueriesController], providers: [QueriesService] })
-export class QueriesModule {}
+@Module({ controllers: [SqlController], providers: [SqlService] })
+export class SqlModule {}

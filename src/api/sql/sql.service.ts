@@ -1,33 +1,37 @@
-import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { builtFile } from '../../common/package-info';
-import { Runtime } from '../http/runtime';
+import { queryTaskLimits, TaskRunner } from '../../common/processes/task-runner';
+import type { Settings } from '../../common/settings';
 import type { Answer, AnswerFormat } from '../../data/sql/answer';
-import { ProcessPool } from '../../common/processes/task-runner';
 import type { QueryTask } from '../../data/sql/run-query';
+import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { SETTINGS } from '../core/tokens';
 
 @Injectable()
-export class QueriesService implements OnApplicationShutdown {
-  private readonly pool: ProcessPool<QueryTask, Answer>;
+export class SqlService implements OnApplicationShutdown {
+  private readonly runner: TaskRunner<QueryTask, Answer>;
 
   constructor(
-    private readonly runtime: Runtime,
+    @Inject(SETTINGS) private readonly settings: Settings,
     private readonly datasets: DatasetStore,
   ) {
-    this.pool = new ProcessPool(builtFile('data', 'sql', 'query-process.js'), runtime.settings.limits);
+    this.runner = new TaskRunner(
+      builtFile('data', 'sql', 'query-process.js'),
+      queryTaskLimits(settings.limits),
+    );
   }
 
   async run(dataset: string, sql: string, format: AnswerFormat, signal: AbortSignal): Promise<Answer> {
-    const { threads, limits } = this.runtime.settings;
+    const { threads, limits } = this.settings;
     const file = await this.datasets.localFile(await this.datasets.require(dataset));
     const source = { file, threads, memoryBytes: limits.queryMemoryBytes };
-    return this.pool.run(
+    return this.runner.run(
       { source, sql, format, limits: { rows: limits.queryRows, bytes: limits.bodyBytes } },
       signal,
     );
   }
 
   onApplicationShutdown(): void {
-    this.pool.close();
+    this.runner.close();
   }
 }

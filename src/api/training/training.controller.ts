@@ -1,17 +1,18 @@
-import { Controller, Get, Post } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
-import { JsonBody } from '../http/inputs';
-import { Route } from '../http/route';
-import { StartsJob, type JobCall } from '../jobs/job-call';
-import { jobAnswers, jobErrors, type JobDto } from '../jobs/job.dto';
-import { pageSchema, type Page } from '../../common/page';
+import { Body, Controller, Get, Post, Query } from '@nestjs/common';
+import { ApiBody, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import type { Page } from '../../common/page';
+import type { Job } from '../../jobs/queue/job';
 import {
   algorithmSchema,
   trainingResultSchema,
-  trainingSchema,
   type AlgorithmDto,
-  type Training,
 } from '../../jobs/training/training-request';
+import { Requires } from '../access/requires.decorator';
+import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
+import { StartsJob } from '../jobs/job.decorators';
+import { WaitQuery } from '../jobs/job.dto';
+import { pageOf } from '../openapi/schemas';
+import { TrainingDto } from './training.dto';
 import { TrainingService } from './training.service';
 
 const base = { model: 'my-model', dataset: 'trips', target: 'tip_amount' };
@@ -37,22 +38,25 @@ export class TrainingController {
   constructor(private readonly training: TrainingService) {}
 
   @Post('trainings')
-  @Route({
-    scope: 'write',
-    summary: 'Train a new version of a model',
-    returns: jobAnswers('TrainingJob', trainingResultSchema),
-    errors: jobErrors,
+  @Requires('write')
+  @StartsJob('TrainingJob', trainingResultSchema)
+  @ApiOperation({ summary: 'Train a new version of a model' })
+  @ApiBody({
+    type: TrainingDto,
+    examples: Object.fromEntries(Object.entries(examples).map(([name, value]) => [name, { value }])),
   })
-  train(@StartsJob() call: JobCall, @JsonBody(trainingSchema, examples) body: Training): Promise<JobDto> {
-    return this.training.start(call, body);
+  train(
+    @Query() _wait: WaitQuery,
+    @Body() body: TrainingDto,
+    @CurrentJobRequest() request: JobRequest,
+  ): Promise<Job> {
+    return this.training.start(body, request);
   }
 
   @Get('algorithms')
-  @Route({
-    scope: 'read',
-    summary: 'List the algorithms with their parameters, ranges and defaults',
-    returns: pageSchema(algorithmSchema),
-  })
+  @Requires('read')
+  @ApiOperation({ summary: 'List the algorithms with their parameters, ranges and defaults' })
+  @ApiOkResponse({ schema: pageOf(algorithmSchema) })
   listAlgorithms(): Page<AlgorithmDto> {
     return this.training.algorithms();
   }

@@ -1,28 +1,33 @@
-import { Injectable } from '@nestjs/common';
-import { DatasetStore } from '../../registry/datasets/dataset-store';
-import type { JobCall } from '../jobs/job-call';
-import type { JobDto } from '../jobs/job.dto';
-import { JobsService } from '../jobs/jobs.service';
-import { algorithms } from '../../ml/algorithms/index';
+import { Inject, Injectable } from '@nestjs/common';
 import type { Page } from '../../common/page';
-import { Runtime } from '../http/runtime';
+import type { Settings } from '../../common/settings';
+import { validate } from '../../common/validate';
+import type { Job } from '../../jobs/queue/job';
 import { planTraining } from '../../jobs/training/training-plan';
-import { algorithmSchema, type AlgorithmDto, type Training } from '../../jobs/training/training-request';
+import { algorithmSchema, trainingSchema, type AlgorithmDto } from '../../jobs/training/training-request';
+import { algorithms } from '../../ml/algorithms';
+import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { SETTINGS } from '../core/tokens';
+import type { JobRequest } from '../jobs/job-request';
+import { JobsService } from '../jobs/jobs.service';
+import { TrainingDto } from './training.dto';
 
 @Injectable()
 export class TrainingService {
   constructor(
     private readonly datasets: DatasetStore,
     private readonly jobs: JobsService,
-    private readonly runtime: Runtime,
+    @Inject(SETTINGS) private readonly settings: Settings,
   ) {}
 
   algorithms(): Page<AlgorithmDto> {
     return { items: algorithms.map((algorithm) => algorithmSchema.parse(algorithm)), next: null };
   }
 
-  async start(call: JobCall, training: Training): Promise<JobDto> {
+  async start(body: TrainingDto, request: JobRequest): Promise<Job> {
+    // The job's own schema has the defaults, and the rules that join several fields.
+    const training = validate(trainingSchema, body, 'body');
     const dataset = await this.datasets.require(training.dataset);
-    return this.jobs.start(call, 'training', planTraining(training, dataset, this.runtime.settings.limits));
+    return this.jobs.submit('training', request, planTraining(training, dataset, this.settings.limits));
   }
 }

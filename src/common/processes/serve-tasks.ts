@@ -8,7 +8,7 @@ function die(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
-/** The child's side of a `ProcessPool`: answers each task with `handle`, and ends with its parent. */
+/** The child's side of a `TaskRunner`: answers each task with `handle`, and ends with its parent. */
 export function serveTasks<Task, Result>(handle: (task: Task) => Promise<Result>): void {
   const atRest = process.memoryUsage.rss();
   const used = (): number => process.memoryUsage.rss() - atRest;
@@ -24,9 +24,10 @@ export function serveTasks<Task, Result>(handle: (task: Task) => Promise<Result>
       reply({ outcome: 'done', result: await handle(task), spent: spent() });
     } catch (error) {
       const message = messageOf(error);
-      const kind = error instanceof TipjarError ? error.kind : 'internal';
+      const { kind, errors } =
+        error instanceof TipjarError ? error : { kind: 'internal' as const, errors: undefined };
       if (message.startsWith('Out of Memory Error')) reply({ outcome: 'out-of-memory' });
-      else reply({ outcome: 'failed', kind, message, spent: spent() });
+      else reply({ outcome: 'failed', kind, message, errors, spent: spent() });
     } finally {
       clearInterval(watch);
     }

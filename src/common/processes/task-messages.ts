@@ -1,4 +1,4 @@
-import type { ErrorKind } from '../errors';
+import type { ErrorKind, FieldError } from '../errors';
 
 export interface TaskMessage<Task> {
   task: Task;
@@ -8,5 +8,5 @@ export interface TaskMessage<Task> {
 /** `spent` asks the pool to retire the process, which holds too much memory to give the next task its share. */
 export type Reply<Result> =
   | { outcome: 'done'; result: Result; spent: boolean }
-  | { outcome: 'failed'; kind: ErrorKind; message: string; spent: boolean }
+  | { outcome: 'failed'; kind: ErrorKind; message: string; errors?: FieldError[]; spent: boolean }
   | { outcome: 'out-of-memory' };

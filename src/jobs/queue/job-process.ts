@@ -1,6 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { constants, getPriority, setPriority } from 'node:os';
 import type { Logger } from 'pino';
+import type { PooledProcess } from '../../common/processes/process-pool';
 import { toJobError, type JobError, type Outcome } from './job';
 import { outOfMemory, type Call, type FromProcess, type Setup, type Task, type ToProcess } from './messages';
 
@@ -28,8 +29,7 @@ function lowerPriority(pid: number): void {
 }
 
 /** A child process that runs one task at a time, within the limits on time and memory. */
-export class JobProcess {
-  /** False once it has ended, holds much memory, or may have been left in a bad state. */
+export class JobProcess implements PooledProcess {
   reusable = true;
   private readonly child: ChildProcess;
   private readonly ending: Promise<string>;

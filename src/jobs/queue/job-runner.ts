@@ -1,13 +1,13 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { NotFound } from '../../common/errors';
+import type { ProcessPool } from '../../common/processes/process-pool';
 import { Attempt } from './attempt';
 import { logFailure, outlastOutage, type Instance } from './instance';
 import { hasEnded, toJobError, type Job, type Outcome } from './job';
+import type { JobProcess, TaskHooks } from './job-process';
 import { parentOf, started, type JobRecord } from './job-record';
 import { stagingOf, type StoredRecord } from './job-records';
-import type { TaskHooks } from './job-process';
-import type { ProcessPool } from '../../common/processes/process-pool';
 import { spreader } from './spread';
 
 /** How long a job that is publishing its result may hold up a shutdown. */
@@ -20,7 +20,7 @@ export class JobRunner {
 
   constructor(
     private readonly instance: Instance,
-    private readonly pool: ProcessPool,
+    private readonly pool: ProcessPool<JobProcess>,
     /** Tells other workers of a part that they could run. Absent where there are none. */
     private readonly offerPart?: (part: StoredRecord) => void,
   ) {
@@ -106,7 +106,9 @@ export class JobRunner {
         staging: stagingOf(job.id),
         canSpread: this.offerPart !== undefined && !parentOf(job.id),
       };
-      const outcome = await this.pool.run(task, this.hooksFor(attempt), attempt.stopped);
+      const outcome = await this.pool.use((process) =>
+        process.run(task, this.hooksFor(attempt), attempt.stopped),
+      );
       return outcome.state === 'failed' && attempt.stopped.aborted ? undefined : outcome;
     } catch (error) {
       return { state: 'failed', error: toJobError(error) };

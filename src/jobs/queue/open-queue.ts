@@ -3,18 +3,18 @@ import { setMaxListeners } from 'node:events';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { InvalidInput } from '../../common/errors';
+import { ProcessPool } from '../../common/processes/process-pool';
 import type { Settings } from '../../common/settings';
 import type { BlobStore } from '../../storage/blob-store';
 import type { StorageConnection } from '../../storage/connect-store';
 import type { Dispatcher } from './dispatcher';
 import type { Instance } from './instance';
 import type { Job } from './job';
+import { JobProcess } from './job-process';
 import { JobQueue } from './job-queue';
 import { JobRecords } from './job-records';
 import { JobRunner } from './job-runner';
 import { LocalDispatcher } from './local-dispatcher';
-import { JobProcess } from './job-process';
-import { ProcessPool } from '../../common/processes/process-pool';
 import { WorkFolders } from './work-folders';
 
 export { JobQueue };
@@ -50,8 +50,8 @@ export async function openQueue(options: QueueOptions): Promise<JobQueue> {
 
 async function openDispatcher(instance: Instance, options: QueueOptions): Promise<Dispatcher> {
   const { settings, connection, entry, log, role } = options;
-  const newPool = (): ProcessPool =>
-    new ProcessPool(() => new JobProcess(entry, { settings, connection }, log));
+  const newPool = (): ProcessPool<JobProcess> =>
+    new ProcessPool(() => new JobProcess(entry, { settings, connection }, log), { prestart: true });
   if (!settings.redisUrl) {
     if (role === 'worker') throw new InvalidInput('A worker takes its jobs from Redis. Set REDIS_URL.');
     return new LocalDispatcher(instance, new JobRunner(instance, newPool()));

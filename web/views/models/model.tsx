@@ -8,7 +8,7 @@ import { type Link, Page } from '../../components/page';
 import { counted } from '../../text/format';
 import { navigate } from '../../state/address';
 import { useLoad } from '../../state/use-load';
-import { RowPrediction } from '../predict/row';
+import { RowPrediction } from './try-row';
 import { Drift } from './drift';
 import type { Version } from './metrics';
 import { Score } from './score';

@@ -26,9 +26,9 @@ async function missingModels(): Promise<string[]> {
   }
 }
 
-async function predict(trip: TypedTrip): Promise<Schemas['Tip']> {
+function predict(trip: TypedTrip): Promise<Schemas['Tip']> {
   const request = { params: { query: { explain: true } }, body: rowOf(trip) };
-  return (await unwrap(api.POST('/v1/tips/predict', request))) as Schemas['Tip'];
+  return unwrap(api.POST('/v1/tips/predict', request));
 }
 
 function Answer({ tip }: { tip: Schemas['Tip'] }): VNode {

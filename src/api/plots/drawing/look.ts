@@ -1,11 +1,9 @@
-import { z } from 'zod';
-
-export const lookSchema = z.object({
-  theme: z.enum(['light', 'dark']).default('light'),
-  width: z.coerce.number().int().min(280).max(2000).default(720).describe('In pixels. Text keeps its size.'),
-  height: z.coerce.number().int().min(240).max(2000).default(420).describe('In pixels.'),
-});
-export type Look = z.infer<typeof lookSchema>;
+export interface Look {
+  theme: 'light' | 'dark';
+  /** In pixels, as is the height. */
+  width: number;
+  height: number;
+}
 
 /** These match the console's colours in `web/styles/tokens.css`. */
 export const palettes = {

@@ -9,8 +9,8 @@ import { Stats } from '../../components/figures';
 import { Card } from '../../components/page';
 import { figure, percent } from '../../text/format';
 import { useLoad } from '../../state/use-load';
-import type { ModelFacts } from '../models/model';
-import { Drivers } from './drivers';
+import type { ModelFacts } from './model';
+import { Drivers } from '../predict/drivers';
 
 /** A forest's contributions add up to its probability; other classifiers' add up to the log-odds. */
 function inLogOdds({ probability, baseValue = 0, contributions = {} }: Schemas['Prediction']): boolean {

@@ -1,0 +1,10 @@
+// The Nest CLI compiles only TypeScript. Loading this plugin builds the rest, so that `nest build` leaves a whole service.
+// nest-cli.json names it from node_modules, where the CLI looks for plugins.
+const { execFileSync } = require('node:child_process');
+const { join } = require('node:path');
+
+for (const script of ['build-kernels.mjs', 'build-web.mjs']) {
+  execFileSync(process.execPath, [join(__dirname, script)], { stdio: 'inherit' });
+}
+
+exports.before = () => () => (sourceFile) => sourceFile;

@@ -1,0 +1,93 @@
+import type { IncomingMessage } from 'node:http';
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
+import { parseJson } from '../../common/json';
+import type { Limits } from '../../common/settings';
+
+const jsonType = /^application\/json\s*(;|$)/i;
+
+/** A body that has not been read yet. Nothing reads one before the guards have let its request through. */
+export class RequestBody {
+  private parsed?: Promise<unknown>;
+
+  constructor(
+    private readonly message: IncomingMessage,
+    private readonly limits: Limits,
+  ) {}
+
+  get contentType(): string {
+    return this.message.headers['content-type'] ?? '';
+  }
+
+  get contentEncoding(): string {
+    return this.message.headers['content-encoding']?.toLowerCase() ?? 'identity';
+  }
+
+  /** NaN if the request does not say. */
+  get contentLength(): number {
+    return Number(this.message.headers['content-length']);
+  }
+
+  /** Whether it is labelled as JSON. A request with no body at all counts as empty JSON. */
+  get isJson(): boolean {
+    const { headers } = this.message;
+    if (headers['content-type'] !== undefined) return jsonType.test(headers['content-type']);
+    return headers['transfer-encoding'] === undefined && !(this.contentLength > 0);
+  }
+
+  /** The bytes as they arrive, with no limit. Leaving the loop early keeps the connection open for a refusal. */
+  chunks(): AsyncIterable<Buffer> {
+    return this.message.iterator({ destroyOnReturn: false });
+  }
+
+  /** The whole body, within the body limit. It listens for events, which costs a prediction less than iterating. */
+  bytes(): Promise<Buffer> {
+    const { message } = this;
+    const max = this.limits.bodyBytes;
+    return new Promise((resolve, reject) => {
+      if (this.contentLength > max) return reject(tooLarge(max));
+      if (message.destroyed) return reject(broken());
+      const chunks: Buffer[] = [];
+      let bytes = 0;
+      const onEnd = (): void => resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
+      const onError = (): void => reject(broken());
+      const onData = (chunk: Buffer): void => {
+        chunks.push(chunk);
+        if ((bytes += chunk.length) <= max) return;
+        message.off('data', onData).off('end', onEnd).off('error', onError).resume();
+        reject(tooLarge(max));
+      };
+      message.on('data', onData).on('end', onEnd).on('error', onError);
+    });
+  }
+
+  /** The parsed body, or undefined if it is empty. It can be asked for more than once. */
+  async json(): Promise<unknown> {
+    if (!this.isJson)
+      throw new UnsupportedMedia('This route takes JSON. Send it with "Content-Type: application/json".');
+    return (this.parsed ??= this.bytes().then((bytes) => parseJson(bytes, this.limits)));
+  }
+}
+
+const broken = (): Error => new InvalidInput('The connection broke before the body ended.');
+
+const tooLarge = (max: number): Error =>
+  new TooLarge(
+    `The body is larger than ${max} bytes (TIPJAR_MAX_BODY). Send less at a time; a large file of rows goes to POST /v1/models/{name}/scorings.`,
+  );
+
+/** Gives the `RequestBody`, for a route whose body is rows or files. `@Body()` gives a checked DTO. */
+export const UnreadBody = createParamDecorator(
+  (_: unknown, context: ExecutionContext) => context.getArgByIndex<FastifyRequest>(0).body,
+);
+
+/** Fastify would parse a body before Nest's guards run, so it is told that no method has one. */
+export function deferBodies(fastify: FastifyInstance, limits: Limits): void {
+  fastify.removeAllContentTypeParsers();
+  for (const method of ['POST', 'PUT', 'DELETE']) fastify.addHttpMethod(method, { overrideExisting: true });
+  fastify.addHook('onRequest', (request, _reply, done) => {
+    request.body = new RequestBody(request.raw, limits);
+    done();
+  });
+}

@@ -1,0 +1,25 @@
+import { ApiExtension } from '@nestjs/swagger';
+import type { ErrorStatus } from '../http/problems';
+import type { JsonSchema } from './schemas';
+
+export interface MediaType {
+  schema: JsonSchema;
+  examples?: Record<string, { value: unknown }>;
+}
+
+/** A body with a schema for each media type, which `@ApiBody` cannot say. Swagger UI opens on the first. */
+export function ApiBodyTypes(content: Record<string, MediaType>): MethodDecorator {
+  return ApiExtension('x-body-types', content);
+}
+
+/** The problems that a route can answer with, beyond those that follow from its scope and its inputs. */
+export function ApiProblems(...statuses: ErrorStatus[]): MethodDecorator {
+  return ApiExtension('x-problems', statuses);
+}
+
+/** A response's headers, each with what it holds. */
+export function textHeaders(descriptions: Record<string, string>): Record<string, { description: string; schema: { type: string } }> {
+  return Object.fromEntries(
+    Object.entries(descriptions).map(([name, description]) => [name, { description, schema: { type: 'string' } }]),
+  );
+}

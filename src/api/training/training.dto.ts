@@ -1,0 +1,183 @@
+import { applyDecorators } from '@nestjs/common';
+import { ApiProperty, ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
+import {
+  ArrayMinSize,
+  IsArray,
+  IsIn,
+  IsInt,
+  IsNumber,
+  IsPositive,
+  IsString,
+  Length,
+  Max,
+  Min,
+} from 'class-validator';
+import { trainingSchema, type Training } from '../../jobs/training/training-request';
+import { searchSchema, type Search } from '../../ml/search/spec';
+import { paramsSchema } from '../../registry/models/version';
+import { above, below, propertyOf } from '../openapi/schemas';
+import { IsName, IsNested, MatchesSchema, MayBeOmitted, Satisfies } from '../validation/decorators';
+
+const MAX_NAME_LENGTH = 1000;
+const MAX_SEED = 2 ** 31 - 1;
+const columnName = { type: 'string', minLength: 1, maxLength: MAX_NAME_LENGTH } as const;
+const { task, promote } = trainingSchema.shape;
+const tasks = task.unwrap().options;
+const promotions = promote.unwrap().options;
+
+const IsColumnName = (): PropertyDecorator => applyDecorators(IsString(), Length(1, MAX_NAME_LENGTH));
+
+const AreColumnNames = (): PropertyDecorator =>
+  applyDecorators(IsArray(), IsString({ each: true }), Length(1, MAX_NAME_LENGTH, { each: true }));
+
+const IsBelowOne = (): PropertyDecorator => Satisfies((value: number) => value < 1, 'must be less than 1');
+
+@ApiSchema({ name: 'SplitRequest' })
+export class SplitDto {
+  @ApiPropertyOptional({
+    description: 'Rows kept for the test; 0 tests nothing. By default 0.25.',
+    minimum: 0,
+    ...below(1),
+  })
+  @MayBeOmitted()
+  @IsBelowOne()
+  @Min(0)
+  @IsNumber()
+  testFraction?: number;
+
+  @ApiPropertyOptional({ description: 'Rows to use at all.', ...above(0), maximum: 1, default: 1 })
+  @MayBeOmitted()
+  @Max(1)
+  @IsPositive()
+  @IsNumber()
+  sampleFraction?: number;
+
+  @ApiPropertyOptional({ type: 'integer', minimum: 0, maximum: MAX_SEED, default: 1234 })
+  @MayBeOmitted()
+  @Max(MAX_SEED)
+  @Min(0)
+  @IsInt()
+  seed?: number;
+
+  @ApiPropertyOptional({ description: 'Split by this number or time, in place of at random.', ...columnName })
+  @MayBeOmitted()
+  @IsColumnName()
+  column?: string;
+
+  @ApiPropertyOptional({
+    description: 'Rows whose `column` is at least this are the test rows.',
+    anyOf: [{ type: 'number' }, { type: 'string', format: 'date' }],
+  })
+  @MayBeOmitted()
+  @Satisfies(
+    (value) => typeof value === 'number' || (typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value)),
+    'must be a number, or a date such as 2013-12-01',
+  )
+  testFrom?: number | string;
+}
+
+@ApiSchema({ name: 'Training' })
+export class TrainingDto {
+  @IsName({ description: 'The model that gets a new version.' })
+  model!: string;
+
+  @IsName()
+  dataset!: string;
+
+  @ApiProperty({ description: 'A number, or a column with two values.', ...columnName })
+  @IsColumnName()
+  target!: string;
+
+  @ApiPropertyOptional({
+    description: 'By default binary where the target has two values.',
+    type: String,
+    enum: tasks,
+  })
+  @MayBeOmitted()
+  @IsIn(tasks)
+  task?: Training['task'];
+
+  @ApiPropertyOptional({
+    description: 'The value that counts as 1. By default the one that reads as yes, else the later in order.',
+  })
+  @MayBeOmitted()
+  @IsString()
+  positiveClass?: string;
+
+  @ApiPropertyOptional({ description: 'One of `GET /v1/algorithms`. By default `gradient-boosting`.' })
+  @MayBeOmitted()
+  @IsString()
+  algorithm?: string;
+
+  @ApiPropertyOptional({
+    description: "With Spark ML's names and meanings.",
+    type: 'object',
+    additionalProperties: { anyOf: [{ type: 'number' }, { type: 'string' }, { type: 'boolean' }] },
+  })
+  @MayBeOmitted()
+  @MatchesSchema(paramsSchema)
+  params?: Training['params'];
+
+  @ApiPropertyOptional({
+    description: "By default the recipe's, as far as the dataset has them.",
+    type: 'array',
+    items: columnName,
+    minItems: 1,
+  })
+  @MayBeOmitted()
+  @ArrayMinSize(1)
+  @AreColumnNames()
+  features?: string[];
+
+  @ApiPropertyOptional({
+    description: 'Number columns to treat as categories.',
+    type: 'array',
+    items: columnName,
+  })
+  @MayBeOmitted()
+  @AreColumnNames()
+  categorical?: string[];
+
+  @ApiPropertyOptional()
+  @MayBeOmitted()
+  @IsNested(() => SplitDto)
+  split?: SplitDto;
+
+  @ApiPropertyOptional({
+    description: 'Also calibrate a prediction interval of this coverage.',
+    ...above(0),
+    ...below(1),
+  })
+  @MayBeOmitted()
+  @IsBelowOne()
+  @IsPositive()
+  @IsNumber()
+  interval?: number;
+
+  @ApiPropertyOptional({
+    description: 'A probability above it is class 1. By default 0.5.',
+    minimum: 0,
+    maximum: 1,
+  })
+  @MayBeOmitted()
+  @Max(1)
+  @Min(0)
+  @IsNumber()
+  threshold?: number;
+
+  @ApiProperty(propertyOf(searchSchema))
+  @MayBeOmitted()
+  @MatchesSchema(searchSchema)
+  search?: Search;
+
+  @ApiPropertyOptional({
+    description:
+      'Whether to become `champion`: `if-better` compares with the present one on the same test rows.',
+    type: String,
+    enum: promotions,
+    default: 'never',
+  })
+  @MayBeOmitted()
+  @IsIn(promotions)
+  promote?: Training['promote'];
+}

@@ -1,0 +1,74 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import { constants, setPriority } from 'node:os';
+import { CallerLeft } from '../semaphore';
+import type { PooledProcess } from './process-pool';
+import type { Reply, TaskMessage } from './task-messages';
+
+const MiB = 2 ** 20;
+
+export type TaskOutcome<Result> = Reply<Result> | { outcome: 'out-of-time' };
+
+/** A child process that calls `serveTasks`. It has no environment, and so none of the service's secrets. */
+export class TaskProcess<Task, Result> implements PooledProcess {
+  reusable = true;
+  private readonly child: ChildProcess;
+
+  constructor(
+    private readonly entry: string,
+    private readonly memoryBytes: number,
+  ) {
+    this.child = fork(entry, {
+      env: { TZ: 'UTC' },
+      execArgv: [`--max-old-space-size=${Math.max(128, Math.ceil(memoryBytes / MiB))}`],
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      serialization: 'advanced',
+    });
+    const retire = (): void => void this.kill();
+    this.child.on('exit', retire).on('error', retire);
+    try {
+      if (this.child.pid) setPriority(this.child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    } catch {
+      // Refused when the service itself runs at a lower priority than that.
+    }
+  }
+
+  get id(): number | undefined {
+    return this.child.pid;
+  }
+
+  /** A process that has not given a whole answer is not used again. */
+  async run(task: Task, seconds: number, signal: AbortSignal): Promise<TaskOutcome<Result>> {
+    let outcome: TaskOutcome<Result> | undefined;
+    try {
+      return (outcome = await this.ask(task, seconds, signal));
+    } finally {
+      if (!outcome || !('spent' in outcome) || outcome.spent) this.reusable = false;
+    }
+  }
+
+  kill(): Promise<void> {
+    this.reusable = false;
+    this.child.kill('SIGKILL');
+    return Promise.resolve();
+  }
+
+  private ask(task: Task, seconds: number, signal: AbortSignal): Promise<TaskOutcome<Result>> {
+    const { child, entry, memoryBytes } = this;
+    let release = (): void => {};
+    return new Promise<TaskOutcome<Result>>((resolve, reject) => {
+      const left = (): void => reject(new CallerLeft());
+      // V8 aborts, and the kernel kills, a process that outgrows its memory between two looks at it.
+      const died = (code: number | null): void =>
+        code === 1 ? reject(new Error(`${entry} could not start.`)) : resolve({ outcome: 'out-of-memory' });
+      const timer = setTimeout(() => resolve({ outcome: 'out-of-time' }), seconds * 1000);
+      signal.addEventListener('abort', left);
+      child.on('message', resolve).on('exit', died).on('error', reject);
+      release = () => {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', left);
+        child.off('message', resolve).off('exit', died).off('error', reject);
+      };
+      child.send({ task, memoryBytes } satisfies TaskMessage<Task>);
+    }).finally(() => release());
+  }
+}
