@@ -6,6 +6,7 @@ export const root = join(__dirname, '../..');
 const environments = {
   // MLServer's codecs know text only as pandas 2 holds it.
   clients: ['onnx', 'onnxruntime', 'tritonclient[http]', 'mlserver', 'pandas<3', 'ruff', 'mypy'],
+  generator: ['openapi-python-client'],
   spark3: ['pyspark>=3.5,<3.6', 'numpy', 'setuptools'],
   spark4: ['pyspark>=4,<5', 'numpy', 'pandas', 'pyarrow', 'onnxruntime'],
 };

@@ -3,6 +3,7 @@ import { DocumentBuilder, SwaggerModule, type OpenAPIObject } from '@nestjs/swag
 import { tipjarVersion } from '../../common/package-info';
 import { completeOperation, type Operation } from './operations';
 import { referencedSchemas } from './schemas';
+import { nameUnionMembers } from './unions';
 
 const description = `Turns a file of taxi trips, flights or any table into a served model.
 
@@ -52,7 +53,9 @@ export function createOpenApi(app: INestApplication): OpenAPIObject {
   for (const [path, methods] of Object.entries(document.paths))
     for (const operation of Object.values(methods) as Operation[]) completeOperation(path, operation);
   const dtos = Object.entries(document.components?.schemas ?? {}).map(([name, schema]): [string, object] => [name, completeDto(schema as DtoSchema)]);
-  const schemas = [...dtos, ...Object.entries(referencedSchemas())].sort(([a], [b]) => (a < b ? -1 : 1));
+  const referenced = referencedSchemas();
+  nameUnionMembers(referenced);
+  const schemas = [...dtos, ...Object.entries(referenced)].sort(([a], [b]) => (a < b ? -1 : 1));
   return { ...document, components: { ...document.components, schemas: Object.fromEntries(schemas) } };
 }
 

@@ -8,15 +8,25 @@ const EACH = 'each value in ';
 const MAX_ITEMS_CHECKED = 2000;
 
 /** class-validator blames a whole array for one bad item. */
-function faultyItems({ target, property, value }: ValidationError, constraint: string): number[] {
+function faultyItems({ target, property, value }: ValidationError, field: string): FieldError[] {
   const Dto = target!.constructor as new () => object;
-  const fails = (item: unknown): boolean =>
-    validateSync(Object.assign(new Dto(), { [property]: [item] })).some(
-      (error) => error.property === property && error.constraints?.[constraint] !== undefined,
+  const check = (item: unknown): ValidationError | undefined =>
+    validateSync(Object.assign(new Dto(), { [property]: [item] })).find(
+      (error) => error.property === property,
     );
-  return (value as unknown[])
-    .slice(0, MAX_ITEMS_CHECKED)
-    .flatMap((item, index) => (fails(item) ? [index] : []));
+  return (value as unknown[]).slice(0, MAX_ITEMS_CHECKED).flatMap((item, index) => {
+    const [text] = Object.values(check(item)?.constraints ?? {});
+    return text ? [fieldError(`${field}.${index}`, property, text)] : [];
+  });
+}
+
+/** class-validator begins a message with the bare name of the property. */
+function fieldError(field: string, property: string, text: string): FieldError {
+  const rule = text
+    .replace(EACH, '')
+    .replace(new RegExp(`^${property} `), '')
+    .replace(/ conforming to.*/, '');
+  return { field, message: `${quote(field)} ${rule}.` };
 }
 
 function describe(error: ValidationError, outer: string[]): FieldError[] {
@@ -33,13 +43,8 @@ function describe(error: ValidationError, outer: string[]): FieldError[] {
     const { schema } = contexts![constraint] as { schema: z.ZodType };
     return fieldErrors(schema.safeParse(value).error!, field, path);
   }
-  const rule = text
-    .replace(EACH, '')
-    .replace(new RegExp(`^${property} `), '')
-    .replace(/ conforming to.*/, '');
-  const items = text.startsWith(EACH) && Array.isArray(value) ? faultyItems(error, constraint) : [];
-  const fields = items.length > 0 ? items.map((index) => `${field}.${index}`) : [field];
-  return fields.map((name) => ({ field: name, message: `${quote(name)} ${rule}.` }));
+  const items = text.startsWith(EACH) && Array.isArray(value) ? faultyItems(error, field) : [];
+  return items.length > 0 ? items : [fieldError(field, property, text)];
 }
 
 /** One entry for each faulty field, named by its path in the request, such as `split.seed` or `features.2`. */
