@@ -1,35 +1,25 @@
 import { quote } from '../common/errors';
-import type { Feature } from '../ml/frame';
 import type { Derivation, RowRules } from '../data/ingestion/row-rules';
 import { parseCategory } from '../data/values/categories';
-import { BadValue, type Parser, type Value } from '../data/values/cell';
+import type { Value } from '../data/values/cell';
+import { levelParser } from '../data/values/levels';
+import type { Notation } from '../data/values/notation';
 import { parseNumber } from '../data/values/numbers';
-import type { Notes } from './notes';
+import type { Feature } from '../ml/frame';
+import { BadInput, type InputColumn, type InputReader, inputReader, type Warn } from './input-reader';
+import { type Notes, silentNotes } from './notes';
 
 /** No measurement is this large, and squares and sums of anything larger overflow. */
 export const LARGEST_NUMBER = 1e100;
-
-/** Stands in a row's cells for an input that two of its fields give differently. */
-export const CLASH = Symbol('clash');
 
 const UNRESOLVED = Symbol('unresolved');
 const MAX_REMEMBERED_NAMES = 1000;
 
 interface Input {
-  name: string;
-  parse: Parser;
+  read: InputReader;
   derivation?: Derivation;
   /** The slots of `derivation.from`. */
   sources: number[];
-}
-
-class BadInput extends Error {
-  constructor(
-    readonly field: string,
-    message: string,
-  ) {
-    super(message);
-  }
 }
 
 /**
@@ -40,24 +30,35 @@ class BadInput extends Error {
  */
 export class Decoder {
   readonly names: readonly string[];
+  /** Whether a name such as `a.b` may stand for a field of a nested object. */
+  readonly hasNestedNames: boolean;
+  /** By slot: what each input is, and how the training file wrote it. */
+  readonly columns: InputColumn[] = [];
   private readonly inputs: Input[] = [];
   private readonly levels: (Map<string, number> | undefined)[];
   private readonly slots = new Map<string, number>();
   private readonly resolved: (Value | undefined | typeof UNRESOLVED)[];
+  /** The row that is being decoded, and who hears of it. */
+  private row = 0;
+  private notes = silentNotes;
 
   constructor(
     private readonly features: readonly Feature[],
     private readonly rules: RowRules,
+    private readonly notations?: ReadonlyMap<string, Notation>,
   ) {
-    for (const { name, kind } of features)
-      this.addInput(name, kind === 'number' ? parseNumber : parseCategory);
+    for (const feature of features) this.addInput(feature);
     // Sources join the list as it is walked, and so get their own sources.
     for (const input of this.inputs) {
       input.sources = (input.derivation?.from ?? []).map(
-        (name) => this.slots.get(name) ?? this.addInput(name, parseNumber),
+        (name) => this.slots.get(name) ?? this.addInput({ name, kind: 'number' }),
       );
     }
-    this.names = this.inputs.map(({ name }) => name);
+    this.names = this.columns.map(({ name }) => name);
+    this.hasNestedNames = this.names.some((name) => name.includes('.'));
+    this.columns.forEach(({ notation }, slot) => {
+      if (notation?.header && !this.slots.has(notation.header)) this.slots.set(notation.header, slot);
+    });
     this.resolved = this.inputs.map(() => UNRESOLVED);
     this.levels = features.map((feature) =>
       feature.kind === 'category' ? new Map(feature.levels.map((level, code) => [level, code])) : undefined,
@@ -68,7 +69,7 @@ export class Decoder {
   slotOf(given: string): number {
     let slot = this.slots.get(given);
     if (slot === undefined) {
-      slot = this.names.indexOf(this.rules.columnName(given));
+      slot = this.names.indexOf(this.rules.columnName(given.trim().normalize('NFC')));
       if (given.length < 100 && this.slots.size < this.names.length + MAX_REMEMBERED_NAMES) {
         this.slots.set(given, slot);
       }
@@ -89,10 +90,12 @@ export class Decoder {
   decode(cells: unknown[], values: Float64Array, row: number, notes: Notes): boolean {
     const { resolved, features } = this;
     for (let slot = 0; slot < resolved.length; slot++) resolved[slot] = UNRESOLVED;
+    this.row = row;
+    this.notes = notes;
     let faulty: string[] | undefined;
     for (let slot = 0; slot < features.length; slot++) {
       try {
-        values[slot] = this.encode(slot, this.resolve(slot, cells), row, notes);
+        values[slot] = this.encode(slot, this.resolve(slot, cells), cells[slot]);
       } catch (error) {
         if (!(error instanceof BadInput)) throw error;
         // One bad time spoils every feature derived from it, and is reported once.
@@ -103,23 +106,37 @@ export class Decoder {
     return faulty === undefined;
   }
 
-  private addInput(name: string, parse: Parser): number {
-    const { parsers, derivations } = this.rules;
+  private readonly warn: Warn = (field, message, cause, value) =>
+    this.notes.warn(this.row, field, message, cause, value);
+
+  private addInput(feature: Feature): number {
+    const { name, kind } = feature;
+    const { parsers, types, derivations } = this.rules;
+    const notation = this.notations && (this.notations.get(name) ?? {});
+    const levels = feature.kind === 'category' ? feature.levels : undefined;
+    const parseLevel = notation && levels ? levelParser(levels, notation) : parseCategory;
+    const parse = parsers.get(name) ?? (kind === 'number' ? parseNumber : parseLevel);
+    const column = { name, type: types.get(name) ?? kind, parse, notation, levels };
     this.slots.set(name, this.inputs.length);
+    this.columns.push(column);
     this.inputs.push({
-      name,
-      parse: parsers.get(name) ?? parse,
+      read: inputReader(column, this.warn),
       derivation: derivations.get(name),
       sources: [],
     });
     return this.inputs.length - 1;
   }
 
-  private encode(slot: number, value: Value | undefined, row: number, notes: Notes): number {
+  private encode(slot: number, value: Value | undefined, cell: unknown): number {
     const { name } = this.features[slot];
     if (value === undefined) throw new BadInput(name, this.describeAbsence(slot));
     if (value === null) {
-      notes.warn(row, name, `${quote(name)} is empty, and was scored as a missing value.`);
+      const isCode =
+        this.columns[slot].notation?.missing &&
+        (typeof cell === 'number' || typeof cell === 'string') &&
+        cell;
+      const state = isCode ? `${quote(String(cell))}, which means missing` : 'empty';
+      this.warn(name, `${quote(name)} is ${state}, and was scored as a missing value.`, 'missing');
       return NaN;
     }
     const levels = this.levels[slot];
@@ -131,11 +148,8 @@ export class Decoder {
     const level = String(value);
     const code = levels.get(level);
     if (code !== undefined) return code;
-    notes.warn(
-      row,
-      name,
-      `${quote(name)} is ${quote(level)}, which training never saw; it was scored as missing.`,
-    );
+    const message = `${quote(name)} is ${quote(level)}, which training never saw; it was scored as missing.`;
+    this.warn(name, message, 'unseen', level);
     return NaN;
   }
 
@@ -147,9 +161,9 @@ export class Decoder {
     let value: Value | undefined;
     if (input.derivation?.wins) {
       const derived = this.derive(input, input.derivation, cells);
-      value = derived ?? either(parseCell(input, cells[slot]), derived);
+      value = derived ?? either(input.read(cells[slot]), derived);
     } else {
-      value = parseCell(input, cells[slot]);
+      value = input.read(cells[slot]);
       if (input.derivation) value ??= either(this.derive(input, input.derivation, cells), value);
     }
     return (this.resolved[slot] = value);
@@ -173,21 +187,4 @@ export class Decoder {
 /** The first that was sent. */
 function either(first: Value | undefined, second: Value | undefined): Value | undefined {
   return first === undefined ? second : first;
-}
-
-function parseCell({ name, parse }: Input, cell: unknown): Value | undefined {
-  if (cell === undefined || cell === null) return cell;
-  if (typeof cell !== 'string' && typeof cell !== 'number' && typeof cell !== 'boolean') {
-    const fault =
-      cell === CLASH ? 'is given twice under different names. Send one' : 'must be a number, text or null';
-    throw new BadInput(name, `${quote(name)} ${fault}.`);
-  }
-  // A numeric tensor or column has no other way to say "missing".
-  if (Number.isNaN(cell)) return null;
-  try {
-    return parse(cell);
-  } catch (error) {
-    if (!(error instanceof BadValue)) throw error;
-    throw new BadInput(name, `${quote(name)}: ${quote(String(cell))} ${error.message.trim()}.`);
-  }
 }

@@ -1,4 +1,5 @@
 import { InvalidInput, type FieldError } from '../common/errors';
+import { type WarningCause, WarningCounter, type WarningGroup } from './warning-groups';
 
 export interface Warning {
   row?: number;
@@ -8,7 +9,7 @@ export interface Warning {
 
 /** Hears what is wrong with rows. A warning's row is scored; an error's row is not. */
 export interface Notes {
-  warn(row: number, field: string, message: string): void;
+  warn(row: number, field: string, message: string, cause: WarningCause, value?: string): void;
   fail(row: number, field: string, message: string): void;
 }
 
@@ -20,12 +21,14 @@ const MAX_NOTES = 100;
 export class RequestNotes implements Notes {
   warningCount = 0;
   private errorCount = 0;
+  private counter?: WarningCounter;
   private readonly kept: Warning[] = [];
   private readonly errors: Required<FieldError>[] = [];
 
   constructor(private readonly maxWarnings = MAX_NOTES) {}
 
-  warn(row: number, field: string, message: string): void {
+  warn(row: number, field: string, message: string, cause: WarningCause, value?: string): void {
+    (this.counter ??= new WarningCounter()).add(row, field, cause, value);
     if (this.warningCount++ < this.maxWarnings) this.kept.push({ row, field, message });
   }
 
@@ -37,6 +40,11 @@ export class RequestNotes implements Notes {
     const warnings = notices.length ? [...notices.map((message) => ({ message })), ...this.kept] : this.kept;
     const more = this.warningCount - this.kept.length;
     return more > 0 ? [...warnings, { message: `${more} more warnings are not shown.` }] : warnings;
+  }
+
+  /** Every warning about a row, by field and cause. Undefined if there is none. */
+  warningGroups(): WarningGroup[] | undefined {
+    return this.counter?.groups();
   }
 
   throwIfFailed(): void {

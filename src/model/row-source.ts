@@ -1,5 +1,6 @@
 import { InvalidInput, quoteAll } from '../common/errors';
-import { CLASH, type Decoder } from './decoder';
+import type { Decoder } from './decoder';
+import { CLASH } from './input-reader';
 
 /** Fills a decoder's slots with one row's cells. */
 export type RowReader = (row: number, cells: unknown[]) => void;
@@ -12,6 +13,21 @@ export interface RowSource {
 
 export type Row = Record<string, unknown>;
 
+/** `{"a": {"b": 1}}` gives the column `a.b`, as it does in a file, and `{"a": null}` says that `a.b` is missing. */
+function readNested(decoder: Decoder, path: string, value: object | null, cells: unknown[]): void {
+  const prefix = `${path}.`;
+  if (!decoder.names.some((name) => name.startsWith(prefix))) return;
+  if (value === null) {
+    decoder.names.forEach((name, slot) => name.startsWith(prefix) && (cells[slot] ??= null));
+    return;
+  }
+  for (const [key, cell] of Object.entries(value) as [string, unknown][]) {
+    const slot = decoder.slotOf(prefix + key);
+    if (slot >= 0) cells[slot] ??= cell;
+    else if (typeof cell === 'object') readNested(decoder, prefix + key, cell, cells);
+  }
+}
+
 /** Rows as objects, which need not all have the same fields. */
 export function objectRows(rows: readonly Row[]): RowSource {
   return {
@@ -21,9 +37,10 @@ export function objectRows(rows: readonly Row[]): RowSource {
       for (let slot = 0; slot < cells.length; slot++) cells[slot] = undefined;
       for (const field in row) {
         const slot = decoder.slotOf(field);
-        if (slot < 0) continue;
         const cell = row[field];
-        if (cells[slot] === undefined || cells[slot] === cell) cells[slot] = cell;
+        if (slot < 0) {
+          if (decoder.hasNestedNames && typeof cell === 'object') readNested(decoder, field, cell, cells);
+        } else if (cells[slot] === undefined || cells[slot] === cell) cells[slot] = cell;
         else cells[slot] = Object.hasOwn(row, decoder.names[slot]) ? row[decoder.names[slot]] : CLASH;
       }
     },

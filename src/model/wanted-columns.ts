@@ -1,14 +1,6 @@
 import { requireRowRules } from '../data/recipes/rules';
-import type { ColumnType } from '../data/values/cell';
+import type { RowsRequest } from '../data/reading/rows';
 import type { Model } from './model';
-
-function typesOf({ decoder, file }: Model): [string, ColumnType][] {
-  const { types } = requireRowRules(file.recipe);
-  return decoder.names.map((name, slot) => [
-    name,
-    types.get(name) ?? file.features.at(slot)?.kind ?? 'number',
-  ]);
-}
 
 const inputFor = ({ decoder }: Model, given: string): string | undefined =>
   decoder.names[decoder.slotOf(given)];
@@ -17,10 +9,12 @@ const inputFor = ({ decoder }: Model, given: string): string | undefined =>
 export function columnsWantedBy(
   model: Model,
   second = model,
-): { columnName: (given: string) => string; types: Map<string, ColumnType> } {
+): Pick<RowsRequest, 'columnName' | 'types' | 'notations'> {
   const rules = requireRowRules(model.file.recipe);
+  const columns = [...second.decoder.columns, ...model.decoder.columns];
   return {
     columnName: (given) => inputFor(model, given) ?? inputFor(second, given) ?? rules.columnName(given),
-    types: new Map([...typesOf(second), ...typesOf(model)]),
+    types: new Map(columns.map(({ name, type }) => [name, type])),
+    notations: new Map(columns.flatMap(({ name, notation }) => (notation ? [[name, notation]] : []))),
   };
 }

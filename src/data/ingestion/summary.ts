@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { notationSchema } from '../values/notation';
 
 export const columnProfileSchema = z
   .object({
@@ -15,6 +16,7 @@ export const columnProfileSchema = z
       .array(z.object({ value: z.string(), count: z.int() }))
       .optional()
       .describe("A category's commonest values."),
+    notation: notationSchema.optional(),
   })
   .meta({ id: 'ColumnProfile' });
 export type ColumnProfile = z.infer<typeof columnProfileSchema>;

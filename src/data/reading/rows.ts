@@ -1,5 +1,6 @@
 import { quote, quoteAll, Unprocessable } from '../../common/errors';
 import { BadValue, type Cell, type ColumnType } from '../values/cell';
+import type { Notation } from '../values/notation';
 import { nameKey } from '../values/names';
 import { cellReader, type CellReader } from './cell-reader';
 import { nameColumns, requireMappedColumns } from '../tables/column-names';
@@ -19,6 +20,8 @@ export interface RowsRequest {
   columnName: (given: string) => string;
   /** The columns to give as `cells`. */
   types: ReadonlyMap<string, ColumnType>;
+  /** How the model's training file wrote those columns. A model of format 1 knows none. */
+  notations?: ReadonlyMap<string, Notation>;
   /** An existing folder, which the caller removes. Plain text files need nothing of it. */
   scratch: string;
   limits: ReadLimits;

@@ -1,7 +1,7 @@
 import { BadValue } from './cell';
 import { isMissingCategory } from './missing';
 
-/** Both are also given to DuckDB, by `tables/value-sql.ts`. */
+/** Both are also given to DuckDB, by `reading/value-sql.ts`. */
 export const wholeNumberPattern = String.raw`^(?:\+|(-))?0*([1-9]\d*|0)(?:\.0*)?$`;
 export const fractionPattern = String.raw`^[+-]?\d{0,15}\.\d+$`;
 /** Below this, DuckDB and JavaScript write a fraction differently. */
@@ -19,6 +19,15 @@ function respellNumber(text: string): string {
   return respelled ? String(Number(text)) : text;
 }
 
+/** Trimmed text in Unicode's composed form, with "TRUE" as "true". Nothing else is respelled, and nothing is missing. */
+export function literalCategory(trimmed: string): string {
+  if (trimmed.length === 4 || trimmed.length === 5) {
+    const lower = trimmed.toLowerCase();
+    if (lower === 'true' || lower === 'false') return lower;
+  }
+  return beyondAscii.test(trimmed) ? trimmed.normalize('NFC').replaceAll('\u00a0', ' ') : trimmed;
+}
+
 /** A category's one spelling: trimmed, in Unicode's composed form, with 2, "2" and "2.0" alike, as true and "TRUE" are. */
 export function parseCategory(cell: string | number | boolean): string | null {
   if (typeof cell !== 'string') {
@@ -27,12 +36,8 @@ export function parseCategory(cell: string | number | boolean): string | null {
   }
   const text = cell.trim();
   if (isMissingCategory(text)) return null;
-  if (text.length === 4 || text.length === 5) {
-    const lower = text.toLowerCase();
-    if (lower === 'true' || lower === 'false') return lower;
-  }
-  if (beyondAscii.test(text)) return text.normalize('NFC').replaceAll('\u00a0', ' ');
-  return text[0] <= '9' ? respellNumber(text) : text;
+  const literal = literalCategory(text);
+  return text[0] <= '9' ? respellNumber(literal) : literal;
 }
 
 /** Other ways to write a column's categories: from a spelling in lower case to the category. */

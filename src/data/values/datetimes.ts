@@ -126,3 +126,12 @@ export function formatDateTime(seconds: number): string {
 export function fromSpreadsheetDays(days: number): number {
   return Math.round((days - 25_569) * 86_400_000) / 1000;
 }
+
+export const isSpreadsheetDays = (count: number): boolean => count >= 20_000 && count < 80_000;
+
+/** A spreadsheet's days, or seconds or a smaller unit since 1970: from 1973 to 2096, only one of them fits. */
+export function readTimeCount(count: number, epoch: 'wall' | 'utc' | undefined): WrittenTime {
+  if (isSpreadsheetDays(count)) return { seconds: Math.round(fromSpreadsheetDays(count)) };
+  const seconds = [1, 1e3, 1e6, 1e9].map((unit) => count / unit).find((each) => each >= 1e8 && each < 4e9);
+  return { seconds: seconds ?? NaN, isInstant: epoch === 'utc' };
+}

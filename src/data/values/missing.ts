@@ -10,6 +10,7 @@ const anywhere = new Set(missingSpellings);
 const amongQuantities = new Set([
   ...missingSpellings,
   ...['none', 'nil', 'missing', 'unknown', 'undefined', 'n.a.', '-nan'],
+  ...['n.d.', 'n/d', 'k.a.', 's/d', '#nv', '#n/v', '#n/d', '#n/b', '#wert!', '#valeur!', '#¡valor!'],
   ...['-', '--', '---', '–', '—', '?', '.', '..'],
 ]);
 

@@ -8,15 +8,22 @@ import type { Model } from '../../model/model';
 import { scoreInSlices, type Scores } from '../../model/scores';
 import type { Notes } from '../../model/notes';
 import { bindNames, type RowReader } from '../../model/row-source';
-import type { Cell } from '../../data/values/cell';
+import type { NormalCell } from '../../data/values/normalize';
+import { unitOf } from '../../data/values/notation';
+import { Amount } from '../../data/values/numbers';
 
 const BLOCK_ROWS = 65_536;
 
-function cellReader({ values, levels }: LoadedColumn, type: ColumnProfile['type']): (row: number) => Cell {
+function cellReader(
+  { values, levels }: LoadedColumn,
+  { type, notation }: ColumnProfile,
+): (row: number) => NormalCell {
+  const unit = unitOf(notation);
   return (row) => {
     const value = values[row];
     if (Number.isNaN(value)) return null;
     if (levels) return levels[value];
+    if (unit) return new Amount(value, unit, undefined, true);
     return type === 'datetime' ? new Date(value * 1000).toISOString().slice(0, -1) : value;
   };
 }
@@ -43,11 +50,11 @@ export async function scoreDataset(
   const loaded = await loadColumns(dataset, requests, context, (fraction) => onProgress(fraction / 4));
   const readers = names.map((name) => {
     const at = loaded.findIndex((column) => column.name === name);
-    return at < 0 ? undefined : cellReader(loaded[at], profiles[at].type);
+    return at < 0 ? undefined : cellReader(loaded[at], profiles[at]);
   });
   const read: RowReader = (i, cells) => readers.forEach((reader, slot) => (cells[slot] = reader?.(rows[i])));
   const byDatasetRow: Notes = {
-    warn: (i, field, message) => notes.warn(rows[i], field, message),
+    warn: (i, ...warning) => notes.warn(rows[i], ...warning),
     fail: (i, field, message) => notes.fail(rows[i], field, message),
   };
   return scoreInSlices(

@@ -1,0 +1,59 @@
+import { areBooleans, truthOf } from './booleans';
+import { literalCategory, parseCategory } from './categories';
+import { BadValue, type Parser } from './cell';
+import { isMissingCategory } from './missing';
+import type { Notation } from './notation';
+import { isPlainNumber } from './numbers';
+
+/** The levels that spell numbers, by those numbers and their float32 forms. Null where two levels share one. */
+function levelsByNumber(levels: readonly string[]): Map<number, string | null> {
+  const byNumber = new Map<number, string | null>();
+  for (const level of levels.filter(isPlainNumber)) {
+    const number = Number(level);
+    for (const key of new Set([number, Number.isInteger(number) ? number : Math.fround(number)])) {
+      byNumber.set(key, byNumber.has(key) ? null : level);
+    }
+  }
+  return byNumber;
+}
+
+/**
+ * Gives the level that a cell means, or the cell's own spelling if it means none. A level as it is written comes
+ * first, so that `NA` can be one. A number has lost its spelling, so it finds the only level of that value.
+ */
+export function levelParser(levels: readonly string[], { literal, boolean }: Notation): Parser {
+  const known = new Set(levels);
+  const byTruth = new Map(boolean ? levels.map((level) => [truthOf(level), level]) : []);
+  byTruth.delete(undefined);
+  let byNumber: Map<number, string | null> | undefined;
+
+  function fromNumber(cell: number): string | null {
+    const spelled = parseCategory(cell)!;
+    const level = known.has(spelled) ? spelled : (byNumber ??= levelsByNumber(levels)).get(cell);
+    if (level !== undefined && Number.isInteger(cell) && !Number.isSafeInteger(cell)) {
+      throw new BadValue(
+        'has too many digits to be exact as a float. Send it as text or as a 64-bit integer',
+      );
+    }
+    return level ?? byTruth.get(truthOf(cell)) ?? spelled;
+  }
+  function fromText(cell: string): string | null {
+    const text = literalCategory(cell.trim());
+    if (known.has(text)) return text;
+    if (isMissingCategory(text)) return null;
+    // pandas and Spark write a whole number as `2.0` once its column has a missing value.
+    const respelled = literal ? text.replace(/^(-?\d+)\.0+$/, '$1') : parseCategory(text)!;
+    if (known.has(respelled)) return respelled;
+    return byTruth.get(truthOf(text)) ?? (literal ? text : respelled);
+  }
+  return (cell) => {
+    if (typeof cell === 'number') return fromNumber(cell);
+    return typeof cell === 'string' && known.has(cell) ? cell : fromText(String(cell));
+  };
+}
+
+/** The value of a column that a user names in any spelling: `1.0` for `1`, `True` or `1` for `true`. */
+export function findLevel(levels: readonly string[], given: string): string | undefined {
+  const level = levelParser(levels, { boolean: areBooleans(levels) })(given);
+  return levels.find((each) => each === level);
+}

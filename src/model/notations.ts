@@ -1,0 +1,19 @@
+import type { ColumnProfile } from '../data/ingestion/summary';
+import { requireRowRules } from '../data/recipes/rules';
+import { Decoder } from './decoder';
+import type { ModelFile } from './model-file';
+
+/** A model of format 1 is read with no notations at all, so that it answers as it always did. */
+export function decoderFor({ formatVersion, recipe, features, notations = [] }: ModelFile): Decoder {
+  const byColumn = formatVersion > 1 ? new Map(notations.map((each) => [each.column, each])) : undefined;
+  return new Decoder(features, requireRowRules(recipe), byColumn);
+}
+
+/** The model with the notations of those of a dataset's columns that it reads. */
+export function withNotations(file: ModelFile, columns: readonly ColumnProfile[]): ModelFile {
+  const read = new Set(decoderFor(file).names);
+  const notations = columns.flatMap(({ name, notation }) =>
+    notation && read.has(name) ? [{ column: name, ...notation }] : [],
+  );
+  return { ...file, notations: notations.length > 0 ? notations : undefined };
+}
