@@ -1,4 +1,6 @@
-export type Task = 'binary' | 'regression';
+import { tasks, type Task } from './task';
+
+export type { Task };
 
 export type Feature = { name: string; kind: 'number' } | { name: string; kind: 'category'; levels: string[] };
 
@@ -16,10 +18,16 @@ export interface Frame {
   length: number;
 }
 
-/** A frame with its labels (never missing; 0 or 1 for a binary task), on shared memory when threads read it. */
+/** A frame with its labels (never missing; a class is its index), on shared memory when threads read it. */
 export interface Examples extends Frame {
   task: Task;
   labels: Column;
+  /** The number of classes, for a multi-class task. */
+  classCount?: number;
+  /** How much each row counts in a fit: above 0, and 1 on average over the training rows. */
+  weights?: Column;
+  /** Rows with the same number here stay on one side of every split. */
+  groups?: Uint32Array;
 }
 
 /** Positions in a frame, ascending. Folds and hold-outs are selections, so that they share one copy of the data. */
@@ -50,4 +58,35 @@ export function keepWhere(values: Float64Array, keeps: (i: number) => boolean): 
   let length = 0;
   for (let i = 0; i < values.length; i++) if (keeps(i)) kept[length++] = values[i];
   return kept.subarray(0, length);
+}
+
+/** The scores that each row has, laid out [row][score], at the selected rows. */
+export function gatherScores(scores: Float64Array, width: number, rows: Selection): Float64Array {
+  const kept = new Float64Array(rows.length * width);
+  for (let i = 0; i < rows.length; i++) {
+    for (let k = 0; k < width; k++) kept[i * width + k] = scores[rows[i] * width + k];
+  }
+  return kept;
+}
+
+/** How many scores a model of these examples gives each row. */
+export function scoreWidth({ task, classCount = 1 }: Pick<Examples, 'task' | 'classCount'>): number {
+  return tasks[task].scoresEachClass ? classCount : 1;
+}
+
+/** Each class's share of the rows' weight. A class without a row counts as half of one, so that no share is 0. */
+export function classShares({ labels, weights, classCount = 2 }: Examples, rows: Selection): number[] {
+  const sums = new Array<number>(classCount).fill(0);
+  for (let i = 0; i < rows.length; i++) sums[labels[rows[i]]] += weights ? weights[rows[i]] : 1;
+  const total = sums.reduce((all, sum) => all + (sum || 0.5), 0);
+  return sums.map((sum) => (sum || 0.5) / total);
+}
+
+/** For each score that a row has, what it should be: the label itself, or 1 for the row's class and 0 for others. */
+export function labelsOfScore(examples: Pick<Examples, 'task' | 'labels'>, score: number): Column {
+  const { task, labels } = examples;
+  if (!tasks[task].scoresEachClass) return labels;
+  const indicators = new Uint8Array(new SharedArrayBuffer(labels.length));
+  for (let row = 0; row < labels.length; row++) indicators[row] = Number(labels[row] === score);
+  return indicators;
 }

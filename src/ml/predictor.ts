@@ -1,13 +1,24 @@
+import type { Link } from './task';
+
 /**
- * Every fitted or imported model, as plain data: `link(intercept + terms + trees)`, summed in float64 in that
- * order. A forest stores its leaves already divided by the number of trees, and boosting already shrunk.
+ * `intercept + terms + trees`, summed in float64 in that order. A forest stores its leaves already divided by the
+ * number of trees, and boosting already shrunk.
  */
-export interface Predictor {
-  /** `logit`: the sum is log-odds. `identity`: the sum is the value, or a binary task's probability. */
-  link: 'identity' | 'logit';
+export interface Sum {
   intercept: number;
   terms: Term[];
   trees: Tree[];
+}
+
+/** Every fitted or imported model, as plain data: a link of one sum, or of one sum for each class. */
+export interface Predictor extends Sum {
+  /**
+   * `identity`: the sum is the value, or a binary task's probability. `logit`: it is log-odds. `softmax`: the
+   * classes' probabilities are in proportion to e to the power of their sums. `normalize`: to the sums themselves.
+   */
+  link: Link;
+  /** Present with `softmax` and `normalize`. The predictor's own sum is then empty. */
+  perClass?: Sum[];
 }
 
 /** Adds `coefficient * x`, with `fill` for a missing `x`. */
@@ -60,6 +71,36 @@ export interface IntervalPredictor {
   above: Predictor;
 }
 
-export function applyLink(link: Predictor['link'], sum: number): number {
-  return link === 'logit' ? 1 / (1 + Math.exp(-sum)) : sum;
+export const linksClasses = (link: Link): boolean => link === 'softmax' || link === 'normalize';
+
+/** One for each score that the predictor gives a row. */
+export function sumsOf(predictor: Predictor): Sum[] {
+  return predictor.perClass ?? [predictor];
+}
+
+export function predictorOf(link: Link, sums: Sum[]): Predictor {
+  const bare = sums.map(({ intercept, terms, trees }) => ({ intercept, terms, trees }));
+  return linksClasses(link)
+    ? { link, intercept: 0, terms: [], trees: [], perClass: bare }
+    : { link, ...bare[0] };
+}
+
+export function mapSums(predictor: Predictor, change: (sum: Sum, index: number) => Sum): Predictor {
+  return predictorOf(predictor.link, sumsOf(predictor).map(change));
+}
+
+/** Turns a row's `width` sums, which start at `at`, into its scores. */
+export function applyLink(link: Link, sums: Float64Array, at: number, width: number): void {
+  if (link === 'identity') return;
+  if (link === 'logit') {
+    sums[at] = 1 / (1 + Math.exp(-sums[at]));
+    return;
+  }
+  const end = at + width;
+  let [highest, total] = [-Infinity, 0];
+  for (let i = at; i < end; i++) highest = Math.max(highest, sums[i]);
+  for (let i = at; i < end; i++) {
+    total += sums[i] = link === 'softmax' ? Math.exp(sums[i] - highest) : Math.max(0, sums[i]);
+  }
+  for (let i = at; i < end; i++) sums[i] = total === 0 ? 1 / width : sums[i] / total;
 }

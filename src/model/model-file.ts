@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { messageOf, Unprocessable } from '../common/errors';
 import { notationSchema } from '../data/values/notation';
 import type { Feature } from '../ml/frame';
-import { LEAF, type Predictor, type Tree } from '../ml/predictor';
+import { LEAF, linksClasses, sumsOf, type Predictor, type Sum, type Tree } from '../ml/predictor';
+import { taskNames, tasks } from '../ml/task';
 
 /** What new models are written as. Every earlier version is still read, and answers as it always did. */
 export const MODEL_FORMAT_VERSION = 2;
@@ -23,17 +24,26 @@ const treeSchema = z.object({
 });
 
 const termBase = { feature: index, mean: z.number() };
+const sumShape = {
+  intercept: z.number(),
+  terms: z.array(
+    z.discriminatedUnion('kind', [
+      z.object({ kind: z.literal('number'), ...termBase, coefficient: z.number(), fill: z.number() }),
+      z.object({ kind: z.literal('category'), ...termBase, coefficients: numbers, missing: z.number() }),
+    ]),
+  ),
+  trees: z.array(treeSchema),
+};
 const predictorSchema = z
   .object({
-    link: z.enum(['identity', 'logit']),
-    intercept: z.number(),
-    terms: z.array(
-      z.discriminatedUnion('kind', [
-        z.object({ kind: z.literal('number'), ...termBase, coefficient: z.number(), fill: z.number() }),
-        z.object({ kind: z.literal('category'), ...termBase, coefficients: numbers, missing: z.number() }),
-      ]),
-    ),
-    trees: z.array(treeSchema),
+    link: z.enum(['identity', 'logit', 'softmax', 'normalize']),
+    ...sumShape,
+    perClass: z
+      .array(z.object(sumShape).meta({ id: 'ClassSum' }))
+      .optional()
+      .describe(
+        "A sum for each class, with the link `softmax` or `normalize`. The predictor's own sum is then empty.",
+      ),
   })
   .meta({ id: 'Predictor' });
 
@@ -52,9 +62,14 @@ export const modelFileSchema = z
     formatVersion: z.literal([1, MODEL_FORMAT_VERSION]),
     recipe: z.string().describe('Whose column names, spellings and derived features apply.'),
     algorithm: z.string(),
-    task: z.enum(['binary', 'regression']),
+    task: z.enum(taskNames),
     target: z.string(),
-    classes: z.array(z.string()).length(2).optional().describe("The target's spellings of 0 and 1."),
+    classes: z
+      .array(z.string())
+      .min(2)
+      .optional()
+      .describe("The target's spellings of the classes 0, 1 and so on."),
+    floor: z.number().optional().describe("A regression's values and intervals are never below it."),
     threshold: z
       .number()
       .min(0)
@@ -116,7 +131,7 @@ function checkTree(tree: Tree, features: Feature[]): void {
   );
 }
 
-function checkPredictor(predictor: Predictor, features: Feature[]): void {
+function checkSum(predictor: Sum, features: Feature[]): void {
   for (const term of predictor.terms) {
     const feature = features.at(term.feature);
     const fits =
@@ -128,6 +143,30 @@ function checkPredictor(predictor: Predictor, features: Feature[]): void {
   for (const tree of predictor.trees) checkTree(tree, features);
 }
 
+function checkClasses({ task, classes, predictor, interval, floor }: ModelFile): void {
+  const { hasClasses, scoresEachClass } = tasks[task];
+  const { link, perClass, intercept, terms, trees } = predictor;
+  ensure(linksClasses(link) === scoresEachClass, `the link ${link} does not suit a ${task} task`);
+  ensure(floor === undefined || !hasClasses, 'only a regression has a floor');
+  for (const end of interval ? [interval.below, interval.above] : []) {
+    ensure(!end.perClass && !linksClasses(end.link), "an interval's end is a single sum");
+  }
+  if (!scoresEachClass) {
+    ensure(
+      !perClass && (classes?.length ?? 2) === 2,
+      'only a multiclass task has more than two classes or one sum',
+    );
+    return;
+  }
+  ensure(
+    classes !== undefined && perClass?.length === classes.length,
+    'perClass needs a sum for each of classes',
+  );
+  ensure(new Set(classes).size === classes?.length, 'two classes share a name');
+  ensure(intercept === 0 && terms.length + trees.length === 0, 'beside perClass, the sum must be empty');
+  ensure(!interval, 'a multiclass task has no interval');
+}
+
 function checkModel(file: ModelFile): void {
   const { features } = file;
   const distinct = (texts: string[]): boolean => new Set(texts).size === texts.length;
@@ -135,7 +174,8 @@ function checkModel(file: ModelFile): void {
   for (const feature of features) {
     if (feature.kind === 'category') ensure(distinct(feature.levels), `${feature.name} repeats a level`);
   }
-  for (const predictor of predictorsOf(file)) checkPredictor(predictor, features);
+  checkClasses(file);
+  for (const sum of predictorsOf(file).flatMap(sumsOf)) checkSum(sum, features);
 }
 
 /** Checks a model's shape and every index in it, so that scoring can trust them. */

@@ -1,6 +1,8 @@
-import { compileExplainer } from '../ml/scoring/explain';
+import { sumsOf } from '../ml/predictor';
+import { compileExplainer, type Explainer } from '../ml/scoring/explain';
 import { compileScorer, type Scorer } from '../ml/scoring/scorer';
 import { requireRowRules } from '../data/recipes/rules';
+import { answers } from './answers';
 import { Decoder } from './decoder';
 import { predictorsOf, type ModelFile } from './model-file';
 import type { Notes } from './notes';
@@ -8,9 +10,12 @@ import type { RowReader } from './row-source';
 import type { Scores } from './scores';
 
 export interface Prediction {
-  /** The number, or the class as 0 or 1. */
+  /** The number, or the class's place among the model's classes. */
   value: number;
+  /** Of class 1, or of the predicted one among several classes. */
   probability?: number;
+  /** Of each of several classes. */
+  probabilities?: Record<string, number>;
   /** The class as the training data spelled it, where that was not 0 and 1. */
   label?: string;
   interval?: [number, number];
@@ -34,7 +39,7 @@ export class Model {
   private readonly scorers: Scorer[];
   private readonly cells: unknown[];
   private readonly values: Float64Array;
-  private compiledExplainer?: ReturnType<typeof compileExplainer>;
+  private readonly explainers: Explainer[] = [];
 
   constructor(readonly file: ModelFile) {
     const { features } = file;
@@ -50,8 +55,8 @@ export class Model {
     const { features } = this.file;
     const length = end - start;
     const columns = length >= BULK_ROWS ? features.map(() => new Float64Array(length)) : undefined;
-    let results: Float64Array[] = columns ? [] : scorers.map(() => new Float64Array(length));
-    const contributions: Float64Array[] | undefined = explain ? [] : undefined;
+    let results: Float64Array[] = columns ? [] : scorers.map(({ width }) => new Float64Array(length * width));
+    const explained: Float64Array[] | undefined = explain ? [] : undefined;
     let failed: Set<number> | undefined;
 
     for (let i = 0; i < length; i++) {
@@ -62,12 +67,15 @@ export class Model {
         values.fill(NaN);
       }
       if (columns) for (let f = 0; f < columns.length; f++) columns[f][i] = values[f];
-      else for (let s = 0; s < scorers.length; s++) results[s][i] = scorers[s].scoreRow(values);
-      contributions?.push(this.explainer.explain(values).slice());
+      else
+        for (let s = 0; s < scorers.length; s++)
+          scorers[s].scoreRow(values, results[s], i * scorers[s].width);
+      explained?.push(values.slice());
     }
     if (columns) results = scorers.map((scorer) => scorer.score({ features, columns, length }));
 
-    const [scores, below, above] = results;
+    const scored = answers[this.file.task].collect(this.file, results);
+    const { scores } = scored;
     for (let i = 0; i < length; i++) {
       if (failed?.has(i)) scores[i] = NaN;
       else if (!Number.isFinite(scores[i])) {
@@ -75,23 +83,32 @@ export class Model {
         scores[i] = NaN;
       }
     }
-    return { scores, below, above, contributions };
+    if (explained)
+      scored.contributions = explained.map((row, i) => this.explainerFor(scores[i]).explain(row));
+    return scored;
   }
 
   /** The number that a score stands for: itself, or its class. */
   outcome(score: number): number {
-    return this.file.task === 'regression' ? score : Number(score > (this.file.threshold ?? 0.5));
+    return answers[this.file.task].value(this.file, score);
   }
 
-  predictionAt({ scores, below, above, contributions }: Scores, i: number): Prediction {
+  predictionAt(scored: Scores, i: number): Prediction {
+    const { scores, probabilities, below, above, contributions } = scored;
     const { task, classes, features } = this.file;
     const score = scores[i];
     const prediction: Prediction = { value: this.outcome(score) };
-    if (task === 'binary') prediction.probability = score;
+    const probability = answers[task].probability?.(this.file, scored, i);
+    if (probability !== undefined) prediction.probability = probability;
     if (classes) prediction.label = classes[prediction.value];
+    if (classes && probabilities) {
+      prediction.probabilities = Object.fromEntries(
+        classes.map((name, k) => [name, probabilities[i * classes.length + k]]),
+      );
+    }
     if (below && above) prediction.interval = [score + below[i], score + above[i]];
     if (contributions) {
-      prediction.baseValue = this.explainer.baseValue;
+      prediction.baseValue = this.explainerFor(score).baseValue;
       prediction.contributions = Object.fromEntries(
         features.map(({ name }, f) => [name, contributions[i][f]]),
       );
@@ -99,7 +116,10 @@ export class Model {
     return prediction;
   }
 
-  private get explainer(): ReturnType<typeof compileExplainer> {
-    return (this.compiledExplainer ??= compileExplainer(this.file.features, this.file.predictor));
+  /** Among several classes, the predicted one's sum is explained. */
+  private explainerFor(score: number): Explainer {
+    const { features, predictor } = this.file;
+    const index = predictor.perClass ? score || 0 : 0;
+    return (this.explainers[index] ??= compileExplainer(features, sumsOf(predictor)[index]));
   }
 }

@@ -138,7 +138,7 @@ it('lists each trial of a search, and refits the best', async () => {
 
 it.each([
   ['a target of the wrong kind', { algorithm: 'logistic-regression' }, 400, /logistic-regression/],
-  ['a target that is text', { target: 'traffic_time_bin' }, 400, /traffic_time_bin/],
+  ['a regression of text', { target: 'traffic_time_bin', task: 'regression' }, 400, /traffic_time_bin/],
   ['an unknown target', { target: 'tips' }, 400, /no column "tips".*"tip_amount"/],
   ['an unknown algorithm', { algorithm: 'xgboost' }, 400, /gradient-boosting/],
   ['an unknown parameter', { params: { depth: 3 } }, 400, /depth/],

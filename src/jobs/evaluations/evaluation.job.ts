@@ -13,6 +13,8 @@ import type { Evaluation } from './evaluation';
 import { groupRequests, toLabels, type Groups } from './groups';
 import { scoreDataset } from './score-dataset';
 import { testMetrics } from './test-metrics';
+import { tasks } from '../../ml/task';
+import { metricScores } from '../../model/scores';
 
 export interface EvaluationInput {
   model: string;
@@ -28,7 +30,7 @@ async function loadLabels(
 ): Promise<{ labels: Column; groups: Groups }> {
   const label = {
     column: requireColumn(dataset, file.target, 'dataset'),
-    asCategory: file.task === 'binary',
+    asCategory: tasks[file.task].hasClasses,
   };
   const { baseline, segment } = groupRequests(dataset, file.target);
   const requests = [label, baseline, segment].filter((request) => request !== undefined);
@@ -84,7 +86,7 @@ export async function evaluateVersion(
       groups,
       manifest.baseline,
     ),
-    curves: evaluationCurves(file.task, tested.labels, tested.scores),
+    curves: evaluationCurves(file.task, tested.labels, metricScores(tested)),
     warnings: [...warnings],
   };
 }

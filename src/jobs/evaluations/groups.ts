@@ -1,7 +1,8 @@
 import type { ColumnRequest, LoadedColumn } from '../inputs/column-loader';
 import { findColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
-import type { Column, Selection } from '../../ml/frame';
+import { labelsOfScore, scoreWidth, type Column, type Examples, type Selection } from '../../ml/frame';
+import { interleave } from '../../ml/scoring/scorer';
 import type { Baseline } from '../../registry/models/version';
 import { requireRecipe } from '../../data/recipes/recipes';
 
@@ -28,7 +29,7 @@ export function groupRequests(
   };
 }
 
-/** With `classes`, the column holds levels and the labels are 0 and 1; any other level is missing. */
+/** With `classes`, the column holds levels and a label is its class's place; any other level is missing. */
 export function toLabels({ values, levels }: LoadedColumn, classes: readonly string[] | undefined): Column {
   if (!levels || !classes) return values;
   const labelOf = levels.map((level) => (classes.includes(level) ? classes.indexOf(level) : NaN));
@@ -38,8 +39,9 @@ export function toLabels({ values, levels }: LoadedColumn, classes: readonly str
   return labels;
 }
 
-/** The simplest model worth beating: the mean label, for each level of a column if there is one. */
-export function fitBaseline(labels: Column, rows: Selection, column: LoadedColumn | undefined): Baseline {
+type Means = Pick<Baseline, 'mean' | 'means'>;
+
+function fitMeans(labels: Column, rows: Selection, column: LoadedColumn | undefined): Means {
   const levels = column?.levels ?? [];
   const [sums, counts] = [new Float64Array(levels.length), new Float64Array(levels.length)];
   let total = 0;
@@ -53,14 +55,18 @@ export function fitBaseline(labels: Column, rows: Selection, column: LoadedColum
   const means = levels.flatMap((level, code): [string, number][] =>
     counts[code] ? [[level, sums[code] / counts[code]]] : [],
   );
-  return { mean: total / rows.length, column: column?.name, means };
+  return { mean: total / rows.length, means };
 }
 
-export function scoreBaseline(
-  baseline: Baseline,
-  rows: Selection,
-  column: LoadedColumn | undefined,
-): Float64Array {
+/** The simplest model worth beating: the mean label or the classes' shares, for each level of a column if there is one. */
+export function fitBaseline(examples: Examples, rows: Selection, column: LoadedColumn | undefined): Baseline {
+  const all = Array.from({ length: scoreWidth(examples) }, (_, k) =>
+    fitMeans(labelsOfScore(examples, k), rows, column),
+  );
+  return { ...all[0], column: column?.name, perClass: all.length > 1 ? all : undefined };
+}
+
+function scoreMeans(baseline: Means, rows: Selection, column: LoadedColumn | undefined): Float64Array {
   const scores = new Float64Array(rows.length).fill(baseline.mean);
   if (!column?.levels) return scores;
   const means = new Map(baseline.means);
@@ -70,4 +76,12 @@ export function scoreBaseline(
     if (!Number.isNaN(code)) scores[i] = byCode[code];
   }
   return scores;
+}
+
+export function scoreBaseline(
+  baseline: Baseline,
+  rows: Selection,
+  column: LoadedColumn | undefined,
+): Float64Array {
+  return interleave((baseline.perClass ?? [baseline]).map((means) => scoreMeans(means, rows, column)));
 }

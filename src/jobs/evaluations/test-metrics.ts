@@ -1,7 +1,7 @@
 import { keepWhere, type Selection } from '../../ml/frame';
 import { evaluate, type Metrics } from '../../ml/metrics';
 import type { Baseline, TestMetrics } from '../../registry/models/version';
-import type { Scores } from '../../model/scores';
+import { metricScores, type Scores } from '../../model/scores';
 import type { ModelFile } from '../../model/model-file';
 import { scoreBaseline, type Groups } from './groups';
 
@@ -33,7 +33,9 @@ export function testMetrics(
   groups: Groups,
   baseline: Baseline | undefined,
 ): TestMetrics {
-  const { rows, labels, scores } = tested;
+  const { rows, labels } = tested;
+  const scores = metricScores(tested);
+  const width = scores.length / labels.length;
   const measure = (actual: Float64Array, predicted: Float64Array): Metrics | undefined =>
     actual.length ? evaluate(file.task, actual, predicted, { threshold: file.threshold }) : undefined;
   const { segment } = groups;
@@ -43,7 +45,10 @@ export function testMetrics(
   return {
     test: measure(labels, scores),
     baseline: baseline && measure(labels, scoreBaseline(baseline, rows, groups.baseline)),
-    cardOnly: measure(keepWhere(labels, inSegment), keepWhere(scores, inSegment)),
+    cardOnly: measure(
+      keepWhere(labels, inSegment),
+      keepWhere(scores, (i) => inSegment(Math.floor(i / width))),
+    ),
     interval: interval && { ...interval, cardOnlyCoverage: coverageOf(tested, inSegment)?.coverage },
   };
 }

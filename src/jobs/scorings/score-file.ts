@@ -12,6 +12,7 @@ import type { SourceFile } from '../../data/tables/source-file';
 import type { OutputColumn } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
 import type { Scoring } from '../../registry/scorings/scoring';
+import { tasks } from '../../ml/task';
 
 /** What scoring one file came to. */
 export interface FileReport {
@@ -28,10 +29,11 @@ export function resultColumns({ task, classes, interval }: ModelFile): OutputCol
   const number = (name: string): OutputColumn => ({ name, type: 'DOUBLE' });
   const text = (name: string): OutputColumn => ({ name, type: 'VARCHAR' });
   return [
-    ...(task === 'binary'
+    ...(tasks[task].hasClasses
       ? [{ name: 'prediction', type: 'INTEGER' }, number('probability')]
       : [number('prediction')]),
     ...(classes ? [text('prediction_label')] : []),
+    ...(classes && tasks[task].scoresEachClass ? classes.map((name) => number(`probability_${name}`)) : []),
     ...(interval ? [number('prediction_low'), number('prediction_high')] : []),
     text('prediction_warning'),
     text('prediction_error'),
@@ -63,6 +65,7 @@ function scoreBatch(model: Model, batch: RowBatch, counts: Scoring['rows']): Cel
   const blanks = resultColumns(model.file)
     .slice(1)
     .map(() => null);
+  const classCount = model.file.classes?.length ?? 0;
   counts.total += batch.length;
   return batch.original.map((cells, row) => {
     const error = batch.faults.get(row) ?? notes.errors.get(row);
@@ -77,6 +80,7 @@ function scoreBatch(model: Model, batch: RowBatch, counts: Scoring['rows']): Cel
       ...cells,
       value,
       ...[probability, label].filter((cell) => cell !== undefined),
+      ...(scores.probabilities?.subarray(row * classCount, (row + 1) * classCount) ?? []),
       ...(interval ?? []),
       warning,
       null,

@@ -10,6 +10,7 @@ import { Model } from '../../model/model';
 import { RequestNotes } from '../../model/notes';
 import type { Promotion } from './training-request';
 import type { TrainingPlan } from './training-plan';
+import { metricScores } from '../../model/scores';
 
 /** Whether a new version should become champion, and the alias as it was when that was decided. */
 export interface PromotionDecision extends Promotion {
@@ -36,7 +37,7 @@ async function compare(
   }
   const notes = new RequestNotes();
   const onProgress = (): Promise<void> => context.progress(0.95, 'Testing the champion');
-  const { scores } = await scoreDataset(
+  const championScores = await scoreDataset(
     new Model(await registry.files.model(champion)),
     plan.dataset,
     tested.rows,
@@ -45,8 +46,8 @@ async function compare(
   notes.throwIfFailed();
 
   const metric = primaryMetric(task);
-  const [score, championScore] = [tested.scores, scores].map(
-    (side) => evaluate(task, tested.labels, side)[metric] ?? undefined,
+  const [score, championScore] = [tested, championScores].map(
+    (side) => evaluate(task, tested.labels, metricScores(side))[metric] ?? undefined,
   );
   if (score === undefined || championScore === undefined)
     return { promoted: false, reason: `The test rows give no ${metric} to compare.` };

@@ -1,16 +1,19 @@
 import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { InvalidInput, quote, quoteAll, Unprocessable } from '../../common/errors';
-import type { Task } from '../../ml/frame';
+import { MAX_CLASSES, tasks, type Task } from '../../ml/task';
+import { requireRecipe } from '../../data/recipes/recipes';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { Training } from './training-request';
 
 export interface Target {
   column: ColumnProfile;
   task: Task;
-  /** The spellings of 0 and 1, for a binary target that is not already those. */
+  /** The spellings of 0 and 1, for a binary target that is not already those. Or each of several classes. */
   classes?: string[];
 }
+
+const MAX_CODES = 12;
 
 const yes = /^(1|y|yes|t|true|on|positive|pos|ja|oui|si|sí)$/i;
 const no = /^(0|n|no|f|false|off|none|negative|neg|nein|non)$|^(not?|non)[ _-]/i;
@@ -33,6 +36,32 @@ function orderClasses(column: ColumnProfile, positiveClass: string | undefined):
   return firstIsPositive ? values.toReversed() : values;
 }
 
+function inferTask(dataset: StoredDataset, column: ColumnProfile): Task {
+  if (column.distinct === 2) return 'binary';
+  const holdsClasses =
+    column.type === 'category' || requireRecipe(dataset.recipe).classTargets?.includes(column.name);
+  return holdsClasses ? 'multiclass' : 'regression';
+}
+
+export function requireFewClasses(name: string, count: number): void {
+  if (count <= MAX_CLASSES) return;
+  throw InvalidInput.about(
+    'target',
+    `The target ${quote(name)} has about ${count} different values, and a model tells apart up to ${MAX_CLASSES} classes. Merge the rare ones, or choose another target.`,
+  );
+}
+
+/** A hint for whole numbers that may be codes, such as ratings or kinds. */
+export function taskHints({ column, task }: Target, training: Training): string[] {
+  const { name, distinct, min = NaN, max = NaN } = column;
+  const mayBeCodes =
+    distinct <= MAX_CODES && Number.isInteger(min) && Number.isInteger(max) && max - min < 2 * MAX_CODES;
+  if (training.task !== undefined || tasks[task].hasClasses || !mayBeCodes) return [];
+  return [
+    `${quote(name)} has only ${distinct} different values, and is predicted as a quantity. If they are classes, train with "task": "multiclass".`,
+  ];
+}
+
 /** What kind of question a training asks, from its target's profile. */
 export function resolveTarget(dataset: StoredDataset, training: Training): Target {
   const column = requireColumn(dataset, training.target, 'target');
@@ -43,22 +72,23 @@ export function resolveTarget(dataset: StoredDataset, training: Training): Targe
       `The target ${name} ${fault}, so there is nothing to learn. Use a dataset in which it varies.`,
     );
   }
-  const task = training.task ?? (column.distinct === 2 ? 'binary' : 'regression');
-  if (column.type === 'datetime' || (task === 'regression' && column.type !== 'number')) {
+  const task = training.task ?? inferTask(dataset, column);
+  if (column.type === 'datetime' || (!tasks[task].hasClasses && column.type !== 'number')) {
     throw InvalidInput.about(
       'target',
-      `The target ${name} is a ${column.type} with about ${column.distinct} values. A target is a number, or has exactly two values.`,
+      `The target ${name} is a ${column.type} with about ${column.distinct} values. A target is a number or a class, and a regression's is a number.`,
     );
   }
-  if (task === 'regression') {
+  if (task !== 'binary') {
     const misplaced = (['positiveClass', 'threshold'] as const).find(
       (field) => training[field] !== undefined,
     );
     if (misplaced)
       throw InvalidInput.about(
         misplaced,
-        `"${misplaced}" is for a target with two values, and ${name} is a number.`,
+        `"${misplaced}" is for a target with two values, and ${name} ${tasks[task].description}.`,
       );
+    if (tasks[task].hasClasses) requireFewClasses(column.name, column.distinct);
     return { column, task };
   }
   if (column.distinct > 2)

@@ -6,6 +6,7 @@ import { histogramOf, type Distribution } from '../../model/drift';
 import { predictorsOf, type ModelFile } from '../../model/model-file';
 import { scoreInSlices } from '../../model/scores';
 import { gatherFeature } from './fit-feature';
+import { answers } from '../../model/answers';
 
 const BLOCK_ROWS = 65_536;
 const DISTRIBUTION_ROWS = 20_000;
@@ -42,8 +43,10 @@ export async function testModel(
     BLOCK_ROWS,
     (start, end) => {
       const frame = frameOf(examples, rows.subarray(start, end));
-      const [scores, below, above] = scorers.map((scorer) => scorer.score(frame));
-      return { scores, below, above };
+      return answers[file.task].collect(
+        file,
+        scorers.map((scorer) => scorer.score(frame)),
+      );
     },
     onProgress,
   );
@@ -58,8 +61,10 @@ export function trainingDistribution(file: ModelFile, examples: Examples, rows: 
   return {
     features: file.features.map((feature, i) => histogramOf(feature, frame.columns[i])),
     prediction: histogramOf(
-      { name: 'prediction', kind: 'number' },
-      compileScorer(file.features, file.predictor).score(frame),
+      file.predictor.perClass && file.classes
+        ? { name: 'prediction', kind: 'category', levels: file.classes }
+        : { name: 'prediction', kind: 'number' },
+      answers[file.task].collect(file, [compileScorer(file.features, file.predictor).score(frame)]).scores,
     ),
   };
 }

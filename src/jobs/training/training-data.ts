@@ -7,10 +7,14 @@ import type { JobContext } from '../queue/job-context';
 import { fitFeature, varies } from './fit-feature';
 import { splitRows } from './split-rows';
 import type { TrainingPlan } from './training-plan';
+import { tasks } from '../../ml/task';
+import { requireFewClasses, type Target } from './target';
 
 export interface TrainingData {
   /** Every row of the dataset, at its own position. */
   examples: Examples;
+  /** The plan's, with the classes of a multi-class task, which only the rows can tell. */
+  target: Target;
   training: Selection;
   test: Selection;
   groups: Groups;
@@ -25,9 +29,11 @@ export async function loadTrainingData(
   context: JobContext,
   onProgress: (fraction: number) => Promise<void>,
 ): Promise<TrainingData> {
-  const { dataset, target } = plan;
+  const { dataset } = plan;
+  let { target } = plan;
+  const { scoresEachClass } = tasks[target.task];
   const splitColumn = findColumn(dataset, plan.split.column);
-  const label = { column: target.column, asCategory: target.classes !== undefined };
+  const label = { column: target.column, asCategory: scoresEachClass || target.classes !== undefined };
   const splitBy = splitColumn && { column: splitColumn, asCategory: false };
   const { baseline, segment } = groupRequests(dataset, target.column.name);
 
@@ -40,6 +46,8 @@ export async function loadTrainingData(
   const columnOf = (request: ColumnRequest): LoadedColumn =>
     loaded[[...requests.keys()].indexOf(keyOf(request))];
 
+  if (scoresEachClass) target = { ...target, classes: columnOf(label).levels };
+  requireFewClasses(target.column.name, target.classes?.length ?? 0);
   const labels = toLabels(columnOf(label), target.classes);
   const { training, test, warnings } = splitRows(plan.split, labels, splitBy && columnOf(splitBy).values);
   if (!varies(labels, training)) {
@@ -62,6 +70,7 @@ export async function loadTrainingData(
   const fitted = useful.map((column) => fitFeature(column, training));
   const examples = {
     task: target.task,
+    classCount: target.classes?.length,
     features: fitted.map(({ feature }) => feature),
     columns: fitted.map(({ values }) => values),
     labels,
@@ -71,5 +80,5 @@ export async function loadTrainingData(
     baseline: baseline && columnOf(baseline),
     segment: segment && { ...columnOf(segment), value: segment.value },
   };
-  return { examples, training, test, groups, warnings };
+  return { examples, target, training, test, groups, warnings };
 }

@@ -7,7 +7,7 @@ import { requireRecipe } from '../../data/recipes/recipes';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import { LARGEST_NUMBER } from '../../model/decoder';
 import type { Limits } from '../../common/settings';
-import { resolveTarget, type Target } from './target';
+import { resolveTarget, taskHints, type Target } from './target';
 import type { Split, Training } from './training-request';
 
 /** A training request checked against its dataset, with every choice made. It is the job's input. */
@@ -114,6 +114,7 @@ export function planTraining(training: Training, dataset: StoredDataset, limits:
   const fit = { algorithm, params, search, interval, threshold, seed: split.seed };
   checkPlan(fit, target.task, limits.gridSize);
   checkSplit(dataset, training);
+  const { features, warnings } = chooseFeatures(dataset, training, limits);
   return {
     model,
     dataset,
@@ -122,6 +123,7 @@ export function planTraining(training: Training, dataset: StoredDataset, limits:
     fit,
     threshold,
     promote,
-    ...chooseFeatures(dataset, training, limits),
+    features,
+    warnings: [...taskHints(target, training), ...warnings],
   };
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { searchSchema } from '../../ml/search/spec';
 import { paramsSchema, versionSchema } from '../../registry/models/version';
 import { nameSchema, stampSchema } from '../../common/names';
+import { taskNames } from '../../ml/task';
 
 const columnName = z.string().min(1).max(1000);
 
@@ -39,11 +40,11 @@ export const trainingSchema = z
   .strictObject({
     model: nameSchema.describe('The model that gets a new version.'),
     dataset: nameSchema,
-    target: columnName.describe('A number, or a column with two values.'),
+    target: columnName.describe('A number, or a column of classes.'),
     task: z
-      .enum(['binary', 'regression'])
+      .enum(taskNames)
       .optional()
-      .describe('By default binary where the target has two values.'),
+      .describe('By default binary for two values, multiclass for text with more, and otherwise regression.'),
     positiveClass: z
       .string()
       .optional()
@@ -99,7 +100,7 @@ export const algorithmSchema = z
   .object({
     name: z.string(),
     description: z.string(),
-    tasks: z.array(z.enum(['binary', 'regression'])),
+    tasks: z.array(z.enum(taskNames)),
     params: z.array(
       z.object({
         name: z.string(),

@@ -1,6 +1,6 @@
 import { fitBaseline } from '../evaluations/groups';
 import { testMetrics, type Tested } from '../evaluations/test-metrics';
-import { gather, type Feature } from '../../ml/frame';
+import { gather, gatherScores, scoreWidth } from '../../ml/frame';
 import { evaluationCurves } from '../../ml/metrics';
 import { trainModel, type Trained } from '../../ml/training/train';
 import { findAlias } from '../../registry/models/alias-book';
@@ -16,15 +16,25 @@ import { loadTrainingData, type TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 import type { TrainingResult } from './training-request';
 import { spreadTrials } from './trial.job';
+import { requireRecipe } from '../../data/recipes/recipes';
+import { tasks } from '../../ml/task';
+import { metricScores } from '../../model/scores';
+import type { Target } from './target';
 
 const GENERATED_NOTICE =
   'This model was trained on generated data, so its answers say nothing about real trips.';
 /** Kept with a version, for the leaderboard's intervals. */
 const MAX_STORED_SCORES = 250_000;
 
+/** A dataset that was not cleaned may hold values below its recipe's floor, and then the floor does not hold. */
+function floorOf(recipe: string, { task, column }: Target): number | undefined {
+  const floor = tasks[task].hasClasses ? undefined : requireRecipe(recipe).floors?.get(column.name);
+  return floor !== undefined && (column.min ?? floor) >= floor ? floor : undefined;
+}
+
 function toModelFile(
-  { dataset, target, threshold }: TrainingPlan,
-  features: readonly Feature[],
+  { dataset, threshold }: TrainingPlan,
+  { target, examples: { features } }: TrainingData,
   trained: Trained,
 ): ModelFile {
   const { derivations } = requireRowRules(dataset.recipe);
@@ -37,6 +47,7 @@ function toModelFile(
     target: target.column.name,
     classes: target.classes,
     threshold,
+    floor: floorOf(dataset.recipe, target),
     features: features.map((feature) => ({ ...feature, derivedFrom: derivations.get(feature.name)?.from })),
     predictor: trained.predictor,
     interval: trained.interval,
@@ -52,18 +63,19 @@ function assess(
   facts: Pick<VersionDraft['facts'], 'metrics' | 'baseline' | 'distribution'>;
 } {
   const { examples, training, groups } = data;
-  const baseline = fitBaseline(examples.labels, training, groups.baseline);
+  const baseline = fitBaseline(examples, training, groups.baseline);
   const facts = {
     metrics: testMetrics(file, tested, groups, baseline),
     baseline,
     distribution: trainingDistribution(file, examples, training),
   };
   if (tested.rows.length === 0) return { facts };
-  const stored = spreadSample(tested.rows.length, MAX_STORED_SCORES);
+  const [scores, width] = [metricScores(tested), scoreWidth(examples)];
+  const stored = spreadSample(tested.rows.length, Math.floor(MAX_STORED_SCORES / width));
   return {
     facts,
-    report: { curves: evaluationCurves(file.task, tested.labels, tested.scores) },
-    testScores: { labels: gather(tested.labels, stored), scores: gather(tested.scores, stored) },
+    report: { curves: evaluationCurves(file.task, tested.labels, scores) },
+    testScores: { labels: gather(tested.labels, stored), scores: gatherScores(scores, width, stored) },
   };
 }
 
@@ -83,9 +95,9 @@ async function resume(
     };
   }
   const report = (): Promise<void> => context.progress(0.9, 'Testing');
-  const { examples, test } = await loadTrainingData(plan, context, report);
+  const { examples, target, test } = await loadTrainingData(plan, context, report);
   const tested = await testModel(await registry.files.model(version), examples, test, report);
-  const decision = await decidePromotion(plan, tested, registry, context);
+  const decision = await decidePromotion({ ...plan, target }, tested, registry, context);
   await context.commit();
   return { ...described, promotion: decision && (await promote(plan, version.version, decision, registry)) };
 }
@@ -116,12 +128,12 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     fitSeconds: Math.round(performance.now() - loaded) / 1000,
   };
 
-  const file = toModelFile(plan, data.examples.features, trained);
+  const file = toModelFile(plan, data, trained);
   const tested = await testModel(file, data.examples, data.test, (fraction) =>
     context.progress(0.9 + 0.05 * fraction, 'Testing'),
   );
   const assessment = assess(file, data, tested);
-  const decision = await decidePromotion(plan, tested, registry, context);
+  const decision = await decidePromotion({ ...plan, target: data.target }, tested, registry, context);
 
   await context.progress(0.97, 'Saving');
   const { name, digest, generated, rows } = plan.dataset;

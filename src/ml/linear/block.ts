@@ -1,4 +1,4 @@
-import type { Column, Examples, Selection } from '../frame';
+import { gather, type Column, type Examples, type Selection } from '../frame';
 import type { Design, NumberInput } from './design';
 import { addScaled, dot } from './vectors';
 
@@ -29,6 +29,8 @@ const weighted = new Float64Array(BLOCK_ROWS);
 export class Block {
   length = 0;
   readonly labels: Float64Array;
+  readonly weights?: Float64Array;
+  totalWeight = 0;
   /** By slot: the intercept's ones, then the numbers. */
   private readonly dense: Float64Array[];
   /** For each category, the slot that each row sets. */
@@ -42,6 +44,7 @@ export class Block {
     const floats = (i: number) => new Float64Array(buffer, 8 * BLOCK_ROWS * i, BLOCK_ROWS);
     const slotsAt = 8 * BLOCK_ROWS * (1 + design.numbers.length);
     this.labels = floats(0);
+    this.weights = examples.weights && new Float64Array(BLOCK_ROWS);
     this.dense = [ones, ...design.numbers.map(({ slot }) => floats(slot))];
     this.sparse = design.categories.map(
       (_, i) => new Int32Array(buffer, slotsAt + 4 * BLOCK_ROWS * i, BLOCK_ROWS),
@@ -53,8 +56,12 @@ export class Block {
   }
 
   load(rows: Selection): void {
-    const { columns, labels } = this.examples;
-    this.length = rows.length;
+    const { columns, labels, weights } = this.examples;
+    this.length = this.totalWeight = rows.length;
+    if (this.weights && weights) {
+      this.weights.fill(0).set(gather(weights, rows));
+      this.totalWeight = this.weights.reduce((sum, weight) => sum + weight, 0);
+    }
     for (let i = 0; i < rows.length; i++) this.labels[i] = labels[rows[i]];
     for (const input of this.design.numbers) {
       readNumbers(columns[input.feature], rows, input, this.dense[input.slot]);

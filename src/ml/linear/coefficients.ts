@@ -1,5 +1,5 @@
 import type { Feature } from '../frame';
-import type { CategoryTerm, Predictor, Term } from '../predictor';
+import type { CategoryTerm, Sum, Term } from '../predictor';
 import { INTERCEPT, type CategoryInput, type Design } from './design';
 import type { Loss } from './losses';
 
@@ -25,12 +25,12 @@ function zeroTerm(spec: Feature, feature: number): Term {
 }
 
 /** The fitted model on the scale of the original features and label, with a term for every feature. */
-export function toPredictor(
+export function toSum(
   features: readonly Feature[],
   design: Design,
   loss: Loss,
   blockWeights: Float64Array,
-): Predictor {
+): Sum {
   const weights = blockWeights.map((weight) => weight * loss.unit);
   const terms = features.map(zeroTerm);
   let intercept = loss.offset + weights[INTERCEPT];
@@ -40,12 +40,12 @@ export function toPredictor(
     terms[feature] = { kind: 'number', feature, coefficient, fill: mean, mean: coefficient * mean };
   }
   for (const input of design.categories) terms[input.feature] = categoryTerm(input, weights);
-  return { link: loss.link, intercept, terms, trees: [] };
+  return { intercept, terms, trees: [] };
 }
 
 /** One entry for each number, and for each level of each category. Empty for a tree model. */
-export function namedCoefficients(features: readonly Feature[], predictor: Predictor): NamedCoefficient[] {
-  return predictor.terms.flatMap((term) => {
+export function namedCoefficients(features: readonly Feature[], { terms }: Sum): NamedCoefficient[] {
+  return terms.flatMap((term) => {
     const spec = features[term.feature];
     if (term.kind === 'number') return [{ feature: spec.name, coefficient: term.coefficient }];
     const levels = spec.kind === 'category' ? spec.levels : [];

@@ -1,7 +1,10 @@
 import { InvalidInput, quote } from '../../common/errors';
 import type { Algorithm, Fit, FitRequest, Params } from '../algorithm';
-import type { Examples, Selection } from '../frame';
-import { toPredictor } from './coefficients';
+import { classShares, type Examples, type Selection } from '../frame';
+import { predictorOf } from '../predictor';
+import { tasks } from '../task';
+import { toSum } from './coefficients';
+import { MultinomialObjective } from './multinomial';
 import { momentsOf, planDesign, type Design } from './design';
 import { minimizeByLbfgs } from './lbfgs';
 import { logisticLoss, squaredLoss, type Loss } from './losses';
@@ -10,7 +13,19 @@ import { Objective } from './objective';
 import { linearParams, MAX_NORMAL_COEFFICIENTS, type LinearParams, type Solver } from './params';
 import { minimizeBySgd } from './sgd';
 
-function chooseSolver(asked: LinearParams['solver'], { size }: Design, rows: number): Solver {
+function chooseSolver(
+  asked: LinearParams['solver'],
+  { size }: Design,
+  rows: number,
+  multinomial: boolean,
+): Solver {
+  if (multinomial) {
+    if (asked !== 'normal') return asked === 'auto' ? 'l-bfgs' : asked;
+    throw InvalidInput.about(
+      'params.solver',
+      'The solver "normal" takes at most two classes. Use "l-bfgs" or "auto".',
+    );
+  }
   const fits = size - 1 <= MAX_NORMAL_COEFFICIENTS;
   // Factorising takes size³ / 6 steps: worth it while that is brief, or no more than a few passes over the rows.
   if (asked === 'auto') return fits && size ** 3 <= 3e8 + 2000 * rows ? 'normal' : 'l-bfgs';
@@ -39,29 +54,41 @@ function unusedNumbers({ features, columns }: Examples, rows: Selection, { numbe
 async function fitLinear({ examples, rows, params: given, seed, onProgress }: FitRequest): Promise<Fit> {
   const { stepSize, miniBatchFraction, seed: ownSeed, ...params } = given as LinearParams;
   const design = planDesign(examples, rows, params.fitIntercept);
-  const solver = chooseSolver(params.solver, design, rows.length);
+  const { hasClasses, scoresEachClass, lossLink } = tasks[examples.task];
+  const solver = chooseSolver(params.solver, design, rows.length, scoresEachClass);
 
   // Spark's normal equations scale by the population's deviation, and its other solvers by the sample's.
-  const byPopulation = rows.length < 2 || (examples.task === 'regression' && solver === 'normal');
+  const byPopulation = rows.length < 2 || (!hasClasses && solver === 'normal');
   const correction = byPopulation ? 1 : Math.sqrt(rows.length / (rows.length - 1));
-  const { mean, deviation } = momentsOf('the target', examples.labels, rows);
+  const { mean, deviation } = momentsOf('the target', examples.labels, rows, examples.weights);
   const label = { mean, deviation: deviation * correction };
-  const loss = examples.task === 'binary' ? logisticLoss(label) : squaredLoss(label, params.fitIntercept);
+  const loss = hasClasses ? logisticLoss(label) : squaredLoss(label, params.fitIntercept);
   const objective = new Objective(examples, rows, design, loss, { ...params, correction });
+  const multinomial = scoresEachClass
+    ? new MultinomialObjective(objective, classShares(examples, rows), params.fitIntercept)
+    : undefined;
+  const problem = multinomial ?? objective;
 
   const stopping = { maxIter: params.maxIter, tol: params.tol, onProgress };
-  const sgd = { stepSize: stepSize ?? stableStep(design, loss), miniBatchFraction, seed: ownSeed ?? seed };
+  const sgd = {
+    stepSize: stepSize ?? stableStep(design, loss) / (multinomial ? 2 : 1),
+    miniBatchFraction,
+    seed: ownSeed ?? seed,
+  };
   const solvers = {
     normal: () => minimizeByNewton(objective, stopping),
-    'l-bfgs': () => minimizeByLbfgs(objective, objective.start(), stopping),
-    sgd: () => minimizeBySgd(objective, { ...stopping, ...sgd }),
+    'l-bfgs': () => minimizeByLbfgs(problem, problem.start(), stopping),
+    sgd: () => minimizeBySgd(problem, { ...stopping, ...sgd }),
   };
   const { weights, history, converged } = await solvers[solver]();
 
+  const sums = (multinomial?.byClass(weights) ?? [weights]).map((own) =>
+    toSum(examples.features, design, loss, objective.blockWeights(own)),
+  );
   const used: Params = { ...params, solver, ...(solver === 'sgd' && sgd) };
   const advice = `The solver stopped at maxIter ${params.maxIter} before it converged. Raise maxIter or regParam.`;
   return {
-    predictor: toPredictor(examples.features, design, loss, objective.blockWeights(weights)),
+    predictor: predictorOf(lossLink, sums),
     params: used,
     objectiveHistory: history,
     converged,
@@ -79,8 +106,9 @@ export const linearRegression: Algorithm = {
 
 export const logisticRegression: Algorithm = {
   name: 'logistic-regression',
-  description: "Log loss with an elastic-net penalty: Spark ML's binomial LogisticRegression.",
-  tasks: ['binary'],
+  description:
+    "Log loss with an elastic-net penalty: Spark ML's LogisticRegression, binomial or multinomial.",
+  tasks: ['binary', 'multiclass'],
   params: linearParams,
   fit: fitLinear,
 };

@@ -12,7 +12,7 @@ export interface Loss {
   baseMargin: number;
   /** The largest second derivative; for squared error, the only one. */
   curvatureBound: number;
-  /** Writes each row's first and second derivative, and returns the block's summed loss. */
+  /** Writes each row's first and second derivative, before its weight, and returns the block's weighted loss. */
   differentiate(block: Block, margins: Float64Array, slopes: Float64Array, curvatures: Float64Array): number;
 }
 
@@ -26,11 +26,11 @@ export function squaredLoss({ mean, deviation }: Moments, fitIntercept: boolean)
     unit,
     baseMargin: 0,
     curvatureBound: 1,
-    differentiate({ labels, length }, margins, slopes, curvatures) {
+    differentiate({ labels, weights, length }, margins, slopes, curvatures) {
       let sum = 0;
       for (let i = 0; i < length; i++) {
         slopes[i] = margins[i] - (labels[i] - offset) / unit;
-        sum += slopes[i] * slopes[i];
+        sum += slopes[i] * slopes[i] * (weights ? weights[i] : 1);
       }
       curvatures.fill(1);
       return sum / 2;
@@ -50,7 +50,7 @@ export function logisticLoss({ mean, deviation }: Moments): Loss {
     unit: 1,
     baseMargin: Math.log(mean / (1 - mean)),
     curvatureBound: 1 / 4,
-    differentiate({ labels, length }, margins, slopes, curvatures) {
+    differentiate({ labels, weights, length }, margins, slopes, curvatures) {
       // A row's loss is max(m, 0) - y m + log(1 + exp(-|m|)). Each log's argument is at most 2, so a block's
       // product cannot overflow and one logarithm serves it.
       let sum = 0;
@@ -60,8 +60,12 @@ export function logisticLoss({ mean, deviation }: Moments): Loss {
         const size = Math.abs(margin);
         const odds = Math.exp(-size);
         const likelier = 1 / (1 + odds);
-        product *= 1 + odds;
-        sum += (margin + size) / 2 - labels[i] * margin;
+        const linear = (margin + size) / 2 - labels[i] * margin;
+        if (weights) sum += weights[i] * (linear + Math.log1p(odds));
+        else {
+          sum += linear;
+          product *= 1 + odds;
+        }
         slopes[i] = (margin > 0 ? likelier : odds * likelier) - labels[i];
         curvatures[i] = odds * likelier * likelier;
       }

@@ -85,8 +85,9 @@ export class Objective implements Problem {
 
   evaluate(weights: Float64Array, rows = this.rows): { value: number; gradient: Float64Array } {
     const sums = new Float64Array(weights.length);
-    let value = this.pass(weights, rows, (block) => block.addGradient(this.slopes, sums)) / rows.length;
-    const gradient = this.standardize(sums.map((sum) => sum / rows.length));
+    const { loss, total } = this.pass(weights, rows, (block) => block.addGradient(this.slopes, sums));
+    const gradient = this.standardize(sums.map((sum) => sum / total));
+    let value = loss / total;
     weights.forEach((weight, slot) => {
       value += (this.l2[slot] * weight * weight) / 2;
       gradient[slot] += this.l2[slot] * weight;
@@ -109,10 +110,10 @@ export class Objective implements Problem {
     if (this.constantHessian) return this.constantHessian;
     const { size } = this.design;
     const sums = new Float64Array(size * size);
-    this.pass(weights, this.rows, (block) => block.addHessian(this.curvatures, sums));
+    const { total } = this.pass(weights, this.rows, (block) => block.addHessian(this.curvatures, sums));
     const matrix = rowsOf(sums, size);
     for (let j = 0; j < size; j++) {
-      for (let k = 0; k <= j; k++) matrix[k][j] = matrix[j][k] /= this.rows.length;
+      for (let k = 0; k <= j; k++) matrix[k][j] = matrix[j][k] /= total;
     }
     matrix.forEach((row) => this.standardize(row));
     const interceptRow = matrix[INTERCEPT].slice();
@@ -126,22 +127,32 @@ export class Objective implements Problem {
   }
 
   /** Turns derivatives by the block's weights into derivatives by the standardised ones, in place. */
-  private standardize(derivatives: Float64Array): Float64Array {
+  standardize(derivatives: Float64Array): Float64Array {
     addScaled(derivatives, -derivatives[INTERCEPT], this.centers);
     for (let slot = 0; slot < derivatives.length; slot++) derivatives[slot] *= this.scales[slot];
     return derivatives;
   }
 
-  private pass(weights: Float64Array, rows: Selection, accumulate: (block: Block) => void): number {
+  *blocks(rows: Selection): Generator<Block> {
+    for (let start = 0; start < rows.length; start += BLOCK_ROWS) yield this.blockAt(rows, start);
+  }
+
+  /** Gives the rows' summed loss and their total weight. */
+  private pass(weights: Float64Array, rows: Selection, accumulate: (block: Block) => void) {
+    const { margins, slopes, curvatures } = this;
     const blockWeights = this.blockWeights(weights);
-    let sum = 0;
-    for (let start = 0; start < rows.length; start += BLOCK_ROWS) {
-      const block = this.blockAt(rows, start);
-      block.multiply(blockWeights, this.margins);
-      sum += this.loss.differentiate(block, this.margins, this.slopes, this.curvatures);
+    let [loss, total] = [0, 0];
+    for (const block of this.blocks(rows)) {
+      block.multiply(blockWeights, margins);
+      loss += this.loss.differentiate(block, margins, slopes, curvatures);
+      total += block.totalWeight;
+      block.weights?.forEach((weight, i) => {
+        slopes[i] *= weight;
+        curvatures[i] *= weight;
+      });
       accumulate(block);
     }
-    return sum;
+    return { loss, total };
   }
 
   private blockAt(rows: Selection, start: number): Block {

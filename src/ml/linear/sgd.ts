@@ -1,7 +1,7 @@
 import { Unprocessable } from '../../common/errors';
 import { deriveSeed, uniformAt } from '../random';
-import type { Objective } from './objective';
-import { l1Penalty, pointAt, shrink, type Solution, type Stopping } from './problem';
+import type { Selection } from '../frame';
+import { l1Penalty, pointAt, shrink, type Problem, type Solution, type Stopping } from './problem';
 import { norm, subtract } from './vectors';
 
 /** Ending this many times above the starting objective is more than a mini-batch's noise. */
@@ -15,6 +15,15 @@ interface SgdSettings extends Stopping {
   seed: number;
 }
 
+/** A problem that can also be evaluated on some of its rows. */
+interface BatchProblem extends Problem {
+  l2: Float64Array;
+  rows: Selection;
+  start(): Float64Array;
+  evaluate(weights: Float64Array, rows?: Selection): ReturnType<Problem['evaluate']>;
+  expandedAt?(origin: Float64Array): Problem | undefined;
+}
+
 function diverged(stepSize: number, from: number, to: number): Unprocessable {
   const end = Number.isFinite(to) ? to.toPrecision(3) : 'infinity';
   return new Unprocessable(
@@ -23,12 +32,12 @@ function diverged(stepSize: number, from: number, to: number): Unprocessable {
 }
 
 /** Mini-batch gradient descent with MLlib's schedule, `stepSize / √iteration`. Penalties are proximal steps. */
-export async function minimizeBySgd(objective: Objective, settings: SgdSettings): Promise<Solution> {
+export async function minimizeBySgd(objective: BatchProblem, settings: SgdSettings): Promise<Solution> {
   const { maxIter, tol, stepSize, miniBatchFraction, seed, onProgress } = settings;
   const { l1, l2, rows } = objective;
   let weights = objective.start();
   const isSmall = weights.length <= Math.min(MAX_EXPANDED_WEIGHTS, maxIter);
-  const whole = (miniBatchFraction === 1 && isSmall && objective.expandedAt(weights)) || objective;
+  const whole = (miniBatchFraction === 1 && isSmall && objective.expandedAt?.(weights)) || objective;
   const initial = pointAt(whole, weights).value;
   const history: number[] = [];
   let converged = false;

@@ -1,4 +1,4 @@
-import type { Task } from '../frame';
+import { gatherScores, type Task } from '../frame';
 import { deriveSeed, uniformAt } from '../random';
 import { measure, requireMetric } from './evaluate';
 import type { MetricName } from './metrics';
@@ -50,15 +50,16 @@ function plainReplicate(
   threshold?: number,
 ): Replicate {
   const keptLabels = new Float64Array(labels.length);
-  const keptScores = new Float64Array(labels.length);
+  const keptScores = new Float64Array(scores.length);
+  const width = scores.length / labels.length;
   return (words, bit) => {
     let kept = 0;
     for (let i = 0; i < words.length; i++) {
       keptLabels[kept] = labels[i];
-      keptScores[kept] = scores[i];
+      for (let k = 0; k < width; k++) keptScores[kept * width + k] = scores[i * width + k];
       kept += (words[i] >>> bit) & 1;
     }
-    return measure(metric, keptLabels.subarray(0, kept), keptScores.subarray(0, kept), threshold);
+    return measure(metric, keptLabels.subarray(0, kept), keptScores.subarray(0, kept * width), threshold);
   };
 }
 
@@ -72,9 +73,8 @@ function replicates(
 ): number[] {
   const ranks = metric === 'auc' || metric === 'aucPr';
   const rows = ranks ? sample.toSorted((a, b) => scores[b] - scores[a]) : sample;
-  const [ownLabels, ownScores] = [labels, scores].map((values) =>
-    new Float64Array(rows.length).map((_, i) => values[rows[i]]),
-  );
+  const ownLabels = new Float64Array(rows.length).map((_, i) => labels[rows[i]]);
+  const ownScores = gatherScores(scores, scores.length / labels.length, rows);
   const replicate = ranks
     ? areaReplicate(metric, ownLabels, ownScores)
     : plainReplicate(metric, ownLabels, ownScores, threshold);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Task } from '../frame';
+import { likeliestClass, type Task } from '../task';
 import { sortNumbers } from '../sort';
 import { meanOf, requireFiniteScores } from './evaluate';
 import { rank } from './ranking';
@@ -38,7 +38,9 @@ export const curvesSchema = z
     calibration: z
       .array(cellSchema)
       .optional()
-      .describe('Rows grouped by probability in steps of 0.05; `actual` is the share of class 1.'),
+      .describe(
+        'Rows grouped by probability in steps of 0.05; `actual` is the share of class 1. With several classes, the probability is that of the predicted class, and `actual` the share that is right.',
+      ),
     actualAgainstPredicted: z
       .array(cellSchema)
       .optional()
@@ -52,7 +54,9 @@ export const curvesSchema = z
       .optional()
       .describe('A histogram of target less prediction. The end bins also hold the outer 0.1% of rows.'),
   })
-  .describe('A binary task has roc, precisionRecall and calibration; a regression has the others.')
+  .describe(
+    'A binary task has roc, precisionRecall and calibration; a multi-class task has calibration; a regression has the others.',
+  )
   .meta({ id: 'Curves' });
 export type Curves = z.infer<typeof curvesSchema>;
 
@@ -164,14 +168,29 @@ function regressionCurves(labels: ArrayLike<number>, scores: Float64Array): Curv
   };
 }
 
+function calibration(labels: ArrayLike<number>, scores: Float64Array): Curves {
+  const axis = { low: 0, width: 1 / CALIBRATION_BINS, bins: CALIBRATION_BINS };
+  return { calibration: groupRows(labels, scores, CALIBRATION_BINS, (row) => binOf(axis, scores[row])) };
+}
+
+function predictedClassCalibration(labels: ArrayLike<number>, scores: Float64Array): Curves {
+  const width = scores.length / labels.length;
+  const predicted = Float64Array.from(labels, (_, row) => likeliestClass(scores, row, width));
+  return calibration(
+    predicted.map((k, row) => Number(k === labels[row])),
+    predicted.map((k, row) => scores[row * width + k]),
+  );
+}
+
+const curvesOf: Record<Task, (labels: ArrayLike<number>, scores: Float64Array) => Curves> = {
+  regression: regressionCurves,
+  binary: (labels, scores) => ({ ...rankingCurves(labels, scores), ...calibration(labels, scores) }),
+  multiclass: predictedClassCalibration,
+};
+
 /** What the evaluation plots draw: a few hundred points, whatever the number of rows. */
 export function evaluationCurves(task: Task, labels: ArrayLike<number>, scores: Float64Array): Curves {
   if (scores.length === 0) return {};
-  requireFiniteScores(scores);
-  if (task === 'regression') return regressionCurves(labels, scores);
-  const axis = { low: 0, width: 1 / CALIBRATION_BINS, bins: CALIBRATION_BINS };
-  return {
-    ...rankingCurves(labels, scores),
-    calibration: groupRows(labels, scores, CALIBRATION_BINS, (row) => binOf(axis, scores[row])),
-  };
+  requireFiniteScores(scores, labels.length);
+  return curvesOf[task](labels, scores);
 }

@@ -2,6 +2,7 @@ import { Unprocessable } from '../../common/errors';
 import type { Task } from '../frame';
 import { metricNamesOf, type Confusion, type MetricName, type Metrics } from './metrics';
 import { rank, rankingAreas } from './ranking';
+import { multiclassErrors, surprise } from './multiclass';
 
 const DEFAULT_THRESHOLD = 0.5;
 
@@ -30,12 +31,10 @@ function regressionErrors(labels: ArrayLike<number>, scores: Float64Array) {
   };
 }
 
-/** Probabilities are kept a rounding error away from 0 and 1, as in scikit-learn, so the loss is finite. */
 function logLoss(labels: ArrayLike<number>, scores: Float64Array): number {
   let sum = 0;
   for (let row = 0; row < scores.length; row++) {
-    const likelihood = labels[row] === 1 ? scores[row] : 1 - scores[row];
-    sum -= Math.log(Math.min(Math.max(likelihood, Number.EPSILON), 1 - Number.EPSILON));
+    sum += surprise(labels[row] === 1 ? scores[row] : 1 - scores[row]);
   }
   return sum / scores.length;
 }
@@ -67,32 +66,40 @@ function whyUndefined(name: MetricName, metrics: Metrics, labels: ArrayLike<numb
   return 'The errors are too large for a 64-bit number.';
 }
 
-export function requireFiniteScores(scores: Float64Array): void {
-  for (let row = 0; row < scores.length; row++) {
-    if (Number.isFinite(scores[row])) continue;
+export function requireFiniteScores(scores: Float64Array, rows = scores.length): void {
+  for (let i = 0; i < scores.length; i++) {
+    if (Number.isFinite(scores[i])) continue;
     throw new Unprocessable(
-      `The prediction for row ${row} is ${scores[row]}, so it cannot be evaluated. Look for a huge value in that row.`,
+      `The prediction for row ${Math.floor((i * rows) / scores.length)} is ${scores[i]}, so it cannot be evaluated. Look for a huge value in that row.`,
     );
   }
 }
 
-/** Every metric of the task. `scores` are values, or probabilities of class 1. */
+type Evaluator = (
+  labels: ArrayLike<number>,
+  scores: Float64Array,
+  threshold: number,
+) => Omit<Metrics, 'rows'>;
+
+const evaluators: Record<Task, Evaluator> = {
+  regression: regressionErrors,
+  binary: (labels, scores, threshold) => ({
+    ...rankingAreas(rank(labels, scores)),
+    logLoss: logLoss(labels, scores),
+    ...classErrors(labels, scores, threshold),
+  }),
+  multiclass: multiclassErrors,
+};
+
+/** Every metric of the task. `scores` are values, probabilities of class 1, or probabilities laid out [row][class]. */
 export function evaluate(
   task: Task,
   labels: ArrayLike<number>,
   scores: Float64Array,
   { threshold = DEFAULT_THRESHOLD }: { threshold?: number } = {},
 ): Metrics {
-  requireFiniteScores(scores);
-  const metrics: Metrics =
-    task === 'regression'
-      ? { rows: scores.length, ...regressionErrors(labels, scores) }
-      : {
-          rows: scores.length,
-          ...rankingAreas(rank(labels, scores)),
-          logLoss: logLoss(labels, scores),
-          ...classErrors(labels, scores, threshold),
-        };
+  requireFiniteScores(scores, labels.length);
+  const metrics: Metrics = { rows: labels.length, ...evaluators[task](labels, scores, threshold) };
   for (const name of metricNamesOf(task)) {
     if (Number.isFinite(metrics[name])) continue;
     (metrics.undefinedReasons ??= {})[name] = whyUndefined(name, metrics, labels);
@@ -108,7 +115,12 @@ export function measure(
   scores: Float64Array,
   threshold = DEFAULT_THRESHOLD,
 ): number {
+  if (scores.length > labels.length)
+    return (multiclassErrors(labels, scores) as Partial<Metrics>)[metric] ?? NaN;
   switch (metric) {
+    case 'macroF1':
+    case 'weightedF1':
+      return NaN;
     case 'rmse':
     case 'mae':
     case 'r2':
@@ -131,7 +143,7 @@ export function requireMetric(
   scores: Float64Array,
   threshold?: number,
 ): number {
-  requireFiniteScores(scores);
+  requireFiniteScores(scores, labels.length);
   const value = measure(metric, labels, scores, threshold);
   if (Number.isFinite(value)) return value;
   const reason =

@@ -1,22 +1,11 @@
 import { z } from 'zod';
-import type { Task } from '../frame';
+import { binaryMetricNames, regressionMetricNames, tasks, type MetricName, type Task } from '../task';
 
-export const regressionMetricNames = ['rmse', 'mae', 'r2'] as const;
-export const binaryMetricNames = [
-  'auc',
-  'aucPr',
-  'precision',
-  'recall',
-  'f1',
-  'errorRate',
-  'accuracy',
-  'logLoss',
-] as const;
+export type { MetricName };
 
 export const metricNameSchema = z
-  .enum([...regressionMetricNames, ...binaryMetricNames])
+  .enum([...regressionMetricNames, ...binaryMetricNames, 'macroF1', 'weightedF1'])
   .meta({ id: 'MetricName' });
-export type MetricName = z.infer<typeof metricNameSchema>;
 
 const metric = (description: string) => z.number().nullable().optional().describe(description);
 const count = z.int().nonnegative();
@@ -26,6 +15,16 @@ const confusionSchema = z
   .describe('Rows by their predicted and actual class, at the threshold.')
   .meta({ id: 'Confusion' });
 export type Confusion = z.infer<typeof confusionSchema>;
+
+const classMetricsSchema = z
+  .object({
+    rows: count.describe('The rows of this class.'),
+    precision: z.number().nullable().describe('Null if no row is predicted as this class.'),
+    recall: z.number().nullable().describe('Null if no row is of this class.'),
+    f1: z.number().nullable(),
+  })
+  .meta({ id: 'ClassMetrics' });
+export type ClassMetrics = z.infer<typeof classMetricsSchema>;
 
 export const metricsSchema = z
   .object({
@@ -41,6 +40,13 @@ export const metricsSchema = z
     errorRate: metric('The share of rows given the wrong class.'),
     accuracy: metric('The share of rows given the right class.'),
     logLoss: metric('Mean negative log-likelihood, in nats.'),
+    macroF1: metric("The mean of the classes' F1."),
+    weightedF1: metric("The mean of the classes' F1, weighted by their rows."),
+    confusionMatrix: z
+      .array(z.array(count))
+      .optional()
+      .describe('Rows by actual class, then by predicted class, in the order of `classes`.'),
+    perClass: z.array(classMetricsSchema).optional().describe('In the order of `classes`.'),
     threshold: z.number().optional().describe('A probability above it counts as class 1.'),
     confusion: confusionSchema.optional(),
     undefinedReasons: z
@@ -48,17 +54,19 @@ export const metricsSchema = z
       .optional()
       .describe('For each metric that is null, why these rows do not define it.'),
   })
-  .describe('A regression has rmse, mae and r2; a binary task has the others.')
+  .describe(
+    'A regression has rmse, mae and r2; a multi-class task has logLoss, accuracy, errorRate, macroF1, weightedF1, confusionMatrix and perClass; a binary task has the first three of those and the others.',
+  )
   .meta({ id: 'Metrics' });
 export type Metrics = z.infer<typeof metricsSchema>;
 
 export function metricNamesOf(task: Task): readonly MetricName[] {
-  return task === 'binary' ? binaryMetricNames : regressionMetricNames;
+  return tasks[task].metrics;
 }
 
 /** The metric that ranks models when none is named. */
 export function primaryMetric(task: Task): MetricName {
-  return task === 'binary' ? 'auc' : 'rmse';
+  return tasks[task].primaryMetric;
 }
 
 export function higherIsBetter(metric: MetricName): boolean {

@@ -1,11 +1,16 @@
 import type { Feature, Frame } from '../frame';
-import { applyLink, type Predictor, type Term } from '../predictor';
+import { applyLink, sumsOf, type Predictor, type Sum, type Term } from '../predictor';
 import { compileEnsemble } from './ensemble';
 
-/** Gives a regression's value or a binary task's probability. Both methods agree to the last bit. */
+/**
+ * Gives each row `width` scores: a regression's value, a binary task's probability, or the probability of each of
+ * several classes. Both methods agree to the last bit.
+ */
 export interface Scorer {
-  /** `row[i]` is the value of feature `i`. */
-  scoreRow(row: Float64Array): number;
+  width: number;
+  /** `row[i]` is the value of feature `i`. Returns the first score, and writes them all to `scores` from `at`. */
+  scoreRow(row: Float64Array, scores?: Float64Array, at?: number): number;
+  /** Laid out [row][score]. */
   score(frame: Frame): Float64Array;
 }
 
@@ -14,25 +19,53 @@ export function termValue(term: Term, x: number): number {
   return Number.isNaN(x) ? term.missing : term.coefficients[x];
 }
 
-export function compileScorer(features: readonly Feature[], predictor: Predictor): Scorer {
-  const { link, intercept, terms } = predictor;
-  const ensemble = compileEnsemble(features, predictor.trees);
+function compileSum(features: readonly Feature[], { intercept, terms, trees }: Sum) {
+  const ensemble = compileEnsemble(features, trees);
   return {
-    scoreRow(row) {
+    ofRow(row: Float64Array): number {
       let sum = intercept;
       for (const term of terms) sum += termValue(term, row[term.feature]);
-      return applyLink(link, ensemble.addRow(row, sum));
+      return ensemble.addRow(row, sum);
     },
-    score(frame) {
+    ofFrame(frame: Frame): Float64Array {
       const sums = new Float64Array(frame.length).fill(intercept);
       for (const term of terms) {
         const column = frame.columns[term.feature];
         for (let row = 0; row < sums.length; row++) sums[row] += termValue(term, column[row]);
       }
       ensemble.addFrame(frame, sums);
-      if (link !== 'identity')
-        for (let row = 0; row < sums.length; row++) sums[row] = applyLink(link, sums[row]);
       return sums;
+    },
+  };
+}
+
+/** Columns of equal length as one array, laid out [row][column]. */
+export function interleave(columns: readonly Float64Array[]): Float64Array {
+  if (columns.length === 1) return columns[0];
+  const rows = new Float64Array(columns.length * columns[0].length);
+  columns.forEach((column, k) => {
+    for (let row = 0; row < column.length; row++) rows[row * columns.length + k] = column[row];
+  });
+  return rows;
+}
+
+export function compileScorer(features: readonly Feature[], predictor: Predictor): Scorer {
+  const { link } = predictor;
+  const sums = sumsOf(predictor).map((sum) => compileSum(features, sum));
+  const width = sums.length;
+  const spare = new Float64Array(width);
+  return {
+    width,
+    scoreRow(row, scores = spare, at = 0) {
+      for (let k = 0; k < width; k++) scores[at + k] = sums[k].ofRow(row);
+      applyLink(link, scores, at, width);
+      return scores[at];
+    },
+    score(frame) {
+      const scores = interleave(sums.map((sum) => sum.ofFrame(frame)));
+      if (link !== 'identity')
+        for (let at = 0; at < scores.length; at += width) applyLink(link, scores, at, width);
+      return scores;
     },
   };
 }

@@ -8,7 +8,7 @@ const paramValue = z.union([z.number(), z.string(), z.boolean()]);
 const params = z.record(z.string(), paramValue);
 const metric = metricNameSchema
   .optional()
-  .describe('What ranks the trials. Default: rmse for a regression, auc for a binary task.');
+  .describe('What ranks the trials. Default: rmse for a regression, auc for two classes, logLoss for more.');
 
 const autoSearchSchema = z
   .strictObject({

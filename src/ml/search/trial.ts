@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { TipjarError, Unprocessable } from '../../common/errors';
 import type { Params } from '../algorithm';
 import { requireAlgorithm } from '../algorithms/index';
-import { gather, type Examples, type Selection } from '../frame';
+import { gather, gatherScores, type Examples, type Selection } from '../frame';
 import { standardDeviation } from '../metrics/bootstrap';
 import { measure, requireMetric } from '../metrics/evaluate';
 import type { MetricName } from '../metrics/metrics';
@@ -63,10 +63,14 @@ function splitFor({
 /** From the scores of a few interleaved parts of the rows. */
 function standardError({ metric, threshold }: TrialTask, labels: Float64Array, scores: Float64Array): number {
   const partScores = Array.from({ length: ERROR_PARTS }, (_, part) => {
-    const size = Math.max(0, Math.ceil((scores.length - part) / ERROR_PARTS));
-    const pick = (values: Float64Array) =>
-      new Float64Array(size).map((_, i) => values[part + i * ERROR_PARTS]);
-    return measure(metric, pick(labels), pick(scores), threshold);
+    const size = Math.max(0, Math.ceil((labels.length - part) / ERROR_PARTS));
+    const rows = new Uint32Array(size).map((_, i) => part + i * ERROR_PARTS);
+    return measure(
+      metric,
+      gather(labels, rows),
+      gatherScores(scores, scores.length / labels.length, rows),
+      threshold,
+    );
   });
   return standardDeviation(partScores.filter(Number.isFinite)) / Math.sqrt(ERROR_PARTS);
 }

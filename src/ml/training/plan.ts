@@ -1,7 +1,7 @@
 import { InvalidInput, quoteAll, Unprocessable } from '../../common/errors';
 import type { Algorithm } from '../algorithm';
 import { algorithms, requireAlgorithm } from '../algorithms/index';
-import type { Task } from '../frame';
+import { tasks, type Task } from '../task';
 import { metricNamesOf } from '../metrics/metrics';
 import { checkParams } from '../params';
 import type { GridSearch, Search } from '../search/spec';
@@ -18,14 +18,12 @@ export interface Plan {
   seed: number;
 }
 
-const targetKinds: Record<Task, string> = { binary: 'has two classes', regression: 'is a quantity' };
-
 function refuse(field: string, message: string): never {
   throw new InvalidInput(message, [{ field, message }]);
 }
 
 export function algorithmsFor(task: Task): Algorithm[] {
-  return algorithms.filter(({ tasks }) => tasks.includes(task));
+  return algorithms.filter((algorithm) => algorithm.tasks.includes(task));
 }
 
 function checkGrid(algorithm: Algorithm, search: GridSearch, maxGridSize: number): void {
@@ -53,14 +51,14 @@ export function checkPlan(
     const suited = quoteAll(algorithmsFor(task).map((other) => other.name));
     refuse(
       'algorithm',
-      `${algorithm.name} does not suit a target that ${targetKinds[task]}. Use one of ${suited}.`,
+      `${algorithm.name} does not suit a target that ${tasks[task].description}. Use one of ${suited}.`,
     );
   }
   checkParams(algorithm, Object.entries(params), 'params');
-  if (interval !== undefined && task !== 'regression') {
+  if (interval !== undefined && tasks[task].hasClasses) {
     refuse(
       'interval',
-      `This target ${targetKinds[task]}, so it gets a probability and no interval. Leave out "interval".`,
+      `This target ${tasks[task].description}, so it gets a probability and no interval. Leave out "interval".`,
     );
   }
   if (interval !== undefined && !(interval > 0 && interval < 1)) {
@@ -70,7 +68,7 @@ export function checkPlan(
   if (search.metric && !metricNamesOf(task).includes(search.metric)) {
     refuse(
       'search.metric',
-      `${search.metric} does not suit a target that ${targetKinds[task]}. Use one of ${quoteAll(metricNamesOf(task))}.`,
+      `${search.metric} does not suit a target that ${tasks[task].description}. Use one of ${quoteAll(metricNamesOf(task))}.`,
     );
   }
   if ('grid' in search) checkGrid(algorithm, search, maxGridSize);

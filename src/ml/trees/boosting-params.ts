@@ -19,9 +19,13 @@ export function rateOf(round: number, params: Params): number {
 }
 
 /** Fills in the defaults that depend on the data. They hold large tables back from noise, and leave small ones free. */
-export function chooseBoostingParams(request: FitRequest, { loss, mean }: Objective): Params {
+export function chooseBoostingParams(
+  request: FitRequest,
+  { loss, mean, classShares = [mean] }: Objective,
+): Params {
   const fiftieth = Math.ceil(request.rows.length / 50);
-  const meanHessian = loss === 'logistic' ? mean * (1 - mean) : 1;
+  const variance = classShares.reduce((sum, share) => sum + share * (1 - share), 0) / classShares.length;
+  const meanHessian = loss === 'logistic' ? variance : 1;
   const penaltyRows = isShort(request.params) ? 1 : Math.min(100, fiftieth);
   return {
     seed: request.seed,
@@ -35,7 +39,7 @@ export function chooseBoostingParams(request: FitRequest, { loss, mean }: Object
 export const boostingParams: ParamSpec[] = [
   {
     name: 'maxIter',
-    description: 'The number of trees.',
+    description: 'The number of rounds. Each grows one tree, or one for each of several classes.',
     type: 'integer',
     default: 100,
     min: 1,

@@ -2,6 +2,8 @@ import { midway } from './histograms/binning';
 import type { Feature } from '../frame';
 import type { NodeSplit } from './tree-builder';
 
+const POWER_STEPS = 30;
+
 type Rule = Pick<NodeSplit, 'threshold' | 'levels' | 'missingLeft'>;
 
 /** A feature as the plain numbers that ml-cart needs, and the way back from a split on them. */
@@ -57,8 +59,34 @@ function encodeCategory(values: Float64Array, levelCount: number, labels: number
   };
 }
 
-export function encodeFeature(feature: Feature, values: Float64Array, labels: number[]): Encoding {
-  return feature.kind === 'number'
-    ? encodeNumber(values)
-    : encodeCategory(values, feature.levels.length, labels);
+/**
+ * One number for each row that stands for its class: the class's place along the first principal component of the
+ * levels' class shares. Levels whose rows have like classes then get like means (Coppersmith, Hong and Hosking, 1999).
+ */
+function projectClasses(values: Float64Array, targets: number[][]): number[] {
+  const byLevel = new Map<number, number[]>();
+  values.forEach((level, row) => byLevel.get(level)?.push(row) ?? byLevel.set(level, [row]));
+  const sumOver = (rows: Iterable<number>, labels: number[]) =>
+    [...rows].reduce((sum, row) => sum + labels[row], 0);
+  const overall = targets.map((labels) => sumOver(values.keys(), labels) / values.length);
+  const deviations = [...byLevel.values()].map((rows) =>
+    targets.map((labels, k) => (sumOver(rows, labels) - rows.length * overall[k]) / Math.sqrt(rows.length)),
+  );
+  let axis = targets.map((_, k) => Math.sqrt(k + 1));
+  for (let step = 0; step < POWER_STEPS; step++) {
+    const along = deviations.map((deviation) => deviation.reduce((sum, part, k) => sum + part * axis[k], 0));
+    const next = axis.map((_, k) =>
+      deviations.reduce((sum, deviation, i) => sum + deviation[k] * along[i], 0),
+    );
+    const length = Math.hypot(...next) || 1;
+    axis = next.map((part) => part / length);
+  }
+  return Array.from(values, (_, row) => targets.reduce((sum, labels, k) => sum + labels[row] * axis[k], 0));
+}
+
+/** `targets` holds the labels, or an indicator for each of several classes. */
+export function encodeFeature(feature: Feature, values: Float64Array, targets: number[][]): Encoding {
+  if (feature.kind === 'number') return encodeNumber(values);
+  const labels = targets.length === 1 ? targets[0] : projectClasses(values, targets);
+  return encodeCategory(values, feature.levels.length, labels);
 }

@@ -1,7 +1,8 @@
 import { type CartNode, DecisionTreeClassifier, DecisionTreeRegression } from 'ml-cart';
 import type { Algorithm, Fit, FitRequest, Params } from '../algorithm';
-import { gather, type Selection } from '../frame';
-import type { Tree } from '../predictor';
+import { gather, labelsOfScore, scoreWidth, type Column, type Selection } from '../frame';
+import { LEAF, predictorOf, type Tree } from '../predictor';
+import { taskNames, tasks } from '../task';
 import { createRandom } from '../random';
 import { type Encoding, encodeFeature } from './exact-encoding';
 import { chooseImpurity, treeParam } from './params';
@@ -17,10 +18,32 @@ function sampleRows(rows: Selection, size: number, seed: number): Selection {
   return sample;
 }
 
-/** Copies ml-cart's tree, leaving out the splits that break a rule which it does not know. */
-function convert(root: CartNode, encodings: Encoding[], labels: number[], params: Params): Tree {
+/** ml-cart knows no weights, so rows are drawn in proportion to theirs, one from each equal step of the running total. */
+function sampleByWeight(rows: Selection, weights: Column, size: number, seed: number): Selection {
+  const sample = new Uint32Array(Math.min(size, rows.length));
+  const step = rows.reduce((sum, row) => sum + weights[row], 0) / sample.length;
+  let [i, reached] = [0, weights[rows[0]]];
+  const random = createRandom(seed);
+  return sample.map((_, taken) => {
+    const at = (taken + random()) * step;
+    while (reached <= at && i + 1 < rows.length) reached += weights[rows[++i]];
+    return rows[i];
+  });
+}
+
+/**
+ * Copies ml-cart's tree, leaving out the splits that break a rule which it does not know. `targets` holds the labels
+ * of each score. Each gets a tree of the same shape, whose leaves hold its means.
+ */
+function convert(root: CartNode, encodings: Encoding[], targets: number[][], params: Params): Tree[] {
   const tree = emptyTree();
-  const meanOf = (rows: number[]): number => rows.reduce((sum, row) => sum + labels[row], 0) / rows.length;
+  const leafMeans: number[][] = [];
+  const meansOf = (rows: number[]): number[] =>
+    targets.map((labels) => rows.reduce((sum, row) => sum + labels[row], 0) / rows.length);
+  const addNode = (rows: number[]): number => {
+    leafMeans.push(meansOf(rows));
+    return addLeaf(tree, 0, rows.length);
+  };
 
   // ml-cart's regression finds a split that leaves no error but does not make it, so children may be absent.
   function visit(cart: CartNode | undefined, node: number, rows: number[], depth: number): void {
@@ -29,12 +52,14 @@ function convert(root: CartNode, encodings: Encoding[], labels: number[], params
     const encoding = encodings[cart.splitColumn];
     const leftRows = rows.filter((row) => encoding.codes[row] < splitValue);
     const rightRows = rows.filter((row) => encoding.codes[row] >= splitValue);
-    const variance =
-      ((meanOf(leftRows) - meanOf(rightRows)) ** 2 * leftRows.length * rightRows.length) / rows.length;
-    const gain = params.impurity === 'gini' ? 2 * variance : variance;
+    const rightMeans = meansOf(rightRows);
+    const distance = meansOf(leftRows).reduce((sum, mean, k) => sum + (mean - rightMeans[k]) ** 2, 0);
+    const variance = (distance * leftRows.length * rightRows.length) / rows.length;
+    // Gini impurity is the summed variance of every class's indicator, and a binary target lists only one of its two.
+    const gain = params.impurity === 'gini' && targets.length === 1 ? 2 * variance : variance;
     if (gain === 0 || gain < Number(params.minInfoGain) * rows.length) return;
     if (Math.min(leftRows.length, rightRows.length) < Number(params.minInstancesPerNode)) return;
-    const [left, right] = [leftRows, rightRows].map((side) => addLeaf(tree, meanOf(side), side.length));
+    const [left, right] = [leftRows, rightRows].map(addNode);
     splitLeaf(tree, node, {
       feature: cart.splitColumn,
       ...encoding.ruleFor(leftRows, rightRows),
@@ -46,9 +71,12 @@ function convert(root: CartNode, encodings: Encoding[], labels: number[], params
     visit(cart.right, right, rightRows, depth + 1);
   }
 
-  const all = labels.map((_, row) => row);
-  visit(root, addLeaf(tree, meanOf(all), all.length), all, 0);
-  return tree;
+  const all = targets[0].map((_, row) => row);
+  visit(root, addNode(all), all, 0);
+  return targets.map((_, k) => ({
+    ...tree,
+    value: tree.feature.map((feature, node) => (feature === LEAF ? leafMeans[node][k] + 0 : 0)),
+  }));
 }
 
 async function fit({ examples, rows, params: given, seed, onProgress }: FitRequest): Promise<Fit> {
@@ -57,12 +85,18 @@ async function fit({ examples, rows, params: given, seed, onProgress }: FitReque
     ...given,
     impurity: chooseImpurity(given, examples.task, ['gini', 'variance']),
   };
-  const sample = sampleRows(rows, Number(params.maxRows), Number(params.seed));
+  const { hasClasses, meanLink } = tasks[examples.task];
+  const [size, ownSeed] = [Number(params.maxRows), Number(params.seed)];
+  const { weights } = examples;
+  const sample = weights ? sampleByWeight(rows, weights, size, ownSeed) : sampleRows(rows, size, ownSeed);
+  const targets = Array.from({ length: scoreWidth(examples) }, (_, k) =>
+    Array.from(gather(labelsOfScore(examples, k), sample)),
+  );
   const labels = Array.from(gather(examples.labels, sample));
   const encodings = examples.features.map((feature, i) =>
-    encodeFeature(feature, gather(examples.columns[i], sample), labels),
+    encodeFeature(feature, gather(examples.columns[i], sample), targets),
   );
-  const Cart = examples.task === 'binary' ? DecisionTreeClassifier : DecisionTreeRegression;
+  const Cart = hasClasses ? DecisionTreeClassifier : DecisionTreeRegression;
   const cart = new Cart({
     maxDepth: Number(params.maxDepth),
     minNumSamples: 2 * Number(params.minInstancesPerNode) - 1,
@@ -78,12 +112,14 @@ async function fit({ examples, rows, params: given, seed, onProgress }: FitReque
     `The exact tree takes quadratic time, so it learnt from a sample of ${count(sample.length)} of the ` +
     `${count(rows.length)} training rows. Raise maxRows, or use random-forest with numTrees 1 to learn from all.`;
   return {
-    predictor: {
-      link: 'identity',
-      intercept: 0,
-      terms: [],
-      trees: [convert(cart.root, encodings, labels, params)],
-    },
+    predictor: predictorOf(
+      meanLink,
+      convert(cart.root, encodings, targets, params).map((tree) => ({
+        intercept: 0,
+        terms: [],
+        trees: [tree],
+      })),
+    ),
     params,
     warnings: sample.length < rows.length ? [sampled] : [],
   };
@@ -92,7 +128,7 @@ async function fit({ examples, rows, params: given, seed, onProgress }: FitReque
 export const decisionTree: Algorithm = {
   name: 'decision-tree',
   description: 'One exact tree, by ml-cart, on a sample of the rows: a model that can be read.',
-  tasks: ['binary', 'regression'],
+  tasks: [...taskNames],
   params: [
     {
       name: 'maxRows',
@@ -110,7 +146,7 @@ export const decisionTree: Algorithm = {
     treeParam('minInfoGain', 0),
     {
       name: 'impurity',
-      description: 'What splits lower: "gini" for a binary target, "variance" for a number.',
+      description: 'What splits lower: "gini" for classes, "variance" for a number.',
       type: 'choice',
       choices: ['gini', 'variance'],
     },

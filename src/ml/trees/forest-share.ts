@@ -3,6 +3,7 @@ import type { Tree } from '../predictor';
 import { deriveSeed } from '../random';
 import { type TreeFitRequest, withGrower } from './growing';
 import type { Objective } from './histograms/objective';
+import { tasks } from '../task';
 
 /** Shares of a probability are rounded down to multiples of its inverse, so that their sum cannot pass 1. */
 const SHARE_UNIT = 2 ** 52;
@@ -19,15 +20,10 @@ export interface ForestShare extends TreeFitRequest {
 export async function growForestShare(share: ForestShare): Promise<Map<number, Tree>> {
   const { examples, params, bins, objective, next, onProgress } = share;
   const [seed, numTrees] = [Number(params.seed), Number(params.numTrees)];
-  const sampling = {
-    rate: Number(params.subsamplingRate),
-    replacement: params.bootstrap === true,
-    heldOutFraction: 0,
-    heldOutSeed: 0,
-  };
+  const sampling = { rate: Number(params.subsamplingRate), replacement: params.bootstrap === true };
   const shareOf = (mean: number): number =>
-    examples.task === 'binary'
-      ? Math.floor((mean / numTrees) * SHARE_UNIT) / SHARE_UNIT
+    tasks[examples.task].hasClasses
+      ? Math.floor((Math.min(mean, 1) / numTrees) * SHARE_UNIT) / SHARE_UNIT
       : (objective.centre - objective.origin + mean * objective.scale) / numTrees;
   const trees = new Map<number, Tree>();
   await withGrower(share, { params, bins, objective, sampling, additive: false }, async (grower, set) => {

@@ -1,7 +1,9 @@
 import type { Algorithm, Fit, Nesting, Params } from '../algorithm';
 import { chooseBins, type FeatureBins } from './histograms/binning';
 import { differsOnlyInSize } from '../params';
-import type { Tree } from '../predictor';
+import { labelsOfScore, scoreWidth } from '../frame';
+import { mapSums, predictorOf, type Sum, type Tree } from '../predictor';
+import { taskNames, tasks } from '../task';
 import { withHelpers } from '../threads/helpers';
 import { growForestShare } from './forest-share';
 import { levelWarnings, type TreeFitRequest } from './growing';
@@ -26,7 +28,8 @@ function chooseParams(request: TreeFitRequest): Params {
     impurity: chooseImpurity(given, task, impurities),
   };
   if (params.featureSubsetStrategy === 'auto') {
-    params.featureSubsetStrategy = params.numTrees === 1 ? 'all' : task === 'binary' ? 'sqrt' : 'onethird';
+    params.featureSubsetStrategy =
+      params.numTrees === 1 ? 'all' : tasks[task].hasClasses ? 'sqrt' : 'onethird';
   }
   return params;
 }
@@ -40,10 +43,8 @@ function countGrowers({ rows, threads }: TreeFitRequest, { numTrees }: Params, b
   return isWorthIt && threads * rows.length * bytesPerRow(bins) <= MAX_COPIED_BYTES ? threads : 1;
 }
 
-async function fit(request: TreeFitRequest): Promise<Fit> {
+async function growForest(request: TreeFitRequest, params: Params, bins: FeatureBins[]): Promise<Sum> {
   const { examples, rows, threads } = request;
-  const params = chooseParams(request);
-  const bins = chooseBins(examples, rows, Number(params.maxBins));
   const growers = countGrowers(request, params, bins);
   const share = {
     ...request,
@@ -63,11 +64,28 @@ async function fit(request: TreeFitRequest): Promise<Fit> {
   );
   const trees: Tree[] = [];
   for (const grown of shares) for (const [i, tree] of grown) trees[i] = tree;
-  return {
-    predictor: { link: 'identity', intercept: share.objective.origin, terms: [], trees },
-    params,
-    warnings: levelWarnings(examples.features),
-  };
+  return { intercept: share.objective.origin, terms: [], trees };
+}
+
+/** Several classes get a forest each, which tells that class from the rest. */
+async function fit(request: TreeFitRequest): Promise<Fit> {
+  const { examples, rows, onProgress } = request;
+  const { scoresEachClass, meanLink } = tasks[examples.task];
+  const params = chooseParams(request);
+  const bins = chooseBins(examples, rows, Number(params.maxBins));
+  const width = scoreWidth(examples);
+  const sums: Sum[] = [];
+  for (let k = 0; k < width; k++) {
+    const own = {
+      ...request,
+      examples: scoresEachClass
+        ? { ...examples, task: 'binary' as const, labels: labelsOfScore(examples, k) }
+        : examples,
+      onProgress: onProgress && ((fraction: number) => onProgress((k + fraction) / width)),
+    };
+    sums.push(await growForest(own, params, bins));
+  }
+  return { predictor: predictorOf(meanLink, sums), params, warnings: levelWarnings(examples.features) };
 }
 
 /** A tree's draws depend on its number alone, and a node's on the way to it. A lone tree has other defaults. */
@@ -77,19 +95,21 @@ const nesting: Nesting = {
     (whole.numTrees === 1) === (part.numTrees === 1),
   cut(predictor, whole, { numTrees, maxDepth }) {
     const factor = Number(whole.numTrees) / Number(numTrees);
-    const trees = predictor.trees.slice(0, Number(numTrees));
-    return { ...predictor, trees: trees.map((tree) => pruneToDepth(tree, Number(maxDepth), factor)) };
+    return mapSums(predictor, (sum) => ({
+      ...sum,
+      trees: sum.trees.slice(0, Number(numTrees)).map((tree) => pruneToDepth(tree, Number(maxDepth), factor)),
+    }));
   },
 };
 
 export const randomForest: Algorithm = {
   name: 'random-forest',
   description: 'The average of trees that each see a random draw of the rows and features.',
-  tasks: ['binary', 'regression'],
+  tasks: [...taskNames],
   params: [
     {
       name: 'numTrees',
-      description: 'The number of trees.',
+      description: 'The number of trees, or of trees for each of several classes.',
       type: 'integer',
       default: 50,
       min: 1,
@@ -102,7 +122,7 @@ export const randomForest: Algorithm = {
     treeParam('minInfoGain', 0),
     {
       name: 'impurity',
-      description: 'What splits lower. Default: "gini" for a binary target, "variance" for a number.',
+      description: 'What splits lower. Default: "gini" for classes, "variance" for a number.',
       type: 'choice',
       choices: impurities,
     },

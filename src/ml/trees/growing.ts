@@ -30,7 +30,8 @@ export function withGrower<T>(
     regLambda: Number(params.regLambda ?? 0),
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, bins.length),
   };
-  const spec = { columns: examples.columns, labels: examples.labels, rows, start: 0, ...plan };
+  const { columns, labels, weights } = examples;
+  const spec = { columns, labels, weights, rows, start: 0, ...plan };
   return TrainingSet.with(spec, { threads, engine }, (set) =>
     use(new Grower(set, bins, plan.objective, rules), set),
   );

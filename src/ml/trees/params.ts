@@ -1,6 +1,6 @@
 import { InvalidInput, quote } from '../../common/errors';
 import type { FitRequest, ParamSpec, Params, ParamValue } from '../algorithm';
-import type { Task } from '../frame';
+import { tasks, type Task } from '../task';
 import type { Impurity } from './splitter';
 
 const specs = {
@@ -37,7 +37,7 @@ const specs = {
   featureSubsetStrategy: {
     description:
       'How many features each node chooses from. "auto" is all of them for boosting or a single tree, and in ' +
-      'a forest "sqrt" for a binary target and "onethird" for a number.',
+      'a forest "sqrt" for classes and "onethird" for a number.',
     type: 'choice',
     choices: ['auto', 'all', 'onethird', 'sqrt', 'log2'],
   },
@@ -71,7 +71,7 @@ export function chooseInstancesPerLevel({ examples, rows }: FitRequest): number 
 }
 
 export function chooseImpurity({ impurity }: Params, task: Task, choices: Impurity[]): Impurity {
-  const allowed = choices.filter((choice) => (choice === 'variance') === (task === 'regression'));
+  const allowed = choices.filter((choice) => (choice === 'variance') !== tasks[task].hasClasses);
   const chosen = allowed.find((choice) => impurity === undefined || choice === impurity);
   if (chosen) return chosen;
   const message = `The impurity ${quote(String(impurity))} does not suit a ${task} target. Use ${allowed.map(quote).join(' or ')}.`;

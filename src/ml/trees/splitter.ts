@@ -69,8 +69,8 @@ export class Splitter {
     this.keys = new Float64Array(bins.reduce((most, { count }) => Math.max(most, count), 0));
     this.penalty = rules.regLambda * hessianUnit;
     this.entropy = rules.impurity === 'entropy';
-    // The squared loss has a hessian of 1 for each draw. The logistic loss is never drawn with replacement.
-    this.sizeAt = objective.loss === 'squared' ? HESSIAN : ROWS;
+    // Without weights, the squared loss has a hessian of 1 for each draw. The logistic loss is never drawn with replacement.
+    this.sizeAt = objective.loss === 'squared' && !objective.weighted ? HESSIAN : ROWS;
     const variance = (scale / residualUnit) ** 2 * hessianUnit;
     this.gainPerScore = { variance, gini: 2 * variance, entropy: 1 }[rules.impurity];
   }
@@ -115,7 +115,8 @@ export class Splitter {
   private score(residual: number, hessian: number): number {
     if (!this.entropy) return (residual * residual) / (hessian + this.penalty);
     const positives = residual / this.objective.residualUnit;
-    return timesLog(positives) + timesLog(hessian - positives) - timesLog(hessian);
+    const all = hessian / this.objective.hessianUnit;
+    return timesLog(positives) + timesLog(all - positives) - timesLog(all);
   }
 
   /** The bins, other than the missing one, that hold at least `size` rows. */

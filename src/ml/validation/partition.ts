@@ -2,6 +2,7 @@ import { gather, type Examples, type Selection } from '../frame';
 import type { Predictor } from '../predictor';
 import { uniformAt } from '../random';
 import { compileScorer } from '../scoring/scorer';
+import { tasks } from '../task';
 
 const SCORING_CHUNK = 65_536;
 
@@ -11,9 +12,11 @@ export interface Split {
 }
 
 /** Deals the rows at random into parts of the given shares, exact to a row. Each class is dealt apart. */
-function deal({ task, labels }: Examples, rows: Selection, shares: number[], seed: number): Uint8Array {
-  const classOf = (row: number) => (task === 'binary' ? labels[row] : 0);
-  const left = [0, 0];
+function dealRows(examples: Examples, rows: Selection, shares: number[], seed: number): Uint8Array {
+  const { task, labels, classCount = 2 } = examples;
+  const { hasClasses } = tasks[task];
+  const classOf = (row: number) => (hasClasses ? labels[row] : 0);
+  const left = new Array<number>(classCount).fill(0);
   for (let i = 0; i < rows.length; i++) left[classOf(rows[i])]++;
   const places = left.map((count) => {
     let reached = 0;
@@ -30,6 +33,22 @@ function deal({ task, labels }: Examples, rows: Selection, shares: number[], see
     parts[i] = part;
   }
   return parts;
+}
+
+/** As `dealRows`, but the rows of a group all go where the first of them does. */
+function deal(examples: Examples, rows: Selection, shares: number[], seed: number): Uint8Array {
+  const { groups } = examples;
+  if (!groups) return dealRows(examples, rows, shares, seed);
+  const places = new Int32Array(groups.length).fill(-1);
+  let count = 0;
+  const firsts = rows.filter((row) => places[groups[row]] < 0 && (places[groups[row]] = count++) >= 0);
+  const parts = dealRows(examples, firsts, shares, seed);
+  return Uint8Array.from(rows, (row) => parts[places[groups[row]]]);
+}
+
+/** The fold that holds each of the rows. */
+export function assignFolds(examples: Examples, rows: Selection, folds: number, seed: number): Uint8Array {
+  return deal(examples, rows, new Array<number>(folds).fill(1 / folds), seed);
 }
 
 function holdPart(rows: Selection, parts: Uint8Array, part: number): Split {
@@ -57,7 +76,7 @@ export function holdFold(
   fold: number,
   seed: number,
 ): Split {
-  return holdPart(rows, deal(examples, rows, new Array<number>(folds).fill(1 / folds), seed), fold);
+  return holdPart(rows, assignFolds(examples, rows, folds, seed), fold);
 }
 
 /** The predictions for some rows, without copying all of them at once. */
@@ -67,11 +86,11 @@ export function predictRows(
   predictor: Predictor,
 ): Float64Array {
   const scorer = compileScorer(features, predictor);
-  const scores = new Float64Array(rows.length);
+  const scores = new Float64Array(rows.length * scorer.width);
   for (let start = 0; start < rows.length; start += SCORING_CHUNK) {
     const chunk = rows.subarray(start, start + SCORING_CHUNK);
     const frame = { features, columns: columns.map((column) => gather(column, chunk)), length: chunk.length };
-    scores.set(scorer.score(frame), start);
+    scores.set(scorer.score(frame), start * scorer.width);
   }
   return scores;
 }

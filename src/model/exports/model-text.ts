@@ -1,37 +1,55 @@
 import { namedCoefficients } from '../../ml/linear/coefficients';
 import { treesAsText } from '../../ml/trees/text';
 import type { ModelFile } from '../model-file';
+import type { Feature } from '../../ml/frame';
+import { sumsOf, type Sum } from '../../ml/predictor';
+import { tasks } from '../../ml/task';
 
 /** Users' text is quoted, so that it cannot pass for a line. */
 const show = (text: string): string => (/^[\w-]+$/.test(text) ? text : JSON.stringify(text));
 
-function termLines({ features, predictor }: ModelFile): string[] {
-  return predictor.terms.flatMap((term) => {
+function termLines(features: readonly Feature[], sum: Sum): string[] {
+  return sum.terms.flatMap((term) => {
     const name = show(features[term.feature].name);
     if (term.kind === 'number') return [`  ${name}: ${term.coefficient} (${term.fill} stands in if missing)`];
-    const levels = namedCoefficients(features, { ...predictor, terms: [term] }).map(
+    const levels = namedCoefficients(features, { ...sum, terms: [term] }).map(
       ({ level, coefficient }) => `  ${name} = ${JSON.stringify(level)}: ${coefficient}`,
     );
     return [...levels, `  ${name} missing or unseen: ${term.missing}`];
   });
 }
 
-/** Enough to work out a prediction by hand. */
-export function modelAsText(model: ModelFile): string {
-  const { features, predictor, task } = model;
-  const { terms, trees } = predictor;
+function sumAsText(features: readonly Feature[], sum: Sum, meaning: string): string {
+  const { intercept, terms, trees } = sum;
   const parts = [
     'the intercept',
     terms.length > 0 && 'the terms',
     trees.length > 0 && 'one leaf of each tree',
   ];
-  const chance = `${predictor.link === 'logit' ? 'log-odds' : 'probability'} of ${show(model.classes?.[1] ?? '1')}`;
   const lines = [
-    `${show(model.algorithm)} for ${show(model.target)}`,
-    `The ${task === 'binary' ? chance : 'prediction'} = ${parts.filter(Boolean).join(' + ')}`,
+    `The ${meaning} = ${parts.filter(Boolean).join(' + ')}`,
     '',
-    `Intercept: ${predictor.intercept}`,
-    ...(terms.length > 0 ? ['Terms:', ...termLines(model)] : []),
+    `Intercept: ${intercept}`,
+    ...(terms.length > 0 ? ['Terms:', ...termLines(features, sum)] : []),
   ];
   return `${lines.join('\n')}\n${treesAsText(features, trees)}`;
+}
+
+function meaningOfSum({ task, predictor, classes }: ModelFile, index: number): string {
+  if (predictor.perClass) return `score of ${show(classes![index])}`;
+  if (!tasks[task].hasClasses) return 'prediction';
+  return `${predictor.link === 'logit' ? 'log-odds' : 'probability'} of ${show(classes?.[1] ?? '1')}`;
+}
+
+/** Enough to work out a prediction by hand. */
+export function modelAsText(model: ModelFile): string {
+  const { features, predictor, floor } = model;
+  const heading = [
+    `${show(model.algorithm)} for ${show(model.target)}`,
+    predictor.link === 'softmax' && "A class's probability is in proportion to e to the power of its score",
+    predictor.link === 'normalize' && "A class's probability is in proportion to its score",
+    floor !== undefined && `A prediction below ${floor} is raised to ${floor}`,
+  ];
+  const sums = sumsOf(predictor).map((sum, index) => sumAsText(features, sum, meaningOfSum(model, index)));
+  return [...heading.filter(Boolean), ...sums].join('\n');
 }

@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { InvalidInput, quote, TooLarge, Unprocessable } from '../../common/errors';
 import { parseJson } from '../../common/json';
-import { LEAF, type Tree } from '../../ml/predictor';
+import { LEAF, sumsOf, type Tree } from '../../ml/predictor';
 import { parseModelFile, predictorsOf, type ModelFile } from '../model-file';
 import type { Limits } from '../../common/settings';
 import type { SourceFile } from '../../data/tables/source-file';
@@ -41,7 +41,11 @@ export async function readJsonModel(
       `The model has its own recipe, ${quote(model.recipe)}. Leave out ?recipe, which is for Spark pipelines.`,
     );
   }
-  if (predictorsOf(model).some(({ trees }) => trees.some((tree) => depthOf(tree) > MAX_TREE_DEPTH))) {
+  if (
+    predictorsOf(model)
+      .flatMap(sumsOf)
+      .some(({ trees }) => trees.some((tree) => depthOf(tree) > MAX_TREE_DEPTH))
+  ) {
     throw new Unprocessable(`The model has a tree that is more than ${MAX_TREE_DEPTH} splits deep.`);
   }
   return model;

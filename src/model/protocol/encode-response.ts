@@ -31,11 +31,12 @@ export function chooseOutputs<Output extends { name: string }>(
 
 export function encodeResponse(
   envelope: Omit<InferenceResponse, 'outputs'>,
-  tensors: (OutputData & { name: string; binary: boolean })[],
+  tensors: (OutputData & { name: string; binary: boolean; width?: number })[],
 ): EncodedResponse {
   const parts: Buffer[] = [];
   const outputs = tensors.map((tensor) => {
-    const head = { name: tensor.name, datatype: tensor.datatype, shape: [tensor.data.length] };
+    const { name, datatype, data, width } = tensor;
+    const head = { name, datatype, shape: width ? [data.length / width, width] : [data.length] };
     if (!tensor.binary) return { ...head, data: Array.from<number | string>(tensor.data) };
     const bytes = writeTensor(tensor);
     parts.push(bytes);

@@ -1,11 +1,15 @@
 import type { OutputData } from './binary-tensors';
 import type { TensorMetadata } from './messages';
 import type { Model } from '../model';
-import type { Scores } from '../scores';
+import { tasks } from '../../ml/task';
+import { answers } from '../answers';
+import { metricScores, type Scores } from '../scores';
 
 interface OutputSpec {
   name: string;
   datatype: OutputData['datatype'];
+  /** How many values each row has, where that is not one. */
+  width?: number;
   read: (scores: Scores) => OutputData['data'];
 }
 
@@ -13,19 +17,22 @@ interface OutputSpec {
 export function outputsOf(model: Model): OutputSpec[] {
   const { task, classes, interval } = model.file;
   const values = ({ scores }: Scores): Float64Array => scores.map((score) => model.outcome(score));
-  const outputs: OutputSpec[] =
-    task === 'regression'
-      ? [{ name: 'value', datatype: 'FP64', read: ({ scores }) => scores }]
-      : [
-          { name: 'value', datatype: 'INT64', read: values },
-          { name: 'probability', datatype: 'FP64', read: ({ scores }) => scores },
-        ];
+  const { hasClasses, scoresEachClass } = tasks[task];
+  const outputs: OutputSpec[] = [{ name: 'value', datatype: hasClasses ? 'INT64' : 'FP64', read: values }];
+  if (hasClasses) {
+    const read = (all: Scores) =>
+      all.scores.map((_, row) => answers[task].probability!(model.file, all, row));
+    outputs.push({ name: 'probability', datatype: 'FP64', read });
+  }
   if (classes) {
     outputs.push({
       name: 'label',
       datatype: 'BYTES',
       read: (all) => Array.from(values(all), (value) => classes[value]),
     });
+  }
+  if (scoresEachClass) {
+    outputs.push({ name: 'probabilities', datatype: 'FP64', width: classes?.length, read: metricScores });
   }
   const end = (name: string, side: 'below' | 'above'): OutputSpec => ({
     name,
@@ -43,6 +50,10 @@ export function describeTensors(model: Model): { inputs: TensorMetadata[]; outpu
       datatype: kind === 'number' ? 'FP64' : 'BYTES',
       shape,
     })),
-    outputs: outputsOf(model).map(({ name, datatype }) => ({ name, datatype, shape })),
+    outputs: outputsOf(model).map(({ name, datatype, width }) => ({
+      name,
+      datatype,
+      shape: width ? [-1, width] : shape,
+    })),
   };
 }

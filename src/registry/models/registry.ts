@@ -10,6 +10,7 @@ import { describeModel, type ModelFacts } from './describe-model';
 import { requireTarget, type ModelIndex } from './model-index';
 import {
   storedVersionSchema,
+  VERSION_FORMAT_VERSION,
   versionSchema,
   type ModelVersion,
   type Report,
@@ -123,7 +124,7 @@ export class Registry {
     ]);
     const createdAt = new Date(fromStamp(name.version)).toISOString();
     const manifest = storedVersionSchema.parse({
-      formatVersion: 1,
+      formatVersion: VERSION_FORMAT_VERSION,
       ...facts,
       ...name,
       createdAt,

@@ -3,6 +3,7 @@ import { Corrupt, messageOf } from '../../common/errors';
 import { parseModelFile, type ModelFile } from '../../model/model-file';
 import type { BlobStore } from '../../storage/blob-store';
 import { reportSchema, type Report, type StoredVersion, type TestScores } from './version';
+import { scoreWidth } from '../../ml/frame';
 
 type FileName = keyof StoredVersion['files'];
 type VersionName = Pick<StoredVersion, 'model' | 'version'>;
@@ -43,7 +44,9 @@ export class VersionFiles {
 
   async testScores(version: StoredVersion): Promise<TestScores> {
     const values = new Float64Array(new Uint8Array(await this.read(version, 'test-scores.bin')).buffer);
-    return { labels: values.subarray(0, values.length / 2), scores: values.subarray(values.length / 2) };
+    const rows =
+      values.length / (1 + scoreWidth({ task: version.task, classCount: version.classes?.length }));
+    return { labels: values.subarray(0, rows), scores: values.subarray(rows) };
   }
 
   private async read(version: StoredVersion, file: FileName): Promise<Buffer> {

@@ -3,6 +3,7 @@ import { curvesSchema, metricsSchema } from '../../ml/metrics';
 import { searchReportSchema } from '../../ml/search/spec';
 import { distributionSchema } from '../../model/drift';
 import { nameSchema, stampSchema } from '../../common/names';
+import { taskNames } from '../../ml/task';
 
 export const paramsSchema = z.record(z.string(), z.union([z.number(), z.string(), z.boolean()]));
 
@@ -39,9 +40,9 @@ export const versionSchema = z
     model: nameSchema,
     version: stampSchema,
     createdAt: z.iso.datetime(),
-    task: z.enum(['binary', 'regression']),
+    task: z.enum(taskNames),
     target: z.string(),
-    classes: z.array(z.string()).optional().describe("The target's spellings of 0 and 1."),
+    classes: z.array(z.string()).optional().describe("The target's spellings of the classes 0, 1 and so on."),
     recipe: z.string(),
     algorithm: z.string(),
     params: paramsSchema,
@@ -75,10 +76,22 @@ export const versionSchema = z
       .optional()
       .describe("Each feature's share of the trees' gain, largest first."),
     coefficients: z
-      .array(z.object({ feature: z.string(), level: z.string().optional(), coefficient: z.number() }))
+      .array(
+        z.object({
+          feature: z.string(),
+          level: z.string().optional(),
+          class: z.string().optional().describe('Whose score it adds to, among several classes.'),
+          coefficient: z.number(),
+        }),
+      )
       .optional()
       .describe("On the features' own scale."),
     intercept: z.number().optional(),
+    intercepts: z
+      .array(z.number())
+      .optional()
+      .describe('In place of `intercept`, for each of several classes.'),
+    floor: z.number().optional().describe('No prediction is below it.'),
     objectiveHistory: z.array(z.number()).optional(),
     converged: z.boolean().optional(),
     warnings: z.array(z.string()),
@@ -89,23 +102,31 @@ export const versionSchema = z
   .meta({ id: 'ModelVersion' });
 export type ModelVersion = z.infer<typeof versionSchema>;
 
-export const baselineSchema = z.object({
+const meansShape = {
   /** The mean label of the training rows, and of those with each level of `column`. */
   mean: z.number(),
-  column: z.string().optional(),
   means: z.array(z.tuple([z.string(), z.number()])),
+};
+
+export const baselineSchema = z.object({
+  ...meansShape,
+  column: z.string().optional(),
+  /** The same for the indicator of each of several classes. */
+  perClass: z.array(z.object(meansShape)).optional(),
 });
 export type Baseline = z.infer<typeof baselineSchema>;
 
 const contentSchema = z.object({ bytes: z.int(), sha256: z.string() });
 
+export const VERSION_FORMAT_VERSION = 2;
+
 /** A version's manifest, as stored. Its format version also covers the files that it names. */
 export const storedVersionSchema = versionSchema.omit({ location: true }).extend({
-  formatVersion: z.literal(1),
+  formatVersion: z.literal([1, VERSION_FORMAT_VERSION]),
   files: z.object({
     'model.json': contentSchema,
     'report.json': contentSchema.optional(),
-    /** Little-endian float64: the test rows' labels, then their scores. */
+    /** Little-endian float64: the test rows' labels, then their scores, laid out [row][class] for several classes. */
     'test-scores.bin': contentSchema.optional(),
   }),
   baseline: baselineSchema.optional(),

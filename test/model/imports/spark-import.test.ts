@@ -64,7 +64,6 @@ describe.each(['spark3', 'spark4'])('a pipeline saved by %s', (spark) => {
   it.each([
     ['refused-bucketizer', 'Cannot import the stage "Bucketizer"'],
     ['refused-interaction', 'its formula has an Interaction'],
-    ['refused-multiclass', 'it has 8 classes'],
   ])('is refused if it is %s', async (name, message) => {
     await expect(importFiles(await filesOf(name, spark))).rejects.toThrow(message);
   });

@@ -4,19 +4,12 @@ import { uniformAt } from '../../random';
 export interface Sampling {
   rate: number;
   replacement: boolean;
-  /** The fraction of the rows that no tree sees, for early stopping. */
-  heldOutFraction: number;
-  heldOutSeed: number;
 }
 
 const MAX_WEIGHT = 15;
 
-export function drawsEveryRow({ rate, replacement, heldOutFraction }: Sampling): boolean {
-  return rate === 1 && !replacement && heldOutFraction === 0;
-}
-
-export function isHeldOut({ heldOutFraction, heldOutSeed }: Sampling, position: number): boolean {
-  return heldOutFraction > 0 && uniformAt(heldOutSeed, position) < heldOutFraction;
+export function drawsEveryRow({ rate, replacement }: Sampling): boolean {
+  return rate === 1 && !replacement;
 }
 
 /** For each `k`, the chance that a row is drawn at most `k` times: Poisson with replacement, else Bernoulli. */

@@ -3,7 +3,6 @@ import { builtFile } from '../../../common/package-info';
 import { IdleThreads } from '../../threads/idle-threads';
 import { pollBriefly } from './polling';
 import type { PortionSpec, Step } from './portion';
-import type { Losses } from './shard';
 
 export type Request = Step | ({ kind: 'open' } & PortionSpec) | { kind: 'close' };
 
@@ -25,7 +24,7 @@ export class PortionThread {
   private readonly answered = counter();
   private received = 0;
   private failure?: Error;
-  private waiter?: { resolve(losses: Losses): void; reject(error: Error): void };
+  private waiter?: { resolve(loss: number): void; reject(error: Error): void };
 
   private constructor() {
     const { port1, port2 } = new MessageChannel();
@@ -34,7 +33,7 @@ export class PortionThread {
     this.worker = new Worker(file, { workerData, transferList: [port2] });
     this.worker.on('error', (error) => this.fail(error));
     this.worker.on('exit', () => this.fail(new Error('A training thread ended unexpectedly.')));
-    this.port = port1.on('message', (losses: Losses) => this.waiter?.resolve(losses));
+    this.port = port1.on('message', (loss: number) => this.waiter?.resolve(loss));
     this.port.unref();
   }
 
@@ -48,10 +47,10 @@ export class PortionThread {
   }
 
   /** The answer to the start of a tree or a division. Ask before the event loop turns, or it is lost. */
-  answer(): Promise<Losses> {
+  answer(): Promise<number> {
     if (this.failure) return Promise.reject(this.failure);
-    const losses = pollBriefly<Losses>(this.port, this.answered, this.received++);
-    if (losses) return Promise.resolve(losses);
+    const loss = pollBriefly<number>(this.port, this.answered, this.received++);
+    if (loss !== undefined) return Promise.resolve(loss);
     return new Promise((resolve, reject) => (this.waiter = { resolve, reject }));
   }
 

@@ -1,6 +1,6 @@
 import { type Histogram, histogramLength } from '../histograms/histogram';
 import { ReferenceShard } from './reference-shard';
-import { addLosses, type Division, type Losses, type LeafUpdate, type Shard, type ShardSpec } from './shard';
+import { type Division, type LeafUpdate, type Shard, type ShardSpec } from './shard';
 import { SimdShard } from './simd-shard';
 
 /** How rows are held. No choice here changes the model. */
@@ -20,7 +20,7 @@ export interface PortionSpec {
 }
 
 export type Step =
-  | { kind: 'startTree'; seed: number }
+  | { kind: 'startTree'; seed: number; output: number }
   | { kind: 'divide'; divisions: Division[] }
   | { kind: 'updateLeaves'; leafUpdates: LeafUpdate[] };
 
@@ -43,12 +43,12 @@ export class Portion {
     }
   }
 
-  /** Only the start of a tree gives losses other than 0. */
-  take(step: Step): Losses {
+  /** Only the start of a tree gives a loss other than 0. */
+  take(step: Step): number {
     const { shards, sums } = this;
     if (step.kind === 'startTree') {
       sums.fill(0, 0, this.length);
-      return addLosses(shards.map((shard) => shard.startTree(step.seed, sums)));
+      return shards.reduce((loss, shard) => loss + shard.startTree(step.seed, step.output, sums), 0);
     }
     if (step.kind === 'divide') {
       sums.fill(0, 0, this.length * step.divisions.length);
@@ -56,6 +56,6 @@ export class Portion {
     } else {
       for (const shard of shards) shard.updateLeaves(step.leafUpdates);
     }
-    return addLosses([]);
+    return 0;
   }
 }

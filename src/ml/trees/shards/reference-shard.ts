@@ -7,9 +7,10 @@ import {
   RESIDUAL,
   ROWS,
 } from '../histograms/histogram';
-import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss } from '../histograms/objective';
-import { drawWeight, isHeldOut, weightDistribution } from '../histograms/sampling';
-import { type Division, type Losses, ROOT, type LeafUpdate, type Shard, type ShardSpec } from './shard';
+import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss, weighPair } from '../histograms/objective';
+import { drawWeight, weightDistribution } from '../histograms/sampling';
+import { type Division, ROOT, type LeafUpdate, type Shard, type ShardSpec } from './shard';
+import { ClassScores } from './class-scores';
 
 const float = Math.fround;
 const clamp = (x: number, bound: number): number => Math.min(Math.max(x, -bound), bound);
@@ -36,6 +37,8 @@ export class ReferenceShard implements Shard {
   private readonly scores: Float32Array;
   private readonly residuals: Int32Array;
   private readonly hessians: Int32Array;
+  private readonly pair = new Int32Array(2);
+  private readonly classScores?: ClassScores;
   private readonly nodes = new Map<number, Uint32Array>();
 
   constructor(private readonly spec: ShardSpec) {
@@ -46,27 +49,24 @@ export class ReferenceShard implements Shard {
     this.scores = new Float32Array(rows.length).fill(objective.initialScore);
     this.residuals = new Int32Array(rows.length);
     this.hessians = new Int32Array(rows.length);
+    this.classScores = objective.classShares && new ClassScores(spec, objective.classShares);
   }
 
-  startTree(seed: number, sums: Histogram): Losses {
+  startTree(seed: number, output: number, sums: Histogram): number {
     const { objective, sampling, start } = this.spec;
+    const softmaxLoss = this.classScores?.switchTo(output, this.labels, this.scores, objective.lossUnit);
     const distribution = weightDistribution(sampling);
-    const losses = { all: 0, heldOut: 0, heldOutRows: 0 };
     const rows = new Uint32Array(this.labels.length);
+    let loss = 0;
     for (let row = 0; row < rows.length; row++) {
       rows[row] = row;
-      const heldOut = isHeldOut(sampling, start + row);
-      this.takeResidual(row, heldOut ? 0 : drawWeight(distribution, seed, start + row));
-      const loss = roundLoss(objective, rowLoss(objective, this.labels[row], this.scores[row]));
-      losses.all += loss;
-      if (!heldOut) continue;
-      losses.heldOut += loss;
-      losses.heldOutRows++;
+      this.takeResidual(row, drawWeight(distribution, seed, start + row));
+      loss += roundLoss(objective, rowLoss(objective, this.labels[row], this.scores[row]));
     }
     this.nodes.clear();
     this.nodes.set(ROOT, rows);
     this.measure(rows, sums);
-    return losses;
+    return softmaxLoss ?? loss;
   }
 
   divide(divisions: Division[], sums: Histogram): void {
@@ -93,13 +93,17 @@ export class ReferenceShard implements Shard {
     return rows;
   }
 
-  private takeResidual(row: number, weight: number): void {
-    const { loss, residualUnit, hessianUnit } = this.spec.objective;
+  private takeResidual(row: number, draws: number): void {
+    const { objective, weights, rows } = this.spec;
+    const { loss, residualUnit, hessianUnit } = objective;
     const predicted = loss === 'logistic' ? probabilityOf(this.scores[row]) : this.scores[row];
     const hessian = loss === 'logistic' ? float(predicted * float(1 - predicted)) : 1;
     const residual = clamp(float(this.labels[row] - predicted), MAX_RESIDUAL);
-    this.residuals[row] = weight * roundToEven(residual * residualUnit);
-    this.hessians[row] = weight * Math.max(1, roundToEven(hessian * hessianUnit));
+    this.pair[0] = roundToEven(residual * residualUnit);
+    this.pair[1] = Math.max(1, roundToEven(hessian * hessianUnit));
+    if (weights) weighPair(objective, this.pair, 0, weights[rows[row]]);
+    this.residuals[row] = draws * this.pair[0];
+    this.hessians[row] = draws * this.pair[1];
   }
 
   private measure(rows: Uint32Array, sums: Histogram): void {

@@ -8,6 +8,7 @@ import type { Sampling } from '../histograms/sampling';
 export interface ShardSpec {
   columns: readonly Column[];
   labels: Column;
+  weights?: Column;
   rows: Selection;
   /** The position of `rows[0]` among all the training rows. Random draws go by position. */
   start: number;
@@ -39,22 +40,13 @@ export interface LeafUpdate {
   values: [number, number];
 }
 
-/** Sums over rows, in the objective's scaled units. */
-export interface Losses {
-  all: number;
-  heldOut: number;
-  heldOutRows: number;
-}
-
 /** Everything that the grower does to rows. Histograms are added into `sums`, one after another. */
 export interface Shard {
-  /** Starts a tree: draws its rows, takes their residuals and puts them in the root, which it measures. */
-  startTree(seed: number, sums: Histogram): Losses;
+  /**
+   * Starts a tree: draws its rows, takes their residuals and puts them in the root, which it measures. `output` is
+   * the tree's class in softmax boosting, and otherwise 0. For output 0, returns the rows' summed loss.
+   */
+  startTree(seed: number, output: number, sums: Histogram): number;
   divide(divisions: Division[], sums: Histogram): void;
   updateLeaves(leafUpdates: LeafUpdate[]): void;
-}
-
-export function addLosses(parts: Losses[]): Losses {
-  const total = (key: keyof Losses): number => parts.reduce((sum, part) => sum + part[key], 0);
-  return { all: total('all'), heldOut: total('heldOut'), heldOutRows: total('heldOutRows') };
 }

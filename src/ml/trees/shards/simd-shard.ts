@@ -1,10 +1,11 @@
 import type { Histogram } from '../histograms/histogram';
 import { instantiateKernels, type Kernels } from '../kernels/kernels';
-import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss } from '../histograms/objective';
-import { drawsEveryRow, drawWeight, isHeldOut, weightDistribution } from '../histograms/sampling';
-import { type Division, type Losses, ROOT, type LeafUpdate, type Shard, type ShardSpec } from './shard';
+import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, weighPair } from '../histograms/objective';
+import { drawsEveryRow, drawWeight, weightDistribution } from '../histograms/sampling';
+import { type Division, ROOT, type LeafUpdate, type Shard, type ShardSpec } from './shard';
 import { SimdLayout } from './simd-layout';
 import { loadRows } from './simd-loading';
+import { ClassScores } from './class-scores';
 
 /**
  * Where a node's rows lie in each block's order: [from, to] of those that were drawn for the tree, then
@@ -26,6 +27,7 @@ export class SimdShard implements Shard {
   private readonly shorts: Uint16Array;
   private readonly words: Int32Array;
   private readonly floats: Float32Array;
+  private readonly classScores?: ClassScores;
 
   constructor(
     private readonly spec: ShardSpec,
@@ -42,28 +44,34 @@ export class SimdShard implements Shard {
     this.floats = new Float32Array(buffer);
     this.blockCount = Math.ceil(spec.rows.length / blockRows);
     this.ascending = new Uint16Array(blockRows).map((_, row) => row);
+    this.classScores = spec.objective.classShares && new ClassScores(spec, spec.objective.classShares);
     loadRows(spec, this.layout, machine, blockRows);
   }
 
-  startTree(seed: number, sums: Histogram): Losses {
+  startTree(seed: number, output: number, sums: Histogram): number {
     const { objective, sampling, rows, additive } = this.spec;
-    const losses = { all: 0, heldOut: 0, heldOutRows: 0 };
+    const [labels, scores] = [this.layout.labels, this.layout.scores].map((at) =>
+      this.floats.subarray(at >> 2),
+    );
+    const softmaxLoss = this.classScores?.switchTo(output, labels, scores, objective.lossUnit);
+    let loss = 0;
     const root = new Uint16Array(4 * this.blockCount);
     for (let block = 0; block < this.blockCount; block++) {
       const first = block * this.blockRows;
       const length = Math.min(this.blockRows, rows.length - first);
-      losses.all += roundLoss(objective, this.takeResiduals(first, length));
+      loss += roundLoss(objective, this.takeResiduals(first, length));
+      this.weigh(first, length);
       let drawn = length;
       if (drawsEveryRow(sampling))
         this.shorts.set(this.ascending.subarray(0, length), (this.layout.order >> 1) + first);
-      else drawn = this.draw(first, length, seed, losses);
+      else drawn = this.draw(first, length, seed);
       root.set([0, drawn, drawn, additive ? length : drawn], 4 * block);
       this.measure(block, root, 0);
     }
     this.nodes.clear();
     this.nodes.set(ROOT, root);
     this.layout.drain(this.words, 1, sums);
-    return losses;
+    return softmaxLoss ?? loss;
   }
 
   divide(divisions: Division[], sums: Histogram): void {
@@ -161,23 +169,22 @@ export class SimdShard implements Shard {
       : this.kernels.logisticResiduals(...block, MAX_LOG_ODDS, hessianUnit);
   }
 
-  /** Weighs a block's rows, puts those that were drawn first in its order, and returns their number. */
-  private draw(first: number, length: number, seed: number, losses: Losses): number {
-    const { layout, shorts, words, floats } = this;
-    const { objective, sampling } = this.spec;
-    const distribution = weightDistribution(sampling);
+  private weigh(first: number, length: number): void {
+    const { objective, weights, rows } = this.spec;
+    for (let row = first; weights && row < first + length; row++) {
+      weighPair(objective, this.words, (this.layout.pairs >> 2) + 2 * row, weights[rows[row]]);
+    }
+  }
+
+  /** Draws a block's rows, puts those that were drawn first in its order, and returns their number. */
+  private draw(first: number, length: number, seed: number): number {
+    const { layout, shorts, words } = this;
+    const distribution = weightDistribution(this.spec.sampling);
     const start = this.spec.start + first;
     const order = (layout.order >> 1) + first;
     let drawn = 0;
     for (let row = 0, pair = (layout.pairs >> 2) + 2 * first; row < length; row++, pair += 2) {
-      let weight = drawWeight(distribution, seed, start + row);
-      if (isHeldOut(sampling, start + row)) {
-        const label = floats[(layout.labels >> 2) + first + row];
-        const score = floats[(layout.scores >> 2) + first + row];
-        losses.heldOut += roundLoss(objective, rowLoss(objective, label, score));
-        losses.heldOutRows++;
-        weight = 0;
-      }
+      const weight = drawWeight(distribution, seed, start + row);
       words[pair] *= weight;
       words[pair + 1] *= weight;
       // Written at both ends of the gap, and kept at one.

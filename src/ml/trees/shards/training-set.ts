@@ -2,7 +2,7 @@ import { addInto, type Histogram, histogramLength, nodesPerStep } from '../histo
 import { hasKernels } from '../kernels/kernels';
 import { type Engine, Portion, sliceSpec, type Step } from './portion';
 import { PortionThread } from './portion-thread';
-import { addLosses, type Division, type Losses, type LeafUpdate, type ShardSpec } from './shard';
+import { type Division, type LeafUpdate, type ShardSpec } from './shard';
 
 const BLOCK_ROWS = 2 ** 15;
 /** Fewer rows are not worth a thread. */
@@ -59,9 +59,9 @@ export class TrainingSet {
     }
   }
 
-  async startTree(seed: number): Promise<{ root: Histogram; losses: Losses }> {
-    const losses = await this.take({ kind: 'startTree', seed });
-    return { root: this.collect(1), losses };
+  async startTree(seed: number, output = 0): Promise<{ root: Histogram; loss: number }> {
+    const loss = await this.take({ kind: 'startTree', seed, output });
+    return { root: this.collect(1), loss };
   }
 
   async divide(divisions: Division[]): Promise<Histogram> {
@@ -90,14 +90,15 @@ export class TrainingSet {
     }
   }
 
-  private start(step: Step): Losses[] {
+  private start(step: Step): number[] {
     for (const thread of this.threads) thread.send(step);
     return this.own ? [this.own.take(step)] : [];
   }
 
-  private async take(step: Step): Promise<Losses> {
+  private async take(step: Step): Promise<number> {
     const own = this.start(step);
-    return addLosses([...own, ...(await Promise.all(this.threads.map((thread) => thread.answer())))]);
+    const others = await Promise.all(this.threads.map((thread) => thread.answer()));
+    return [...own, ...others].reduce((sum, loss) => sum + loss, 0);
   }
 
   private collect(count: number): Histogram {

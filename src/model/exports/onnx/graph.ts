@@ -29,8 +29,12 @@ function attributeValue(attribute: Attribute): Buffer[] {
   return [integerField(20, 4), messageField(5, tensor('double', attribute.doubles))];
 }
 
-function valueInfo(name: string, type: ElementType): Buffer[] {
-  const shape = messageField(2, [messageField(1, [textField(2, 'rows')])]);
+function valueInfo(name: string, type: ElementType, width?: number): Buffer[] {
+  const sizes = [textField(2, 'rows'), ...(width ? [integerField(1, width)] : [])];
+  const shape = messageField(
+    2,
+    sizes.map((size) => messageField(1, [size])),
+  );
   return [
     textField(1, name),
     messageField(2, [messageField(1, [integerField(1, elementTypes[type]), shape])]),
@@ -49,9 +53,9 @@ export class Graph {
   }
 
   /** Inputs and outputs share one namespace, so an output that is named like an input gains a `_`. */
-  output(name: string, source: string, type: ElementType): void {
+  output(name: string, source: string, type: ElementType, width?: number): void {
     const output = this.addNode('Identity', [source], {}, this.claim(name));
-    this.fields.push(messageField(12, valueInfo(output, type)));
+    this.fields.push(messageField(12, valueInfo(output, type, width)));
   }
 
   constant(type: 'double' | 'int64', values: readonly number[]): string {

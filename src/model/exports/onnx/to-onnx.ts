@@ -1,5 +1,6 @@
 import type { Feature } from '../../../ml/frame';
-import type { Predictor, Term } from '../../../ml/predictor';
+import { sumsOf, type Predictor, type Sum, type Term } from '../../../ml/predictor';
+import type { Task } from '../../../ml/task';
 import type { ModelFile } from '../../model-file';
 import { elementTypes, Graph } from './graph';
 import { treeAttributes } from './tree-attributes';
@@ -34,11 +35,28 @@ class PredictorWriter {
     );
   }
 
-  write({ link, intercept, terms, trees }: Predictor): string {
+  /** Gives a vector, or for several classes a matrix of shape [rows, classes]. */
+  write(predictor: Predictor): string {
     const { graph } = this;
+    const sums = sumsOf(predictor).map((sum) => this.sum(sum));
+    switch (predictor.link) {
+      case 'identity':
+        return sums[0];
+      case 'logit':
+        return graph.apply('Sigmoid', sums);
+      case 'softmax':
+        return graph.apply('Softmax', [graph.stack(sums)], { axis: { integer: 1 } });
+      case 'normalize': {
+        // The least share makes the classes equally likely where every sum is 0.
+        const shares = graph.apply('Max', [graph.stack(sums), graph.constant('double', [1e-300])]);
+        return graph.apply('Div', [shares, graph.apply('ReduceSum', [shares, graph.constant('int64', [1])])]);
+      }
+    }
+  }
+
+  private sum({ intercept, terms, trees }: Sum): string {
     const start = trees.length > 0 ? this.treeSum(trees, intercept) : this.repeat(intercept);
-    const sum = terms.reduce((partial, term) => graph.apply('Add', [partial, this.term(term)]), start);
-    return link === 'logit' ? graph.apply('Sigmoid', [sum]) : sum;
+    return terms.reduce((partial, term) => this.graph.apply('Add', [partial, this.term(term)]), start);
   }
 
   private repeat(value: number): string {
@@ -73,22 +91,47 @@ class PredictorWriter {
   }
 }
 
+function floored(graph: Graph, { floor }: ModelFile, value: string): string {
+  return floor === undefined ? value : graph.apply('Max', [value, graph.constant('double', [floor])]);
+}
+
+const outputWriters: Record<Task, (graph: Graph, model: ModelFile, score: string) => void> = {
+  regression: (graph, model, score) => graph.output('value', floored(graph, model, score), 'double'),
+  binary(graph, { threshold = 0.5 }, score) {
+    const above = graph.apply('Greater', [score, graph.constant('double', [threshold])]);
+    graph.output('value', graph.apply('Cast', [above], { to: { integer: elementTypes.int64 } }), 'int64');
+    graph.output('probability', score, 'double');
+  },
+  multiclass(graph, { classes }, scores) {
+    const keepdims = { integer: 0 };
+    graph.output('value', graph.apply('ArgMax', [scores], { axis: { integer: 1 }, keepdims }), 'int64');
+    graph.output(
+      'probability',
+      graph.apply('ReduceMax', [scores], { axes: { integers: [1] }, keepdims }),
+      'double',
+    );
+    graph.output('probabilities', scores, 'double', classes?.length);
+  },
+};
+
 /** The model as one ONNX file, with an input per feature and the outputs of `predict`. */
 export function toOnnx(model: ModelFile): Uint8Array {
   const graph = new Graph();
   const writer = new PredictorWriter(graph, model.features);
   const score = writer.write(model.predictor);
-  if (model.task === 'binary') {
-    const above = graph.apply('Greater', [score, graph.constant('double', [model.threshold ?? 0.5])]);
-    graph.output('value', graph.apply('Cast', [above], { to: { integer: elementTypes.int64 } }), 'int64');
-    graph.output('probability', score, 'double');
-  } else {
-    graph.output('value', score, 'double');
-  }
+  outputWriters[model.task](graph, model, score);
   if (model.interval) {
     const { below, above } = model.interval;
-    graph.output('interval_low', graph.apply('Add', [score, writer.write(below)]), 'double');
-    graph.output('interval_high', graph.apply('Add', [score, writer.write(above)]), 'double');
+    graph.output(
+      'interval_low',
+      floored(graph, model, graph.apply('Add', [score, writer.write(below)])),
+      'double',
+    );
+    graph.output(
+      'interval_high',
+      floored(graph, model, graph.apply('Add', [score, writer.write(above)])),
+      'double',
+    );
   }
   const { algorithm, task, target, recipe, classes } = model;
   return graph.toModel({

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { quoteAll } from '../../../common/errors';
 import type { Params } from '../../../ml/algorithm';
+import { sumsOf, type Predictor } from '../../../ml/predictor';
+import { tasks, type Task } from '../../../ml/task';
 import { MODEL_FORMAT_VERSION, type ModelFile, parseModelFile } from '../../model-file';
 import { openDatabase } from '../../../data/tables/database';
 import type { SourceFile } from '../../../data/tables/source-file';
@@ -27,27 +29,38 @@ export interface SparkImport {
 const DATABASE_BYTES = 2 ** 30;
 
 /** With `thresholds`, Spark picks the class whose probability is the largest multiple of its threshold. */
-function thresholdOf(stage: SavedStage): number {
+function thresholdOf(stage: SavedStage, task: Task): number | undefined {
+  if (!tasks[task].hasClasses) return undefined;
   const { threshold, thresholds, family } = stage.params({
     threshold: z.number().min(0).max(1).default(0.5),
     thresholds: z.array(z.number().nonnegative()).min(2).optional(),
     family: z.string().optional(),
   });
+  if (tasks[task].scoresEachClass) {
+    if (new Set(thresholds).size < 2) return undefined;
+    throw stage.refuse('it has unequal thresholds, and among several classes tipjar predicts the likeliest');
+  }
   if (thresholds) return thresholds[1] / (thresholds[0] + thresholds[1]);
   return family === 'multinomial' ? 0.5 : threshold;
 }
 
-/** An indexed label is traced to its column, and Spark's order of the two classes is kept. */
+/** An indexed label is traced to its column, and Spark's order of the classes is kept. */
 function targetOf(
   { columns, model }: Required<Pipeline>,
   spelling: Spelling,
+  task: Task,
+  { perClass }: Predictor,
 ): Pick<ModelFile, 'target' | 'classes'> {
   const { labelCol } = model.stage.params({ labelCol: z.string() });
   const label = columns.scalar(model.stage, labelCol);
   const target = spelling.columnName(label.column);
-  if (label.kind === 'levels' && label.labels.length === 2 && model.kind.task === 'binary') {
-    return { target, classes: label.labels.map((text) => spelling.category(target, text) ?? text) };
+  const labels =
+    label.kind === 'levels' ? label.labels.map((text) => spelling.category(target, text) ?? text) : undefined;
+  if (perClass) {
+    const classes = perClass.map((_, k) => (labels ? (labels[k] ?? '__unknown') : String(k)));
+    return { target: labels || isInput(label) ? target : labelCol, classes };
   }
+  if (labels?.length === 2 && tasks[task].hasClasses) return { target, classes: labels };
   return { target: isInput(label) ? target : labelCol };
 }
 
@@ -70,7 +83,7 @@ function caveatsOf({ transformers }: Pipeline, model: ModelFile): string[] {
       `In Spark, ${names} would reject or skip a row with a missing or unseen value. tipjar scores it, with a warning.`,
     );
   }
-  if (model.predictor.terms.some(({ kind }) => kind === 'number')) {
+  if (sumsOf(model.predictor)[0].terms.some(({ kind }) => kind === 'number')) {
     caveats.push(
       'In Spark, a linear model has no answer for a missing number. tipjar uses the mean from its StandardScaler, or else 0.',
     );
@@ -91,16 +104,17 @@ export async function importSparkPipeline(
     const saved = await kind.read(stage);
     const { featuresCol } = stage.params({ featuresCol: z.string() });
     const binding = bindFeatures(pipeline.columns.vector(stage, featuresCol, saved.width), recipe);
+    const predictor = saved.fold(binding.slots);
     const model = parseModelFile({
       format: 'tipjar-model',
       formatVersion: MODEL_FORMAT_VERSION,
       recipe: recipe.name,
       algorithm: kind.algorithm,
-      task: kind.task,
-      ...targetOf(pipeline, recipe),
-      ...(kind.task === 'binary' && { threshold: thresholdOf(stage) }),
+      task: saved.task,
+      ...targetOf(pipeline, recipe, saved.task, predictor),
+      threshold: thresholdOf(stage, saved.task),
       features: binding.features,
-      predictor: saved.fold(binding.slots),
+      predictor,
     });
     return { model, params: paramsOf(stage), warnings: [...binding.warnings, ...caveatsOf(pipeline, model)] };
   } finally {

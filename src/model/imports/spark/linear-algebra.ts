@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_CLASSES } from '../../../ml/task';
 
 /** The most values that one vector of features may hold. */
 export const MAX_WIDTH = 100_000;
@@ -32,7 +33,7 @@ export const vector = z
 export const matrix = z
   .object({
     type: z.int(),
-    numRows: z.int().min(1).max(2),
+    numRows: z.int().min(1).max(MAX_CLASSES),
     numCols: width,
     colPtrs: integers,
     rowIndices: integers,

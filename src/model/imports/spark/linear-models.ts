@@ -1,18 +1,14 @@
 import { z } from 'zod';
-import type { CategoryTerm, NumberTerm, Predictor } from '../../../ml/predictor';
+import { predictorOf, type CategoryTerm, type NumberTerm, type Sum } from '../../../ml/predictor';
+import { tasks, type Task } from '../../../ml/task';
 import type { BoundSlot } from './bind-features';
 import { matrix, vector } from './linear-algebra';
-import { type ModelStage, refuseClasses, type SavedModel } from './model-stage';
+import { type ModelStage, type SavedModel } from './model-stage';
 import { everyValue, flatten, splitSteps } from './tree-builder';
 
 /** Sums the slots of each feature into one term. A step function of a number becomes a small tree. */
-function foldLinear(
-  link: Predictor['link'],
-  intercept: number,
-  weights: number[],
-  slots: BoundSlot[],
-): Predictor {
-  const predictor: Predictor = { link, intercept, terms: [], trees: [] };
+function foldLinear(intercept: number, weights: number[], slots: BoundSlot[]): Sum {
+  const predictor: Sum = { intercept, terms: [], trees: [] };
   const numbers = new Map<number, NumberTerm>();
   const categories = new Map<number, CategoryTerm>();
   slots.forEach((slot, position) => {
@@ -50,38 +46,44 @@ function emptyCategoryTerm(feature: number, levelCount: number): CategoryTerm {
   };
 }
 
-function linearModel(link: Predictor['link'], intercept: number, weights: number[]): SavedModel {
-  return { width: weights.length, fold: (slots) => foldLinear(link, intercept, weights, slots) };
+/** `rows` holds the weights of each of the model's sums. */
+function linearModel(task: Task, intercepts: number[], rows: number[][]): SavedModel {
+  return {
+    task,
+    width: rows[0].length,
+    fold: (slots) =>
+      predictorOf(
+        tasks[task].lossLink,
+        rows.map((weights, k) => foldLinear(intercepts[k], weights, slots)),
+      ),
+  };
 }
 
 export const linearRegression: ModelStage = {
   algorithm: 'linear-regression',
-  task: 'regression',
   async read(stage) {
     const { intercept, coefficients } = await stage.data({ intercept: z.number(), coefficients: vector });
-    return linearModel('identity', intercept, coefficients);
+    return linearModel('regression', [intercept], [coefficients]);
   },
 };
 
 export const logisticRegression: ModelStage = {
   algorithm: 'logistic-regression',
-  task: 'binary',
   async read(stage) {
     const { numClasses } = await stage.data({ numClasses: z.int() });
-    if (numClasses > 2) throw refuseClasses(stage, numClasses);
     const data = await stage.data({
       interceptVector: vector,
       coefficientMatrix: matrix,
       isMultinomial: z.boolean(),
     });
     const { interceptVector: intercepts, coefficientMatrix: rows } = data;
-    const expected = data.isMultinomial ? 2 : 1;
+    const expected = data.isMultinomial ? Math.max(2, numClasses) : 1;
     if (rows.length !== expected || intercepts.length !== expected) {
-      throw stage.refuse('its coefficients are not those of two classes');
+      throw stage.refuse(`its coefficients are not those of ${Math.max(2, numClasses)} classes`);
     }
-    if (!data.isMultinomial) return linearModel('logit', intercepts[0], rows[0]);
+    if (expected !== 2) return linearModel(expected === 1 ? 'binary' : 'multiclass', intercepts, rows);
     // A softmax over two classes is the logistic function of their difference.
     const differences = rows[1].map((weight, i) => weight - rows[0][i]);
-    return linearModel('logit', intercepts[1] - intercepts[0], differences);
+    return linearModel('binary', [intercepts[1] - intercepts[0]], [differences]);
   },
 };

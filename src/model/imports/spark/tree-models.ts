@@ -1,8 +1,9 @@
 import { z } from 'zod';
-import type { Task } from '../../../ml/frame';
+import { predictorOf } from '../../../ml/predictor';
+import { MAX_CLASSES, tasks, type Link, type Task } from '../../../ml/task';
 import { nodeSchema, type SparkNode, TreeFolder } from './fold-tree';
 import { width } from './linear-algebra';
-import { type ModelStage, refuseClasses } from './model-stage';
+import type { ModelStage } from './model-stage';
 import type { SavedStage } from './saved-stage';
 
 type Algorithm = 'decision-tree' | 'random-forest' | 'gradient-boosting';
@@ -33,33 +34,60 @@ async function readTrees(stage: SavedStage, algorithm: Algorithm): Promise<Weigh
   return trees;
 }
 
-/** A label that was indexed with `handleInvalid="keep"` has a third class, which no row belongs to. */
-function shareOfClassOne(stage: SavedStage, { impurityStats: counts }: SparkNode): number {
-  if (counts.slice(2).some((count) => count > 0)) throw refuseClasses(stage, counts.length);
-  const [zeros, ones = 0] = counts;
-  return ones === 0 ? 0 : ones / (zeros + ones);
+/** A label that was indexed with `handleInvalid="keep"` has a last class that no row belongs to. It is left out. */
+function countClasses(trees: WeightedTree[]): number {
+  let count = 2;
+  for (const { nodes } of trees) {
+    for (const { impurityStats } of nodes)
+      count = Math.max(count, 1 + impurityStats.findLastIndex((rows) => rows > 0));
+  }
+  return count;
 }
 
-export function treeModel(algorithm: Algorithm, task: Task): ModelStage {
-  const boostsOdds = task === 'binary' && algorithm === 'gradient-boosting';
+function shareOfClass(k: number): (leaf: SparkNode) => number {
+  return ({ impurityStats: counts }) =>
+    counts[k] ? counts[k] / counts.reduce((sum, count) => sum + count) : 0;
+}
+
+/** What a leaf adds to each of the model's sums. */
+interface Leaves {
+  task: Task;
+  link: Link;
+  values: ((leaf: SparkNode) => number)[];
+}
+
+function classLeaves(stage: SavedStage, algorithm: Algorithm, trees: WeightedTree[]): Leaves {
+  // Spark's boosted margin is half the log-odds.
+  if (algorithm === 'gradient-boosting')
+    return { task: 'binary', link: 'logit', values: [(leaf) => 2 * leaf.prediction] };
+  const count = countClasses(trees);
+  if (count > MAX_CLASSES)
+    throw stage.refuse(`it has ${count} classes, and tipjar serves up to ${MAX_CLASSES}`);
+  const task = count > 2 ? 'multiclass' : 'binary';
+  const classes = count > 2 ? [...Array(count).keys()] : [1];
+  return { task, link: tasks[task].meanLink, values: classes.map(shareOfClass) };
+}
+
+export function treeModel(algorithm: Algorithm, kind: 'classification' | 'regression'): ModelStage {
   return {
     algorithm,
-    task,
     async read(stage) {
       const trees = await readTrees(stage, algorithm);
-      function leafValue(leaf: SparkNode): number {
-        // Spark's boosted margin is half the log-odds.
-        if (boostsOdds) return 2 * leaf.prediction;
-        return task === 'binary' ? shareOfClassOne(stage, leaf) : leaf.prediction;
-      }
+      const { task, link, values }: Leaves =
+        kind === 'classification'
+          ? classLeaves(stage, algorithm, trees)
+          : { task: kind, link: 'identity', values: [(leaf) => leaf.prediction] };
       return {
+        task,
         width: stage.facts({ numFeatures: width }).numFeatures,
         fold(slots) {
           const folder = new TreeFolder(stage, slots);
-          const folded = trees.map(({ nodes, weight }) =>
-            folder.fold(nodes, (leaf) => weight * leafValue(leaf)),
-          );
-          return { link: boostsOdds ? 'logit' : 'identity', intercept: 0, terms: [], trees: folded };
+          const sums = values.map((valueOf) => ({
+            intercept: 0,
+            terms: [],
+            trees: trees.map(({ nodes, weight }) => folder.fold(nodes, (leaf) => weight * valueOf(leaf))),
+          }));
+          return predictorOf(link, sums);
         },
       };
     },

@@ -11,11 +11,11 @@ const modelStages = new Map<string, ModelStage>([
   ['LinearRegressionModel', linearRegression],
   ['LogisticRegressionModel', logisticRegression],
   ['DecisionTreeRegressionModel', treeModel('decision-tree', 'regression')],
-  ['DecisionTreeClassificationModel', treeModel('decision-tree', 'binary')],
+  ['DecisionTreeClassificationModel', treeModel('decision-tree', 'classification')],
   ['RandomForestRegressionModel', treeModel('random-forest', 'regression')],
-  ['RandomForestClassificationModel', treeModel('random-forest', 'binary')],
+  ['RandomForestClassificationModel', treeModel('random-forest', 'classification')],
   ['GBTRegressionModel', treeModel('gradient-boosting', 'regression')],
-  ['GBTClassificationModel', treeModel('gradient-boosting', 'binary')],
+  ['GBTClassificationModel', treeModel('gradient-boosting', 'classification')],
 ]);
 
 const searches = ['CrossValidatorModel', 'TrainValidationSplitModel'];

@@ -1,0 +1,84 @@
+export const taskNames = ['binary', 'regression', 'multiclass'] as const;
+export type Task = (typeof taskNames)[number];
+
+/** A model's size and its training time grow with its classes. */
+export const MAX_CLASSES = 256;
+
+export const regressionMetricNames = ['rmse', 'mae', 'r2'] as const;
+export const binaryMetricNames = [
+  'auc',
+  'aucPr',
+  'precision',
+  'recall',
+  'f1',
+  'errorRate',
+  'accuracy',
+  'logLoss',
+] as const;
+export const multiclassMetricNames = ['logLoss', 'accuracy', 'errorRate', 'macroF1', 'weightedF1'] as const;
+export type MetricName = (
+  typeof regressionMetricNames | typeof binaryMetricNames | typeof multiclassMetricNames
+)[number];
+
+/** How a predictor's sums become its scores. */
+export type Link = 'identity' | 'logit' | 'softmax' | 'normalize';
+
+/** What the rest of tipjar needs to know about a kind of target. */
+export interface TaskTraits {
+  /** Completes "a target that ...". */
+  description: string;
+  /** Whether a label is the index of a class, and not a quantity. */
+  hasClasses: boolean;
+  /** Whether a row has a score for each class, and not a single one. */
+  scoresEachClass: boolean;
+  /** The link of a model that minimises the task's loss, as boosting and linear models do. */
+  lossLink: Link;
+  /** The link of a model whose leaves hold mean labels, as those of a forest do. */
+  meanLink: Link;
+  metrics: readonly MetricName[];
+  /** Ranks models when no metric is named. */
+  primaryMetric: MetricName;
+  /** The metric that training minimises. */
+  lossMetric: MetricName;
+}
+
+export const tasks: Record<Task, TaskTraits> = {
+  regression: {
+    description: 'is a quantity',
+    hasClasses: false,
+    scoresEachClass: false,
+    lossLink: 'identity',
+    meanLink: 'identity',
+    metrics: regressionMetricNames,
+    primaryMetric: 'rmse',
+    lossMetric: 'rmse',
+  },
+  binary: {
+    description: 'has two classes',
+    hasClasses: true,
+    scoresEachClass: false,
+    lossLink: 'logit',
+    meanLink: 'identity',
+    metrics: binaryMetricNames,
+    primaryMetric: 'auc',
+    lossMetric: 'logLoss',
+  },
+  multiclass: {
+    description: 'has several classes',
+    hasClasses: true,
+    scoresEachClass: true,
+    lossLink: 'softmax',
+    meanLink: 'normalize',
+    metrics: multiclassMetricNames,
+    primaryMetric: 'logLoss',
+    lossMetric: 'logLoss',
+  },
+};
+
+/** The index of the highest of a row's `width` scores. Of equal ones, the first. */
+export function likeliestClass(scores: Float64Array, row: number, width: number): number {
+  const first = row * width;
+  let best = 0;
+  for (let k = 1; k < width; k++) if (scores[first + k] > scores[first + best]) best = k;
+  return best;
+}

@@ -1,0 +1,75 @@
+import type { Params } from '../algorithm';
+import { predictorOf, type Predictor, type Tree } from '../predictor';
+import { deriveSeed } from '../random';
+import { tasks } from '../task';
+import { chooseBoostingParams, rateOf } from './boosting-params';
+import { EarlyStopping, type StoppingRule } from './early-stopping';
+import { type TreeFitRequest, withGrower } from './growing';
+import { chooseBins } from './histograms/binning';
+import { chooseObjective } from './histograms/objective';
+
+/** Where one class is rare, a Newton step in log-odds can overshoot without bound. */
+const MAX_STEP = 4;
+
+export interface BoostRequest extends TreeFitRequest {
+  stopping?: StoppingRule;
+}
+
+export interface Boosted {
+  predictor: Predictor;
+  params: Params;
+  /** The training loss after each round that was kept. */
+  history: number[];
+  /** The stopping rows' sums, laid out [row][class]. */
+  validationSums?: Float64Array;
+}
+
+/** One run of boosting. A round grows one tree, or one for each of several classes. */
+export async function boost(request: BoostRequest): Promise<Boosted> {
+  const { examples, rows, onProgress } = request;
+  const { hasClasses, lossLink } = tasks[examples.task];
+  const objective = chooseObjective(examples, rows, hasClasses ? 'logistic' : 'squared');
+  const { scale } = objective;
+  const params = chooseBoostingParams(request, objective);
+  const [seed, maxIter] = [Number(params.seed), Number(params.maxIter)];
+  const sampling = { rate: Number(params.subsamplingRate), replacement: false };
+  const intercepts = objective.classShares?.map(Math.log) ?? [objective.centre + objective.initialScore];
+  const stopping = request.stopping && new EarlyStopping(examples, request.stopping, intercepts);
+  const rounds: Tree[][] = [];
+  const history: number[] = [];
+
+  const bins = chooseBins(examples, rows, Number(params.maxBins));
+  await withGrower(request, { params, bins, objective, sampling, additive: true }, async (grower, set) => {
+    for (let round = 0, done = false; ; round++) {
+      const rate = rateOf(round, params);
+      const shrink = (step: number): number => rate * Math.min(Math.max(step, -MAX_STEP), MAX_STEP);
+      const trees: Tree[] = [];
+      for (let k = 0; k < intercepts.length; k++) {
+        const index = round * intercepts.length + k;
+        // Starting a tree measures the loss that the round before it left.
+        const { root, loss } = await set.startTree(deriveSeed(seed, 2 * index), k);
+        if (k === 0 && round > 0)
+          history.push(Math.min((loss / rows.length) * scale * scale, Number.MAX_VALUE));
+        if (done) return;
+        const tree = await grower.grow(root, deriveSeed(seed, 2 * index + 1), shrink);
+        trees.push({ ...tree, value: tree.value.map((value) => value * scale) });
+      }
+      rounds.push(trees);
+      done = stopping?.addRound(trees) === true || rounds.length === maxIter;
+      await onProgress?.(rounds.length / maxIter);
+    }
+  });
+
+  const kept = rounds.slice(0, stopping?.bestRounds);
+  const sums = intercepts.map((intercept, k) => ({
+    intercept,
+    terms: [],
+    trees: kept.map((trees) => trees[k]),
+  }));
+  return {
+    predictor: predictorOf(lossLink, sums),
+    params,
+    history: history.slice(0, kept.length),
+    validationSums: stopping?.bestSums,
+  };
+}

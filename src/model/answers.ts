@@ -1,0 +1,52 @@
+import { likeliestClass, type Task } from '../ml/task';
+import type { ModelFile } from './model-file';
+import type { Scores } from './scores';
+
+type Answering = Pick<ModelFile, 'task' | 'threshold' | 'classes' | 'floor'>;
+
+/** How a task's scores become what a caller is told. */
+interface Answers {
+  /** `raw` holds what the model's predictor gave, and then those of its interval's two ends. It may be changed. */
+  collect(file: Answering, raw: Float64Array[]): Scores;
+  /** The number that a score stands for: itself, or its class. */
+  value(file: Answering, score: number): number;
+  probability?(file: Answering, scores: Scores, row: number): number;
+}
+
+/** An interval's ends are kept as distances from the value, so they change when either meets the floor. */
+function raiseToFloor(floor: number, { scores, below, above }: Scores): void {
+  for (let row = 0; row < scores.length; row++) {
+    const score = scores[row];
+    if (!Number.isFinite(score)) continue;
+    scores[row] = Math.max(floor, score);
+    if (below && score + below[row] < floor) below[row] = floor - scores[row];
+    if (above && score < floor) above[row] = Math.max(0, score + above[row] - floor);
+  }
+}
+
+export const answers: Record<Task, Answers> = {
+  regression: {
+    collect({ floor }, [scores, below, above]) {
+      if (floor !== undefined) raiseToFloor(floor, { scores, below, above });
+      return { scores, below, above };
+    },
+    value: (_file, score) => score,
+  },
+  binary: {
+    collect: (_file, [scores]) => ({ scores }),
+    value: ({ threshold = 0.5 }, score) => Number(score > threshold),
+    probability: (_file, { scores }, row) => scores[row],
+  },
+  multiclass: {
+    collect({ classes = [] }, [probabilities]) {
+      const width = classes.length;
+      const scores = new Float64Array(probabilities.length / width).map((_, row) =>
+        Number.isNaN(probabilities[row * width]) ? NaN : likeliestClass(probabilities, row, width),
+      );
+      return { scores, probabilities };
+    },
+    value: (_file, score) => score,
+    probability: ({ classes = [] }, { scores, probabilities }, row) =>
+      probabilities![row * classes.length + scores[row]],
+  },
+};
