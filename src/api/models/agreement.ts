@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Model } from '../../model/model';
+import type { Prediction } from '../../model/model';
 
 export const agreementSchema = z
   .object({
@@ -8,13 +8,34 @@ export const agreementSchema = z
       .number()
       .nullable()
       .describe('The share with the same class, or with numbers within 10% or 0.01 of each other.'),
-    meanAbsoluteDifference: z.number().nullable().describe('Between the numbers, or the probabilities.'),
+    meanAbsoluteDifference: z
+      .number()
+      .nullable()
+      .describe(
+        'Between the numbers, or the probabilities. With several classes, half the sum of their differences.',
+      ),
     failedRows: z.int().describe('Rows that one version scored and the other could not.'),
   })
   .meta({
     id: 'Agreement',
     description: 'Counted by the replica that answers, since it learnt of the roll-out.',
   });
+
+/** Two versions may know different classes, so several classes are compared by name. */
+function compare(first: Prediction, second: Prediction): { agrees: boolean; difference: number } {
+  if (first.probabilities && second.probabilities) {
+    const others = new Map(Object.entries(second.probabilities));
+    const common = Object.entries(first.probabilities).reduce(
+      (sum, [name, share]) => sum + Math.min(share, others.get(name) ?? 0),
+      0,
+    );
+    return { agrees: first.label === second.label, difference: Math.max(0, 1 - common) };
+  }
+  const [score, other] = [first, second].map(({ probability, value }) => probability ?? value);
+  const difference = Math.abs(score - other);
+  const isNear = difference <= Math.max(0.01, 0.1 * Math.max(Math.abs(score), Math.abs(other)));
+  return { agrees: first.probability === undefined ? isNear : first.value === second.value, difference };
+}
 
 /** How closely the two versions of a roll-out agree on live rows. */
 export class Agreement {
@@ -23,13 +44,10 @@ export class Agreement {
   private difference = 0;
   private failedRows = 0;
 
-  add(model: Model, score: number, otherModel: Model, other: number): void {
-    if (Number.isNaN(other)) return void this.failedRows++;
-    const difference = Math.abs(score - other);
-    const agrees =
-      model.file.task === 'binary'
-        ? model.outcome(score) === otherModel.outcome(other)
-        : difference <= Math.max(0.01, 0.1 * Math.max(Math.abs(score), Math.abs(other)));
+  /** `other` is undefined for a row that the second version could not score. */
+  add(answer: Prediction, other: Prediction | undefined): void {
+    if (!other) return void this.failedRows++;
+    const { agrees, difference } = compare(answer, other);
     this.rows++;
     this.agreed += Number(agrees);
     this.difference += difference;

@@ -54,7 +54,7 @@ const explanationSchema = z
       .record(z.string(), z.number())
       .optional()
       .describe(
-        'With `baseValue` they add up to the prediction, or to its log-odds for boosting and logistic regression.',
+        'With `baseValue` they add up to the prediction, or to its log-odds for boosting and logistic regression. Among several classes, they add up to the score of the predicted one.',
       ),
   })
   .meta({ id: 'Explanation' });
@@ -67,8 +67,12 @@ export const predictResponseSchema = z
     predictions: z.array(
       z
         .object({
-          value: z.number().describe('The number, or the class as 0 or 1.'),
-          probability: z.number().optional().describe('Of class 1.'),
+          value: z.number().describe("The number, or the class's place among the version's classes."),
+          probability: z
+            .number()
+            .optional()
+            .describe('Of class 1, or of the predicted one among several classes.'),
+          probabilities: z.record(z.string(), z.number()).optional().describe('Of each of several classes.'),
           label: z
             .string()
             .optional()

@@ -107,19 +107,23 @@ function compare(
 ): void {
   const length = Math.min(rows.length, MAX_COMPARED_ROWS);
   const drift = mode === 'shadow' ? other.drift : undefined;
-  let scores: Float64Array;
+  let scores: Scores;
   try {
-    ({ scores } = other.model.score(rows.bind(other.model.decoder), 0, length, {
+    scores = other.model.score(rows.bind(other.model.decoder), 0, length, {
       notes: silentNotes,
       observe: drift?.countRow,
-    }));
-    drift?.countPredictions(scores);
+    });
+    drift?.countPredictions(scores.scores);
   } catch {
-    scores = new Float64Array(length).fill(NaN);
+    scores = { scores: new Float64Array(length).fill(NaN) };
   }
-  scores.forEach((score, row) =>
-    agreement.add(answer.version.model, answer.scores.scores[row], other.model, score),
-  );
+  for (let row = 0; row < length; row++) {
+    const failed = Number.isNaN(scores.scores[row]);
+    agreement.add(
+      answer.version.model.predictionAt(answer.scores, row),
+      failed ? undefined : other.model.predictionAt(scores, row),
+    );
+  }
 }
 
 function ignoreInvalid(error: unknown): undefined {

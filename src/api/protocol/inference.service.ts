@@ -71,8 +71,9 @@ export class InferenceService {
         id: request.id ?? undefined,
         parameters: warnings.length > 0 ? { warnings: warnings.map(toLine).join('\n') } : undefined,
       },
-      chooseOutputs(request, outputsOf(version.model)).map(({ name, binary, datatype, read }) => ({
+      chooseOutputs(request, outputsOf(version.model)).map(({ name, binary, datatype, width, read }) => ({
         name,
+        width,
         binary,
         ...({ datatype, data: read(scores) } as OutputData),
       })),

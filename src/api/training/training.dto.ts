@@ -84,12 +84,12 @@ export class TrainingDto {
   @IsName()
   dataset!: string;
 
-  @ApiProperty({ description: 'A number, or a column with two values.', ...columnName })
+  @ApiProperty({ description: 'A number, or a column of classes.', ...columnName })
   @IsColumnName()
   target!: string;
 
   @ApiPropertyOptional({
-    description: 'By default binary where the target has two values.',
+    description: 'By default binary for two values, multiclass for text with more, and otherwise regression.',
     type: String,
     enum: tasks,
   })

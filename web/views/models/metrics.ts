@@ -15,10 +15,13 @@ export const metricLabels: Record<MetricName, string> = {
   accuracy: 'Accuracy',
   errorRate: 'Error rate',
   logLoss: 'Log loss',
+  macroF1: 'Macro F1',
+  weightedF1: 'Weighted F1',
 };
 
 /** Each task's metrics, with the one that ranks versions first. */
 export const metricsOf: Record<Version['task'], MetricName[]> = {
   regression: ['rmse', 'mae', 'r2'],
   binary: ['auc', 'aucPr', 'f1', 'precision', 'recall', 'errorRate', 'logLoss'],
+  multiclass: ['logLoss', 'accuracy', 'macroF1', 'weightedF1'],
 };

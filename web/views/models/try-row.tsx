@@ -18,6 +18,17 @@ function inLogOdds({ probability, baseValue = 0, contributions = {} }: Schemas['
   return probability !== undefined && Math.abs(total - probability) > 1e-6;
 }
 
+const MAX_CLASSES_SHOWN = 4;
+
+function chancesOf({ value, probability, probabilities }: Schemas['Prediction']): [string, string][] {
+  if (probability === undefined) return [];
+  if (!probabilities) return [['Chance of this class', percent(value === 1 ? probability : 1 - probability)]];
+  return Object.entries(probabilities)
+    .sort((a, b) => b[1] - a[1])
+    .slice(0, MAX_CLASSES_SHOWN)
+    .map(([name, chance]) => [`Chance of ${name}`, percent(chance)]);
+}
+
 function Answer({ target, answer }: { target: string; answer: Schemas['PredictResponse'] }): VNode {
   const [prediction] = answer.predictions;
   const { value, label, probability, interval } = prediction;
@@ -30,13 +41,13 @@ function Answer({ target, answer }: { target: string; answer: Schemas['PredictRe
       {interval && (
         <Stats items={[['Prediction interval', `${figure(interval[0])} – ${figure(interval[1])}`]]} />
       )}
-      {probability !== undefined && (
-        <Stats items={[['Chance of this class', percent(value === 1 ? probability : 1 - probability)]]} />
-      )}
+      {probability !== undefined && <Stats items={chancesOf(prediction)} />}
       <Drivers
         prediction={prediction}
         format={(push) => figure(Number(push.toFixed(4)))}
-        unit={inLogOdds(prediction) ? ' in log-odds' : ''}
+        unit={
+          prediction.probabilities ? ` in the score of ${label}` : inLogOdds(prediction) ? ' in log-odds' : ''
+        }
       />
       <Warnings warnings={answer.warnings.map(({ message }) => message)} />
     </section>

@@ -16,6 +16,7 @@ import { useLoad } from '../../state/use-load';
 import { AliasBadges, Promote } from './champion';
 import type { Version } from './metrics';
 import { Quality } from './quality';
+import { Classes } from './classes';
 
 const exportFormats = [
   ['json', 'JSON', 'json'],
@@ -132,6 +133,7 @@ export function VersionView({ name, versionRef }: { name: string; versionRef: st
     <Page title={version.version} crumbs={crumbs} lead={lead} actions={actions}>
       <Warnings warnings={version.warnings} />
       <Quality version={version} />
+      <Classes version={version} />
       <VersionPlots version={version} />
       <div class="columns">
         <Lineage version={version} />

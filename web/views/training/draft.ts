@@ -8,6 +8,8 @@ export type Param = Algorithm['params'][number];
 export interface Draft {
   dataset: Schemas['Dataset'];
   target: string;
+  /** Whether a target of numbers holds classes. Undefined for the service's own choice. */
+  asClasses?: boolean;
   /** Undefined while it follows the target. */
   model?: string;
   algorithm: string;
@@ -20,11 +22,15 @@ export interface Draft {
   budgetSeconds: string;
 }
 
+const MAX_CLASSES = 256;
 const usualTargets = ['tip_amount', 'arr_del15'];
 
 export function targetsOf({ columns }: Schemas['Dataset']): string[] {
   return columns
-    .filter(({ type, distinct }) => type === 'number' || (type === 'category' && distinct === 2))
+    .filter(
+      ({ type, distinct }) =>
+        type === 'number' || (type === 'category' && distinct >= 2 && distinct <= MAX_CLASSES),
+    )
     .map(({ name }) => name);
 }
 
@@ -33,11 +39,20 @@ export function firstTarget(dataset: Schemas['Dataset'], wanted?: string): strin
   return [wanted ?? '', ...usualTargets].find((name) => targets.includes(name)) ?? targets.at(-1) ?? '';
 }
 
-export function taskOf({ dataset, target }: Draft): 'binary' | 'regression' {
-  const column = dataset.columns.find(({ name }) => name === target);
-  return column?.distinct === 2 && (column.type === 'category' || (column.min === 0 && column.max === 1))
-    ? 'binary'
-    : 'regression';
+const targetColumn = ({ dataset, target }: Draft) => dataset.columns.find(({ name }) => name === target);
+
+/** Whether the target is a few whole numbers, which may be a quantity or classes. */
+export function mayBeClasses(draft: Draft): boolean {
+  const { distinct = 0, min, max } = targetColumn(draft) ?? {};
+  return distinct > 2 && distinct <= MAX_CLASSES && Number.isInteger(min) && Number.isInteger(max);
+}
+
+export function taskOf(draft: Draft): Algorithm['tasks'][number] {
+  const column = targetColumn(draft);
+  if (column?.distinct === 2) return 'binary';
+  const isTipClass = draft.dataset.recipe === 'taxi' && draft.target === 'tip_class';
+  const asClasses = mayBeClasses(draft) && (draft.asClasses ?? isTipClass);
+  return column?.type === 'category' || asClasses ? 'multiclass' : 'regression';
 }
 
 export function modelOf({ model, target }: Draft): string {
@@ -74,6 +89,7 @@ export function requestOf(draft: Draft, algorithm: Algorithm): Schemas['Training
     model: modelOf(draft),
     dataset: draft.dataset.name,
     target: draft.target,
+    task: mayBeClasses(draft) && draft.asClasses !== undefined ? taskOf(draft) : undefined,
     features: draft.features,
     ...choice,
     split: { testFraction: Number(draft.testPercent) / 100 },

@@ -3,10 +3,24 @@ import type { Schemas } from 'tipjar/client';
 import { Check, type Choice, Input, NameInput, Select } from '../../components/fields';
 import { Card } from '../../components/page';
 import { counted, sentence } from '../../text/format';
-import { type Algorithm, type Draft, firstTarget, modelOf, type Param, targetsOf, taskOf } from './draft';
+import {
+  type Algorithm,
+  type Draft,
+  firstTarget,
+  mayBeClasses,
+  modelOf,
+  type Param,
+  targetsOf,
+  taskOf,
+} from './draft';
 
 const AUTOMATIC = '';
 const MAIN_PARAMS = 4;
+const targetHints = {
+  regression: 'A number.',
+  binary: 'One of two classes.',
+  multiclass: 'One of several classes.',
+};
 
 interface SectionProps {
   draft: Draft;
@@ -45,7 +59,7 @@ export function DataSection({
     const [dataset] = datasets.filter((other) => other.name === name);
     change({ dataset, target: firstTarget(dataset, draft.target), features: undefined });
   }
-  const binary = taskOf(draft) === 'binary';
+  const task = taskOf(draft);
   return (
     <Card title="What to predict">
       <div class="fields">
@@ -58,11 +72,15 @@ export function DataSection({
         />
         <Select
           label="Target"
-          hint={binary ? 'One of two classes.' : 'A number.'}
+          hint={targetHints[task]}
           value={draft.target}
           choices={targetsOf(draft.dataset)}
           onChange={(target) =>
-            change({ target, features: draft.features?.filter((name) => name !== target) })
+            change({
+              target,
+              asClasses: undefined,
+              features: draft.features?.filter((name) => name !== target),
+            })
           }
         />
         <NameInput
@@ -81,7 +99,7 @@ export function DataSection({
           value={draft.testPercent}
           onChange={(testPercent) => change({ testPercent })}
         />
-        {!binary && (
+        {task === 'regression' && (
           <Input
             label="Interval (%)"
             hint="Its coverage. Empty for none."
@@ -93,6 +111,11 @@ export function DataSection({
           />
         )}
       </div>
+      {mayBeClasses(draft) && (
+        <Check checked={task === 'multiclass'} onChange={(asClasses) => change({ asClasses })}>
+          The target's numbers are classes
+        </Check>
+      )}
       <Features {...props} />
     </Card>
   );

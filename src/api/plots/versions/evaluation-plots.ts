@@ -50,6 +50,32 @@ export const evaluationPlots: VersionPlot[] = [
     },
   },
   {
+    name: 'confusion-matrix',
+    title: 'Confusion matrix',
+    chart(version: PlottedVersion): ChartBody | undefined {
+      const { confusionMatrix, perClass, accuracy } = version.metrics.test ?? {};
+      const { classes } = version;
+      if (!confusionMatrix || !perClass || !classes) return undefined;
+      const cells = confusionMatrix.flatMap((counts, actual) =>
+        counts.flatMap((rows, predicted) =>
+          rows > 0
+            ? { x: classes[predicted], y: classes[actual], value: rows / perClass[actual].rows, rows }
+            : [],
+        ),
+      );
+      return {
+        kind: 'grid',
+        subtitle: caption(version, 'Accuracy', accuracy),
+        x: { label: 'Predicted class' },
+        y: { label: 'Actual class' },
+        value: { label: 'Share of the actual class' },
+        xLabels: classes,
+        yLabels: classes,
+        cells,
+      };
+    },
+  },
+  {
     name: 'calibration',
     title: 'Calibration',
     chart(version: PlottedVersion): ChartBody | undefined {

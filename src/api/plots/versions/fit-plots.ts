@@ -3,6 +3,7 @@ import type { Trial } from '../../../ml/search/spec';
 import type { ChartBody } from '../charts/chart';
 import { counted, rounded, withUnit } from '../charts/labels';
 import type { PlottedVersion, VersionPlot } from './version-plot';
+import { tasks } from '../../../ml/task';
 
 const MAX_BARS = 15;
 const MAX_POINTS = 500;
@@ -44,15 +45,17 @@ export const fitPlots: VersionPlot[] = [
     title: 'Coefficients',
     chart({ coefficients, task, target, recipe }: PlottedVersion): ChartBody | undefined {
       if (!coefficients?.length) return undefined;
-      const bars = coefficients.map(({ feature, level, coefficient }) => ({
-        label: level === undefined ? feature : `${feature} = ${level}`,
+      const bars = coefficients.map(({ feature, level, class: owner, coefficient }) => ({
+        label:
+          (level === undefined ? feature : `${feature} = ${level}`) +
+          (owner === undefined ? '' : ` (${owner})`),
         value: coefficient,
       }));
       return {
         kind: 'bars',
         horizontal: true,
         subtitle: howMany(bars.length, 'coefficient'),
-        x: { label: `${task === 'binary' ? 'Log-odds' : withUnit(target, recipe)} per unit` },
+        x: { label: `${tasks[task].hasClasses ? 'Log-odds' : withUnit(target, recipe)} per unit` },
         y: { label: 'Feature' },
         bars: largest(bars),
       };

@@ -1,0 +1,29 @@
+import type { VNode } from 'preact';
+import type { Schemas } from 'tipjar/client';
+import { Card } from '../../components/page';
+import { type Column, Table } from '../../components/table';
+import { count, metric } from '../../text/format';
+import { metricLabels, type Version } from './metrics';
+
+type Row = Schemas['ClassMetrics'] & { name: string };
+
+const columns: Column<Row>[] = [
+  { head: 'Class', cell: ({ name }) => name },
+  ...(['precision', 'recall', 'f1'] as const).map((name) => ({
+    head: metricLabels[name],
+    end: true,
+    cell: (row: Row) => metric(row[name]),
+  })),
+  { head: 'Rows', end: true, minor: true, cell: ({ rows }) => count(rows) },
+];
+
+/** How a multi-class version did on each class's test rows. */
+export function Classes({ version: { classes = [], metrics } }: { version: Version }): VNode | null {
+  const rows = metrics.test?.perClass?.map((figures, k) => ({ ...figures, name: classes[k] }));
+  if (!rows) return null;
+  return (
+    <Card title="By class">
+      <Table label="Test metrics by class" columns={columns} rows={rows} layout="tall" />
+    </Card>
+  );
+}
