@@ -33,6 +33,23 @@ export interface FitRequest {
   onProgress?: OnProgress;
 }
 
+/** One part of a model that blends several. */
+export interface BlendMember {
+  algorithm: string;
+  params: Params;
+  weight: number;
+  /** The models of this kind that are averaged. */
+  fits: number;
+  /** Of boosting, over all of those models. */
+  rounds?: number;
+}
+
+/** Training rows, and their scores from models that did not learn from them. */
+export interface Validation {
+  rows: Selection;
+  scores: Float64Array;
+}
+
 export interface Fit {
   predictor: Predictor;
   /** The parameters as used, with those that the algorithm chose. */
@@ -40,6 +57,8 @@ export interface Fit {
   /** The training objective after each iteration, for iterative algorithms. */
   objectiveHistory?: number[];
   converged?: boolean;
+  members?: BlendMember[];
+  validation?: Validation;
   warnings: string[];
 }
 

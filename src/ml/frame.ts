@@ -30,6 +30,8 @@ export interface Examples extends Frame {
   groups?: Uint32Array;
 }
 
+export type Labelled = Omit<Examples, 'features' | 'columns'>;
+
 /** Positions in a frame, ascending. Folds and hold-outs are selections, so that they share one copy of the data. */
 export type Selection = Uint32Array;
 
@@ -75,7 +77,7 @@ export function scoreWidth({ task, classCount = 1 }: Pick<Examples, 'task' | 'cl
 }
 
 /** Each class's share of the rows' weight. A class without a row counts as half of one, so that no share is 0. */
-export function classShares({ labels, weights, classCount = 2 }: Examples, rows: Selection): number[] {
+export function classShares({ labels, weights, classCount = 2 }: Labelled, rows: Selection): number[] {
   const sums = new Array<number>(classCount).fill(0);
   for (let i = 0; i < rows.length; i++) sums[labels[rows[i]]] += weights ? weights[rows[i]] : 1;
   const total = sums.reduce((all, sum) => all + (sum || 0.5), 0);

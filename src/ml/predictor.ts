@@ -27,6 +27,8 @@ export interface NumberTerm {
   feature: number;
   coefficient: number;
   fill: number;
+  /** The least and the greatest `x` that count. One beyond them counts as the nearer. */
+  range?: number[];
   /** What the term adds on average over the training rows; contributions are measured from it. */
   mean: number;
 }

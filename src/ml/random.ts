@@ -22,3 +22,14 @@ export function createRandom(seed: number): Random {
   let index = 0;
   return () => uniformAt(seed, index++);
 }
+
+/** Shuffles in place, and returns the same list. */
+export function shuffle<List extends number[] | Uint32Array>(list: List, random: Random): List {
+  for (let i = list.length - 1; i > 0; i--) {
+    const pick = Math.floor(random() * (i + 1));
+    const last = list[i];
+    list[i] = list[pick];
+    list[pick] = last;
+  }
+  return list;
+}

@@ -1,16 +1,21 @@
 import { quote } from '../common/errors';
 import type { Derivation, RowRules } from '../data/ingestion/row-rules';
 import { parseCategory } from '../data/values/categories';
-import type { Value } from '../data/values/cell';
+import type { Parser, Value } from '../data/values/cell';
 import { levelParser } from '../data/values/levels';
 import type { Notation } from '../data/values/notation';
 import { parseNumber } from '../data/values/numbers';
-import type { Feature } from '../ml/frame';
+import type { Input as ModelInput } from '../ml/features/encoder';
 import { BadInput, type InputColumn, type InputReader, inputReader, type Warn } from './input-reader';
 import { type Notes, silentNotes } from './notes';
+import { parseDateTime } from '../data/values/datetimes';
+
+type Feature = ModelInput & { optional?: boolean };
 
 /** No measurement is this large, and squares and sums of anything larger overflow. */
 export const LARGEST_NUMBER = 1e100;
+
+const parseUtcTime: Parser = (cell) => parseDateTime(cell, 'UTC');
 
 const UNRESOLVED = Symbol('unresolved');
 const MAX_REMEMBERED_NAMES = 1000;
@@ -37,7 +42,8 @@ export class Decoder {
   private readonly inputs: Input[] = [];
   private readonly levels: (Map<string, number> | undefined)[];
   private readonly slots = new Map<string, number>();
-  private readonly resolved: (Value | undefined | typeof UNRESOLVED)[];
+  /** By slot: the values of the row that was last decoded. Encodings read their texts here. */
+  readonly resolved: (Value | undefined | typeof UNRESOLVED)[];
   /** The row that is being decoded, and who hears of it. */
   private row = 0;
   private notes = silentNotes;
@@ -81,8 +87,8 @@ export class Decoder {
   absentFeatures(filled: (slot: number) => boolean): { field: string; message: string }[] {
     const available = (slot: number): boolean =>
       filled(slot) || (this.inputs[slot].sources.length > 0 && this.inputs[slot].sources.every(available));
-    return this.features.flatMap(({ name }, slot) =>
-      available(slot) ? [] : [{ field: name, message: this.describeAbsence(slot) }],
+    return this.features.flatMap(({ name, optional }, slot) =>
+      optional || available(slot) ? [] : [{ field: name, message: this.describeAbsence(slot) }],
     );
   }
 
@@ -98,6 +104,11 @@ export class Decoder {
         values[slot] = this.encode(slot, this.resolve(slot, cells), cells[slot]);
       } catch (error) {
         if (!(error instanceof BadInput)) throw error;
+        if (features[slot].optional) {
+          this.warn(error.field, `${error.message} It was scored as a missing value.`, 'missing');
+          values[slot] = NaN;
+          continue;
+        }
         // One bad time spoils every feature derived from it, and is reported once.
         if (!faulty?.includes(error.field)) notes.fail(row, error.field, error.message);
         (faulty ??= []).push(error.field);
@@ -110,13 +121,15 @@ export class Decoder {
     this.notes.warn(this.row, field, message, cause, value);
 
   private addInput(feature: Feature): number {
-    const { name, kind } = feature;
+    const { name, kind, format } = feature;
     const { parsers, types, derivations } = this.rules;
     const notation = this.notations && (this.notations.get(name) ?? {});
     const levels = feature.kind === 'category' ? feature.levels : undefined;
     const parseLevel = notation && levels ? levelParser(levels, notation) : parseCategory;
-    const parse = parsers.get(name) ?? (kind === 'number' ? parseNumber : parseLevel);
-    const column = { name, type: types.get(name) ?? kind, parse, notation, levels };
+    const ownType = format === 'datetime' ? format : format ? 'category' : kind;
+    const parse =
+      parsers.get(name) ?? { number: parseNumber, category: parseLevel, datetime: parseUtcTime }[ownType];
+    const column = { name, type: types.get(name) ?? ownType, parse, notation, levels };
     this.slots.set(name, this.inputs.length);
     this.columns.push(column);
     this.inputs.push({
@@ -128,7 +141,7 @@ export class Decoder {
   }
 
   private encode(slot: number, value: Value | undefined, cell: unknown): number {
-    const { name } = this.features[slot];
+    const { name, format } = this.features[slot];
     if (value === undefined) throw new BadInput(name, this.describeAbsence(slot));
     if (value === null) {
       const isCode =
@@ -141,13 +154,14 @@ export class Decoder {
     }
     const levels = this.levels[slot];
     if (!levels) {
-      const number = Number(value);
+      const number = format === 'text' ? String(value).length : Number(value);
       if (Math.abs(number) <= LARGEST_NUMBER) return number;
       throw new BadInput(name, `${quote(name)} is ${value}; it must be a number within ±${LARGEST_NUMBER}.`);
     }
     const level = String(value);
     const code = levels.get(level);
-    if (code !== undefined) return code;
+    // A text that is new is no fault: its words or its number still count.
+    if (code !== undefined || format === 'text') return code ?? NaN;
     const message = `${quote(name)} is ${quote(level)}, which training never saw; it was scored as missing.`;
     this.warn(name, message, 'unseen', level);
     return NaN;

@@ -4,6 +4,7 @@ import { notationSchema } from '../data/values/notation';
 import type { Feature } from '../ml/frame';
 import { LEAF, linksClasses, sumsOf, type Predictor, type Sum, type Tree } from '../ml/predictor';
 import { taskNames, tasks } from '../ml/task';
+import { encodingSchema, fitsInputs, predictorFeatures } from '../ml/features/encodings';
 
 /** What new models are written as. Every earlier version is still read, and answers as it always did. */
 export const MODEL_FORMAT_VERSION = 2;
@@ -28,7 +29,13 @@ const sumShape = {
   intercept: z.number(),
   terms: z.array(
     z.discriminatedUnion('kind', [
-      z.object({ kind: z.literal('number'), ...termBase, coefficient: z.number(), fill: z.number() }),
+      z.object({
+        kind: z.literal('number'),
+        ...termBase,
+        coefficient: z.number(),
+        fill: z.number(),
+        range: numbers.length(2).optional().describe('A value beyond it counts as its nearer end.'),
+      }),
       z.object({ kind: z.literal('category'), ...termBase, coefficients: numbers, missing: z.number() }),
     ]),
   ),
@@ -49,6 +56,13 @@ const predictorSchema = z
 
 const featureBase = {
   name: z.string().min(1),
+  format: z
+    .enum(['datetime', 'text'])
+    .optional()
+    .describe(
+      "A time's number is its seconds since 1970, and a text's is its length. Encodings read more from both.",
+    ),
+  optional: z.boolean().optional().describe('Whether a row may leave it out. It then counts as missing.'),
   derivedFrom: z
     .array(z.string())
     .optional()
@@ -84,6 +98,12 @@ export const modelFileSchema = z
         ]),
       )
       .min(1),
+    encodings: z
+      .array(encodingSchema)
+      .optional()
+      .describe(
+        'Each computes further features from `features`. A predictor numbers those after `features`, in this order.',
+      ),
     notations: z
       .array(z.object({ column: z.string(), ...notationSchema.shape }))
       .optional()
@@ -174,8 +194,13 @@ function checkModel(file: ModelFile): void {
   for (const feature of features) {
     if (feature.kind === 'category') ensure(distinct(feature.levels), `${feature.name} repeats a level`);
   }
+  for (const { name, kind, format } of features)
+    ensure(format !== 'datetime' || kind === 'number', `${name} is a time, and so a number`);
+  for (const encoding of file.encodings ?? [])
+    ensure(fitsInputs(encoding, features), `a ${encoding.kind} encoding does not fit its inputs`);
   checkClasses(file);
-  for (const sum of predictorsOf(file).flatMap(sumsOf)) checkSum(sum, features);
+  const all = predictorFeatures(file);
+  for (const sum of predictorsOf(file).flatMap(sumsOf)) checkSum(sum, all);
 }
 
 /** Checks a model's shape and every index in it, so that scoring can trust them. */

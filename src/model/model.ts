@@ -1,3 +1,5 @@
+import { compileAttribution, compileEncodings, predictorFeatures } from '../ml/features/encodings';
+import type { Feature } from '../ml/frame';
 import { sumsOf } from '../ml/predictor';
 import { compileExplainer, type Explainer } from '../ml/scoring/explain';
 import { compileScorer, type Scorer } from '../ml/scoring/scorer';
@@ -38,21 +40,30 @@ export class Model {
   readonly decoder: Decoder;
   private readonly scorers: Scorer[];
   private readonly cells: unknown[];
+  /** The file's features, then those that its encodings compute. */
+  private readonly features: Feature[];
   private readonly values: Float64Array;
+  /** The part of `values` that the decoder fills. */
+  private readonly inputs: Float64Array;
+  private readonly encode: ReturnType<typeof compileEncodings>;
+  private readonly byInput: ReturnType<typeof compileAttribution>;
   private readonly explainers: Explainer[] = [];
 
   constructor(readonly file: ModelFile) {
     const { features } = file;
     this.decoder = new Decoder(features, requireRowRules(file.recipe));
-    this.scorers = predictorsOf(file).map((predictor) => compileScorer(features, predictor));
+    this.features = predictorFeatures(file);
+    this.encode = compileEncodings(file);
+    this.byInput = compileAttribution(file);
+    this.scorers = predictorsOf(file).map((predictor) => compileScorer(this.features, predictor));
     this.cells = this.decoder.names.map(() => undefined);
-    this.values = new Float64Array(features.length);
+    this.values = new Float64Array(this.features.length);
+    this.inputs = this.values.subarray(0, features.length);
   }
 
   /** Scores the rows from `start` up to `end`. A row that cannot be scored is reported to the notes. */
   score(read: RowReader, start: number, end: number, { notes, explain, observe }: ScoreOptions): Scores {
-    const { cells, values, scorers } = this;
-    const { features } = this.file;
+    const { cells, values, scorers, features } = this;
     const length = end - start;
     const columns = length >= BULK_ROWS ? features.map(() => new Float64Array(length)) : undefined;
     let results: Float64Array[] = columns ? [] : scorers.map(({ width }) => new Float64Array(length * width));
@@ -61,8 +72,10 @@ export class Model {
 
     for (let i = 0; i < length; i++) {
       read(start + i, cells);
-      if (this.decoder.decode(cells, values, start + i, notes)) observe?.(values);
-      else {
+      if (this.decoder.decode(cells, values, start + i, notes)) {
+        observe?.(this.inputs);
+        this.encode(values, this.decoder.resolved);
+      } else {
         (failed ??= new Set()).add(i);
         values.fill(NaN);
       }
@@ -84,7 +97,9 @@ export class Model {
       }
     }
     if (explained)
-      scored.contributions = explained.map((row, i) => this.explainerFor(scores[i]).explain(row));
+      scored.contributions = explained.map((row, i) =>
+        this.byInput(this.explainerFor(scores[i]).explain(row)),
+      );
     return scored;
   }
 
@@ -118,8 +133,8 @@ export class Model {
 
   /** Among several classes, the predicted one's sum is explained. */
   private explainerFor(score: number): Explainer {
-    const { features, predictor } = this.file;
+    const { predictor } = this.file;
     const index = predictor.perClass ? score || 0 : 0;
-    return (this.explainers[index] ??= compileExplainer(features, sumsOf(predictor)[index]));
+    return (this.explainers[index] ??= compileExplainer(this.features, sumsOf(predictor)[index]));
   }
 }

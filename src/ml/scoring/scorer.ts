@@ -15,8 +15,9 @@ export interface Scorer {
 }
 
 export function termValue(term: Term, x: number): number {
-  if (term.kind === 'number') return term.coefficient * (Number.isNaN(x) ? term.fill : x);
-  return Number.isNaN(x) ? term.missing : term.coefficients[x];
+  if (term.kind === 'category') return Number.isNaN(x) ? term.missing : term.coefficients[x];
+  const { coefficient, fill, range } = term;
+  return coefficient * (Number.isNaN(x) ? fill : range ? Math.min(Math.max(x, range[0]), range[1]) : x);
 }
 
 function compileSum(features: readonly Feature[], { intercept, terms, trees }: Sum) {

@@ -13,6 +13,8 @@ const MAX_STEP = 4;
 
 export interface BoostRequest extends TreeFitRequest {
   stopping?: StoppingRule;
+  /** Ends after this many rounds, on the schedule that `maxIter` rounds would have. */
+  rounds?: number;
 }
 
 export interface Boosted {
@@ -31,7 +33,7 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
   const objective = chooseObjective(examples, rows, hasClasses ? 'logistic' : 'squared');
   const { scale } = objective;
   const params = chooseBoostingParams(request, objective);
-  const [seed, maxIter] = [Number(params.seed), Number(params.maxIter)];
+  const [seed, maxIter] = [Number(params.seed), request.rounds ?? Number(params.maxIter)];
   const sampling = { rate: Number(params.subsamplingRate), replacement: false };
   const intercepts = objective.classShares?.map(Math.log) ?? [objective.centre + objective.initialScore];
   const stopping = request.stopping && new EarlyStopping(examples, request.stopping, intercepts);

@@ -1,4 +1,4 @@
-import { createRandom, type Random } from '../random';
+import { createRandom, shuffle } from '../random';
 
 /** The order in which a node tries the features. The first `due` have not had their turn on the way to it. */
 export interface Turns {
@@ -6,15 +6,6 @@ export interface Turns {
   due: number;
   /** Of this draw. Its children's follow from it, so that no draw depends on how deep other branches go. */
   seed: number;
-}
-
-function shuffled(features: number[], random: Random): number[] {
-  const order = [...features];
-  for (let i = order.length - 1; i > 0; i--) {
-    const pick = Math.floor(random() * (i + 1));
-    [order[i], order[pick]] = [order[pick], order[i]];
-  }
-  return order;
 }
 
 /**
@@ -25,5 +16,5 @@ export function drawTurns({ order, due }: Turns, used: number, seed: number): Tu
   const random = createRandom(seed);
   const waiting = order.slice(used, used < due ? due : order.length);
   const others = [...order.slice(0, used), ...order.slice(used + waiting.length)];
-  return { order: [...shuffled(waiting, random), ...shuffled(others, random)], due: waiting.length, seed };
+  return { order: [...shuffle(waiting, random), ...shuffle(others, random)], due: waiting.length, seed };
 }

@@ -1,6 +1,6 @@
-import { gather, type Examples, type Selection } from '../frame';
+import { gather, type Examples, type Labelled, type Selection } from '../frame';
 import type { Predictor } from '../predictor';
-import { uniformAt } from '../random';
+import { deriveSeed, uniformAt } from '../random';
 import { compileScorer } from '../scoring/scorer';
 import { tasks } from '../task';
 
@@ -12,7 +12,7 @@ export interface Split {
 }
 
 /** Deals the rows at random into parts of the given shares, exact to a row. Each class is dealt apart. */
-function dealRows(examples: Examples, rows: Selection, shares: number[], seed: number): Uint8Array {
+function dealRows(examples: Labelled, rows: Selection, shares: number[], seed: number): Uint8Array {
   const { task, labels, classCount = 2 } = examples;
   const { hasClasses } = tasks[task];
   const classOf = (row: number) => (hasClasses ? labels[row] : 0);
@@ -36,7 +36,7 @@ function dealRows(examples: Examples, rows: Selection, shares: number[], seed: n
 }
 
 /** As `dealRows`, but the rows of a group all go where the first of them does. */
-function deal(examples: Examples, rows: Selection, shares: number[], seed: number): Uint8Array {
+function deal(examples: Labelled, rows: Selection, shares: number[], seed: number): Uint8Array {
   const { groups } = examples;
   if (!groups) return dealRows(examples, rows, shares, seed);
   const places = new Int32Array(groups.length).fill(-1);
@@ -47,11 +47,29 @@ function deal(examples: Examples, rows: Selection, shares: number[], seed: numbe
 }
 
 /** The fold that holds each of the rows. */
-export function assignFolds(examples: Examples, rows: Selection, folds: number, seed: number): Uint8Array {
+function assignFolds(examples: Labelled, rows: Selection, folds: number, seed: number): Uint8Array {
   return deal(examples, rows, new Array<number>(folds).fill(1 / folds), seed);
 }
 
-function holdPart(rows: Selection, parts: Uint8Array, part: number): Split {
+export const FOLDS = 5;
+
+/**
+ * The folds that encodings and the automatic fit share. A fold that validates a fit then has encodings that come from
+ * the fit's own rows alone.
+ */
+export function standardFolds(examples: Labelled, rows: Selection, seed: number): Uint8Array {
+  return assignFolds(examples, rows, FOLDS, deriveSeed(seed, 301));
+}
+
+/** Up to `most` positions below `length`, one drawn from each equal stretch. */
+export function spreadSample(length: number, most: number): Selection {
+  const size = Math.min(length, most);
+  return new Uint32Array(size).map((_, i) =>
+    size === length ? i : Math.floor(((i + uniformAt(0, i)) * length) / size),
+  );
+}
+
+export function holdPart(rows: Selection, parts: Uint8Array, part: number): Split {
   let size = 0;
   for (let i = 0; i < rows.length; i++) if (parts[i] === part) size++;
   const held = new Uint32Array(new SharedArrayBuffer(4 * size));
@@ -93,4 +111,9 @@ export function predictRows(
     scores.set(scorer.score(frame), start * scorer.width);
   }
   return scores;
+}
+
+/** The same rows' sums, before the predictor's link. */
+export function predictSums(examples: Examples, rows: Selection, predictor: Predictor): Float64Array {
+  return predictRows(examples, rows, { ...predictor, link: 'identity' });
 }

@@ -4,6 +4,7 @@ import type { ModelFile } from '../model-file';
 import type { Feature } from '../../ml/frame';
 import { sumsOf, type Sum } from '../../ml/predictor';
 import { tasks } from '../../ml/task';
+import { predictorFeatures } from '../../ml/features/encodings';
 
 /** Users' text is quoted, so that it cannot pass for a line. */
 const show = (text: string): string => (/^[\w-]+$/.test(text) ? text : JSON.stringify(text));
@@ -11,7 +12,10 @@ const show = (text: string): string => (/^[\w-]+$/.test(text) ? text : JSON.stri
 function termLines(features: readonly Feature[], sum: Sum): string[] {
   return sum.terms.flatMap((term) => {
     const name = show(features[term.feature].name);
-    if (term.kind === 'number') return [`  ${name}: ${term.coefficient} (${term.fill} stands in if missing)`];
+    if (term.kind === 'number')
+      return [
+        `  ${name}: ${term.coefficient} (${term.fill} stands in if missing${term.range ? `; kept within ${term.range.join(' to ')}` : ''})`,
+      ];
     const levels = namedCoefficients(features, { ...sum, terms: [term] }).map(
       ({ level, coefficient }) => `  ${name} = ${JSON.stringify(level)}: ${coefficient}`,
     );
@@ -43,11 +47,14 @@ function meaningOfSum({ task, predictor, classes }: ModelFile, index: number): s
 
 /** Enough to work out a prediction by hand. */
 export function modelAsText(model: ModelFile): string {
-  const { features, predictor, floor } = model;
+  const { predictor, floor } = model;
+  const features = predictorFeatures(model);
   const heading = [
     `${show(model.algorithm)} for ${show(model.target)}`,
     predictor.link === 'softmax' && "A class's probability is in proportion to e to the power of its score",
     predictor.link === 'normalize' && "A class's probability is in proportion to its score",
+    model.encodings?.length &&
+      'Features with a colon in their names are computed by the encodings in the JSON export',
     floor !== undefined && `A prediction below ${floor} is raised to ${floor}`,
   ];
   const sums = sumsOf(predictor).map((sum, index) => sumAsText(features, sum, meaningOfSum(model, index)));

@@ -45,9 +45,9 @@ export function outputsOf(model: Model): OutputSpec[] {
 export function describeTensors(model: Model): { inputs: TensorMetadata[]; outputs: TensorMetadata[] } {
   const shape = [-1];
   return {
-    inputs: model.file.features.map(({ name, kind }) => ({
+    inputs: model.file.features.map(({ name, kind, format }) => ({
       name,
-      datatype: kind === 'number' ? 'FP64' : 'BYTES',
+      datatype: kind === 'number' && !format ? 'FP64' : 'BYTES',
       shape,
     })),
     outputs: outputsOf(model).map(({ name, datatype, width }) => ({

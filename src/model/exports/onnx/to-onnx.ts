@@ -4,35 +4,24 @@ import type { Task } from '../../../ml/task';
 import type { ModelFile } from '../../model-file';
 import { elementTypes, Graph } from './graph';
 import { treeAttributes } from './tree-attributes';
+import { predictorFeatures } from '../../../ml/features/encodings';
+import { featureColumns } from './feature-columns';
 
 const toDouble = { to: { integer: elementTypes.double } };
-
-/** A whole number is also found as "2.0", which is how pandas and Spark write it from a column of floats. */
-function levelCodes(graph: Graph, input: string, levels: string[]): string {
-  const codes = new Map([['', levels.length]]);
-  levels.forEach((level, code) => /^-?\d+$/.test(level) && codes.set(`${level}.0`, code));
-  levels.forEach((level, code) => codes.set(level, code));
-  return graph.apply('LabelEncoder', [input], {
-    keys_strings: { texts: [...codes.keys()] },
-    values_int64s: { integers: [...codes.values()] },
-    default_int64: { integer: levels.length },
-  });
-}
 
 /** Adds predictors to a graph, all reading one set of inputs. */
 class PredictorWriter {
   /** Per feature: its float64 values, or its int64 codes. */
   private readonly columns: string[];
+  private readonly features: readonly Feature[];
   private matrix?: string;
 
   constructor(
     private readonly graph: Graph,
-    private readonly features: readonly Feature[],
+    model: ModelFile,
   ) {
-    for (const { name, kind } of features) graph.input(name, kind === 'number' ? 'double' : 'string');
-    this.columns = features.map((feature) =>
-      feature.kind === 'number' ? feature.name : levelCodes(graph, feature.name, feature.levels),
-    );
+    this.features = predictorFeatures(model);
+    this.columns = featureColumns(graph, model);
   }
 
   /** Gives a vector, or for several classes a matrix of shape [rows, classes]. */
@@ -75,7 +64,9 @@ class PredictorWriter {
     }
     const present = graph.apply('Equal', [column, column]);
     const filled = graph.apply('Where', [present, column, graph.constant('double', [term.fill])]);
-    return graph.apply('Mul', [filled, graph.constant('double', [term.coefficient])]);
+    const [low, high] = term.range?.map((end) => graph.constant('double', [end])) ?? [];
+    const kept = term.range ? graph.apply('Min', [graph.apply('Max', [filled, low]), high]) : filled;
+    return graph.apply('Mul', [kept, graph.constant('double', [term.coefficient])]);
   }
 
   /** The operator compares and adds in float64, and rounds only its result to float32. */
@@ -117,7 +108,7 @@ const outputWriters: Record<Task, (graph: Graph, model: ModelFile, score: string
 /** The model as one ONNX file, with an input per feature and the outputs of `predict`. */
 export function toOnnx(model: ModelFile): Uint8Array {
   const graph = new Graph();
-  const writer = new PredictorWriter(graph, model.features);
+  const writer = new PredictorWriter(graph, model);
   const score = writer.write(model.predictor);
   outputWriters[model.task](graph, model, score);
   if (model.interval) {

@@ -1,0 +1,171 @@
+import {
+  classShares,
+  gather,
+  scoreWidth,
+  type Column,
+  type Examples,
+  type Labelled,
+  type Selection,
+} from '../frame';
+import { LEAF, mapSums, type Predictor } from '../predictor';
+import { FOLDS, standardFolds } from '../validation/partition';
+import { fitCalendar } from './calendar';
+import { chooseCombinations } from './combinations';
+import type { Fitted, InputColumn, Supervision } from './encoder';
+import { encodeRows, outputsOf, predictorFeatures, type Encoding } from './encodings';
+import { fitLevelStatistics } from './level-statistics';
+import { fitWords } from './words';
+import { meanOf } from '../metrics/evaluate';
+
+/** A search among the subsets of more levels than this finds one that fits noise. */
+export const MAX_PLAIN_LEVELS = 16;
+/** With fewer rows for each level, a coefficient for each fits noise. */
+const MIN_ROWS_PER_COEFFICIENT = 20;
+/** Among several classes, encodings follow this many of the commonest. */
+const MAX_TARGETS = 12;
+const MAX_TIMES_TO_PAIR = 4;
+
+/** An input, with what is known of its texts. */
+export interface Source extends InputColumn {
+  hasWords?: boolean;
+  /** Those of a column of numbers with units. */
+  units?: string[];
+}
+
+/** `linear` has a coefficient for every level, as its parameters promise. `default linear` is free to do better. */
+export type Learner = 'trees' | 'linear' | 'default linear';
+
+export interface Engineered {
+  encodings: Encoding[];
+  /** What the learner sees. The encoded columns are filled only in the training rows. */
+  examples: Examples;
+  /** The place of each of those features among the model's predictor features. */
+  positions: number[];
+}
+
+function supervise(labelled: Labelled, rows: Selection, seed: number): Supervision {
+  const labels = gather(labelled.labels, rows);
+  const folds = { rows, folds: standardFolds(labelled, rows, seed), foldCount: FOLDS };
+  if (scoreWidth(labelled) === 1) {
+    // Centred, so that a rounded mean keeps its digits where a target varies little for its size.
+    const mean = meanOf(labels);
+    return { ...folds, targets: [labels.map((label) => label - mean)] };
+  }
+  const shares = classShares(labelled, rows);
+  const commonest = [...shares.keys()].sort((a, b) => shares[b] - shares[a]).slice(0, MAX_TARGETS);
+  return { ...folds, targets: commonest.map((k) => labels.map((label) => Number(label === k))) };
+}
+
+function isCrowded({ input }: Source, rows: number, learner: Learner): boolean {
+  if (input.kind !== 'category' || input.levels.length <= MAX_PLAIN_LEVELS || learner === 'linear')
+    return false;
+  return learner === 'trees' || rows < MIN_ROWS_PER_COEFFICIENT * input.levels.length;
+}
+
+function fitEncodings(
+  sources: Source[],
+  crowded: number[],
+  labelled: Labelled,
+  request: EngineerRequest,
+): Fitted<Encoding>[] {
+  const { rows, seed, learner } = request;
+  let known: Supervision | undefined;
+  const supervision = (): Supervision => (known ??= supervise(labelled, rows, seed));
+  const where = (test: (source: Source) => unknown): number[] =>
+    [...sources.keys()].filter((i) => test(sources[i]));
+  const times = where(({ input }) => input.format === 'datetime');
+  const paired = learner === 'trees' ? times.slice(0, MAX_TIMES_TO_PAIR) : [];
+  const categories = where(({ input }) => input.kind === 'category');
+  const combinations =
+    learner === 'trees' && crowded.length > 0
+      ? chooseCombinations(categories, crowded, sources, supervision())
+      : [];
+  const plain: Encoding[] = [
+    ...times
+      .map((i) => fitCalendar(i, sources[i], rows, learner !== 'trees'))
+      .filter(({ parts }) => parts.length > 0),
+    ...paired.flatMap((from, i) =>
+      paired.slice(i + 1).map((to): Encoding => ({ kind: 'elapsed', inputs: [from, to] })),
+    ),
+    ...where(({ units }) => units).map((i): Encoding => ({
+      kind: 'quantity',
+      inputs: [i],
+      units: sources[i].units!,
+    })),
+  ];
+  return [
+    ...plain.map((encoding) => ({ encoding })),
+    ...where(({ hasWords }) => hasWords).map((i) => fitWords(i, sources[i], supervision())),
+    ...[...crowded.map((i) => [i]), ...combinations].map((inputs) =>
+      fitLevelStatistics(inputs, sources, supervision()),
+    ),
+  ];
+}
+
+/** An encoding's outputs as columns of the whole dataset. */
+function trainingColumns(
+  { encoding, outOfFold = [] }: Fitted<Encoding>,
+  sources: Source[],
+  rows: Selection,
+): Column[] {
+  const count = outputsOf(
+    encoding,
+    sources.map(({ input }) => input),
+  ).length;
+  const own = { ...encoding, inputs: encoding.inputs.map((_, i) => i) };
+  const ownSources = encoding.inputs.map((input) => sources[input]);
+  const encoded =
+    outOfFold.length < count ? encodeRows(ownSources, [own], rows).columns.slice(ownSources.length) : [];
+  return Array.from({ length: count }, (_, output) => {
+    const values = outOfFold[output] ?? encoded[output];
+    const Kind = values.every((x) => Object.is(Math.fround(x), x)) ? Float32Array : Float64Array;
+    const column = new Kind(
+      new SharedArrayBuffer(Kind.BYTES_PER_ELEMENT * sources[0].values.length) as never,
+    );
+    for (let i = 0; i < rows.length; i++) column[rows[i]] = values[i];
+    return column;
+  });
+}
+
+export interface EngineerRequest {
+  /** The training rows. No other row influences an encoding. */
+  rows: Selection;
+  seed: number;
+  learner: Learner;
+}
+
+/** Decides what the learner sees of each input, and fits the encodings that compute it. */
+export function engineerFeatures(
+  sources: Source[],
+  labelled: Labelled,
+  request: EngineerRequest,
+): Engineered {
+  const { rows, learner } = request;
+  const crowded = [...sources.keys()].filter((i) => isCrowded(sources[i], rows.length, learner));
+  const fitted = fitEncodings(sources, crowded, labelled, request);
+  const encodings = fitted.map(({ encoding }) => encoding);
+  const features = predictorFeatures({ features: sources.map(({ input }) => input), encodings });
+  const columns = [
+    ...sources.map(({ values }) => values),
+    ...fitted.flatMap((each) => trainingColumns(each, sources, rows)),
+  ];
+  const positions = [...features.keys()].filter((f) => !crowded.includes(f));
+  const examples = {
+    ...labelled,
+    features: positions.map((f) => features[f]),
+    columns: positions.map((f) => columns[f]),
+  };
+  return { encodings, examples, positions };
+}
+
+/** A predictor that was fitted on engineered examples, with its features numbered as the model numbers them. */
+export function renumberFeatures(predictor: Predictor, positions: readonly number[]): Predictor {
+  return mapSums(predictor, ({ intercept, terms, trees }) => ({
+    intercept,
+    terms: terms.map((term) => ({ ...term, feature: positions[term.feature] })),
+    trees: trees.map((tree) => ({
+      ...tree,
+      feature: tree.feature.map((f) => (f === LEAF ? LEAF : positions[f])),
+    })),
+  }));
+}

@@ -1,0 +1,42 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Examples } from '../frame';
+import { withHelpers } from './helpers';
+
+export interface Batch<Input, Result> {
+  /** The module under `ml/` that exports `task`. */
+  path: string;
+  task: (input: Input) => Promise<Result>;
+  count: number;
+  /** `threads` is the task's share of them. Only an input for this thread may hold functions. */
+  inputAt: (index: number, threads: number, isHere: boolean) => Input;
+  onDone?: () => Promise<void>;
+}
+
+/** Runs a batch of tasks on these examples, one a thread at a time, and gives their results in order. */
+export async function runSideBySide<Input, Result>(
+  { path, task, count, inputAt, onDone }: Batch<Input, Result>,
+  examples: Examples,
+  allThreads: number,
+): Promise<Result[]> {
+  if (count === 0) return [];
+  const lanes = Math.min(allThreads, count);
+  const threads = Math.floor(allThreads / lanes);
+  const results = new Array<Result>(count);
+  let next = 0;
+  async function work(run: (index: number) => Promise<Result>): Promise<void> {
+    while (next < count) {
+      const index = next++;
+      results[index] = await run(index);
+      await onDone?.();
+    }
+  }
+  await withHelpers(lanes - 1, examples, async (helpers) => {
+    // This thread waits a turn, so that the helpers get their tasks first.
+    const here = (index: number) => setImmediate().then(() => task(inputAt(index, threads, true)));
+    const others = helpers.map(
+      (helper) => (index: number) => helper.run(path, task, inputAt(index, threads, false)),
+    );
+    await Promise.all([here, ...others].map(work)).finally(() => (next = count));
+  });
+  return results;
+}
