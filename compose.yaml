@@ -22,7 +22,6 @@ x-cluster: &cluster
     <<: *environment
     TIPJAR_CONTAINER: tipjar-cluster
     REDIS_URL: redis://redis:6379
-  deploy: { replicas: 2 }
 
 services:
   tipjar:
@@ -43,13 +42,19 @@ services:
     restart: unless-stopped
     volumes: ['azurite:/data']
 
-  replica:
+  # One service each: replicas of one service that share a range of host ports can fail with "port is already allocated".
+  replica-1:
     <<: *cluster
-    ports: ['127.0.0.1:3001-3002:3000']
+    ports: ['127.0.0.1:3001:3000']
+
+  replica-2:
+    <<: *cluster
+    ports: ['127.0.0.1:3002:3000']
 
   worker:
     <<: *cluster
     command: worker
+    deploy: { replicas: 2 }
     healthcheck: { disable: true }
 
   redis:

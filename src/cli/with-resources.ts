@@ -17,6 +17,7 @@ export async function withResources(
   const storage = await openStorage(settings, { onError: () => instruments.storageErrors.inc() });
   try {
     const { store, connection } = storage;
+    for (const warning of storage.warnings) log.error(warning);
     const entry = builtFile('jobs', 'job-process.js');
     const queue = await openQueue({
       settings,

@@ -12,6 +12,7 @@ export const errorKinds = [
   'busy',
   'unavailable',
   'corrupt',
+  'disk-full',
   'internal',
 ] as const;
 export type ErrorKind = (typeof errorKinds)[number];
@@ -64,6 +65,21 @@ export class Busy extends errorOfKind('busy') {}
 export class Unavailable extends errorOfKind('unavailable') {}
 /** Something stored fails its checksum or its schema. */
 export class Corrupt extends errorOfKind('corrupt') {}
+
+/** The same request will work once space has been freed. */
+export class DiskFull extends errorOfKind('disk-full') {
+  constructor() {
+    super(
+      "The disk that holds tipjar's data folder is full. Nothing that was stored is lost. Delete datasets, models or scorings that you no longer need, or free space on that disk, and try again.",
+    );
+  }
+}
+
+/** Recognises a full disk in an error of Node's or of DuckDB's. */
+export function asDiskFull(error: unknown): DiskFull | undefined {
+  const isFull = /^(ENOSPC|EDQUOT):|: (No space left on device|Disk quota exceeded)/.test(messageOf(error));
+  return isFull ? new DiskFull() : undefined;
+}
 
 /** For `catch`, where one damaged thing must not take the others down. */
 export function undefinedIfCorrupt(error: unknown): undefined {

@@ -47,6 +47,7 @@ function readLimits(read: Reader) {
     levels: read('TIPJAR_MAX_LEVELS', whole(2, 65_000).default(10_000)),
     modelBytes: read('TIPJAR_MAX_MODEL', bytes.default(256 * MiB)),
     modelCacheBytes: read('TIPJAR_MODEL_CACHE', bytes.default(512 * MiB)),
+    datasetCacheBytes: read('TIPJAR_DATASET_CACHE', bytes.optional()),
     gridSize: read('TIPJAR_MAX_GRID', whole(1).default(500)),
     queuedJobs: read('TIPJAR_MAX_QUEUED_JOBS', whole(1).default(100)),
     requestsPerSecond: read('TIPJAR_MAX_REQUESTS_PER_SECOND', whole(1).default(100_000)),

@@ -60,7 +60,7 @@ async function find(store: BlobStore, path: string, maxFiles: number): Promise<B
   const base = path.replace(/\/+$/, '');
   const folder = base && `${base}/`;
   for await (const entry of store.list(path)) {
-    // An account with a hierarchical namespace lists each folder as an empty blob.
+    // Hadoop marks a folder with an empty blob of its name.
     if (entry.name === path && entry.bytes > 0) return [entry];
     break;
   }

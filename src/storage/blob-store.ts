@@ -1,9 +1,9 @@
-import type { BlobItem, BlobServiceClient, BlockBlobClient, ContainerClient } from '@azure/storage-blob';
 import { createHash, randomUUID, type Hash } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
 import { readFile, rm, stat } from 'node:fs/promises';
 import { addAbortSignal, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import type { BlobItem, BlobServiceClient, BlockBlobClient, ContainerClient } from '@azure/storage-blob';
 import { Corrupt, InvalidInput, NotFound, quote } from '../common/errors';
 import { download } from './download';
 import { codeOf, orUndefinedOn, type OutageGuard } from './outage-guard';
@@ -54,7 +54,7 @@ export class BlobStore {
   async ensureContainer(): Promise<void> {
     await this.guard.run(async (abortSignal) => {
       try {
-        await this.guard.probe();
+        await this.blob('ping').getProperties({ abortSignal }).catch(orUndefinedOn('BlobNotFound'));
       } catch (error) {
         if (codeOf(error) !== 'ContainerNotFound') throw error;
         await this.container.createIfNotExists({ abortSignal });
@@ -64,6 +64,14 @@ export class BlobStore {
 
   async exists(name: string): Promise<boolean> {
     return this.guard.runBrief((abortSignal) => this.blob(name).exists({ abortSignal }));
+  }
+
+  /** Undefined if there is no such blob. */
+  async etagOf(name: string): Promise<string | undefined> {
+    const found = await this.guard.runBrief((abortSignal) =>
+      this.blob(name).getProperties({ abortSignal }).catch(orUndefinedOn('BlobNotFound')),
+    );
+    return found?.etag;
   }
 
   async read(name: string): Promise<{ body: Buffer; etag: string } | undefined> {
@@ -111,6 +119,23 @@ export class BlobStore {
       // The SDK's retry may have collided with its own first attempt, whose reply was lost.
       const current = await blob.getProperties({ abortSignal }).catch(orUndefinedOn('BlobNotFound'));
       return current?.metadata?.writer === writer ? current.etag : undefined;
+    });
+  }
+
+  /** For a small blob whose last writer wins. */
+  async overwrite(name: string, body: string): Promise<void> {
+    await this.guard.runBrief((abortSignal) =>
+      this.blob(name).upload(body, Buffer.byteLength(body), { abortSignal }),
+    );
+  }
+
+  /** Changes an append blob's ETag without overwriting it. It is made anew if it is missing, or with `restart`. */
+  async appendByte(name: string, { restart = false } = {}): Promise<void> {
+    const blob = this.blob(name).getAppendBlobClient();
+    await this.guard.runBrief(async (abortSignal) => {
+      const appended =
+        !restart && (await blob.appendBlock('.', 1, { abortSignal }).catch(orUndefinedOn('BlobNotFound')));
+      if (!appended) await blob.create({ abortSignal });
     });
   }
 
@@ -170,20 +195,21 @@ export class BlobStore {
   /** In ascending order of name. */
   async *list(prefix: string, { startAfter = '' }: { startAfter?: string } = {}): AsyncIterable<BlobEntry> {
     const pages = this.pages((abortSignal, continuationToken) =>
-      this.container.listBlobsFlat({ prefix, abortSignal }).byPage({ continuationToken }),
+      this.container
+        .listBlobsFlat({ prefix, abortSignal, includeMetadata: true })
+        .byPage({ continuationToken }),
     );
     for await (const page of pages) {
-      yield* page.segment.blobItems.filter(({ name }) => name > startAfter).map(toEntry);
+      yield* page.segment.blobItems.filter((item) => item.name > startAfter && !isFolder(item)).map(toEntry);
     }
   }
 
-  /** The names of the folders directly under `prefix`: `a` and `b` for `models/a/1` and `models/b/2`. */
+  /** The folders directly under `prefix` that hold a blob: `a` and `b` for `models/a/1` and `models/b/2`. */
   async *listFolders(prefix: string): AsyncIterable<string> {
-    const pages = this.pages((abortSignal, continuationToken) =>
-      this.container.listBlobsByHierarchy('/', { prefix, abortSignal }).byPage({ continuationToken }),
-    );
-    for await (const page of pages) {
-      yield* (page.segment.blobPrefixes ?? []).map(({ name }) => name.slice(prefix.length, -1));
+    let last: string | undefined;
+    for await (const { name } of this.list(prefix)) {
+      const [folder, ...rest] = name.slice(prefix.length).split('/');
+      if (rest.length > 0 && folder !== last) yield (last = folder);
     }
   }
 
@@ -214,6 +240,14 @@ export class BlobStore {
     }
     return this.container.getBlockBlobClient(name);
   }
+}
+
+/** An account with a hierarchical namespace lists each folder as an empty blob, and keeps it after its last file. */
+function isFolder({ metadata, properties }: BlobItem): boolean {
+  return (
+    metadata?.hdi_isfolder === 'true' ||
+    (properties as { ResourceType?: string }).ResourceType === 'directory'
+  );
 }
 
 function toEntry({ name, properties }: BlobItem): BlobEntry {

@@ -1,7 +1,10 @@
-import { BlobServiceClient, type StoragePipelineOptions } from '@azure/storage-blob';
+import type { TokenCredential } from '@azure/identity';
+import { BlobServiceClient } from '@azure/storage-blob';
 import { InvalidInput, type TipjarError } from '../common/errors';
 import { BlobStore } from './blob-store';
+import { CredentialWithDeadline } from './credential';
 import { orUndefinedOn, OutageGuard } from './outage-guard';
+import { useRetryPolicy } from './retry-policy';
 
 /** Plain JSON, so that it can be handed to a child process. It holds secrets: never log it. */
 export type StorageConnection = { container: string; embedded: boolean } & (
@@ -10,45 +13,48 @@ export type StorageConnection = { container: string; embedded: boolean } & (
 
 export interface StoreOptions {
   timeoutSeconds: number;
+  /** Attempts at a request whose connection is refused or dropped. */
   tries: number;
   onError?: (error: TipjarError) => void;
+  /** For an account's URL with no signature. By default Azure's default chain. */
+  credential?: TokenCredential;
 }
 
 /** Nobody is waiting on a job's every call, so it rides out a restart of storage. */
 const patient: StoreOptions = { timeoutSeconds: 60, tries: 12 };
 
+/** It ends before the guard's deadline for a small call, so that the caller learns what storage said. */
+const BACK_OFF_TIMEOUTS = 2.5;
+const MAX_BACK_OFF_MS = 60_000;
+
 export function connectStore(connection: StorageConnection, options = patient): BlobStore {
   if (connection.embedded) keepLoopbackOffProxy();
-  const service = connectService(connection, {
-    retryOptions: { maxTries: options.tries, retryDelayInMs: 100, maxRetryDelayInMs: 4000 },
-  });
-  const absent = service.getContainerClient(connection.container).getBlobClient('ping');
+  const { timeoutSeconds, tries, onError, credential = new CredentialWithDeadline() } = options;
+  const connect = (backOffMs: number): BlobServiceClient =>
+    useRetryPolicy(connectService(connection, credential), { tries, backOffMs });
+  // The probe only asks whether storage answers at all, so it does not wait for a busy one.
+  const absent = connect(0).getContainerClient(connection.container).getBlobClient('ping');
   const guard = new OutageGuard(
     (abortSignal) => absent.getProperties({ abortSignal }).catch(orUndefinedOn('BlobNotFound')),
-    options.timeoutSeconds,
-    options.onError,
+    timeoutSeconds,
+    onError,
   );
+  const service = connect(Math.min(MAX_BACK_OFF_MS, 1000 * BACK_OFF_TIMEOUTS * timeoutSeconds));
   return new BlobStore(service, connection.container, guard);
 }
 
-function connectService(connection: StorageConnection, options: StoragePipelineOptions): BlobServiceClient {
+function connectService(connection: StorageConnection, credential: TokenCredential): BlobServiceClient {
   if ('accountUrl' in connection) {
     const signed = new URL(connection.accountUrl).searchParams.has('sig');
-    return new BlobServiceClient(connection.accountUrl, signed ? undefined : defaultCredential(), options);
+    return new BlobServiceClient(connection.accountUrl, signed ? undefined : credential);
   }
   try {
-    return BlobServiceClient.fromConnectionString(connection.connectionString, options);
+    return BlobServiceClient.fromConnectionString(connection.connectionString);
   } catch {
     throw new InvalidInput(
       'AZURE_STORAGE_CONNECTION_STRING is not a connection string. Copy it whole from the account\'s "Access keys".',
     );
   }
-}
-
-/** `@azure/identity` is slow to load, so only those who use it load it. */
-function defaultCredential() {
-  const credential = import('@azure/identity').then((identity) => new identity.DefaultAzureCredential());
-  return { getToken: async (scopes: string | string[]) => (await credential).getToken(scopes) };
 }
 
 /** The SDK sends even 127.0.0.1 through `HTTP_PROXY`, and takes exceptions only from the environment. */

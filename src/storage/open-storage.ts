@@ -4,6 +4,7 @@ import type { Settings } from '../common/settings';
 import type { BlobStore } from './blob-store';
 import { connectStore, type StorageConnection } from './connect-store';
 import { EmbeddedAzurite } from './embedded/embedded-azurite';
+import { findMissingPermissions } from './permissions';
 
 export { connectStore, type StorageConnection };
 
@@ -11,6 +12,8 @@ export interface Storage {
   store: BlobStore;
   embedded: boolean;
   connection: StorageConnection;
+  /** The permissions that the credential lacks. */
+  warnings: string[];
   close(): Promise<void>;
 }
 
@@ -29,12 +32,14 @@ export async function openStorage(
       : { connectionString: await azurite.start(), container, embedded: true };
     // Storage may be starting beside us, and a first token takes seconds to get.
     await connectStore(connection, { timeoutSeconds: 30, tries: 7 }).ensureContainer();
-    const store = connectStore(connection, {
-      timeoutSeconds: settings.storageTimeoutSeconds,
-      tries: 3,
-      onError,
-    });
-    return { store, embedded: connection.embedded, connection, close };
+    const timeoutSeconds = settings.storageTimeoutSeconds;
+    // The embedded store is a child process, which is restarted if it dies. When it is slow, the machine is busy.
+    const patience = connection.embedded
+      ? { timeoutSeconds: Math.max(60, timeoutSeconds), tries: 8 }
+      : { timeoutSeconds, tries: 3 };
+    const store = connectStore(connection, { ...patience, onError });
+    const warnings = connection.embedded ? [] : await findMissingPermissions(connectStore(connection));
+    return { store, embedded: connection.embedded, connection, warnings, close };
   } catch (error) {
     await close();
     throw error;

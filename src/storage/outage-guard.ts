@@ -1,4 +1,6 @@
-import { InvalidInput, TipjarError, Unavailable } from '../common/errors';
+import { DiskFull, InvalidInput, TipjarError, Unavailable } from '../common/errors';
+import { SignInFailed } from './credential';
+import { isRoutingError } from './retry-policy';
 
 interface SdkError {
   name?: string;
@@ -39,12 +41,19 @@ function explain(error: unknown): unknown {
   const { name, statusCode = 0 } = error as SdkError;
   const code = /^\w+$/.exec(codeOf(error) ?? '')?.[0] ?? name ?? 'unknown';
   if (error instanceof TipjarError || (name !== 'RestError' && localFileErrors.includes(code))) return error;
+  if (statusCode === 507) return new DiskFull();
   if (statusCode === 400) return new InvalidInput(`Blob storage refused a name or a value (${code}).`);
   if (statusCode > 400 && statusCode < 500 && statusCode !== 408 && statusCode !== 429) {
     return new StorageRefusal(code);
   }
+  if (code === 'ServerBusy' || code === 'OperationTimedOut')
+    return new Unavailable(`Blob storage is too busy (${code}). Try again shortly.`);
   return new Unavailable(`Blob storage cannot be reached (${code}). Try again shortly.`);
 }
+
+/** Any answer shows that storage is there. A failure to sign in or to route is for the call itself to report or retry. */
+const isSilence = (error: SdkError): boolean =>
+  error.statusCode === undefined && !isRoutingError(error) && !(error instanceof SignInFailed);
 
 /**
  * Turns storage's failures into `Unavailable`. A transfer may rightly take minutes, so it has no
@@ -71,13 +80,14 @@ export class OutageGuard {
     giveUp = new AbortController(),
   ): Promise<Result> {
     const watch = this.everyTicks(ticksBeforeProbe, () => {
-      this.probe().catch((error: SdkError) => error.statusCode === undefined && giveUp.abort());
+      this.probe().catch((error: SdkError) => isSilence(error) && giveUp.abort());
     });
     try {
       return await call(giveUp.signal);
     } catch (error) {
       const explained =
-        giveUp.signal.aborted || (error as SdkError).name === 'AbortError'
+        !(error instanceof SignInFailed) &&
+        (giveUp.signal.aborted || (error as SdkError).name === 'AbortError')
           ? new Unavailable(`Blob storage did not answer within ${this.timeoutSeconds} s. Try again shortly.`)
           : explain(error);
       if (explained instanceof Unavailable) this.onError?.(explained);

@@ -5,15 +5,23 @@ import { freePort } from '../support/service-process';
 /** A real `redis-server` that saves nothing, so that it is empty after every start. */
 export class TestRedis {
   private child?: ChildProcess;
-  private port = 0;
+  port = 0;
 
   get url(): string {
     return `redis://127.0.0.1:${this.port}`;
   }
 
-  async start(): Promise<void> {
+  async start(options: string[] = []): Promise<void> {
     this.port ||= await freePort();
-    const child = spawn('redis-server', ['--bind', '127.0.0.1', '--port', `${this.port}`, '--save', '']);
+    const child = spawn('redis-server', [
+      '--bind',
+      '127.0.0.1',
+      '--port',
+      `${this.port}`,
+      '--save',
+      '',
+      ...options,
+    ]);
     this.child = child;
     await new Promise((resolve, reject) => {
       child.on('error', () => reject(new Error('These tests need redis-server on the PATH.')));

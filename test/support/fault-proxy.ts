@@ -8,8 +8,18 @@ import { setTimeout as sleep } from 'node:timers/promises';
  * - `empty-page`: a listing starts with a page that has a marker and no names.
  * - `cut-body`: the connection drops half-way through the answer's body.
  * - `refuse`, `hang`, `{ delayMs }`: the connection is dropped, never answered, or answered late.
+ * - `{ status, code }`: the answer is that error.
+ * - `{ folders }`: a listing also has these folders, as an account with a hierarchical namespace shows them.
  */
-export type Fault = 'lose-reply' | 'empty-page' | 'cut-body' | 'refuse' | 'hang' | { delayMs: number };
+export type Fault =
+  | 'lose-reply'
+  | 'empty-page'
+  | 'cut-body'
+  | 'refuse'
+  | 'hang'
+  | { delayMs: number }
+  | { status: number; code: string }
+  | { folders: string[] };
 
 interface Rule {
   fault: Fault;
@@ -34,10 +44,36 @@ export interface FaultProxy {
 const marker = '!';
 const emptyPage = `<?xml version="1.0" encoding="utf-8"?><EnumerationResults ServiceEndpoint="" ContainerName=""><Blobs/><NextMarker>${marker}</NextMarker></EnumerationResults>`;
 
+function withFolders(listing: string, query: URLSearchParams, folders: string[]): string {
+  const prefix = query.get('prefix') ?? '';
+  const metadata = query.get('include')?.includes('metadata')
+    ? '<Metadata><hdi_isfolder>true</hdi_isfolder></Metadata>'
+    : '';
+  const properties = `<Properties><Last-Modified>${new Date().toUTCString()}</Last-Modified><Etag>0x1</Etag><Content-Length>0</Content-Length></Properties>`;
+  const entries = folders
+    .filter((name) => name.startsWith(prefix))
+    .map((name) =>
+      query.has('delimiter')
+        ? `<BlobPrefix><Name>${name}/</Name></BlobPrefix>`
+        : `<Blob><Name>${name}</Name>${properties}${metadata}</Blob>`,
+    );
+  return listing.replace('<Blobs/>', '<Blobs></Blobs>').replace('<Blobs>', `<Blobs>${entries.join('')}`);
+}
+
 function forward(incoming: IncomingMessage, outgoing: ServerResponse, port: number, fault?: Fault): void {
   const { method, url: path, headers } = incoming;
   const upstream = request({ host: '127.0.0.1', port, method, path, headers }, (answer) => {
     if (fault === 'lose-reply') return void answer.resume().on('end', () => outgoing.destroy());
+    if (typeof fault === 'object' && 'folders' in fault) {
+      const query = new URLSearchParams(path!.split('?')[1]);
+      return void answer
+        .toArray()
+        .then((chunks) =>
+          outgoing
+            .setHeader('content-type', 'application/xml')
+            .end(withFolders(Buffer.concat(chunks).toString(), query, fault.folders)),
+        );
+    }
     outgoing.writeHead(answer.statusCode!, answer.headers);
     answer.on('error', () => outgoing.destroy());
     if (fault !== 'cut-body') return void answer.pipe(outgoing);
@@ -70,8 +106,11 @@ export async function startFaultProxy(connectionString: string): Promise<FaultPr
     const line = `${incoming.method} ${decodeURIComponent(incoming.url!)}`;
     requests.push(line);
     const fault = faultFor(line);
-    if (typeof fault === 'object') await sleep(fault.delayMs);
-    if (fault === 'refuse') outgoing.destroy();
+    if (typeof fault === 'object' && 'delayMs' in fault) await sleep(fault.delayMs);
+    if (typeof fault === 'object' && 'status' in fault) {
+      incoming.resume();
+      outgoing.writeHead(fault.status, { 'x-ms-error-code': fault.code }).end();
+    } else if (fault === 'refuse') outgoing.destroy();
     else if (fault === 'empty-page') outgoing.setHeader('content-type', 'application/xml').end(emptyPage);
     else if (fault !== 'hang') forward(incoming, outgoing, Number(port), fault);
   });

@@ -3,7 +3,7 @@ import { Catch, HttpException, Inject, type ArgumentsHost, type ExceptionFilter 
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import { z } from 'zod';
-import { messageOf, TipjarError, type ErrorKind, type FieldError } from '../../common/errors';
+import { asDiskFull, messageOf, TipjarError, type ErrorKind, type FieldError } from '../../common/errors';
 import { LOGGER } from '../core/tokens';
 
 const statuses = {
@@ -20,6 +20,7 @@ const statuses = {
   internal: 500,
   unavailable: 503,
   corrupt: 503,
+  'disk-full': 507,
 } as const satisfies Record<ErrorKind, number>;
 
 export type ErrorStatus = (typeof statuses)[ErrorKind];
@@ -37,6 +38,7 @@ export const errorStatuses: Record<ErrorStatus, string> = {
   429: 'Too many requests or queued jobs; see `Retry-After`.',
   500: 'The job crashed.',
   503: 'Storage cannot be reached, or something stored is damaged.',
+  507: 'The disk is full.',
 };
 
 export const problemSchema = z
@@ -72,7 +74,8 @@ function problemOf(status: number, detail: string, kind?: string, errors?: Field
 }
 
 function classify(error: unknown, request: FastifyRequest): Problem | undefined {
-  if (error instanceof TipjarError) return toProblem(error);
+  const known = error instanceof TipjarError ? error : asDiskFull(error);
+  if (known) return toProblem(known);
   const status =
     error instanceof HttpException ? error.getStatus() : (error as { statusCode?: number }).statusCode;
   if (status === 404) {

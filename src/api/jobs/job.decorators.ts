@@ -22,7 +22,7 @@ export function StartsJob(name: string, result: z.ZodType): MethodDecorator {
     }),
     ApiOkResponse({ description: 'With `wait=true`: the job has succeeded.', schema, headers }),
     ApiAcceptedResponse({ description: 'The job has been accepted.', schema, headers }),
-    ApiProblems(404, 409, 413, 415, 422, 500),
+    ApiProblems(404, 409, 413, 415, 422, 500, 507),
   );
 }
 

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import { createReadStream, createWriteStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import { InvalidInput, messageOf, quote, TipjarError, TooLarge } from '../../common/errors';
@@ -22,6 +23,9 @@ const MAX_REFERENCE_BYTES = 4 * 2 ** 20;
 const referenceStart = /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"(blobs|dataset)"\s*:/;
 /** A form's generic field names, which say nothing about the file. */
 const plainFields = ['file', 'files', 'file[]', 'files[]', 'data'];
+
+/** What a browser and Swagger UI send for a field in which no file was chosen. */
+const placeholders = ['', 'string'];
 
 /** Streams a raw or multipart body into `folder`, under names of our own. */
 export async function receiveUpload(request: RequestBody, folder: string, limits: Limits): Promise<Upload> {
@@ -71,32 +75,36 @@ async function receiveParts(
     limits: { files: limits.files },
   });
   const files: JobFile[] = [];
-  const streams: Readable[] = [];
   const writes: Promise<unknown>[] = [];
   const failure = new AbortController();
+  const fail = (error: unknown): void => failure.abort(error);
+  setMaxListeners(0, failure.signal);
   parser.on('file', (field, stream, filename) => {
     // A browser sends a file chooser that was left empty as a file with no name.
-    if (filename === '') return void stream.resume();
+    if (filename === '' || failure.signal.aborted) return void stream.on('error', () => {}).resume();
     const path = join(folder, String(files.length));
     files.push({ path, name: filename ?? field, role: plainFields.includes(field) ? undefined : field });
-    streams.push(stream);
-    writes.push(pipeline(stream, createWriteStream(path)).catch((error: unknown) => failure.abort(error)));
+    const file = createWriteStream(path, { signal: failure.signal }).on('error', fail);
+    writes.push(new Promise<void>((resolve) => stream.on('error', fail).pipe(file).on('close', resolve)));
   });
   parser.on('field', (field, value) => {
-    if (value === '') return;
-    failure.abort(
+    if (placeholders.includes(value)) return;
+    fail(
       new InvalidInput(
         `The form field ${quote(field)} is not a file. Options go in the query string; in curl, a file is -F file=@PATH.`,
       ),
     );
   });
   parser.on('filesLimit', () =>
-    failure.abort(new TooLarge(`The upload has more than ${limits.files} files (TIPJAR_MAX_FILES).`)),
+    fail(new TooLarge(`The upload has more than ${limits.files} files (TIPJAR_MAX_FILES).`)),
   );
-  await pipeline(body, parser, { signal: failure.signal }).catch((error: unknown) => {
-    failure.abort(error);
-    for (const stream of streams) stream.destroy();
+  // A parser that is destroyed while it waits for a file's reader never ends, so a failure does not wait for it.
+  const source = Readable.from(body);
+  await new Promise((resolve) => {
+    failure.signal.addEventListener('abort', resolve);
+    pipeline(source, parser).then(resolve, fail);
   });
+  if (failure.signal.aborted) source.destroy();
   await Promise.all(writes);
   failure.signal.throwIfAborted();
   if (files.length === 0) throw new InvalidInput('The form has no file. Choose one; in curl, -F file=@PATH.');

@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
 import type { Logger } from 'pino';
-import { messageOf, undefinedIfCorrupt } from '../../common/errors';
+import { Corrupt, messageOf, undefinedIfCorrupt } from '../../common/errors';
 import type { Settings } from '../../common/settings';
 import { versionsOf, type Target } from '../../registry/models/alias-book';
 import { findTarget, requireTarget, type ModelIndex } from '../../registry/models/model-index';
 import { Registry } from '../../registry/models/registry';
+import { RegistryChanges } from '../../registry/models/registry-changes';
+import { BlobStore } from '../../storage/blob-store';
 import { LOGGER, SETTINGS } from '../core/tokens';
 import { Agreement } from './agreement';
 import { DamagedParts } from './damaged-parts';
@@ -15,6 +17,7 @@ import { cacheKey, VersionCache } from './version-cache';
 const POLL_MS = 2000;
 const MAX_CATCH_UP_MS = 5000;
 const MAX_PRELOADED = 32;
+const DAMAGE_RETRY_MS = 10_000;
 const ALIASES = 'aliases';
 
 /** The versions that answer for a ref. */
@@ -35,6 +38,8 @@ interface Tracked {
   /** Updates of one model run one after another, so that an older reading never overwrites a newer one. */
   updates: Promise<unknown>;
   busy: number;
+  /** When storage is next to be read for it: at once after a change, and never while there is none. */
+  dueAt: number;
   damaged: DamagedParts;
 }
 
@@ -54,20 +59,24 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
   readonly cache: VersionCache;
   private readonly models = new Map<string, Tracked>();
   private readonly polling = new Set<string>();
+  private readonly changes: RegistryChanges;
   private poller?: NodeJS.Timeout;
 
   constructor(
     private readonly registry: Registry,
+    store: BlobStore,
     @Inject(SETTINGS) settings: Settings,
     @Inject(LOGGER) private readonly log: Logger,
   ) {
+    this.changes = new RegistryChanges(store);
     this.cache = new VersionCache(registry, settings.limits.modelCacheBytes);
   }
 
   async onApplicationBootstrap(): Promise<void> {
+    await this.changes.poll();
     const names = (await this.registry.names()).slice(0, MAX_PRELOADED);
     await Promise.allSettled(names.map((name) => this.require(name)));
-    this.poller = setInterval(() => this.poll(), POLL_MS).unref();
+    this.poller = setInterval(() => void this.poll(), POLL_MS).unref();
   }
 
   onApplicationShutdown(): void {
@@ -119,9 +128,12 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
     return [...this.models.values()].some(({ bindings }) => bindings.size > 0);
   }
 
-  private poll(): void {
-    for (const name of this.models.keys()) {
-      if (this.polling.has(name)) continue;
+  private async poll(): Promise<void> {
+    const changed = this.models.size > 0 && (await this.changes.poll());
+    for (const [name, tracked] of this.models) {
+      if (changed) tracked.dueAt = 0;
+      else if (tracked.damaged.cause) tracked.dueAt = Math.min(tracked.dueAt, Date.now() + DAMAGE_RETRY_MS);
+      if (tracked.dueAt > Date.now() || this.polling.has(name)) continue;
       this.polling.add(name);
       void this.refresh(name).then(() => this.polling.delete(name));
     }
@@ -129,16 +141,20 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
 
   private async refresh(name: string): Promise<void> {
     await this.update(name, async (tracked) => {
-      const wasDamaged = tracked.damaged.cause !== undefined;
-      const index = await tracked.damaged.watch(ALIASES, this.registry.index(name));
-      await this.follow(
-        index,
-        tracked,
-        new Set([...tracked.bindings.keys(), ...(wasDamaged ? [undefined] : [])]),
-      );
-    }).catch((error: unknown) =>
-      this.log.debug({ model: name }, `Could not refresh the model: ${messageOf(error)}`),
-    );
+      tracked.dueAt = Infinity;
+      try {
+        const wasDamaged = tracked.damaged.cause !== undefined;
+        const index = await tracked.damaged.watch(ALIASES, this.registry.index(name));
+        await this.follow(
+          index,
+          tracked,
+          new Set([...tracked.bindings.keys(), ...(wasDamaged ? [undefined] : [])]),
+        );
+      } catch (error) {
+        if (!(error instanceof Corrupt)) tracked.dueAt = 0;
+        this.log.debug({ model: name }, `Could not refresh the model: ${messageOf(error)}`);
+      }
+    });
   }
 
   private async follow(index: ModelIndex, tracked: Tracked, refs: Set<string | undefined>): Promise<void> {
@@ -159,7 +175,7 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
           ? { version: target.version }
           : target;
       if (!damaged.failedRecently(due.version))
-        await this.bind(model, tracked, ref, due).catch(() => undefined);
+        await this.bind(model, tracked, ref, due).catch(undefinedIfCorrupt);
     }
     damaged.keepOnly(wanted);
     const bound = [...bindings.values()].flatMap(({ target }) => versionsOf(target));
@@ -194,6 +210,7 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
       damaged: new DamagedParts(name, this.log),
       updates: Promise.resolve(),
       busy: 0,
+      dueAt: Infinity,
     };
     this.models.set(name, tracked);
     tracked.busy++;

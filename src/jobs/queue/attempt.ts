@@ -4,7 +4,9 @@ import type { Job, Outcome } from './job';
 import { ended, queuedAgain, type JobRecord } from './job-record';
 import type { StoredRecord } from './job-records';
 
-const saveIntervalMs = 1000;
+const checkIntervalMs = 1000;
+/** Azure may keep a copy of each save, so the pause between saves grows with the time that the job has run. */
+const savePauseShare = 0.1;
 
 /** One run of a job by this instance. Each write checks, under the ETag, that the job is still this run's. */
 export class Attempt {
@@ -74,14 +76,17 @@ export class Attempt {
 
   /** Saves progress for other replicas to see, and so learns of their cancelling. */
   private async keepInTouch(): Promise<void> {
-    for (;;) {
-      await pause(saveIntervalMs, this.stopped);
+    const startedAt = performance.now();
+    for (let savedAt = startedAt; ;) {
+      await pause(checkIntervalMs, this.stopped);
       if (this.stopped.aborted) return;
       const { report } = this;
       try {
-        if (report !== this.saved) await this.change((record) => record);
-        else if (!(await this.instance.records.read(this.record.job.id))) this.stop();
-        this.saved = report;
+        const now = performance.now();
+        if (report !== this.saved && now - savedAt >= savePauseShare * (now - startedAt)) {
+          await this.change((record) => record);
+          [this.saved, savedAt] = [report, now];
+        } else if (!(await this.instance.records.read(this.record.job.id))) this.stop();
       } catch (error) {
         if (error instanceof NotFound) this.stop();
         else logFailure(this.instance.log, "save a job's progress")(error);

@@ -11,6 +11,8 @@ export interface JobCounts {
 export interface Dispatcher {
   /** Whose a queued job is: this instance's, or nobody's while any worker may take it. */
   readonly owner: string | undefined;
+  /** Whether any job is this instance's now, so that others must see that it is alive. */
+  readonly ownsJobs: boolean;
   /** Offering a job twice does no harm. */
   offer(stored: StoredRecord): void;
   /** Whether this instance is running the job, or will. */

@@ -2,10 +2,13 @@ import { logFailure, pause, type Instance } from './instance';
 import { prefixes } from './job-records';
 
 const beatsPerLease = 5;
+/** An append blob takes 50,000 blocks, and Azurite slows down long before that. */
+const beatsPerBlob = 2000;
 
 /**
- * Tells which instances are alive. Each rewrites a blob of its own; one whose ETag stands still for a whole
- * lease is dead. Only the observer's clock is used, so machines need not agree on the time.
+ * Tells which owners of jobs are alive. Each appends to a blob of its own, since Azure keeps a copy of an overwritten
+ * blob under versioning or soft delete, and none for an append. An owner whose ETag stands still for a whole lease is
+ * dead. Only the observer's clock is used, so machines need not agree on the time.
  */
 export class Heartbeats {
   private sightings = new Map<string, { etag?: string; since: number }>();
@@ -13,45 +16,42 @@ export class Heartbeats {
 
   constructor(private readonly instance: Instance) {}
 
-  async beatUntilClosing(): Promise<void> {
+  /** Nobody asks after an instance that owns no job, so it beats only while `ownsJobs`. */
+  async beatUntilClosing(ownsJobs: () => boolean): Promise<void> {
     const { id, alone, records, settings, closing, log } = this.instance;
     if (alone) return;
     const name = prefixes.heartbeats + id;
-    let etag: string | undefined;
+    let beats = 0;
     while (!closing.aborted) {
-      try {
-        etag = await records.store.write(name, '', etag, 'text/plain');
-        etag ??= (await records.store.read(name))?.etag;
-      } catch (error) {
-        logFailure(log, 'write a heartbeat')(error);
+      if (ownsJobs()) {
+        const restart = beats++ % beatsPerBlob === 0;
+        await records.store.appendByte(name, { restart }).catch(logFailure(log, 'write a heartbeat'));
       }
       await pause((1000 * settings.jobLeaseSeconds) / beatsPerLease, closing);
     }
-    await records.store.delete(name).catch(logFailure(log, 'remove a heartbeat'));
+    if (beats > 0) await records.store.delete(name).catch(logFailure(log, 'remove a heartbeat'));
   }
 
-  /** Takes one look at the heartbeats, and gives those of `owners` that are dead. */
+  /** Takes one look at the heartbeats of `owners`, and gives those that are dead. */
   async findDead(owners: string[]): Promise<Set<string>> {
-    const { alone, records, settings } = this.instance;
-    if (alone) return new Set(owners);
-    const etags = new Map<string, string>();
+    const { id: self, alone, records, settings } = this.instance;
+    const others = [...new Set(owners)].filter((id) => id !== self);
+    if (alone) return new Set(others);
     const asked = performance.now();
-    for await (const { name, etag } of records.store.list(prefixes.heartbeats)) {
-      etags.set(name.slice(prefixes.heartbeats.length), etag);
-    }
+    const etags = await Promise.all(others.map((id) => records.store.etagOf(prefixes.heartbeats + id)));
     const now = performance.now();
     const leaseMs = 1000 * settings.jobLeaseSeconds;
     // While we could not look, storage may have been down for the others too.
     if (now - this.lookedAt > leaseMs) this.forget();
     this.lookedAt = now;
     this.sightings = new Map(
-      [...owners, ...etags.keys()].map((id) => {
-        const [before, etag] = [this.sightings.get(id), etags.get(id)];
-        return [id, before && before.etag === etag ? before : { etag, since: now }];
+      others.map((id, i) => {
+        const before = this.sightings.get(id);
+        return [id, before && before.etag === etags[i] ? before : { etag: etags[i], since: now }];
       }),
     );
     const dead = [...this.sightings].filter(([, { since }]) => asked - since > leaseMs).map(([id]) => id);
-    for (const id of dead) if (etags.has(id)) await records.store.delete(prefixes.heartbeats + id);
+    for (const id of dead) await records.discard(prefixes.heartbeats + id);
     return new Set(dead);
   }
 

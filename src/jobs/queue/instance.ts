@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { messageOf, Unavailable } from '../../common/errors';
+import { DiskFull, messageOf, Unavailable } from '../../common/errors';
 import type { Settings } from '../../common/settings';
+import { StorageRefusal } from '../../storage/outage-guard';
 import type { JobRecords } from './job-records';
 import type { WorkFolders } from './work-folders';
 
@@ -33,7 +34,7 @@ export async function outlastOutage<Result>(
     try {
       return await step();
     } catch (error) {
-      if (!(error instanceof Unavailable) || signal.aborted) throw error;
+      if (!(error instanceof Unavailable || error instanceof DiskFull) || signal.aborted) throw error;
       await pause(outagePauseMs, signal);
     }
   }
@@ -42,5 +43,7 @@ export async function outlastOutage<Result>(
 /** For work that nobody waits on, and that the next sweep would do again. An outage is reported elsewhere. */
 export function logFailure(log: Logger, doing: string): (error: unknown) => void {
   return (error) =>
-    log[error instanceof Unavailable ? 'debug' : 'warn'](`Could not ${doing}: ${messageOf(error)}`);
+    log[error instanceof Unavailable && !(error instanceof StorageRefusal) ? 'debug' : 'warn'](
+      `Could not ${doing}: ${messageOf(error)}`,
+    );
 }

@@ -1,7 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { NotFound, quote } from '../../common/errors';
 import type { BlobStore } from '../../storage/blob-store';
+import { ChangeMarker } from '../../storage/change-marker';
 import { readDocument, updateDocument, type StoredDocument } from '../../storage/documents';
+import { StorageRefusal } from '../../storage/outage-guard';
 import { parentOf, recordSchema, type JobRecord } from './job-record';
 
 export type StoredRecord = StoredDocument<JobRecord>;
@@ -24,9 +26,16 @@ export function noSuchJob(id: string): NotFound {
 }
 
 /** Jobs in Blob storage, their only state. Emits `seen` with every record that it reads or writes. */
-export class JobRecords extends EventEmitter<{ seen: [JobRecord]; claimed: [id: string] }> {
-  constructor(readonly store: BlobStore) {
+export class JobRecords extends EventEmitter<{ seen: [JobRecord]; created: []; claimed: [id: string] }> {
+  /** Absent where no other instance shares the storage. */
+  readonly marker?: ChangeMarker;
+
+  constructor(
+    readonly store: BlobStore,
+    alone = false,
+  ) {
     super();
+    this.marker = alone ? undefined : new ChangeMarker(store, 'jobs');
     this.setMaxListeners(0);
   }
 
@@ -34,7 +43,10 @@ export class JobRecords extends EventEmitter<{ seen: [JobRecord]; claimed: [id: 
   async create(record: JobRecord): Promise<StoredRecord | undefined> {
     const { id } = record.job;
     await this.store.create(prefixes.open + id, '');
+    // Before the record, so that no job exists that the other instances have not been told to look for.
+    if (!parentOf(id)) await this.marker?.touch();
     const etag = await this.store.write(nameOf(id), JSON.stringify(record), undefined, 'application/json');
+    this.emit('created');
     return etag === undefined ? undefined : { value: record, etag };
   }
 
@@ -64,8 +76,15 @@ export class JobRecords extends EventEmitter<{ seen: [JobRecord]; claimed: [id: 
 
   /** Removes what an ended job leaves in storage; of a part, everything. The mark goes last, so a kill loses nothing. */
   async clearUp(id: string): Promise<void> {
-    if (parentOf(id)) await this.store.delete(nameOf(id));
-    else for await (const { name } of this.store.list(stagingOf(id))) await this.store.delete(name);
-    await this.store.delete(prefixes.open + id);
+    if (parentOf(id)) await this.discard(nameOf(id));
+    else for await (const { name } of this.store.list(stagingOf(id))) await this.discard(name);
+    await this.discard(prefixes.open + id);
+  }
+
+  /** Deletes a leftover. A credential that may not delete is reported at start, and must not stop the jobs. */
+  async discard(name: string): Promise<void> {
+    await this.store.delete(name).catch((error: unknown) => {
+      if (!(error instanceof StorageRefusal)) throw error;
+    });
   }
 }

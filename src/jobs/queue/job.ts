@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { errorKinds, messageOf, TipjarError } from '../../common/errors';
+import { asDiskFull, errorKinds, messageOf, TipjarError } from '../../common/errors';
 
 export const jobSchema = z.object({
   id: z.string(),
@@ -30,7 +30,8 @@ export function hasEnded({ state }: Job): boolean {
   return state !== 'queued' && state !== 'running';
 }
 
-export function toJobError(error: unknown): JobError {
+export function toJobError(thrown: unknown): JobError {
+  const error = asDiskFull(thrown) ?? thrown;
   return error instanceof TipjarError
     ? { kind: error.kind, message: error.message, errors: error.errors }
     : { kind: 'internal', message: `The job failed unexpectedly: ${messageOf(error)}` };

@@ -22,6 +22,10 @@ export class LocalDispatcher implements Dispatcher {
     });
   }
 
+  get ownsJobs(): boolean {
+    return this.backlog.size + this.runner.running > 0;
+  }
+
   offer(stored: StoredRecord): void {
     const { id } = stored.value.job;
     if (!this.holds(id)) this.backlog.set(id, stored);

@@ -40,7 +40,7 @@ export async function openQueue(options: QueueOptions): Promise<JobQueue> {
     id,
     alone: connection.embedded,
     settings,
-    records: new JobRecords(store),
+    records: new JobRecords(store, connection.embedded),
     folders: new WorkFolders(join(settings.dataDir, 'work', connection.embedded ? 'embedded' : 'shared'), id),
     log,
     closing: closer.signal,

@@ -1,5 +1,6 @@
 import { Queue, Worker } from 'bullmq';
-import { Redis } from 'ioredis';
+import type { Cluster, Redis } from 'ioredis';
+import { connectRedis, RECONNECT_MS } from './connect-redis';
 import type { Dispatcher, JobCounts } from './dispatcher';
 import type { Instance } from './instance';
 import type { Job } from './job';
@@ -7,63 +8,39 @@ import { parentOf, type JobRecord } from './job-record';
 import type { StoredRecord } from './job-records';
 import type { JobRunner } from './job-runner';
 
-const reconnectMs = 500;
-
 /**
  * With Redis, workers take jobs from BullMQ. It carries only their ids: a worker claims the job in Blob storage,
  * and every sweep offers the queued ones again, so Redis may repeat a message or lose them all.
  */
 export class RedisDispatcher implements Dispatcher {
   readonly owner = undefined;
-  private readonly redis: Redis;
-  private readonly queue: Queue<{ id: string }>;
-  private readonly prefix: string;
+  private redis?: Redis | Cluster;
+  private queue?: Queue<{ id: string }>;
   private worker?: Worker<{ id: string }>;
   private runner?: JobRunner;
   private states = new Map<string, Job['state']>();
 
   constructor(private readonly instance: Instance) {
-    const { settings, records, log } = instance;
-    // The braces keep one deployment's keys in one slot of a Redis cluster.
-    this.prefix = `{tipjar-${records.store.accountName}-${settings.container}}`;
-    this.redis = new Redis(settings.redisUrl!, {
-      maxRetriesPerRequest: null,
-      retryStrategy: () => reconnectMs,
-      disconnectTimeout: 100,
-    });
-    let warned = false;
-    this.redis.on('ready', () => (warned = false));
-    this.redis.on('error', ({ code, name }: NodeJS.ErrnoException) => {
-      if (!warned)
-        log.warn(`Redis cannot be reached (${code ?? name}). Jobs wait until it can; check REDIS_URL.`);
-      warned = true;
-    });
-    this.queue = new Queue('jobs', { connection: this.redis, prefix: this.prefix });
-    this.queue.on('error', () => {});
+    const { settings, records, log, closing } = instance;
     records.on('seen', ({ job }) => this.states.has(job.id) && this.states.set(job.id, job.state));
+    void connectRedis(settings.redisUrl!, log, closing).then((redis) => redis && this.open(redis));
   }
 
-  /** Makes this instance a worker. */
+  get ownsJobs(): boolean {
+    return (this.runner?.running ?? 0) > 0;
+  }
+
+  /** Makes this instance a worker, once Redis has answered. */
   work(runner: JobRunner): void {
-    const { jobConcurrency, jobLeaseSeconds } = this.instance.settings;
     this.runner = runner;
-    this.worker = new Worker('jobs', async ({ data }) => void (await runner.run(data.id)), {
-      connection: this.redis,
-      prefix: this.prefix,
-      concurrency: jobConcurrency,
-      lockDuration: 1000 * jobLeaseSeconds,
-      stalledInterval: 1000 * jobLeaseSeconds,
-      runRetryDelay: reconnectMs,
-    });
-    this.worker.on('error', ({ message }) => this.instance.log.debug(`BullMQ: ${message}`));
   }
 
   offer({ value: { job, attempt } }: StoredRecord): void {
     if (!parentOf(job.id)) this.states.set(job.id, job.state);
     // Offers would pile up in memory for as long as Redis is away.
-    if (this.redis.status !== 'ready') return;
+    if (this.redis?.status !== 'ready') return;
     const options = { jobId: `${job.id}-${attempt}`, removeOnComplete: true, removeOnFail: true };
-    this.queue.add(job.kind, { id: job.id }, options).catch(({ message }: Error) => {
+    this.queue?.add(job.kind, { id: job.id }, options).catch(({ message }: Error) => {
       this.instance.log.warn(`Redis did not take job ${job.id}, which will be offered again: ${message}`);
     });
   }
@@ -89,8 +66,28 @@ export class RedisDispatcher implements Dispatcher {
 
   async close(): Promise<void> {
     // Not awaited: with Redis away these would wait for its return.
-    for (const closing of [this.worker?.close(true), this.queue.close()]) closing?.catch(() => {});
+    for (const closing of [this.worker?.close(true), this.queue?.close()]) closing?.catch(() => {});
     await this.runner?.close();
-    this.redis.disconnect();
+    this.redis?.disconnect();
+  }
+
+  private open(connection: Redis | Cluster): void {
+    const { settings, records, log } = this.instance;
+    const { runner } = this;
+    // The braces keep one deployment's keys in one slot of a Redis cluster.
+    const prefix = `{tipjar-${records.store.accountName}-${settings.container}}`;
+    this.redis = connection;
+    this.queue = new Queue('jobs', { connection, prefix });
+    this.queue.on('error', () => {});
+    if (!runner) return;
+    this.worker = new Worker('jobs', async ({ data }) => void (await runner.run(data.id)), {
+      connection,
+      prefix,
+      concurrency: settings.jobConcurrency,
+      lockDuration: 1000 * settings.jobLeaseSeconds,
+      stalledInterval: 1000 * settings.jobLeaseSeconds,
+      runRetryDelay: RECONNECT_MS,
+    });
+    this.worker.on('error', ({ message }) => log.debug(`BullMQ: ${message}`));
   }
 }

@@ -16,6 +16,11 @@ const dayMs = 24 * hourMs;
 export class Sweeper {
   private readonly heartbeats: Heartbeats;
   private expiredAt = 0;
+  /** Whether there may be an open job. Without one, a sweep lists nothing. */
+  private due = true;
+  /** Until when a mark with no record is taken for a job that is being submitted right now. */
+  private expectingUntil = 0;
+  private uploads = new Set<string | undefined>();
 
   constructor(
     private readonly instance: Instance,
@@ -23,13 +28,15 @@ export class Sweeper {
     private readonly afterSweep: (open: Set<string>) => Promise<void>,
   ) {
     this.heartbeats = new Heartbeats(instance);
+    instance.records.on('created', () => (this.due = true));
   }
 
   async runUntilClosing(): Promise<void> {
     const { settings, closing, log } = this.instance;
-    const beating = this.heartbeats.beatUntilClosing();
+    const beating = this.heartbeats.beatUntilClosing(() => this.dispatcher.ownsJobs);
     while (!closing.aborted) {
       await this.sweep().catch((error: unknown) => {
+        this.due = true;
         this.heartbeats.forget();
         logFailure(log, 'sweep the jobs')(error);
       });
@@ -39,17 +46,26 @@ export class Sweeper {
   }
 
   private async sweep(): Promise<void> {
-    const { alone, folders, settings } = this.instance;
+    const { alone, folders, records, settings } = this.instance;
+    const leaseMs = 1000 * settings.jobLeaseSeconds;
+    const news = (await records.marker?.poll()) ?? 'unchanged';
+    if (news === 'changed') this.expectingUntil = performance.now() + 4 * leaseMs;
+    if (this.due || news !== 'unchanged') await this.tendOpenJobs();
+    await folders.sweep(this.uploads, alone ? -Infinity : 20 * leaseMs);
+    if (Date.now() - this.expiredAt > hourMs) await this.expire();
+  }
+
+  private async tendOpenJobs(): Promise<void> {
+    this.due = false;
     const open = await this.readOpenJobs();
+    this.due ||= open.length > 0;
     const records = open.map(({ value }) => value);
     const dead = await this.heartbeats.findDead(records.flatMap(({ owner }) => owner ?? []));
     this.dispatcher.surveyed?.(records);
     // Oldest first.
     for (const stored of open.toReversed()) await this.tend(stored, dead);
     await this.afterSweep(new Set(records.map(({ job }) => job.id)));
-    const idleMs = alone ? -Infinity : 20 * 1000 * settings.jobLeaseSeconds;
-    await folders.sweep(new Set(records.map(({ uploadFolder }) => uploadFolder)), idleMs);
-    if (Date.now() - this.expiredAt > hourMs) await this.expire();
+    this.uploads = new Set(records.map(({ uploadFolder }) => uploadFolder));
   }
 
   private async readOpenJobs(): Promise<StoredRecord[]> {
@@ -66,6 +82,7 @@ export class Sweeper {
       if (stored === null) continue;
       if (isNeeded(id, stored?.value, createdAt, open)) {
         if (stored) open.set(id, stored);
+        else this.due ||= performance.now() < this.expectingUntil;
       } else await records.clearUp(id);
     }
     return [...open.values()];
@@ -104,20 +121,21 @@ export class Sweeper {
     return { ...queuedAgain(record, this.dispatcher.owner), deaths };
   }
 
-  /** Forgets old jobs and their idempotency keys. */
+  /** Forgets old jobs, their idempotency keys, and the heartbeats of instances that were killed while idle. */
   private async expire(): Promise<void> {
     const { records, settings, closing } = this.instance;
     const { store } = records;
     const cutoff = Date.now() - settings.jobRetentionDays * dayMs;
-    for await (const { name, createdAt } of store.list(prefixes.keys)) {
-      if (createdAt.getTime() < cutoff && !closing.aborted) await store.delete(name);
+    for (const prefix of [prefixes.keys, prefixes.heartbeats]) {
+      for await (const { name, createdAt } of store.list(prefix))
+        if (createdAt.getTime() < cutoff && !closing.aborted) await records.discard(name);
     }
     for await (const { name } of store.list(prefixes.records, {
       startAfter: prefixes.records + jobIdPrefixAt(cutoff),
     })) {
       if (closing.aborted) return;
       if (!(await store.exists(prefixes.open + name.slice(prefixes.records.length))))
-        await store.delete(name);
+        await records.discard(name);
     }
     this.expiredAt = Date.now();
   }

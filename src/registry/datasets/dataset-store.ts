@@ -22,7 +22,10 @@ export class DatasetStore {
 
   constructor({ store, settings }: { store: BlobStore; settings: Settings }) {
     this.store = store;
-    this.cache = new FileCache(join(settings.dataDir, 'cache', 'datasets'));
+    this.cache = new FileCache(
+      join(settings.dataDir, 'cache', 'datasets'),
+      settings.limits.datasetCacheBytes,
+    );
   }
 
   async names(): Promise<string[]> {

@@ -1,9 +1,10 @@
 import { NotFound, quoteAll, TooLarge, undefinedIfCorrupt } from '../../common/errors';
 import { fromStamp, stampPattern, toStamp } from '../../common/names';
 import { tipjarVersion } from '../../common/package-info';
-import { parseModelFile, type ModelFile } from '../../model/model-file';
 import type { Limits, Settings } from '../../common/settings';
+import { parseModelFile, type ModelFile } from '../../model/model-file';
 import type { BlobStore } from '../../storage/blob-store';
+import { ChangeMarker } from '../../storage/change-marker';
 import { readDocument, updateDocument } from '../../storage/documents';
 import { aliasBookSchema, emptyBook, retire, type AliasBook } from './alias-book';
 import { describeModel, type ModelFacts } from './describe-model';
@@ -37,10 +38,12 @@ export class Registry {
   readonly files: VersionFiles;
   private readonly store: BlobStore;
   private readonly limits: Limits;
+  private readonly marker: ChangeMarker;
 
   constructor({ store, settings }: { store: BlobStore; settings: Settings }) {
     this.store = store;
     this.limits = settings.limits;
+    this.marker = new ChangeMarker(store, 'models');
     this.files = new VersionFiles(store);
   }
 
@@ -133,6 +136,7 @@ export class Registry {
       files,
     });
     await this.store.create(manifestOf(name.model, name.version), JSON.stringify(manifest));
+    await this.marker.touch();
     return manifest;
   }
 
@@ -140,9 +144,11 @@ export class Registry {
     model: string,
     change: (book: AliasBook) => AliasBook | Promise<AliasBook>,
   ): Promise<AliasBook> {
-    return (
-      await updateDocument(this.store, bookOf(model), aliasBookSchema, (book) => change(book ?? emptyBook))
-    ).value;
+    const { value } = await updateDocument(this.store, bookOf(model), aliasBookSchema, (book) =>
+      change(book ?? emptyBook),
+    );
+    await this.marker.touch();
+    return value;
   }
 
   async deleteVersion(model: string, version: string): Promise<void> {
@@ -191,6 +197,7 @@ export class Registry {
 
   private async remove(model: string, version: string): Promise<void> {
     await this.store.delete(manifestOf(model, version));
+    await this.marker.touch();
     await Promise.all(fileNames.map((file) => this.store.delete(blobOf({ model, version }, file))));
   }
 }

@@ -1,9 +1,12 @@
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
-import type { Server } from 'node:http';
+import type { RequestListener, Server } from 'node:http';
 import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
+import { asDiskFull } from '../../common/errors';
+import { DiskReserve } from './disk-reserve';
+import { EXTENT_FOLDER, freeUnusedExtents, useOneExtentPerWrite, type ExtentStore } from './extents';
 import { Journal, type Collection } from './journal';
 
 // Azurite publishes no API. These are the parts of it used here, which is why its version is pinned.
@@ -16,15 +19,15 @@ interface BlobServer {
   metadataStore: MetadataStore;
   extentMetadataStore: MetadataStore;
   accountDataStore: { init(): Promise<void> };
-  extentStore: { init(): Promise<void> };
+  extentStore: ExtentStore;
   gcManager: { start(): Promise<void>; emitter: NodeJS.EventEmitter };
 }
 type Exported<Instance> = { default: new (...parameters: unknown[]) => Instance };
 
-const extentFolder = 'extents';
+const DISK_FULL = 'InsufficientStorage';
+const load = createRequire(require.resolve('azurite/dist/src/blob/BlobServer'));
 
 function createServer(): BlobServer {
-  const load = createRequire(require.resolve('azurite/dist/src/blob/BlobServer'));
   // Telemetry stays off unless it is initialised. Its client is half of Azurite's loading time, so it is left out.
   load.cache[load.resolve('applicationinsights')] = { exports: {}, loaded: true } as NodeJS.Module;
   const Configuration = (load('./BlobConfiguration') as Exported<object>).default;
@@ -32,7 +35,7 @@ function createServer(): BlobServer {
   return new Server(
     Object.assign(new Configuration(), {
       persistencePathArray: [
-        { locationId: 'Default', locationPath: resolve(extentFolder), maxConcurrency: 50 },
+        { locationId: 'Default', locationPath: resolve(EXTENT_FOLDER), maxConcurrency: 50 },
       ],
       keepAliveTimeout: 3600,
       enableAccessLog: false,
@@ -59,14 +62,24 @@ function sweepBrokenUploads(collections: Map<string, Collection>): void {
   collections.get('$BLOCKS_COLLECTION$')!.findAndRemove({});
   collections.get('$BLOBS_COLLECTION$')!.findAndRemove({ isCommitted: false });
   const known = new Set(collections.get('$EXTENTS_COLLECTION$')!.data.map((extent) => extent.id));
-  for (const file of readdirSync(extentFolder)) if (!known.has(file)) rmSync(join(extentFolder, file));
+  for (const file of readdirSync(EXTENT_FOLDER)) if (!known.has(file)) rmSync(join(EXTENT_FOLDER, file));
 }
 
-/** The collector spares recent extents, but looks for their time under a name that only a second write sets. */
-function protectNewExtents(collections: Map<string, Collection>): void {
-  collections.get('$EXTENTS_COLLECTION$')!.on('pre-insert', (rows) => {
-    for (const extent of [rows].flat()) extent.LastModifyInMS = extent.lastModifiedInMS;
+/** Answers 507 for content that the disk has no room for, before Azurite sees the request. */
+function refuseWhenFull(server: Server, reserve: DiskReserve): void {
+  const [serve] = server.listeners('request') as RequestListener[];
+  server.removeAllListeners('request').on('request', (request, response) => {
+    if (reserve.hasRoomFor(request)) return serve(request, response);
+    request.resume().on('end', () => response.writeHead(507, { 'x-ms-error-code': DISK_FULL }).end());
   });
+}
+
+/** The disk can also fill while a write is under way. */
+function explainWriteError(error: unknown, reserve: DiskReserve): unknown {
+  if (!asDiskFull(error)) return error;
+  reserve.update();
+  const StorageError = (load('./errors/StorageError') as Exported<Error>).default;
+  return new StorageError(507, DISK_FULL, 'The disk is full.', '');
 }
 
 async function listen(server: Server, port: number): Promise<number> {
@@ -86,13 +99,20 @@ export async function startAzurite(options: {
   restarted: boolean;
 }): Promise<number> {
   process.env.AZURITE_ACCOUNTS = `${options.accountName}:${options.key}`;
-  mkdirSync(extentFolder, { recursive: true });
+  mkdirSync(EXTENT_FOLDER, { recursive: true });
+  const reserve = new DiskReserve();
+  reserve.update();
   const server = createServer();
   await server.accountDataStore.init();
   const collections = await journalMetadata(server);
   if (!options.restarted) sweepBrokenUploads(collections);
-  protectNewExtents(collections);
   await server.extentStore.init();
+  useOneExtentPerWrite(server.extentStore, (error) => explainWriteError(error, reserve));
+  freeUnusedExtents(server.extentStore, [
+    collections.get('$BLOBS_COLLECTION$')!,
+    collections.get('$BLOCKS_COLLECTION$')!,
+  ]);
+  refuseWhenFull(server.httpServer, reserve);
   await server.gcManager.start();
   server.gcManager.emitter.removeAllListeners('error').on('error', () => process.exit(1));
   return listen(server.httpServer, options.port).catch((error: unknown) => {

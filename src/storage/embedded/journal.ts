@@ -18,7 +18,7 @@ export interface Collection {
   data: Row[];
   insert(rows: Row[]): void;
   findAndRemove(query: object): void;
-  on(event: 'pre-insert' | 'insert' | 'update' | 'delete', listener: (rows: Row | Row[]) => void): void;
+  on(event: 'insert' | 'update' | 'delete', listener: (rows: Row | Row[]) => void): void;
 }
 
 /** A row of null is a deletion. */

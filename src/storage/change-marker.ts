@@ -1,0 +1,35 @@
+import type { BlobStore } from './blob-store';
+
+/** A writer can die between its change and the marker, and the first release wrote no marker. */
+const RECHECK_MS = 5 * 60_000;
+
+/**
+ * An empty blob whose ETag changes whenever something of its subject does. Azure charges twelve times as much for a
+ * listing as for a read, so those who follow the subject read this, and list only when it has changed.
+ */
+export class ChangeMarker {
+  private readonly name: string;
+  private seen?: { etag?: string; at: number };
+
+  constructor(
+    private readonly store: BlobStore,
+    subject: 'models' | 'jobs',
+  ) {
+    this.name = `changes/${subject}`;
+  }
+
+  /** It never throws: the change has been made, and followers find it at their next recheck. */
+  async touch(): Promise<void> {
+    await this.store.overwrite(this.name, '').catch(() => undefined);
+  }
+
+  /** `changed` once after each touch; `recheck` now and then without one. */
+  async poll(): Promise<'changed' | 'recheck' | 'unchanged'> {
+    const etag = await this.store.etagOf(this.name);
+    const { seen } = this;
+    const changed = !seen || seen.etag !== etag;
+    if (!changed && performance.now() - seen.at < RECHECK_MS) return 'unchanged';
+    this.seen = { etag, at: performance.now() };
+    return changed ? 'changed' : 'recheck';
+  }
+}

@@ -1,0 +1,81 @@
+import { randomUUID } from 'node:crypto';
+import { createWriteStream } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import type { Collection } from './journal';
+
+export const EXTENT_FOLDER = 'extents';
+
+/** Azurite keeps blobs' bytes in files that it calls extents. This is the part of its store that is used here. */
+export interface ExtentStore {
+  init(): Promise<void>;
+  appendExtent(data: Readable | Buffer): Promise<{ id: string; offset: number; count: number }>;
+  deleteExtents(ids: string[]): Promise<number>;
+  getMetadataStore(): { updateExtent(extent: object): Promise<void> };
+}
+
+interface Holder {
+  $loki?: number;
+  persistency?: { id: string };
+  committedBlocksInOrder?: Holder[];
+}
+
+/** Long enough for a download that has just found its blob to open the files. */
+const GRACE_MS = 200;
+
+/** Azurite packs many blobs into one file, so that deleting one frees nothing. This gives each write its own. */
+export function useOneExtentPerWrite(store: ExtentStore, explain: (error: unknown) => unknown): void {
+  store.appendExtent = async (data) => {
+    const id = randomUUID();
+    const path = join(EXTENT_FOLDER, id);
+    const file = createWriteStream(path, { flush: true });
+    // Destroying the request would close the socket before a refusal could be sent.
+    const chunks = data instanceof Readable ? data.iterator({ destroyOnReturn: false }) : [data];
+    await pipeline(chunks, file).catch(async (error: unknown) => {
+      await rm(path, { force: true });
+      if (data instanceof Readable) data.resume();
+      throw explain(error);
+    });
+    const count = file.bytesWritten;
+    const now = Date.now();
+    // Azurite's collector spares recent extents, and looks for their time under the second name.
+    const times = { lastModifiedInMS: now, LastModifyInMS: now };
+    await store
+      .getMetadataStore()
+      .updateExtent({ id, locationId: 'Default', path: id, size: count, ...times });
+    return { id, offset: 0, count };
+  };
+}
+
+const extentsOf = ({ persistency, committedBlocksInOrder = [] }: Holder): string[] => [
+  ...(persistency ? [persistency.id] : []),
+  ...committedBlocksInOrder.flatMap(extentsOf),
+];
+
+/** Removes an extent as soon as no blob or block refers to it. Azurite's own collector waits ten minutes or more. */
+export function freeUnusedExtents(store: ExtentStore, holders: Collection[]): void {
+  const references = new Map<string, number>();
+  const count = (id: string, change: number): void => {
+    const total = (references.get(id) ?? 0) + change;
+    if (total > 0) return void references.set(id, total);
+    references.delete(id);
+    setTimeout(() => references.has(id) || store.deleteExtents([id]).catch(() => undefined), GRACE_MS);
+  };
+  for (const collection of holders) {
+    const held = new Map<number | undefined, string[]>();
+    const hold = ({ $loki: row }: Holder, ids: string[]): void => {
+      for (const id of ids) count(id, 1);
+      for (const id of held.get(row) ?? []) count(id, -1);
+      if (ids.length > 0) held.set(row, ids);
+      else held.delete(row);
+    };
+    for (const row of collection.data) hold(row, extentsOf(row));
+    for (const event of ['insert', 'update', 'delete'] as const) {
+      collection.on(event, (rows) => {
+        for (const row of [rows].flat()) hold(row, event === 'delete' ? [] : extentsOf(row));
+      });
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { BlobServiceClient } from '@azure/storage-blob';
+
+export interface RetryOptions {
+  /** Attempts at a request whose connection is refused or dropped. */
+  tries: number;
+  /** How long to go on with a request that storage or the way to it is too busy for. */
+  backOffMs: number;
+}
+
+interface Request {
+  abortSignal?: { aborted: boolean };
+}
+interface Response {
+  status: number;
+  headers: { get(name: string): string | undefined };
+}
+interface Policy {
+  name: string;
+  sendRequest(request: Request, next: (request: Request) => Promise<Response>): Promise<Response>;
+}
+interface Pipeline {
+  removePolicy(options: { name: string }): void;
+  addPolicy(policy: Policy, options: { phase: 'Retry' }): void;
+}
+
+const busyStatuses = [408, 429, 500, 502, 503, 504];
+const routingErrors = ['EAI_AGAIN', 'EHOSTUNREACH', 'ENETUNREACH'];
+const connectionErrors = [
+  'ECONNREFUSED',
+  'ECONNRESET',
+  'ENOTFOUND',
+  'EPIPE',
+  'ETIMEDOUT',
+  'ESOCKETTIMEDOUT',
+  'REQUEST_SEND_ERROR',
+  'PARSE_ERROR',
+];
+const FIRST_PAUSE_MS = 100;
+const MAX_PAUSE_MS = 4000;
+
+const systemCode = (error: unknown): string => (error as { code?: string }).code ?? '';
+
+/** DNS and routing failures pass, as a busy server does. */
+export const isRoutingError = (error: unknown): boolean => routingErrors.includes(systemCode(error));
+
+/** Doubles each time, with jitter, so that replicas do not come back together. */
+const pauseAfter = (attempt: number): number =>
+  Math.min(MAX_PAUSE_MS, FIRST_PAUSE_MS * 2 ** (attempt - 1)) * (0.75 + Math.random() / 2);
+
+function retryPolicy({ tries, backOffMs }: RetryOptions): Policy {
+  return {
+    name: 'tipjarRetryPolicy',
+    async sendRequest(request, next) {
+      const deadline = performance.now() + backOffMs;
+      for (let attempt = 1, failedConnections = 0; ; attempt++) {
+        let pauseMs = pauseAfter(attempt);
+        /** Past the deadline, a request still gets its `tries`. */
+        const waitOutBusy = (): boolean => {
+          if (attempt >= tries) pauseMs = Math.min(pauseMs, deadline - performance.now());
+          return pauseMs > 0 && !request.abortSignal?.aborted;
+        };
+        try {
+          const response = await next(request);
+          pauseMs = Math.max(
+            pauseMs,
+            Math.min(backOffMs, 1000 * Number(response.headers.get('retry-after'))) || 0,
+          );
+          if (!busyStatuses.includes(response.status) || !waitOutBusy()) return response;
+        } catch (error) {
+          const again = isRoutingError(error)
+            ? waitOutBusy()
+            : connectionErrors.includes(systemCode(error)) && ++failedConnections < tries;
+          if (!again || request.abortSignal?.aborted) throw error;
+        }
+        await sleep(pauseMs);
+      }
+    },
+  };
+}
+
+/**
+ * The SDK's own policy has one budget for every fault, and gives up at once on a gateway's 502 and 504 and on DNS.
+ * It has no option for a policy of ours, so this reaches for its pipeline, which is why its version is pinned.
+ */
+export function useRetryPolicy(service: BlobServiceClient, options: RetryOptions): BlobServiceClient {
+  const { pipeline } = (service as unknown as { storageClientContext: { pipeline: Pipeline } })
+    .storageClientContext;
+  pipeline.removePolicy({ name: 'storageRetryPolicy' });
+  pipeline.addPolicy(retryPolicy(options), { phase: 'Retry' });
+  return service;
+}
