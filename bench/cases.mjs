@@ -5,6 +5,7 @@ export const cases = {
   forest: './cases/forest.mjs',
   scoring: './cases/scoring.mjs',
   logistic: './cases/logistic.mjs',
+  tables: './cases/tables.mjs',
   serving: './cases/serving.mjs',
   'serving-while-training': './cases/serving-while-training.mjs',
   ingestion: './cases/ingestion.mjs',

@@ -1,5 +1,5 @@
 import type { Examples, Selection, Task } from './frame';
-import type { Predictor } from './predictor';
+import type { Predictor, Sum } from './predictor';
 
 export type ParamValue = number | string | boolean;
 export type Params = Record<string, ParamValue>;
@@ -30,6 +30,8 @@ export interface FitRequest {
   /** Used unless `params` has a seed of its own. */
   seed: number;
   threads: number;
+  /** Whether this is the model that will be kept, and so is worth describing in full. */
+  isFinal?: boolean;
   onProgress?: OnProgress;
 }
 
@@ -59,6 +61,8 @@ export interface Fit {
   converged?: boolean;
   members?: BlendMember[];
   validation?: Validation;
+  /** Of an unpenalised linear model's intercept and coefficients, in their places. NaN where there is none. */
+  standardErrors?: Sum;
   warnings: string[];
 }
 

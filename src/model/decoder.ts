@@ -5,12 +5,10 @@ import type { Parser, Value } from '../data/values/cell';
 import { levelParser } from '../data/values/levels';
 import type { Notation } from '../data/values/notation';
 import { parseNumber } from '../data/values/numbers';
-import type { Input as ModelInput } from '../ml/features/encoder';
+import type { Input as Feature } from '../ml/features/encoder';
 import { BadInput, type InputColumn, type InputReader, inputReader, type Warn } from './input-reader';
 import { type Notes, silentNotes } from './notes';
 import { parseDateTime } from '../data/values/datetimes';
-
-type Feature = ModelInput & { optional?: boolean };
 
 /** No measurement is this large, and squares and sums of anything larger overflow. */
 export const LARGEST_NUMBER = 1e100;

@@ -12,7 +12,8 @@ import {
   Max,
   Min,
 } from 'class-validator';
-import { trainingSchema, type Training } from '../../jobs/training/training-request';
+import { classWeightsSchema, trainingSchema, type Training } from '../../jobs/training/training-request';
+import { thresholdMetrics } from '../../ml/metrics/threshold';
 import { searchSchema, type Search } from '../../ml/search/spec';
 import { paramsSchema } from '../../registry/models/version';
 import { above, below, propertyOf } from '../openapi/schemas';
@@ -74,6 +75,14 @@ export class SplitDto {
     'must be a number, or a date such as 2013-12-01',
   )
   testFrom?: number | string;
+
+  @ApiPropertyOptional({
+    description: 'Rows with the same value in this column stay on one side of the split.',
+    ...columnName,
+  })
+  @MayBeOmitted()
+  @IsColumnName()
+  groupBy?: string;
 }
 
 @ApiSchema({ name: 'Training' })
@@ -110,7 +119,7 @@ export class TrainingDto {
   algorithm?: string;
 
   @ApiPropertyOptional({
-    description: "With Spark ML's names and meanings.",
+    description: "With Spark ML's names and meanings. With none, boosting chooses its own.",
     type: 'object',
     additionalProperties: { anyOf: [{ type: 'number' }, { type: 'string' }, { type: 'boolean' }] },
   })
@@ -164,6 +173,35 @@ export class TrainingDto {
   @Min(0)
   @IsNumber()
   threshold?: number;
+
+  @ApiPropertyOptional({
+    description: 'In place of `threshold`: choose the one that is best for this metric, on validation rows.',
+    type: String,
+    enum: thresholdMetrics,
+  })
+  @MayBeOmitted()
+  @IsIn(thresholdMetrics)
+  thresholdMetric?: Training['thresholdMetric'];
+
+  @ApiPropertyOptional({
+    description: 'A column that says how much each training row counts.',
+    ...columnName,
+  })
+  @MayBeOmitted()
+  @IsColumnName()
+  weight?: string;
+
+  @ApiPropertyOptional({
+    description:
+      'How much the rows of each class count; 1 for a class that is not named. `balanced` gives each class the same total.',
+    anyOf: [
+      { type: 'string', enum: ['balanced'] },
+      { type: 'object', additionalProperties: { type: 'number', minimum: 1e-9, maximum: 1e9 } },
+    ],
+  })
+  @MayBeOmitted()
+  @MatchesSchema(classWeightsSchema)
+  classWeights?: Training['classWeights'];
 
   @ApiProperty(propertyOf(searchSchema))
   @MayBeOmitted()

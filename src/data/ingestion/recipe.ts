@@ -16,12 +16,22 @@ export interface IngestRequest {
   onProgress?: (fraction: number, message: string) => void;
 }
 
+export interface DefaultFeatures {
+  features: string[];
+  /** Times and texts, which a training uses where it can, and which a row may leave out at prediction. */
+  optional?: string[];
+  leftOut?: { name: string; reason: string }[];
+  warnings: string[];
+}
+
 /** What a kind of data means: how to ingest it and what to train on. Its row rules are in `rules.ts`. */
 export interface Recipe {
   name: string;
   ingest(request: IngestRequest): Promise<DatasetSummary>;
   /** The features to use when a training names none, with a warning for each one left out. */
-  defaultFeatures(dataset: DatasetSummary, target: string): { features: string[]; warnings: string[] };
+  defaultFeatures(dataset: DatasetSummary, target: string): DefaultFeatures;
+  /** Whether it knows nothing of its columns, so that a training looks at their values to see what they are. */
+  infersColumns?: boolean;
   /** Whether a column is a category even if it holds numbers, as a rate code does. */
   isCategory(column: ColumnProfile): boolean;
   /** Whether a column gives the target away, and so is refused as a feature. */

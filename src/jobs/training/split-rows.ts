@@ -22,8 +22,8 @@ export function effectiveSplit(split: Split): Split {
 }
 
 /** Names the test rows and their labels. */
-export function testSetOf({ dataset, target, split }: TrainingPlan): string {
-  const { seed, sampleFraction, testFraction, column, testFrom } = effectiveSplit(split);
+export function testSetOf({ dataset, target, split }: TrainingPlan, keepsCopiesTogether: boolean): string {
+  const { seed, sampleFraction, testFraction, column, testFrom, groupBy } = effectiveSplit(split);
   const random = column === undefined || sampleFraction < 1;
   const parts = [
     dataset.digest,
@@ -35,15 +35,21 @@ export function testSetOf({ dataset, target, split }: TrainingPlan): string {
     testFraction,
     column,
     testFrom,
+    ...(groupBy !== undefined || keepsCopiesTogether ? [groupBy ?? null] : []),
   ];
   return hash('sha256', JSON.stringify(parts)).slice(0, 16);
 }
 
 /**
  * A row's side depends only on the seed and its place in the dataset, so every model of a dataset meets the same
- * test rows. `splitBy` holds the split's column, where it has one.
+ * test rows. `splitBy` holds the split's column, where it has one. With `groups`, a row goes where the first of its group does.
  */
-export function splitRows(split: Split, labels: Column, splitBy: Column | undefined): SplitRows {
+export function splitRows(
+  split: Split,
+  labels: Column,
+  splitBy: Column | undefined,
+  groups?: Uint32Array,
+): SplitRows {
   const { seed, sampleFraction, testFraction = 0, testFrom = 0 } = effectiveSplit(split);
   const boundary = typeof testFrom === 'string' ? Date.parse(testFrom) / 1000 : testFrom;
   const [sampleSeed, testSeed] = [deriveSeed(seed, 0x5a), deriveSeed(seed, 0x7e)];
@@ -54,7 +60,11 @@ export function splitRows(split: Split, labels: Column, splitBy: Column | undefi
       unusable++;
       return UNUSED;
     }
-    return (splitBy ? splitBy[row] >= boundary : uniformAt(testSeed, row) < testFraction) ? TEST : TRAINING;
+    return (
+      splitBy ? splitBy[row] >= boundary : uniformAt(testSeed, groups ? groups[row] : row) < testFraction
+    )
+      ? TEST
+      : TRAINING;
   };
   const sides = new Uint8Array(labels.length);
   const counts = [0, 0, 0];

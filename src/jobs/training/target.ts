@@ -80,7 +80,7 @@ export function resolveTarget(dataset: StoredDataset, training: Training): Targe
     );
   }
   if (task !== 'binary') {
-    const misplaced = (['positiveClass', 'threshold'] as const).find(
+    const misplaced = (['positiveClass', 'threshold', 'thresholdMetric'] as const).find(
       (field) => training[field] !== undefined,
     );
     if (misplaced)
@@ -96,6 +96,12 @@ export function resolveTarget(dataset: StoredDataset, training: Training): Targe
       'task',
       `The target ${name} has more than two values, so the task cannot be binary.`,
     );
+  if (training.threshold !== undefined && training.thresholdMetric !== undefined) {
+    throw InvalidInput.about(
+      'thresholdMetric',
+      'A training takes "threshold" or "thresholdMetric", not both.',
+    );
+  }
   const classes = orderClasses(column, training.positiveClass);
   return { column, task, classes: classes.join() === '0,1' ? undefined : classes };
 }

@@ -1,84 +1,169 @@
-import { loadColumns, type ColumnRequest, type LoadedColumn } from '../inputs/column-loader';
-import { findColumn } from '../../registry/datasets/columns';
 import { quote, Unprocessable } from '../../common/errors';
-import { groupRequests, toLabels, type Groups } from '../evaluations/groups';
-import type { Examples, Selection } from '../../ml/frame';
-import type { JobContext } from '../queue/job-context';
-import { fitFeature, varies } from './fit-feature';
-import { splitRows } from './split-rows';
-import type { TrainingPlan } from './training-plan';
+import { engineerFeatures, type Engineered, type Source } from '../../ml/features/engineer';
+import type { Column, Selection } from '../../ml/frame';
 import { tasks } from '../../ml/task';
+import { learnerOf } from '../../ml/training/plan';
+import { findColumn } from '../../registry/datasets/columns';
+import { groupRequests, toLabels, type Groups } from '../evaluations/groups';
+import { loadColumns, type ColumnRequest, type LoadedColumn } from '../inputs/column-loader';
+import type { JobContext } from '../queue/job-context';
+import { chooseInputs, type Candidate } from './choose-inputs';
+import { isRowIdentifier } from './identifiers';
+import { leftOutWarning, LOOKS_LIKE_IDENTIFIER, type LeftOut } from './plan-features';
+import { areDecisive, copyWarnings, findCopiedRows, groupsOf } from './row-groups';
+import { varies } from './sources';
+import { splitRows, type SplitRows } from './split-rows';
 import { requireFewClasses, type Target } from './target';
+import type { TrainingPlan } from './training-plan';
+import { fitWeights, weightedRows } from './weights';
 
-export interface TrainingData {
-  /** Every row of the dataset, at its own position. */
-  examples: Examples;
+/** Its examples and sources hold every row of the dataset, at its own position. */
+export interface TrainingData extends Engineered {
+  sources: Source[];
   /** The plan's, with the classes of a multi-class task, which only the rows can tell. */
   target: Target;
   training: Selection;
   test: Selection;
+  /** Whether duplicate rows were kept on one side, which makes it another split. */
+  keepsCopiesTogether: boolean;
   groups: Groups;
+  leftOut: LeftOut[];
   warnings: string[];
 }
 
 const keyOf = ({ column, asCategory }: ColumnRequest): string => `${asCategory}:${column.name}`;
 
-/** Loads a training's columns, splits the rows and fits the vocabularies. */
+/** Every column that a training reads. One that plays several parts is loaded once. */
+async function loadParts(
+  plan: TrainingPlan,
+  context: JobContext,
+  onProgress: (fraction: number) => Promise<void>,
+) {
+  const { dataset, target, split } = plan;
+  const named = (name: string | undefined, asLevels = false): ColumnRequest | undefined => {
+    const column = findColumn(dataset, name);
+    return column && { column, asCategory: asLevels && column.type === 'category' };
+  };
+  const label = {
+    column: target.column,
+    asCategory: tasks[target.task].scoresEachClass || target.classes !== undefined,
+  };
+  const [splitBy, groupBy, weight] = [named(split.column), named(split.groupBy, true), named(plan.weight)];
+  const { baseline, segment } = groupRequests(dataset, target.column.name);
+  const wanted = [label, splitBy, groupBy, weight, baseline, segment, ...plan.features].filter(
+    (request) => request !== undefined,
+  );
+  const requests = new Map(wanted.map((request) => [keyOf(request), request]));
+  const loaded = await loadColumns(dataset, [...requests.values()], context, onProgress);
+  const byKey = new Map([...requests.keys()].map((key, i) => [key, loaded[i]]));
+  const columnOf = (request: ColumnRequest): LoadedColumn => byKey.get(keyOf(request))!;
+  return {
+    label: columnOf(label),
+    splitBy: splitBy && columnOf(splitBy),
+    groupBy: groupBy && columnOf(groupBy),
+    weight: weight && columnOf(weight),
+    candidates: plan.features.map((request): Candidate => ({ request, column: columnOf(request) })),
+    groups: {
+      baseline: baseline && columnOf(baseline),
+      segment: segment && { ...columnOf(segment), value: segment.value },
+    },
+  };
+}
+
+type Parts = Awaited<ReturnType<typeof loadParts>>;
+
+/** Splits the rows, and keeps together those of one group or, where there are many, those that are copies. */
+async function divideRows(
+  plan: TrainingPlan,
+  parts: Parts,
+  labels: Column,
+  context: JobContext,
+): Promise<SplitRows & { together?: Uint32Array }> {
+  const { dataset, otherColumns = [] } = plan;
+  const loadOthers = async (): Promise<Column[]> =>
+    (await loadColumns(dataset, otherColumns, context, () => context.progress(0.1, 'Looking for duplicates')))
+      .filter((column) => !isRowIdentifier(column))
+      .map(({ values }) => values);
+  const copies = await findCopiedRows(
+    parts.candidates.map(({ column }) => column.values),
+    labels,
+    otherColumns.length > 0 ? loadOthers : undefined,
+  );
+  const together = parts.groupBy
+    ? groupsOf(parts.groupBy)
+    : copies && areDecisive(copies)
+      ? copies.firsts
+      : undefined;
+  const split = splitRows(plan.split, labels, parts.splitBy?.values, together);
+  return {
+    ...split,
+    together,
+    warnings: [...split.warnings, ...(copies ? copyWarnings(copies, split) : [])],
+  };
+}
+
+/** Loads a training's columns, splits the rows, and fits the vocabularies and the encodings on the training rows. */
 export async function loadTrainingData(
   plan: TrainingPlan,
   context: JobContext,
   onProgress: (fraction: number) => Promise<void>,
 ): Promise<TrainingData> {
-  const { dataset } = plan;
-  let { target } = plan;
-  const { scoresEachClass } = tasks[target.task];
-  const splitColumn = findColumn(dataset, plan.split.column);
-  const label = { column: target.column, asCategory: scoresEachClass || target.classes !== undefined };
-  const splitBy = splitColumn && { column: splitColumn, asCategory: false };
-  const { baseline, segment } = groupRequests(dataset, target.column.name);
+  const parts = await loadParts(plan, context, onProgress);
+  const target = tasks[plan.target.task].scoresEachClass
+    ? { ...plan.target, classes: parts.label.levels }
+    : plan.target;
+  const { task, classes } = target;
+  requireFewClasses(target.column.name, classes?.length ?? 0);
+  const labels = toLabels(parts.label, classes);
 
-  // A column that plays several parts is loaded once.
-  const wanted = [label, splitBy, baseline, segment, ...plan.features].filter(
-    (request) => request !== undefined,
+  const found = parts.candidates.filter(
+    ({ request, column }) => request.mayBeIdentifier && isRowIdentifier(column),
   );
-  const requests = new Map(wanted.map((request) => [keyOf(request), request]));
-  const loaded = await loadColumns(dataset, [...requests.values()], context, onProgress);
-  const columnOf = (request: ColumnRequest): LoadedColumn =>
-    loaded[[...requests.keys()].indexOf(keyOf(request))];
-
-  if (scoresEachClass) target = { ...target, classes: columnOf(label).levels };
-  requireFewClasses(target.column.name, target.classes?.length ?? 0);
-  const labels = toLabels(columnOf(label), target.classes);
-  const { training, test, warnings } = splitRows(plan.split, labels, splitBy && columnOf(splitBy).values);
+  const identifiers = found.length < parts.candidates.length ? found : [];
+  const candidates = parts.candidates.filter((candidate) => !identifiers.includes(candidate));
+  const { test, together, ...split } = await divideRows(plan, { ...parts, candidates }, labels, context);
+  const training = parts.weight ? weightedRows(split.training, parts.weight) : split.training;
   if (!varies(labels, training)) {
     throw new Unprocessable(
       `${quote(target.column.name)} has the same value in all ${training.length} training rows. Use more rows, or another split.`,
     );
   }
-  const useful = plan.features.map(columnOf).filter(({ name, values }) => {
-    if (varies(values, training)) return true;
-    warnings.push(
-      `${quote(name)} is left out: it is ${Number.isNaN(values[training[0]]) ? 'empty' : 'constant'} in the training rows.`,
-    );
-    return false;
-  });
-  if (useful.length === 0)
-    throw new Unprocessable(
-      'Every feature is empty or constant in the training rows. Choose other "features".',
-    );
 
-  const fitted = useful.map((column) => fitFeature(column, training));
-  const examples = {
-    task: target.task,
-    classCount: target.classes?.length,
-    features: fitted.map(({ feature }) => feature),
-    columns: fitted.map(({ values }) => values),
+  const { sources, leftOut } = chooseInputs(candidates, training, plan);
+  leftOut.push(...identifiers.map(({ column: { name } }) => ({ name, reason: LOOKS_LIKE_IDENTIFIER })));
+  const weights = fitWeights(labels, training, {
+    own: parts.weight?.values,
+    classWeights: plan.classWeights,
+    classes: classes ?? ['0', '1'],
+  });
+  const labelled = {
+    task,
     labels,
     length: labels.length,
+    classCount: classes?.length,
+    weights,
+    groups: together,
   };
-  const groups = {
-    baseline: baseline && columnOf(baseline),
-    segment: segment && { ...columnOf(segment), value: segment.value },
+  const weightless = split.training.length - training.length;
+  return {
+    ...engineerFeatures(sources, labelled, {
+      rows: training,
+      seed: plan.fit.seed,
+      learner: learnerOf(plan.fit),
+    }),
+    sources,
+    target,
+    training,
+    test,
+    keepsCopiesTogether: together !== undefined && !parts.groupBy && !parts.splitBy,
+    groups: parts.groups,
+    leftOut,
+    warnings: [
+      ...split.warnings,
+      ...(weightless > 0
+        ? [`${weightless} training rows are left out because their weight is 0 or missing.`]
+        : []),
+      ...leftOut.map(leftOutWarning),
+    ],
   };
-  return { examples, target, training, test, groups, warnings };
 }

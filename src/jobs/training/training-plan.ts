@@ -1,91 +1,42 @@
-import type { ColumnRequest } from '../inputs/column-loader';
+import { InvalidInput, quote } from '../../common/errors';
+import type { Limits } from '../../common/settings';
+import { tasks } from '../../ml/task';
+import { checkPlan, type Plan } from '../../ml/training/plan';
 import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
-import { InvalidInput, quote, Unprocessable } from '../../common/errors';
-import { checkPlan, type Plan } from '../../ml/training/plan';
-import { requireRecipe } from '../../data/recipes/recipes';
-import type { ColumnProfile } from '../../data/ingestion/summary';
-import { LARGEST_NUMBER } from '../../model/decoder';
-import type { Limits } from '../../common/settings';
+import { planFeatures, requireModest, type FeaturePlan } from './plan-features';
 import { resolveTarget, taskHints, type Target } from './target';
 import type { Split, Training } from './training-request';
 
 /** A training request checked against its dataset, with every choice made. It is the job's input. */
-export interface TrainingPlan {
+export interface TrainingPlan
+  extends FeaturePlan, Pick<Training, 'weight' | 'classWeights' | 'threshold' | 'promote'> {
   model: string;
   dataset: StoredDataset;
   target: Target;
-  features: ColumnRequest[];
   split: Split;
   fit: Plan;
-  threshold?: number;
-  promote: Training['promote'];
-  warnings: string[];
 }
 
-function requireModest(column: ColumnProfile): void {
-  const extreme = [column.min ?? 0, column.max ?? 0].find((value) => Math.abs(value) > LARGEST_NUMBER);
-  if (extreme === undefined) return;
-  throw new Unprocessable(
-    `${quote(column.name)} holds ${extreme}, which is too large to learn from. Remove that row, or rescale the column.`,
-  );
-}
-
-function requireFeature(dataset: StoredDataset, training: Training, name: string): ColumnProfile {
-  const column = requireColumn(dataset, name, 'features');
-  if (name === training.target || requireRecipe(dataset.recipe).leaks(name, training.target)) {
-    throw InvalidInput.about(
-      'features',
-      `${quote(name)} gives ${quote(training.target)} away, so it cannot be a feature. Remove it from "features".`,
-    );
-  }
-  if (column.type === 'datetime') {
-    throw InvalidInput.about(
-      'features',
-      `${quote(name)} is a time, which cannot be a feature. Use a part of it, such as its hour or weekday.`,
-    );
-  }
-  return column;
-}
-
-function chooseFeatures(
+function checkWeights(
   dataset: StoredDataset,
-  training: Training,
-  limits: Limits,
-): Pick<TrainingPlan, 'features' | 'warnings'> {
-  const recipe = requireRecipe(dataset.recipe);
-  const chosen = training.features
-    ? { features: training.features, warnings: [] }
-    : recipe.defaultFeatures(dataset, training.target);
-  const names = new Set(chosen.features);
-  for (const name of training.categorical) {
-    requireColumn(dataset, name, 'categorical');
-    if (!names.has(name))
-      throw InvalidInput.about(
-        'categorical',
-        `${quote(name)} is in "categorical" but is not a feature. List it in "features" too.`,
-      );
-  }
-  const warnings = [...chosen.warnings];
-  const features = [...names].flatMap((name): ColumnRequest[] => {
-    const column = requireFeature(dataset, training, name);
-    const asCategory =
-      column.type === 'category' || recipe.isCategory(column) || training.categorical.includes(name);
-    if (!asCategory) requireModest(column);
-    else if (!training.features && column.distinct > limits.levels) {
-      warnings.push(
-        `${quote(name)} is left out: it has more than ${limits.levels} different values (TIPJAR_MAX_LEVELS).`,
-      );
-      return [];
-    }
-    return [{ column, asCategory, maxLevels: limits.levels }];
-  });
-  if (features.length === 0) {
-    throw new Unprocessable(
-      `The dataset "${dataset.name}" has none of its recipe's features. Name some in "features". ${warnings.join(' ')}`.trim(),
+  { weight, classWeights }: Training,
+  { task, column }: Target,
+): void {
+  if (classWeights && !tasks[task].hasClasses) {
+    throw InvalidInput.about(
+      'classWeights',
+      `"classWeights" is for classes, and ${quote(column.name)} ${tasks[task].description}.`,
     );
   }
-  return { features, warnings };
+  if (weight === undefined) return;
+  const profile = requireColumn(dataset, weight, 'weight');
+  const { type, min = 0 } = profile;
+  if (type !== 'number' || min < 0) {
+    const fault = type === 'number' ? `holds ${min}` : `is a ${type}`;
+    throw InvalidInput.about('weight', `${quote(weight)} ${fault}, and a weight is a number of at least 0.`);
+  }
+  requireModest(profile);
 }
 
 function checkSplit(dataset: StoredDataset, { split, promote }: Training): void {
@@ -95,6 +46,7 @@ function checkSplit(dataset: StoredDataset, { split, promote }: Training): void 
       '"if-better" needs test rows to compare on. Raise "split.testFraction", or use "always".',
     );
   }
+  if (split.groupBy !== undefined) requireColumn(dataset, split.groupBy, 'split.groupBy');
   if (split.column === undefined) return;
   const { type } = requireColumn(dataset, split.column, 'split.column');
   if ((type === 'datetime') !== (typeof split.testFrom === 'string')) {
@@ -108,13 +60,27 @@ function checkSplit(dataset: StoredDataset, { split, promote }: Training): void 
 
 /** Finds what is wrong with a request before any job is queued. It reads the dataset's profile, not its rows. */
 export function planTraining(training: Training, dataset: StoredDataset, limits: Limits): TrainingPlan {
-  const { model, algorithm, params, search, interval, split, threshold, promote } = training;
+  const {
+    model,
+    algorithm,
+    params,
+    search,
+    interval,
+    split,
+    threshold,
+    thresholdMetric,
+    weight,
+    classWeights,
+    promote,
+  } = training;
   const target = resolveTarget(dataset, training);
   requireModest(target.column);
-  const fit = { algorithm, params, search, interval, threshold, seed: split.seed };
+  const fit = { algorithm, params, search, interval, threshold, thresholdMetric, seed: split.seed };
   checkPlan(fit, target.task, limits.gridSize);
   checkSplit(dataset, training);
-  const { features, warnings } = chooseFeatures(dataset, training, limits);
+  checkWeights(dataset, training, target);
+  const features = planFeatures(dataset, training, limits);
+  const warnings = [...taskHints(target, training), ...features.warnings];
   return {
     model,
     dataset,
@@ -122,8 +88,10 @@ export function planTraining(training: Training, dataset: StoredDataset, limits:
     split,
     fit,
     threshold,
+    weight,
+    classWeights,
     promote,
-    features,
-    warnings: [...taskHints(target, training), ...warnings],
+    ...features,
+    warnings,
   };
 }

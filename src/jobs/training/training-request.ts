@@ -3,6 +3,7 @@ import { searchSchema } from '../../ml/search/spec';
 import { paramsSchema, versionSchema } from '../../registry/models/version';
 import { nameSchema, stampSchema } from '../../common/names';
 import { taskNames } from '../../ml/task';
+import { thresholdMetrics } from '../../ml/metrics/threshold';
 
 const columnName = z.string().min(1).max(1000);
 
@@ -25,7 +26,12 @@ export const splitSchema = z
       .union([z.number(), z.iso.date()])
       .optional()
       .describe('Rows whose `column` is at least this are the test rows.'),
+    groupBy: columnName.optional(),
   })
+  .refine(
+    ({ column, groupBy }) => column === undefined || groupBy === undefined,
+    'takes "column" or "groupBy", not both',
+  )
   .refine(
     ({ column, testFrom }) => (column === undefined) === (testFrom === undefined),
     'needs both "column" and "testFrom", or neither',
@@ -35,6 +41,11 @@ export const splitSchema = z
     'takes "column" or "testFraction", not both',
   );
 export type Split = z.infer<typeof splitSchema>;
+
+export const classWeightsSchema = z.union([
+  z.literal('balanced'),
+  z.record(z.string(), z.number().min(1e-9).max(1e9)),
+]);
 
 export const trainingSchema = z
   .strictObject({
@@ -70,6 +81,9 @@ export const trainingSchema = z
       .max(1)
       .optional()
       .describe('A probability above it is class 1. By default 0.5.'),
+    thresholdMetric: z.enum(thresholdMetrics).optional(),
+    weight: columnName.optional(),
+    classWeights: classWeightsSchema.optional(),
     search: searchSchema.optional(),
     promote: z
       .enum(['never', 'always', 'if-better'])

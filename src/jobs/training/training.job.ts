@@ -1,81 +1,34 @@
-import { fitBaseline } from '../evaluations/groups';
-import { testMetrics, type Tested } from '../evaluations/test-metrics';
-import { gather, gatherScores, scoreWidth } from '../../ml/frame';
-import { evaluationCurves } from '../../ml/metrics';
-import { trainModel, type Trained } from '../../ml/training/train';
+import { trainModel } from '../../ml/training/train';
 import { findAlias } from '../../registry/models/alias-book';
-import { Registry, type VersionDraft } from '../../registry/models/registry';
+import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
-import { requireRowRules } from '../../data/recipes/rules';
-import { MODEL_FORMAT_VERSION, type ModelFile } from '../../model/model-file';
+import { assess, insightsOf } from './assess';
+import { findCautions } from './cautions';
+import { describeColumns } from './describe-columns';
 import { decidePromotion, promote } from './promotion';
 import { effectiveSplit, testSetOf } from './split-rows';
-import { spreadSample, testModel, trainingDistribution } from './test-model';
+import { sampleTrainingRows, testModel } from './test-model';
+import { toModelFile } from './to-model-file';
 import { loadTrainingData, type TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 import type { TrainingResult } from './training-request';
 import { spreadTrials } from './trial.job';
-import { requireRecipe } from '../../data/recipes/recipes';
-import { tasks } from '../../ml/task';
-import { metricScores } from '../../model/scores';
-import type { Target } from './target';
 
-const GENERATED_NOTICE =
-  'This model was trained on generated data, so its answers say nothing about real trips.';
-/** Kept with a version, for the leaderboard's intervals. */
-const MAX_STORED_SCORES = 250_000;
-
-/** A dataset that was not cleaned may hold values below its recipe's floor, and then the floor does not hold. */
-function floorOf(recipe: string, { task, column }: Target): number | undefined {
-  const floor = tasks[task].hasClasses ? undefined : requireRecipe(recipe).floors?.get(column.name);
-  return floor !== undefined && (column.min ?? floor) >= floor ? floor : undefined;
-}
-
-function toModelFile(
-  { dataset, threshold }: TrainingPlan,
-  { target, examples: { features } }: TrainingData,
-  trained: Trained,
-): ModelFile {
-  const { derivations } = requireRowRules(dataset.recipe);
+function lineageOf(plan: TrainingPlan, data: TrainingData) {
+  const { name, digest, generated, rows } = plan.dataset;
   return {
-    format: 'tipjar-model',
-    formatVersion: MODEL_FORMAT_VERSION,
-    recipe: dataset.recipe,
-    algorithm: trained.algorithm,
-    task: target.task,
-    target: target.column.name,
-    classes: target.classes,
-    threshold,
-    floor: floorOf(dataset.recipe, target),
-    features: features.map((feature) => ({ ...feature, derivedFrom: derivations.get(feature.name)?.from })),
-    predictor: trained.predictor,
-    interval: trained.interval,
-    notices: dataset.generated ? [GENERATED_NOTICE] : undefined,
-  };
-}
-
-function assess(
-  file: ModelFile,
-  data: TrainingData,
-  tested: Tested,
-): Pick<VersionDraft, 'report' | 'testScores'> & {
-  facts: Pick<VersionDraft['facts'], 'metrics' | 'baseline' | 'distribution'>;
-} {
-  const { examples, training, groups } = data;
-  const baseline = fitBaseline(examples, training, groups.baseline);
-  const facts = {
-    metrics: testMetrics(file, tested, groups, baseline),
-    baseline,
-    distribution: trainingDistribution(file, examples, training),
-  };
-  if (tested.rows.length === 0) return { facts };
-  const [scores, width] = [metricScores(tested), scoreWidth(examples)];
-  const stored = spreadSample(tested.rows.length, Math.floor(MAX_STORED_SCORES / width));
-  return {
-    facts,
-    report: { curves: evaluationCurves(file.task, tested.labels, scores) },
-    testScores: { labels: gather(tested.labels, stored), scores: gatherScores(scores, width, stored) },
+    model: plan.model,
+    dataset: { name, digest, generated, rows: rows.kept },
+    split: {
+      ...effectiveSplit(plan.split),
+      trainingRows: data.training.length,
+      testRows: data.test.length,
+      testSet: testSetOf(plan, data.keepsCopiesTogether),
+    },
+    weight: plan.weight,
+    classWeights: plan.classWeights,
+    columns: describeColumns(plan, data),
   };
 }
 
@@ -95,9 +48,9 @@ async function resume(
     };
   }
   const report = (): Promise<void> => context.progress(0.9, 'Testing');
-  const { examples, target, test } = await loadTrainingData(plan, context, report);
-  const tested = await testModel(await registry.files.model(version), examples, test, report);
-  const decision = await decidePromotion({ ...plan, target }, tested, registry, context);
+  const data = await loadTrainingData(plan, context, report);
+  const tested = await testModel(await registry.files.model(version), data, data.test, report);
+  const decision = await decidePromotion({ ...plan, target: data.target }, tested, registry, context);
   await context.commit();
   return { ...described, promotion: decision && (await promote(plan, version.version, decision, registry)) };
 }
@@ -129,34 +82,32 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
   };
 
   const file = toModelFile(plan, data, trained);
-  const tested = await testModel(file, data.examples, data.test, (fraction) =>
+  const tested = await testModel(file, data, data.test, (fraction) =>
     context.progress(0.9 + 0.05 * fraction, 'Testing'),
   );
-  const assessment = assess(file, data, tested);
+  const onTraining = await testModel(file, data, sampleTrainingRows(data), () =>
+    context.progress(0.95, 'Testing'),
+  );
+  const assessment = assess(file, data, tested, onTraining);
   const decision = await decidePromotion({ ...plan, target: data.target }, tested, registry, context);
 
   await context.progress(0.97, 'Saving');
-  const { name, digest, generated, rows } = plan.dataset;
-  const { params, search, objectiveHistory, converged } = trained;
+  const { params, search, members, objectiveHistory, converged } = trained;
+  const cautions = findCautions(plan, data, assessment.facts.metrics);
   const facts = {
     ...assessment.facts,
-    model: plan.model,
+    ...lineageOf(plan, data),
     job: context.jobId,
-    dataset: { name, digest, generated, rows: rows.kept },
-    split: {
-      ...effectiveSplit(plan.split),
-      trainingRows: data.training.length,
-      testRows: data.test.length,
-      testSet: testSetOf(plan),
-    },
+    members,
     params,
     search,
     objectiveHistory,
     converged,
     timings,
-    warnings: [...(file.notices ?? []), ...plan.warnings, ...data.warnings, ...trained.warnings],
+    warnings: [...(file.notices ?? []), ...plan.warnings, ...data.warnings, ...trained.warnings, ...cautions],
   };
-  const version = await registry.publish({ ...assessment, file, facts }, () => context.commit());
+  const insights = insightsOf(trained, data);
+  const version = await registry.publish({ ...assessment, file, facts, insights }, () => context.commit());
   return {
     ...registry.describe(version),
     promotion: decision && (await promote(plan, version.version, decision, registry)),

@@ -1,6 +1,6 @@
 import type { FitRequest } from '../algorithm';
 import type { Examples, Selection } from '../frame';
-import { linearRegression, logisticRegression } from '../linear';
+import { linearAlgorithms } from '../linear';
 import { mapSums, type Predictor, type Term } from '../predictor';
 import { boost } from '../trees/boost';
 import { predictSums } from '../validation/partition';
@@ -37,7 +37,7 @@ function withRange(term: Term, { columns }: Examples, rows: Selection): Term {
 export async function fitMember({ member, held, rounds, ...rest }: MemberRequest): Promise<MemberFit> {
   const { params } = member;
   const { examples, rows } = rest;
-  const linear = [linearRegression, logisticRegression].find(({ name }) => name === member.algorithm);
+  const linear = linearAlgorithms.find(({ name }) => name === member.algorithm);
   if (linear) {
     const fit = await linear.fit({ ...rest, params });
     const predictor = mapSums(fit.predictor, (sum) => ({

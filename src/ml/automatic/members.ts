@@ -12,6 +12,7 @@ const MAX_ROUNDS = 1000;
 /** With many classes, rounds are fewer and steps longer, which bounds the model's size. */
 const MAX_TREES = 4000;
 const MIN_ROUNDS = 100;
+const MIN_FEATURES_TO_DRAW = 12;
 const MAX_COEFFICIENTS = 3000;
 
 /** One of the models that the automatic fit blends. */
@@ -69,10 +70,12 @@ function linearMembers(examples: Examples, rows: Selection): Member[] {
  */
 export function chooseMembers(examples: Examples, rows: Selection): Member[] {
   const isSmall = rows.length * scoreWidth(examples) <= MAX_LABELS_TO_BLEND;
-  const deep = boostingMember(examples, rows, isSmall, {
-    maxDepth: 6,
-    featureSubsetStrategy: examples.features.length >= 12 ? 'onethird' : 'all',
-  });
+  // One kind of draw is enough to vary deep trees. That of features loses no rare value, but needs enough of them.
+  const draws: Params =
+    examples.features.length >= MIN_FEATURES_TO_DRAW
+      ? { featureSubsetStrategy: 'onethird', subsamplingRate: 1 }
+      : {};
+  const deep = boostingMember(examples, rows, isSmall, { maxDepth: 6, ...draws });
   if (!isSmall) return [deep];
   const shallow = boostingMember(examples, rows, isSmall, {
     maxDepth: 3,

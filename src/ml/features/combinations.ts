@@ -3,12 +3,14 @@ import { fitLevelStatistics } from './level-statistics';
 import { spreadSample } from '../validation/partition';
 import { addScaled, dot } from '../linear/vectors';
 
-const MAX_COMBINATIONS = 12;
+const MAX_COMBINATIONS = 32;
 /** Pairs are sought among this many columns, and on this many rows. */
 const MAX_COLUMNS = 12;
 const MAX_ROWS = 50_000;
-/** The t statistic that a pair must reach. Among the 66 pairs of 12 columns, one does by chance 1 time in 500. */
+/** The t statistic that the best pair must reach. Among the 66 pairs of 12 columns, one does by chance 1 time in 500. */
 const SIGNIFICANT = 4;
+/** Once pairs are known to matter, each further one needs only this. */
+const PROMISING = 1;
 
 function centred(values: Float64Array): Float64Array {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -85,8 +87,10 @@ export function chooseCombinations(
   const pairs = inputs
     .flatMap((first, i) => inputs.slice(i + 1).map((second) => [first, second]))
     .filter((pair) => pair.some((input) => crowded.includes(input)));
-  return strongest(pairs)
-    .filter(({ t }) => t >= SIGNIFICANT)
+  const ranked = strongest(pairs);
+  if (!ranked.some(({ t }) => t >= SIGNIFICANT)) return [];
+  return ranked
+    .filter(({ t }) => t >= PROMISING)
     .slice(0, MAX_COMBINATIONS)
     .map((pair) => pair.inputs);
 }

@@ -4,7 +4,7 @@ import type { Column, Feature, Selection } from '../frame';
  * A column as the user knows it. A `datetime` has its seconds since 1970 as its value. A `text` has its level or,
  * if it is a number, its length, and encodings read the text itself.
  */
-export type Input = Feature & { format?: 'datetime' | 'text' };
+export type Input = Feature & { format?: 'datetime' | 'text'; optional?: boolean };
 
 /**
  * Computes some of a row's features from its inputs, and writes them to `values` from `at` on. `values` starts with

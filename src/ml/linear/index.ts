@@ -12,6 +12,7 @@ import { minimizeByNewton } from './newton';
 import { Objective } from './objective';
 import { linearParams, MAX_NORMAL_COEFFICIENTS, type LinearParams, type Solver } from './params';
 import { minimizeBySgd } from './sgd';
+import { MAX_WEIGHTS_FOR_ERRORS, standardErrors } from './standard-errors';
 
 function chooseSolver(
   asked: LinearParams['solver'],
@@ -51,7 +52,14 @@ function unusedNumbers({ features, columns }: Examples, rows: Selection, { numbe
     );
 }
 
-async function fitLinear({ examples, rows, params: given, seed, onProgress }: FitRequest): Promise<Fit> {
+async function fitLinear({
+  examples,
+  rows,
+  params: given,
+  seed,
+  onProgress,
+  isFinal,
+}: FitRequest): Promise<Fit> {
   const { stepSize, miniBatchFraction, seed: ownSeed, ...params } = given as LinearParams;
   const design = planDesign(examples, rows, params.fitIntercept);
   const { hasClasses, scoresEachClass, lossLink } = tasks[examples.task];
@@ -85,6 +93,15 @@ async function fitLinear({ examples, rows, params: given, seed, onProgress }: Fi
   const sums = (multinomial?.byClass(weights) ?? [weights]).map((own) =>
     toSum(examples.features, design, loss, objective.blockWeights(own)),
   );
+  const hasErrors =
+    isFinal && converged && !multinomial && params.regParam === 0 && design.size <= MAX_WEIGHTS_FOR_ERRORS;
+  const errorsOfFit = () =>
+    standardErrors({
+      hessian: objective.hessian(weights),
+      rows: rows.length,
+      meanSquaredError: hasClasses ? undefined : 2 * history[history.length - 1],
+      toSum: (own) => toSum(examples.features, design, { ...loss, offset: 0 }, objective.blockWeights(own)),
+    });
   const used: Params = { ...params, solver, ...(solver === 'sgd' && sgd) };
   const advice = `The solver stopped at maxIter ${params.maxIter} before it converged. Raise maxIter or regParam.`;
   return {
@@ -92,6 +109,7 @@ async function fitLinear({ examples, rows, params: given, seed, onProgress }: Fi
     params: used,
     objectiveHistory: history,
     converged,
+    standardErrors: hasErrors ? errorsOfFit() : undefined,
     warnings: [...unusedNumbers(examples, rows, design), ...(converged ? [] : [advice])],
   };
 }
@@ -112,3 +130,5 @@ export const logisticRegression: Algorithm = {
   params: linearParams,
   fit: fitLinear,
 };
+
+export const linearAlgorithms: readonly Algorithm[] = [linearRegression, logisticRegression];

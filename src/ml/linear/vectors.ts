@@ -47,3 +47,29 @@ export function expand(
   const gradient = slope.map((start, j) => start + dot(hessian[j], move));
   return { change: (dot(slope, move) + dot(gradient, move)) / 2, gradient };
 }
+
+/**
+ * Added to the diagonal, so that collinear features leave the matrix positive definite. It bends the steps
+ * and not the objective: of the equally good solutions, they lead to the shortest.
+ */
+const DAMPING = 1e-9;
+
+/** Factorises `matrix` by Cholesky's method, and gives a function that solves `matrix × x = right`. */
+export function choleskySolver(matrix: Float64Array[]): (right: Float64Array) => Float64Array {
+  const size = matrix.length;
+  const lower = rowsOf(new Float64Array(size * size), size);
+  lower.forEach((row, j) => {
+    for (let k = 0; k < j; k++) row[k] = (matrix[j][k] - dot(row, lower[k], k)) / lower[k][k];
+    const damping = DAMPING * Math.max(1, matrix[j][j]);
+    row[j] = Math.sqrt(Math.max(0, matrix[j][j] - dot(row, row, j)) + damping);
+  });
+  return (right) => {
+    const x = right.slice();
+    lower.forEach((row, j) => (x[j] = (x[j] - dot(row, x, j)) / row[j]));
+    for (let j = size - 1; j >= 0; j--) {
+      x[j] /= lower[j][j];
+      addScaled(x, -x[j], lower[j], j);
+    }
+    return x;
+  };
+}

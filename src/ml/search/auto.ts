@@ -1,8 +1,11 @@
 import type { Algorithm } from '../algorithm';
 import { deriveSeed } from '../random';
-import { ranked, reportOf, tryCandidates, type Candidate, type SearchContext } from './candidates';
+import { ranked, reportOf, tryCandidates, type SearchContext } from './candidates';
 import { Proposer } from './proposer';
 import type { SearchReport, Trial } from './spec';
+import { gradientBoosting } from '../trees/boosting';
+import { randomForest } from '../trees/forest';
+import type { Candidate } from './fit-candidate';
 
 /** Below this many rows one split is too noisy to choose by. */
 const MAX_ROWS_TO_CROSS_VALIDATE = 100_000;
@@ -12,25 +15,45 @@ const TRIAL_ROWS_PER_BUDGET_SECOND = 15_000;
 /** A search ends after this many trials that do not improve on the best. */
 const PATIENCE = 40;
 const SAFETY = 0.92;
+const MAX_AVERAGED = 3;
+/** The averaged trials' last fits may take this share of the budget. */
+const MAX_AVERAGING_SHARE = 0.4;
 
 export interface AutoSettings {
   algorithms: readonly Algorithm[];
   budgetSeconds: number;
   rows: number;
   threads: number;
+  hasClasses: boolean;
   /** How many fits on all the rows follow the search, inside the budget. */
   finalFits: number;
+}
+
+/** The best trials whose sums mean the same. Among classes, a forest's are probabilities and the others' are log-odds. */
+function averageable(best: Trial[], hasClasses: boolean): Trial[] {
+  const isForest = ({ algorithm }: Trial): boolean => algorithm === randomForest.name;
+  return best.filter((trial) => !hasClasses || isForest(trial) === isForest(best[0])).slice(0, MAX_AVERAGED);
+}
+
+function averageOf(trials: Trial[]): Candidate {
+  const [first, ...averagedWith] = trials.map(({ algorithm, params, automatic }) => ({
+    algorithm,
+    params,
+    automatic,
+  }));
+  return { ...first, averagedWith };
 }
 
 /**
  * A local search in waves. The first trial always finishes, so that there is a winner. Later trials have a
  * time limit such that their wave, and then the refit of the slowest possible winner, end within the budget.
+ * The last trial is the average of the best few, for which time is kept unless it would take too much.
  */
 export async function searchAutomatically(
   settings: AutoSettings,
   context: SearchContext,
 ): Promise<SearchReport> {
-  const { algorithms, budgetSeconds, rows, threads, finalFits } = settings;
+  const { algorithms, budgetSeconds, rows, threads, finalFits, hasClasses } = settings;
   const start = performance.now();
   const spent = () => (performance.now() - start) / 1000;
   const timed = { ...context, onProgress: () => context.onProgress(Math.min(1, spent() / budgetSeconds)) };
@@ -41,19 +64,28 @@ export async function searchAutomatically(
   const refitPerTask = (finalFits * rows) / (sampleRows * (1 - 1 / FOLDS));
 
   const proposer = new Proposer(algorithms, context.fixed, deriveSeed(context.seed, 103));
+  /** How many tasks' time a wave takes, with the refit after it. */
+  const turnsFor = (candidates: number) => Math.ceil((candidates * splits) / threads) + refitPerTask;
+  let reserved = 0;
   const limitFor = (candidates: number) =>
-    (SAFETY * budgetSeconds - spent()) / (Math.ceil((candidates * splits) / threads) + refitPerTask);
+    (SAFETY * budgetSeconds - spent() - reserved) / turnsFor(candidates);
+  const taskSecondsOf = (some: Trial[]) => some.reduce((sum, { seconds }) => sum + seconds / splits, 0);
   const trials: Trial[] = [];
   const tryWave = async (wave: Candidate[], limitSeconds?: number) =>
     trials.push(...(await tryCandidates(wave, validation, timed, { sampleRows, limitSeconds })));
 
   const [first, ...others] = proposer.defaults();
   await tryWave([first]);
+  if (first.algorithm === gradientBoosting.name && Object.keys(context.fixed).length === 0) {
+    others.push({ ...first, automatic: true });
+  }
   if (others.length > 0 && limitFor(others.length) > 0) await tryWave(others, limitFor(others.length));
   for (;;) {
     const best = ranked(trials, context.metric);
     if (best.length === 0 || trials.length - trials.indexOf(best[0]) > PATIENCE) break;
-    const taskSeconds = best[0].seconds / splits;
+    const averagingSeconds = taskSecondsOf(averageable(best, hasClasses)) * turnsFor(1);
+    reserved = averagingSeconds <= MAX_AVERAGING_SHARE * budgetSeconds ? averagingSeconds : 0;
+    const taskSeconds = taskSecondsOf(best.filter(({ automatic }) => !automatic).slice(0, 1));
     // Two tasks a thread even out their lengths, while there is time for that.
     const [wide, narrow] = [2, 1].map((tasksEach) => Math.ceil((tasksEach * threads) / splits));
     const width = limitFor(wide) > 3 * taskSeconds ? wide : narrow;
@@ -63,5 +95,8 @@ export async function searchAutomatically(
     if (wave.length === 0) break;
     await tryWave(wave, limitSeconds);
   }
+  reserved = 0;
+  const last = averageable(ranked(trials, context.metric), hasClasses);
+  if (last.length > 1 && limitFor(1) > taskSecondsOf(last)) await tryWave([averageOf(last)], limitFor(1));
   return reportOf(trials, validation, context.metric);
 }

@@ -5,8 +5,8 @@ import { higherIsBetter, type MetricName } from '../metrics/metrics';
 import { findFamilies } from './families';
 import type { SearchReport, Trial } from './spec';
 import type { RunTrials, TrialResult, TrialTask } from './trial';
+import { withFixed, type Candidate } from './fit-candidate';
 
-export type Candidate = Pick<Trial, 'algorithm' | 'params'>;
 export type Validation = { folds: number } | { validationFraction: number };
 
 export interface SearchContext {
@@ -44,13 +44,12 @@ export async function tryCandidates(
     'folds' in validation
       ? Array.from({ length: validation.folds }, (_, fold) => ({ folds: validation.folds, fold }))
       : [{ fraction: validation.validationFraction }];
-  const paramsOf = (i: number): Params => ({ ...fixed, ...candidates[i].params });
-  const families = findFamilies(candidates.map(({ algorithm }, i) => ({ algorithm, params: paramsOf(i) })));
+  const complete = candidates.map((candidate) => withFixed(candidate, fixed));
+  const families = findFamilies(complete);
   const tasks = families.flatMap(([whole, ...parts]) =>
     splits.map((split) => ({
-      algorithm: candidates[whole].algorithm,
-      params: paramsOf(whole),
-      parts: parts.map(paramsOf),
+      ...complete[whole],
+      parts: parts.map((part) => complete[part].params),
       metric,
       threshold,
       seed,

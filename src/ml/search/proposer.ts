@@ -1,7 +1,7 @@
 import type { Algorithm, Params, ParamValue } from '../algorithm';
 import { resolveParams } from '../params';
 import { createRandom, type Random } from '../random';
-import type { Candidate } from './candidates';
+import type { Candidate } from './fit-candidate';
 import { spaces } from './spaces';
 
 const MAX_ATTEMPTS = 200;

@@ -52,10 +52,19 @@ export const searchSchema = z
   .meta({ id: 'Search' });
 export type Search = z.infer<typeof searchSchema>;
 
+const singleShape = {
+  algorithm: z.string(),
+  params: params.describe('The parameters that the search set.'),
+  automatic: z.boolean().optional().describe('Boosting that chooses its own parameters, as with no search.'),
+};
+
 const trialSchema = z
   .object({
-    algorithm: z.string(),
-    params: params.describe('The parameters that the search set.'),
+    ...singleShape,
+    averagedWith: z
+      .array(z.object(singleShape))
+      .optional()
+      .describe("Earlier trials whose models are averaged with this one's."),
     score: z.number().optional().describe('The metric on rows kept from the fit, averaged over the folds.'),
     spread: z
       .number()

@@ -10,13 +10,12 @@ import { resolveParams } from '../params';
 import { holdFold, holdOut, predictRows, type Split } from '../validation/partition';
 import type { Predictor } from '../predictor';
 import { deriveSeed } from '../random';
+import { fitCandidate, type Candidate } from './fit-candidate';
 
 const ERROR_PARTS = 5;
 
 /** One fit and its scores. Plain JSON: the rows follow from the seed, so any machine finds the same ones. */
-export interface TrialTask {
-  algorithm: string;
-  params: Params;
+export interface TrialTask extends Candidate {
   /** Smaller models that are cut from this one and scored too. */
   parts?: Params[];
   metric: MetricName;
@@ -95,9 +94,9 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
     const algorithm = requireAlgorithm(task.algorithm);
     const params = resolveParams(algorithm, task.params);
     const { fit, held } = splitFor(request);
-    const { predictor } = await algorithm.fit({ examples, rows: fit, params, seed, threads, onProgress });
+    const { predictor } = await fitCandidate(task, { examples, rows: fit, seed, threads, onProgress });
     const labels = gather(examples.labels, held);
-    const judge = (model: Predictor): TrialResult => {
+    const assess = (model: Predictor): TrialResult => {
       try {
         const scores = predictRows(examples, held, model);
         const score = requireMetric(examples.task, metric, labels, scores, threshold);
@@ -107,7 +106,7 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
       }
     };
     const cut = (part: Params) => algorithm.nesting!.cut(predictor, params, resolveParams(algorithm, part));
-    return [judge(predictor), ...parts.map((part) => judge(cut(part)))];
+    return [assess(predictor), ...parts.map((part) => assess(cut(part)))];
   } catch (error) {
     return [task.params, ...parts].map(() => ({ ...asFailure(error), seconds: elapsed() }));
   }

@@ -5,6 +5,9 @@ import { tasks, type Task } from '../task';
 import { metricNamesOf } from '../metrics/metrics';
 import { checkParams } from '../params';
 import type { GridSearch, Search } from '../search/spec';
+import type { Learner } from '../features/engineer';
+import { linearAlgorithms } from '../linear';
+import type { ThresholdMetric } from '../metrics/threshold';
 
 /** What to train. */
 export interface Plan {
@@ -15,6 +18,8 @@ export interface Plan {
   interval?: number;
   /** The probability above which class 1 is predicted, for a search whose metric counts classes. */
   threshold?: number;
+  /** Chooses the threshold that is best for this metric, on validation rows. */
+  thresholdMetric?: ThresholdMetric;
   seed: number;
 }
 
@@ -24,6 +29,13 @@ function refuse(field: string, message: string): never {
 
 export function algorithmsFor(task: Task): Algorithm[] {
   return algorithms.filter((algorithm) => algorithm.tasks.includes(task));
+}
+
+export const hasParams = ({ params }: Plan): boolean => Object.keys(params).length > 0;
+
+export function learnerOf(plan: Plan): Learner {
+  if (!linearAlgorithms.includes(requireAlgorithm(plan.algorithm))) return 'trees';
+  return hasParams(plan) || plan.search ? 'linear' : 'default linear';
 }
 
 function checkGrid(algorithm: Algorithm, search: GridSearch, maxGridSize: number): void {

@@ -1,11 +1,17 @@
 import { Unprocessable } from '../../common/errors';
-import type { Fit, OnProgress, Params } from '../algorithm';
+import type { Fit, FitRequest, OnProgress, Params, Validation } from '../algorithm';
 import { requireAlgorithm } from '../algorithms/index';
-import type { Examples, Selection } from '../frame';
-import { fitWithInterval, intervalCost } from '../intervals/fit';
+import { gather, type Examples, type Selection } from '../frame';
+import { fitAutomatically } from '../automatic';
+import { calibrateInterval } from '../intervals/conformal';
+import { requireFiniteScores } from '../metrics/evaluate';
+import { chooseThreshold } from '../metrics/threshold';
+import { deriveSeed } from '../random';
+import { fitCandidate, withFixed, type Candidate } from '../search/fit-candidate';
+import { gradientBoosting } from '../trees/boosting';
+import { fitWithValidation, validationCost } from '../validation/held-out';
 import { primaryMetric } from '../metrics/metrics';
-import { resolveParams } from '../params';
-import { algorithmsFor, checkPlan, type Plan } from './plan';
+import { algorithmsFor, checkPlan, hasParams, type Plan } from './plan';
 import type { IntervalPredictor } from '../predictor';
 import { searchAutomatically } from '../search/auto';
 import { searchGrid } from '../search/grid';
@@ -13,12 +19,15 @@ import { localTrials } from '../search/local-trials';
 import { spaces } from '../search/spaces';
 import { DEFAULT_BUDGET_SECONDS, type Search, type SearchReport } from '../search/spec';
 import type { RunTrials } from '../search/trial';
+import { tasks } from '../task';
 
 export { checkPlan, type Plan } from './plan';
 export { searchReportSchema, searchSchema, type Search, type SearchReport } from '../search/spec';
 export { runTrial, type RunTrials, type TrialResult, type TrialTask } from '../search/trial';
 
 const SEARCH_SHARE_OF_PROGRESS = 0.85;
+/** An interval or a threshold wants this many validation rows, where there are that many. */
+const CALIBRATION_ROWS = 7000;
 
 export interface TrainRequest {
   examples: Examples;
@@ -31,7 +40,15 @@ export interface TrainRequest {
   runTrials?: RunTrials;
 }
 
-export type Trained = Fit & { algorithm: string; interval?: IntervalPredictor; search?: SearchReport };
+export type Trained = Fit & {
+  algorithm: string;
+  interval?: IntervalPredictor;
+  threshold?: number;
+  search?: SearchReport;
+};
+
+const needsValidation = ({ interval, thresholdMetric }: Plan): boolean =>
+  interval !== undefined || thresholdMetric !== undefined;
 
 function budgetOf(search: Search | undefined): number {
   if (search === 'auto') return DEFAULT_BUDGET_SECONDS;
@@ -55,14 +72,41 @@ async function runSearch(
   };
   await onProgress(0);
   if (search !== 'auto' && 'grid' in search) return searchGrid(algorithm.name, search, context);
-  const open = plan.algorithm === undefined && Object.keys(plan.params).length === 0;
+  const open = plan.algorithm === undefined && !hasParams(plan);
   const algorithms = open ? algorithmsFor(examples.task).filter(({ name }) => spaces[name]) : [algorithm];
-  const finalFits = plan.interval === undefined ? 1 : intervalCost(rows.length);
+  const finalFits = needsValidation(plan) ? validationCost(rows.length) : 1;
   const budgetSeconds = budgetOf(search);
-  return searchAutomatically({ algorithms, budgetSeconds, rows: rows.length, threads, finalFits }, context);
+  const { hasClasses } = tasks[examples.task];
+  return searchAutomatically(
+    { algorithms, budgetSeconds, rows: rows.length, threads, hasClasses, finalFits },
+    context,
+  );
 }
 
-/** Searches if the plan asks for it, then fits the one model, with its interval. */
+async function fitFinal(candidate: Candidate, plan: Plan, request: Omit<FitRequest, 'params'>): Promise<Fit> {
+  if (!needsValidation(plan)) return fitCandidate(candidate, request);
+  if (candidate.automatic && !candidate.averagedWith) {
+    // The automatic fit validates anyway, unless the table is too small for it.
+    const fit = await fitAutomatically({ ...request, validationRows: CALIBRATION_ROWS });
+    if (fit.validation) return fit;
+  }
+  return fitWithValidation((own) => fitCandidate(candidate, own), request);
+}
+
+function calibrate(
+  { examples, plan }: TrainRequest,
+  { rows, scores }: Validation,
+): Pick<Trained, 'interval' | 'threshold'> {
+  const { interval, thresholdMetric, seed } = plan;
+  requireFiniteScores(scores);
+  const labels = gather(examples.labels, rows);
+  if (interval === undefined)
+    return { threshold: thresholdMetric && chooseThreshold(thresholdMetric, labels, scores) };
+  const residuals = labels.map((label, i) => label - scores[i]);
+  return { interval: calibrateInterval(examples, rows, residuals, interval, deriveSeed(seed, 202)) };
+}
+
+/** Searches if the plan asks for it, then fits the one model, with its interval or its threshold. */
 export async function trainModel(request: TrainRequest): Promise<Trained> {
   const { examples, rows, plan, threads, onProgress } = request;
   checkPlan(plan, examples.task, Infinity);
@@ -75,18 +119,21 @@ export async function trainModel(request: TrainRequest): Promise<Trained> {
 
   const searchShare = plan.search ? SEARCH_SHARE_OF_PROGRESS : 0;
   const search = plan.search && (await runSearch(request, plan.search, stage(0, searchShare, 'Searching')));
-  const algorithm = requireAlgorithm(search?.winner.algorithm ?? plan.algorithm);
-  const fitRequest = {
-    examples,
-    rows,
-    params: resolveParams(algorithm, { ...plan.params, ...search?.winner.params }),
-    seed: plan.seed,
-    threads,
-    onProgress: stage(searchShare, 1, `Fitting ${algorithm.name}`),
-  };
-  const fit = await (plan.interval === undefined
-    ? algorithm.fit(fitRequest)
-    : fitWithInterval(algorithm, fitRequest, plan.interval));
+  const { name } = requireAlgorithm(search?.winner.algorithm ?? plan.algorithm);
+  const own = { algorithm: name, params: {}, automatic: name === gradientBoosting.name && !hasParams(plan) };
+  const { validation, ...fit } = await fitFinal(
+    withFixed(search?.winner ?? own, plan.params as Params),
+    plan,
+    {
+      examples,
+      rows,
+      seed: plan.seed,
+      threads,
+      isFinal: true,
+      onProgress: stage(searchShare, 1, `Fitting ${name}`),
+    },
+  );
+  const calibrated = validation && needsValidation(plan) && calibrate(request, validation);
 
   const seconds = (performance.now() - start) / 1000;
   if (seconds > budgetOf(plan.search)) {
@@ -94,5 +141,5 @@ export async function trainModel(request: TrainRequest): Promise<Trained> {
       `The search and the final fit took ${seconds.toFixed(1)} s, over the budget of ${budgetOf(plan.search)} s: the first trial and the final fit always finish. Raise budgetSeconds, or lower sampleFraction.`,
     );
   }
-  return { ...fit, algorithm: algorithm.name, ...(search && { search }) };
+  return { ...fit, ...calibrated, algorithm: name, ...(search && { search }) };
 }

@@ -1,32 +1,87 @@
+import { compileAttribution, predictorFeatures } from '../../ml/features/encodings';
+import { linearAlgorithms } from '../../ml/linear';
 import { namedCoefficients } from '../../ml/linear/coefficients';
+import { sumsOf, type Sum } from '../../ml/predictor';
 import { treeImportances } from '../../ml/trees/importances';
 import type { ModelFile } from '../../model/model-file';
 import type { ModelVersion } from './version';
-import { sumsOf } from '../../ml/predictor';
 
 const MAX_LEVELS_SHOWN = 50;
 
-export type ModelFacts = Pick<
-  ModelVersion,
-  | 'task'
-  | 'target'
-  | 'classes'
-  | 'recipe'
-  | 'algorithm'
-  | 'features'
-  | 'inputs'
-  | 'interval'
-  | 'importances'
-  | 'coefficients'
-  | 'intercept'
-  | 'intercepts'
-  | 'floor'
->;
+type LinearFacts = Pick<ModelVersion, 'coefficients' | 'intercept' | 'intercepts' | 'interceptStandardError'>;
+
+export type ModelFacts = LinearFacts &
+  Pick<
+    ModelVersion,
+    | 'task'
+    | 'target'
+    | 'classes'
+    | 'recipe'
+    | 'algorithm'
+    | 'features'
+    | 'inputs'
+    | 'interval'
+    | 'floor'
+    | 'threshold'
+    | 'importances'
+  >;
+
+/** What takes the training rows to work out. */
+export interface TrainingInsights {
+  /** In the shape of a linear model. NaN where there is none. */
+  standardErrors?: Sum;
+  /** By predictor feature, for a blend. */
+  importances?: number[];
+}
+
+const ifKnown = (value: number | undefined): number | undefined =>
+  Number.isFinite(value) ? value : undefined;
+
+function describeTerms(file: ModelFile, { standardErrors }: TrainingInsights): LinearFacts {
+  const { predictor, classes } = file;
+  const features = predictorFeatures(file);
+  if (predictor.perClass) {
+    return {
+      coefficients: predictor.perClass.flatMap((sum, k) =>
+        namedCoefficients(features, sum).map((entry) => ({ ...entry, class: classes?.[k] })),
+      ),
+      intercepts: predictor.perClass.map(({ intercept }) => intercept),
+    };
+  }
+  const errors = standardErrors && namedCoefficients(features, standardErrors);
+  return {
+    coefficients: namedCoefficients(features, predictor).map((entry, i) => ({
+      ...entry,
+      standardError: ifKnown(errors?.[i].coefficient),
+    })),
+    intercept: predictor.intercept,
+    interceptStandardError: ifKnown(standardErrors?.intercept),
+  };
+}
+
+function describeImportances(file: ModelFile, insights: TrainingInsights): ModelFacts['importances'] {
+  const features = predictorFeatures(file);
+  const shares =
+    insights.importances ??
+    treeImportances(
+      features,
+      sumsOf(file.predictor).flatMap(({ trees }) => trees),
+    );
+  const byInput = compileAttribution(file)(features.map((_, feature) => shares[feature] ?? 0));
+  return file.features
+    .map(({ name }, i) => ({ feature: name, importance: byInput[i] }))
+    .sort((a, b) => b.importance - a.importance);
+}
 
 /** What a version's manifest repeats from its model file, so that showing it needs no download. */
-export function describeModel(file: ModelFile): ModelFacts {
-  const { task, target, classes, recipe, algorithm, features, predictor } = file;
-  const facts: ModelFacts = {
+export function describeModel(file: ModelFile, insights: TrainingInsights = {}): ModelFacts {
+  const { task, target, classes, recipe, algorithm, features, predictor, floor, threshold } = file;
+  const [{ terms, trees }] = sumsOf(predictor);
+  const isLinear =
+    !insights.importances &&
+    terms.length > 0 &&
+    (trees.length === 0 || linearAlgorithms.some(({ name }) => name === algorithm));
+  return {
     task,
     target,
     classes,
@@ -42,27 +97,9 @@ export function describeModel(file: ModelFile): ModelFacts {
             levels: feature.levels.slice(0, MAX_LEVELS_SHOWN),
           },
     ),
-    floor: file.floor,
     interval: file.interval?.coverage,
+    floor,
+    threshold,
+    ...(isLinear ? describeTerms(file, insights) : { importances: describeImportances(file, insights) }),
   };
-  const sums = sumsOf(predictor);
-  if (sums[0].terms.length > 0) {
-    if (!predictor.perClass)
-      return {
-        ...facts,
-        coefficients: namedCoefficients(features, predictor),
-        intercept: predictor.intercept,
-      };
-    const coefficients = sums.flatMap((sum, k) =>
-      namedCoefficients(features, sum).map((entry) => ({ ...entry, class: classes?.[k] })),
-    );
-    return { ...facts, coefficients, intercepts: sums.map(({ intercept }) => intercept) };
-  }
-  const importances = treeImportances(
-    features,
-    sums.flatMap(({ trees }) => trees),
-  )
-    .map((importance, i) => ({ feature: features[i].name, importance }))
-    .sort((a, b) => b.importance - a.importance);
-  return { ...facts, importances };
 }

@@ -7,7 +7,7 @@ import type { BlobStore } from '../../storage/blob-store';
 import { ChangeMarker } from '../../storage/change-marker';
 import { readDocument, updateDocument } from '../../storage/documents';
 import { aliasBookSchema, emptyBook, retire, type AliasBook } from './alias-book';
-import { describeModel, type ModelFacts } from './describe-model';
+import { describeModel, type ModelFacts, type TrainingInsights } from './describe-model';
 import { requireTarget, type ModelIndex } from './model-index';
 import {
   storedVersionSchema,
@@ -29,6 +29,7 @@ type Stamped = 'formatVersion' | 'version' | 'createdAt' | 'files' | 'tipjarVers
 export interface VersionDraft {
   file: ModelFile;
   facts: Omit<StoredVersion, Stamped | keyof ModelFacts>;
+  insights?: TrainingInsights;
   report?: Report;
   testScores?: TestScores;
 }
@@ -101,7 +102,7 @@ export class Registry {
 
   /** `commit` is the last chance to call it off. */
   async publish(
-    { file, facts, report, testScores }: VersionDraft,
+    { file, facts, insights, report, testScores }: VersionDraft,
     commit: () => Promise<void>,
   ): Promise<StoredVersion> {
     const body = Buffer.from(JSON.stringify(parseModelFile(file)));
@@ -131,7 +132,7 @@ export class Registry {
       ...facts,
       ...name,
       createdAt,
-      ...describeModel(file),
+      ...describeModel(file, insights),
       tipjarVersion,
       files,
     });

@@ -10,6 +10,11 @@ export const paramsSchema = z.record(z.string(), z.union([z.number(), z.string()
 export const testMetricsSchema = z
   .object({
     test: metricsSchema.optional().describe('On rows that nothing was fitted on.'),
+    training: metricsSchema
+      .optional()
+      .describe(
+        'On up to 50,000 of the training rows. Far better than `test` means that the model has fitted noise.',
+      ),
     baseline: metricsSchema
       .optional()
       .describe(
@@ -30,6 +35,11 @@ export type TestMetrics = z.infer<typeof testMetricsSchema>;
 export const inputSchema = z.object({
   name: z.string(),
   kind: z.enum(['number', 'category']),
+  format: z
+    .enum(['datetime', 'text'])
+    .optional()
+    .describe('Send a date and time, or a text, whatever the kind.'),
+  optional: z.boolean().optional().describe('Whether a row may leave it out.'),
   levelCount: z.int().optional(),
   levels: z.array(z.string()).optional().describe('Up to 50 of the levels.'),
   derivedFrom: z.array(z.string()).optional().describe('Columns that can be sent in its place.'),
@@ -48,6 +58,35 @@ export const versionSchema = z
     params: paramsSchema,
     features: z.array(z.string()),
     inputs: z.array(inputSchema).describe('The features in detail.'),
+    columns: z
+      .array(
+        z
+          .object({
+            name: z.string(),
+            role: z.enum(['feature', 'target', 'weight', 'split', 'left-out']),
+            detail: z.string(),
+          })
+          .meta({ id: 'ColumnUse' }),
+      )
+      .optional()
+      .describe('What the training did with each column of its dataset.'),
+    members: z
+      .array(
+        z
+          .object({
+            algorithm: z.string(),
+            params: paramsSchema,
+            weight: z.number(),
+            fits: z.int().describe('The models of this kind that are averaged.'),
+            rounds: z.int().optional().describe('Of boosting, over all of those models.'),
+          })
+          .meta({ id: 'BlendMember' }),
+      )
+      .optional()
+      .describe('The parts of a model that was fitted automatically, or averaged by a search.'),
+    weight: z.string().optional().describe('The column that weighted the training rows.'),
+    classWeights: z.union([z.literal('balanced'), z.record(z.string(), z.number())]).optional(),
+    threshold: z.number().optional().describe('A probability above it is class 1. By default 0.5.'),
     dataset: z
       .object({ name: z.string(), digest: z.string(), rows: z.int(), generated: z.boolean() })
       .optional()
@@ -59,6 +98,7 @@ export const versionSchema = z
         testFraction: z.number().optional(),
         column: z.string().optional(),
         testFrom: z.union([z.number(), z.string()]).optional(),
+        groupBy: z.string().optional(),
         trainingRows: z.int(),
         testRows: z.int(),
         testSet: z.string().describe('Equal for versions that were tested on the same rows and labels.'),
@@ -82,11 +122,13 @@ export const versionSchema = z
           level: z.string().optional(),
           class: z.string().optional().describe('Whose score it adds to, among several classes.'),
           coefficient: z.number(),
+          standardError: z.number().optional().describe('For a fit without a penalty.'),
         }),
       )
       .optional()
       .describe("On the features' own scale."),
     intercept: z.number().optional(),
+    interceptStandardError: z.number().optional(),
     intercepts: z
       .array(z.number())
       .optional()

@@ -10,7 +10,7 @@ type Row = { label: string; metrics: Schemas['Metrics'] };
 
 /** The headline beside what a model must beat, since cash tips make taxi figures look better than they are. */
 export function Quality({ version }: { version: Version }): VNode {
-  const { test, baseline, cardOnly, interval } = version.metrics;
+  const { test, training, baseline, cardOnly, interval } = version.metrics;
   if (!test)
     return (
       <Notice tone="plain">
@@ -21,6 +21,7 @@ export function Quality({ version }: { version: Version }): VNode {
     { label: 'This version', metrics: test },
     { label: cardOnly ? 'Payment type alone' : 'Baseline', metrics: baseline },
     { label: 'On card trips only', metrics: cardOnly },
+    { label: 'On its training rows', metrics: training },
   ];
   const columns: Column<Row>[] = [
     { head: <span class="unseen">Predictions</span>, cell: ({ label }) => label },
@@ -38,7 +39,7 @@ export function Quality({ version }: { version: Version }): VNode {
     version.interval &&
     `Its ${percent(version.interval)} intervals held ${percent(interval.coverage)} of them, and were ${figure(interval.meanWidth)} wide on average.`;
   return (
-    <Card title="On test rows" note={<>Nothing was fitted on these rows. {covered}</>}>
+    <Card title="On test rows" note={<>Nothing was fitted on the test rows. {covered}</>}>
       <Warnings warnings={[...new Set(Object.values(test.undefinedReasons ?? {}))]} />
       <Table
         label="Test metrics"

@@ -63,8 +63,8 @@ export function RowPrediction({ serving: { model, inputs, target } }: ModelFacts
     [body],
   );
   const cells = inputs.map(
-    ({ name, kind }, at) =>
-      [name, typed[at] === '' ? null : kind === 'number' ? Number(typed[at]) : typed[at]] as const,
+    ({ name, kind, format }, at) =>
+      [name, typed[at] === '' ? null : kind === 'number' && !format ? Number(typed[at]) : typed[at]] as const,
   );
   return (
     <>
@@ -72,12 +72,12 @@ export function RowPrediction({ serving: { model, inputs, target } }: ModelFacts
         <Card>
           <Form onSubmit={() => setBody({ rows: [Object.fromEntries(cells)] })}>
             <div class="fields pairs">
-              {inputs.map(({ name, kind, levels }, at) => (
+              {inputs.map(({ name, kind, format, levels }, at) => (
                 <Input
                   key={name}
                   label={name}
-                  {...(kind === 'number' && { type: 'number', step: 'any' })}
-                  placeholder={levels?.slice(0, 3).join(', ')}
+                  {...(kind === 'number' && !format && { type: 'number', step: 'any' })}
+                  placeholder={format === 'datetime' ? '2024-03-31 18:20' : levels?.slice(0, 3).join(', ')}
                   suggestions={levels}
                   value={typed[at]}
                   onChange={(text) => setTyped((current) => current.with(at, text))}

@@ -17,12 +17,18 @@ import { AliasBadges, Promote } from './champion';
 import type { Version } from './metrics';
 import { Quality } from './quality';
 import { Classes } from './classes';
+import { type Column, Table } from '../../components/table';
 
 const exportFormats = [
   ['json', 'JSON', 'json'],
   ['onnx', 'ONNX', 'onnx'],
   ['text', 'Text', 'txt'],
 ] as const;
+
+const columnUses: Column<NonNullable<Version['columns']>[number]>[] = [
+  { head: 'Column', cell: ({ name }) => name },
+  { head: 'Use', cell: ({ detail }) => detail },
+];
 
 function VersionPlots({ version: { model, version } }: { version: Version }): VNode {
   const owner = { name: model, ref: version };
@@ -135,6 +141,16 @@ export function VersionView({ name, versionRef }: { name: string; versionRef: st
       <Quality version={version} />
       <Classes version={version} />
       <VersionPlots version={version} />
+      {version.columns && (
+        <Card title="Columns">
+          <Table
+            label="What was done with each column"
+            columns={columnUses}
+            rows={version.columns}
+            layout="even"
+          />
+        </Card>
+      )}
       <div class="columns">
         <Lineage version={version} />
         <Card title="Parameters">

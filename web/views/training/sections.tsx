@@ -38,7 +38,7 @@ function Features({ draft: { dataset, target, features }, change }: SectionProps
       {features && (
         <fieldset class="checks" aria-label="Features">
           {dataset.columns
-            .filter(({ name, type }) => name !== target && type !== 'datetime')
+            .filter(({ name }) => name !== target)
             .map(({ name }) => (
               <Check key={name} checked={features.includes(name)} onChange={(on) => toggle(name, on)}>
                 {name}

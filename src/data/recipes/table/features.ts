@@ -1,5 +1,6 @@
 import { quote } from '../../../common/errors';
 import type { ColumnProfile, DatasetSummary } from '../../ingestion/summary';
+import type { DefaultFeatures } from '../../ingestion/recipe';
 
 /** `id`, `row_id`, `PassengerId`, `Serial No.`; but not `paid` or `humid`. */
 function isNamedLikeIdentifier(name: string): boolean {
@@ -40,22 +41,33 @@ function isIdentifier(column: ColumnProfile, { rows, columns }: DatasetSummary):
 function reasonToLeaveOut(column: ColumnProfile, dataset: DatasetSummary): string | undefined {
   if (column.distinct === 0) return 'it is empty';
   if (column.distinct === 1 && column.missing === 0) return 'it has only one value';
-  if (column.type === 'datetime') return 'it holds dates and times';
-  return isIdentifier(column, dataset)
+  return column.type !== 'datetime' && isIdentifier(column, dataset)
     ? 'it looks like an identifier. To use it, name it in "features"'
     : undefined;
 }
 
-export function defaultTableFeatures(
-  dataset: DatasetSummary,
-  target: string,
-): { features: string[]; warnings: string[] } {
-  const features: string[] = [];
-  const warnings: string[] = [];
+/** A text whose values seldom repeat may be sentences, or amounts with units, unless its name says otherwise. */
+function mayHoldText(
+  { type, name, distinct, missing, top = [] }: ColumnProfile,
+  { rows }: DatasetSummary,
+): boolean {
+  if (type !== 'category' || isNamedLikeIdentifier(name)) return false;
+  return (
+    distinct < rows.kept - missing || top.length === 0 || top.some(({ value }) => /^\d|\s|[^ -~]/.test(value))
+  );
+}
+
+export function defaultTableFeatures(dataset: DatasetSummary, target: string): DefaultFeatures {
+  const found: Required<DefaultFeatures> = { features: [], optional: [], leftOut: [], warnings: [] };
   for (const column of dataset.columns.filter(({ name }) => name !== target)) {
+    const { name, type, distinct } = column;
     const reason = reasonToLeaveOut(column, dataset);
-    if (reason) warnings.push(`Column ${quote(column.name)} is left out of the features: ${reason}.`);
-    else features.push(column.name);
+    if (!reason) (type === 'datetime' ? found.optional : found.features).push(name);
+    else if (distinct > 1 && mayHoldText(column, dataset)) found.optional.push(name);
+    else {
+      found.leftOut.push({ name, reason });
+      found.warnings.push(`Column ${quote(name)} is left out of the features: ${reason}.`);
+    }
   }
-  return { features, warnings };
+  return found;
 }

@@ -44,6 +44,7 @@ export const tableRecipe: Recipe = {
       return summary;
     }),
   defaultFeatures: defaultTableFeatures,
+  infersColumns: true,
   isCategory: (column) => column.type === 'category',
   leaks: (column, target) => column === target,
 };

@@ -1,0 +1,55 @@
+import { gather, gatherScores, scoreWidth } from '../../ml/frame';
+import { blendImportances } from '../../ml/automatic/importances';
+import { renumberFeatures } from '../../ml/features/engineer';
+import { evaluate, evaluationCurves } from '../../ml/metrics';
+import type { Trained } from '../../ml/training/train';
+import { spreadSample } from '../../ml/validation/partition';
+import type { ModelFile } from '../../model/model-file';
+import { metricScores } from '../../model/scores';
+import type { TrainingInsights } from '../../registry/models/describe-model';
+import type { VersionDraft } from '../../registry/models/registry';
+import { fitBaseline } from '../evaluations/groups';
+import { testMetrics, type Tested } from '../evaluations/test-metrics';
+import { trainingDistribution } from './test-model';
+import type { TrainingData } from './training-data';
+
+/** Kept with a version, for the leaderboard's intervals. */
+const MAX_STORED_SCORES = 250_000;
+
+export type Assessment = Pick<VersionDraft, 'report' | 'testScores'> & {
+  facts: Pick<VersionDraft['facts'], 'metrics' | 'baseline' | 'distribution'>;
+};
+
+/** A version's figures, from its scores on the test rows and on training rows. */
+export function assess(file: ModelFile, data: TrainingData, tested: Tested, onTraining: Tested): Assessment {
+  const { examples, training, groups } = data;
+  const baseline = fitBaseline(examples, training, groups.baseline);
+  const facts = { metrics: {}, baseline, distribution: trainingDistribution(file, data, onTraining) };
+  if (tested.rows.length === 0) return { facts };
+  const metrics = {
+    ...testMetrics(file, tested, groups, baseline),
+    training: evaluate(file.task, onTraining.labels, metricScores(onTraining), { threshold: file.threshold }),
+  };
+  const [scores, width] = [metricScores(tested), scoreWidth(examples)];
+  const stored = spreadSample(tested.rows.length, Math.floor(MAX_STORED_SCORES / width));
+  return {
+    facts: { ...facts, metrics },
+    report: { curves: evaluationCurves(file.task, tested.labels, scores) },
+    testScores: { labels: gather(tested.labels, stored), scores: gatherScores(scores, width, stored) },
+  };
+}
+
+/** What the fit knows and the model file does not, with the features numbered as the file numbers them. */
+export function insightsOf(
+  trained: Trained,
+  { examples, training, positions }: TrainingData,
+): TrainingInsights {
+  const { standardErrors, members, predictor } = trained;
+  const shares = members && blendImportances(examples, training, predictor, members);
+  const importances = new Array<number>(positions[positions.length - 1] + 1).fill(0);
+  shares?.forEach((share, feature) => (importances[positions[feature]] = share));
+  return {
+    standardErrors: standardErrors && renumberFeatures({ link: 'identity', ...standardErrors }, positions),
+    importances: shares && importances,
+  };
+}

@@ -1,0 +1,78 @@
+import { quote } from '../../common/errors';
+import { neighbourAgreement } from '../../ml/diagnostics/neighbours';
+import { tasks } from '../../ml/task';
+import type { TestMetrics } from '../../registry/models/version';
+import { isNamedLikeTime } from './identifiers';
+import type { TrainingData } from './training-data';
+import type { TrainingPlan } from './training-plan';
+
+const GIVES_TARGET_AWAY = 0.995;
+const IS_SERIES = 0.25;
+/** A loss must be below the baseline's by this share to count as better. */
+const MIN_GAIN = 0.005;
+const MIN_TEST_ROWS = 50;
+const MIN_ROWS_OF_CLASS = 10;
+
+const shown = (value: number): number => Number(value.toPrecision(4));
+
+function featureCautions(
+  { split, readsText }: TrainingPlan,
+  { examples, sources, training, test, target }: TrainingData,
+): string[] {
+  const agreement = neighbourAgreement(examples, training);
+  const isRandom = readsText && split.column === undefined && split.groupBy === undefined && test.length > 0;
+  const name = quote(target.column.name);
+  return sources.flatMap(({ input, values }) => {
+    const strength = agreement.of(values);
+    const isTime =
+      input.format === 'datetime' ||
+      (input.kind === 'number' && isNamedLikeTime(input.name) && risesDownTheFile(values));
+    // By chance, the agreement of n rows strays from 0 by about 1 / √n.
+    if (isTime && isRandom && strength > Math.max(IS_SERIES, 4 / Math.sqrt(agreement.rows))) {
+      return `Rows that are close in ${quote(input.name)} have a similar ${name}, so the rows are a series in time. A random split tests on the gaps between training rows, which flatters a forecast. To test on later rows, set "split.column" and "split.testFrom".`;
+    }
+    if (strength < GIVES_TARGET_AWAY) return [];
+    return `${quote(input.name)} alone gives ${name} away almost exactly. If it is not known when a prediction is made, the figures mean nothing: leave it out of "features".`;
+  });
+}
+
+/** As a count of days does, and a duration or an hour of the day does not. */
+function risesDownTheFile(values: ArrayLike<number>): boolean {
+  for (let row = 1; row < values.length; row++) if (values[row] < values[row - 1]) return false;
+  return true;
+}
+
+function baselineCautions({ examples }: TrainingData, { test, baseline }: TestMetrics): string[] {
+  // Weights move the predictions away from the plain mean on purpose, so the loss would be an unfair judge.
+  if (examples.weights) {
+    return (test?.auc ?? 1) <= 0.5
+      ? [`The model is no better than its baseline: its test auc is ${shown(test?.auc ?? 0)}.`]
+      : [];
+  }
+  const metric = tasks[examples.task].lossMetric;
+  const [own, plain] = [test?.[metric], baseline?.[metric]];
+  if (typeof own !== 'number' || typeof plain !== 'number' || own < (1 - MIN_GAIN) * plain) return [];
+  return [
+    `The model is no better than its baseline: its test ${metric} is ${shown(own)}, and the training mean alone gives ${shown(plain)}. The features may say little about the target, or the model may have fitted noise.`,
+  ];
+}
+
+function sizeCautions({ examples: { task, labels }, test }: TrainingData): string[] {
+  const remedy = 'Use more rows, or a larger "split.testFraction".';
+  if (test.length === 0) return [];
+  if (test.length < MIN_TEST_ROWS)
+    return [`The test set has only ${test.length} rows, too few to tell how good the model is. ${remedy}`];
+  if (!tasks[task].hasClasses) return [];
+  const counts = new Map<number, number>();
+  for (const row of test) counts.set(labels[row], (counts.get(labels[row]) ?? 0) + 1);
+  const others = test.length - Math.max(...counts.values());
+  if (others >= MIN_ROWS_OF_CLASS) return [];
+  return [
+    `The test set has only ${others} rows outside its commonest class, too few to tell how good the model is. ${remedy}`,
+  ];
+}
+
+/** The reasons not to trust a version's figures. */
+export function findCautions(plan: TrainingPlan, data: TrainingData, metrics: TestMetrics): string[] {
+  return [...featureCautions(plan, data), ...baselineCautions(data, metrics), ...sizeCautions(data)];
+}

@@ -1,0 +1,65 @@
+import { quote } from '../../common/errors';
+import type { Encoding } from '../../ml/features/encodings';
+import type { ModelVersion } from '../../registry/models/version';
+import type { TrainingData } from './training-data';
+import type { TrainingPlan } from './training-plan';
+
+function describeEncoding(encoding: Encoding, others: string): string {
+  switch (encoding.kind) {
+    case 'calendar':
+      return `its calendar parts (${encoding.parts.join(', ')})`;
+    case 'elapsed':
+      return `the days between it and ${others}`;
+    case 'quantity':
+      return encoding.units.length > 1 ? 'the number in it, and its unit' : 'the number in it';
+    case 'words':
+      return `its words (${encoding.terms.length} terms)`;
+    case 'level-statistics':
+      return `the count and the mean target of each ${others ? `pair of levels with ${others}` : 'level'}`;
+  }
+}
+
+function describeInput(index: number, { sources, encodings, positions }: TrainingData): string {
+  const { kind, format } = sources[index].input;
+  const plain =
+    kind === 'category'
+      ? 'its levels'
+      : { datetime: 'a trend in time', text: 'its length', none: 'its value' }[format ?? 'none'];
+  const encoded = encodings
+    .filter(({ inputs }) => inputs.includes(index))
+    .map((encoding) =>
+      describeEncoding(
+        encoding,
+        encoding.inputs
+          .filter((input) => input !== index)
+          .map((input) => quote(sources[input].input.name))
+          .join(),
+      ),
+    );
+  return `The model uses ${[...(positions.includes(index) ? [plain] : []), ...encoded].join('; ')}.`;
+}
+
+/** What the training did with each column of its dataset. */
+export function describeColumns(
+  plan: TrainingPlan,
+  data: TrainingData,
+): NonNullable<ModelVersion['columns']> {
+  const reasons = new Map(
+    [...(plan.leftOut ?? []), ...data.leftOut].map(({ name, reason }) => [name, reason]),
+  );
+  const inputs = new Map(data.sources.map(({ input }, index) => [input.name, index]));
+  return plan.dataset.columns.map(({ name }) => {
+    const index = inputs.get(name);
+    if (index !== undefined) return { name, role: 'feature', detail: describeInput(index, data) };
+    if (name === data.target.column.name) return { name, role: 'target', detail: 'The model predicts it.' };
+    if (name === plan.weight)
+      return { name, role: 'weight', detail: 'It says how much each training row counts.' };
+    if (name === plan.split.groupBy || name === plan.split.column)
+      return { name, role: 'split', detail: 'It decides which rows are test rows.' };
+    return {
+      name,
+      role: 'left-out',
+      detail: `It is left out: ${reasons.get(name) ?? 'it is not among the features'}.`,
+    };
+  });
+}

@@ -1,0 +1,148 @@
+import { InvalidInput, quote, Unprocessable } from '../../common/errors';
+import type { Limits } from '../../common/settings';
+import type { ColumnProfile } from '../../data/ingestion/summary';
+import { requireRecipe } from '../../data/recipes/recipes';
+import { LARGEST_NUMBER } from '../../model/decoder';
+import { requireColumn } from '../../registry/datasets/columns';
+import type { StoredDataset } from '../../registry/datasets/dataset';
+import type { ColumnRequest } from '../inputs/column-loader';
+import type { Training } from './training-request';
+
+export const LOOKS_LIKE_IDENTIFIER = 'it looks like an identifier. To use it, name it in "features"';
+/** A column with more different values than this share of its rows has too few repeats to learn from. */
+const MAX_DISTINCT_SHARE = 0.8;
+
+export interface LeftOut {
+  name: string;
+  reason: string;
+}
+
+export interface FeatureRequest extends ColumnRequest {
+  /** Whether a row may leave it out at prediction. */
+  optional?: boolean;
+  /** Present if its values are of use only for words or numbers in them. It says why they are of none otherwise. */
+  unlessText?: string;
+  mayBeIdentifier?: boolean;
+  isDeclaredCategory?: boolean;
+}
+
+export interface FeaturePlan {
+  features: FeatureRequest[];
+  /** Whether to look for words and units in categories. A recipe that knows its columns has no need to. */
+  readsText?: boolean;
+  /** The dataset's further columns, which may tell apart rows whose features are the same. */
+  otherColumns?: ColumnRequest[];
+  leftOut?: LeftOut[];
+  warnings: string[];
+}
+
+export function requireModest(column: ColumnProfile): void {
+  const extreme = [column.min ?? 0, column.max ?? 0].find((value) => Math.abs(value) > LARGEST_NUMBER);
+  if (extreme === undefined) return;
+  throw new Unprocessable(
+    `${quote(column.name)} holds ${extreme}, which is too large to learn from. Remove that row, or rescale the column.`,
+  );
+}
+
+function requireFeature(dataset: StoredDataset, training: Training, name: string): ColumnProfile {
+  const column = requireColumn(dataset, name, 'features');
+  if (name !== training.target && !requireRecipe(dataset.recipe).leaks(name, training.target)) return column;
+  throw InvalidInput.about(
+    'features',
+    `${quote(name)} gives ${quote(training.target)} away, so it cannot be a feature. Remove it from "features".`,
+  );
+}
+
+function checkCategorical(dataset: StoredDataset, { categorical }: Training, names: Set<string>): void {
+  for (const name of categorical) {
+    const { type } = requireColumn(dataset, name, 'categorical');
+    if (names.has(name) && type !== 'datetime') continue;
+    const fault = names.has(name)
+      ? 'is a time, whose calendar parts are used. Remove it from "categorical"'
+      : 'is not a feature. List it in "features" too';
+    throw InvalidInput.about('categorical', `${quote(name)} is in "categorical" but ${fault}.`);
+  }
+}
+
+function requestFor(
+  column: ColumnProfile,
+  isUsual: boolean,
+  dataset: StoredDataset,
+  training: Training,
+  limits: Limits,
+): FeatureRequest {
+  const recipe = requireRecipe(dataset.recipe);
+  const isDeclaredCategory = training.categorical.includes(column.name);
+  const asCategory = column.type === 'category' || recipe.isCategory(column) || isDeclaredCategory;
+  const isChosen = training.features !== undefined;
+  if (!asCategory) {
+    requireModest(column);
+    return {
+      column,
+      asCategory,
+      optional: !isUsual || undefined,
+      mayBeIdentifier: recipe.infersColumns && !isChosen && column.type === 'number',
+    };
+  }
+  const request = { column, asCategory, isDeclaredCategory };
+  if (column.distinct > limits.levels && (!isChosen || hasSentences(column))) {
+    const unlessText = `it has more than ${limits.levels} different values (TIPJAR_MAX_LEVELS)`;
+    return { ...request, optional: !isChosen || undefined, unlessText };
+  }
+  if (isUsual) return { ...request, maxLevels: limits.levels };
+  const repeats = column.distinct <= MAX_DISTINCT_SHARE * (dataset.rows.kept - column.missing);
+  return { ...request, optional: true, unlessText: repeats ? undefined : LOOKS_LIKE_IDENTIFIER };
+}
+
+/** Whether a column's commonest values could be words, or numbers with units, to judge by its profile. */
+export function hasSentences({ top = [], type }: ColumnProfile): boolean {
+  return (
+    type === 'category' &&
+    (top.length === 0 || top.some(({ value }) => /\s|[\u0e00-\u9fff]|^[\d.,]+\D+$|^\d\d?:\d\d/.test(value)))
+  );
+}
+
+/** The columns to load as features. What their rows show may still leave some out. */
+export function planFeatures(dataset: StoredDataset, training: Training, limits: Limits): FeaturePlan {
+  const recipe = requireRecipe(dataset.recipe);
+  const usual = recipe.defaultFeatures(dataset, training.target);
+  const {
+    features: chosen,
+    optional = [],
+    leftOut = [],
+    warnings,
+  }: typeof usual = training.features ? { features: training.features, warnings: [] } : usual;
+  const roles = training.features ? [] : [training.weight, training.split.groupBy];
+  const names = new Set([...chosen, ...optional].filter((name) => !roles.includes(name)));
+  checkCategorical(dataset, training, names);
+  const requests = [...names].map((name) =>
+    requestFor(requireFeature(dataset, training, name), chosen.includes(name), dataset, training, limits),
+  );
+  const unread = requests.filter(
+    ({ unlessText, column }) => unlessText && !(recipe.infersColumns && hasSentences(column)),
+  );
+  const features = requests.filter((request) => !unread.includes(request));
+  const refused = unread.map(({ column, unlessText = '' }) => ({ name: column.name, reason: unlessText }));
+  const allWarnings = [...warnings, ...refused.map(leftOutWarning)];
+  if (features.length === 0) {
+    throw new Unprocessable(
+      `The dataset "${dataset.name}" has none of its recipe's features. Name some in "features". ${allWarnings.join(' ')}`.trim(),
+    );
+  }
+  const isOther = ({ name, type, distinct }: ColumnProfile): boolean =>
+    !names.has(name) &&
+    name !== training.target &&
+    !usual.leftOut?.some((each) => each.name === name) &&
+    (type !== 'category' || (distinct <= limits.levels && !usual.optional?.includes(name)));
+  return {
+    features,
+    readsText: recipe.infersColumns,
+    otherColumns: dataset.columns
+      .filter(isOther)
+      .map((column) => ({ column, asCategory: column.type === 'category' })),
+    leftOut: [...leftOut, ...refused],
+    warnings: allWarnings,
+  };
+}
+
+export const leftOutWarning = ({ name, reason }: LeftOut): string => `${quote(name)} is left out: ${reason}.`;

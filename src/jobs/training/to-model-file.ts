@@ -1,0 +1,48 @@
+import { requireRecipe } from '../../data/recipes/recipes';
+import { requireRowRules } from '../../data/recipes/rules';
+import { renumberFeatures } from '../../ml/features/engineer';
+import { tasks } from '../../ml/task';
+import type { Trained } from '../../ml/training/train';
+import { MODEL_FORMAT_VERSION, type ModelFile } from '../../model/model-file';
+import type { Target } from './target';
+import type { TrainingData } from './training-data';
+import type { TrainingPlan } from './training-plan';
+
+const GENERATED_NOTICE =
+  'This model was trained on generated data, so its answers say nothing about real trips.';
+
+/** A dataset that was not cleaned may hold values below its recipe's floor, and then the floor does not hold. */
+function floorOf(recipe: string, { task, column }: Target): number | undefined {
+  const floor = tasks[task].hasClasses ? undefined : requireRecipe(recipe).floors?.get(column.name);
+  return floor !== undefined && (column.min ?? floor) >= floor ? floor : undefined;
+}
+
+export function toModelFile(
+  { dataset, threshold }: TrainingPlan,
+  data: TrainingData,
+  trained: Trained,
+): ModelFile {
+  const { target, sources, encodings, positions } = data;
+  const { derivations } = requireRowRules(dataset.recipe);
+  const { interval } = trained;
+  return {
+    format: 'tipjar-model',
+    formatVersion: MODEL_FORMAT_VERSION,
+    recipe: dataset.recipe,
+    algorithm: trained.algorithm,
+    task: target.task,
+    target: target.column.name,
+    classes: target.classes,
+    threshold: trained.threshold ?? threshold,
+    floor: floorOf(dataset.recipe, target),
+    features: sources.map(({ input }) => ({ ...input, derivedFrom: derivations.get(input.name)?.from })),
+    encodings: encodings.length > 0 ? encodings : undefined,
+    predictor: renumberFeatures(trained.predictor, positions),
+    interval: interval && {
+      coverage: interval.coverage,
+      below: renumberFeatures(interval.below, positions),
+      above: renumberFeatures(interval.above, positions),
+    },
+    notices: dataset.generated ? [GENERATED_NOTICE] : undefined,
+  };
+}

@@ -1,0 +1,51 @@
+import type { Fit, FitRequest, Validation } from '../algorithm';
+import { scoreWidth, type Selection } from '../frame';
+import { deriveSeed } from '../random';
+import { holdFold, holdOut, predictRows } from './partition';
+
+/** Up to this many rows, none can be spared and fits are quick, so every row is held by one of a few folds. */
+const MAX_ROWS_TO_CROSS_FIT = 50_000;
+const FOLDS = 4;
+const HELD = { share: 0.1, min: 7_500, max: 30_000 };
+
+/** A fit whose algorithm and parameters are already chosen. */
+export type Fitter = (request: Omit<FitRequest, 'params'>) => Promise<Fit>;
+
+/** How many plain fits' time `fitWithValidation` takes. */
+export function validationCost(rows: number): number {
+  return rows <= MAX_ROWS_TO_CROSS_FIT ? FOLDS + 1 : 1;
+}
+
+/** A fit, with scores of training rows that their model did not learn from. Intervals and thresholds come from those. */
+export async function fitWithValidation(
+  fitter: Fitter,
+  request: Omit<FitRequest, 'params'>,
+): Promise<Fit & { validation: Validation }> {
+  const { examples, rows, seed, onProgress } = request;
+  const splitSeed = deriveSeed(seed, 201);
+  const fitOn = (selection: Selection, step: number) =>
+    fitter({
+      ...request,
+      rows: selection,
+      isFinal: request.isFinal && step === validationCost(rows.length) - 1,
+      onProgress: onProgress && ((fraction) => onProgress((step + fraction) / validationCost(rows.length))),
+    });
+
+  if (rows.length > MAX_ROWS_TO_CROSS_FIT) {
+    const size = Math.min(HELD.max, Math.max(HELD.min, HELD.share * rows.length));
+    const { fit, held } = holdOut(examples, rows, size / rows.length, splitSeed);
+    const model = await fitOn(fit, 0);
+    return { ...model, validation: { rows: held, scores: predictRows(examples, held, model.predictor) } };
+  }
+
+  const width = scoreWidth(examples);
+  const validation = { rows: new Uint32Array(rows.length), scores: new Float64Array(rows.length * width) };
+  for (let fold = 0, done = 0; fold < FOLDS; fold++) {
+    const { fit, held } = holdFold(examples, rows, FOLDS, fold, splitSeed);
+    if (fit.length > 0)
+      validation.scores.set(predictRows(examples, held, (await fitOn(fit, fold)).predictor), done * width);
+    validation.rows.set(held, done);
+    done += held.length;
+  }
+  return { ...(await fitOn(rows, FOLDS)), validation };
+}
