@@ -9,11 +9,12 @@ const inputFor = ({ decoder }: Model, given: string): string | undefined =>
 export function columnsWantedBy(
   model: Model,
   second = model,
-): Pick<RowsRequest, 'columnName' | 'types' | 'notations'> {
+): Pick<RowsRequest, 'columnName' | 'types' | 'notations' | 'mayBeHours'> {
   const rules = requireRowRules(model.file.recipe);
   const columns = [...second.decoder.columns, ...model.decoder.columns];
   return {
     columnName: (given) => inputFor(model, given) ?? inputFor(second, given) ?? rules.columnName(given),
+    mayBeHours: model.file.formatVersion > 1 ? rules.mayBeHours : undefined,
     types: new Map(columns.map(({ name, type }) => [name, type])),
     notations: new Map(columns.flatMap(({ name, notation }) => (notation ? [[name, notation]] : []))),
   };

@@ -10,6 +10,7 @@ import { openRows, type RowBatch } from '../../src/data/reading/rows';
 import type { SourceFile } from '../../src/data/tables/source-file';
 import { literal, parquetRelation } from '../../src/data/tables/sql';
 import type { Cell, ColumnType } from '../../src/data/values/cell';
+import { Amount } from '../../src/data/values/numbers';
 
 export const readLimits = { unpackedBytes: 2 ** 30, columns: 2000, memoryBytes: 2 ** 30 };
 
@@ -80,7 +81,13 @@ export function useTables() {
       rows.close();
     }
     const cells = Object.keys(types).map(
-      (name) => [name, batches.flatMap((batch) => batch.cells.get(name) ?? [])] as const,
+      (name) =>
+        [
+          name,
+          batches
+            .flatMap((batch) => batch.cells.get(name) ?? [])
+            .map((cell) => (cell instanceof Amount ? cell.value : cell)),
+        ] as const,
     );
     return {
       ...rows,

@@ -5,7 +5,6 @@ import { InvalidInput } from '../../common/errors';
 import { parseJson } from '../../common/json';
 import type { Settings } from '../../common/settings';
 import { openRows, type Rows } from '../../data/reading/rows';
-import type { Cell } from '../../data/values/cell';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { jsonRows } from '../../model/json-rows';
 import { columnRows, type RowSource } from '../../model/row-source';
@@ -69,7 +68,7 @@ export class FileRowsService {
 
   private async collect(file: Rows): Promise<RowSource> {
     // The unused columns stay empty. They are there to be listed if a feature is not found.
-    const columns = new Map<string, Cell[]>(file.names.map((name) => [name, []]));
+    const columns = new Map<string, unknown[]>(file.names.map((name) => [name, []]));
     let length = 0;
     for await (const { length: rows, cells, faults } of file.batches()) {
       for (const [row, message] of faults)

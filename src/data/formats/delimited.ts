@@ -2,7 +2,8 @@ import { quote, Unprocessable } from '../../common/errors';
 import type { DirectSource, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
 import { csvRelation, literal } from '../tables/sql';
 import { separatorLine, sniffDialect } from './dialect';
-import { mayBeFooter, openGrid } from './grid';
+import { TableTotals } from './footer';
+import { COMPARED_ROWS, openGrid } from './grid';
 import type { Layout } from './header';
 import { readEdge } from './signatures';
 import type { TextFile } from './text';
@@ -28,15 +29,19 @@ async function* tokenize(file: TextFile, dialect: Dialect): AsyncIterable<RawRec
 async function hasPlainEnds(
   file: TextFile,
   dialect: Dialect,
-  { header, firstLine }: Layout,
+  { header, firstLine, sample }: RawTable & Layout,
 ): Promise<boolean> {
   if (!file.plainUtf8 || dialect.escape !== '"' || !/^[,;\t|]$/.test(dialect.separator)) return false;
   const ending = (await readEdge(file.path, -(2 ** 14))).toString();
   const lineEnds = `${file.head.replace(/\r$/, '')} ${ending.replace(/^\n/, '')}`.match(/\r\n?|\n/g);
   if (firstLine > 2 || new Set(lineEnds).size > 1) return false;
-  const lastLine = ending.split(/[\r\n]/).findLast((line) => line !== '') ?? '';
-  const last = new Tokenizer(dialect).push(lastLine, true).at(-1);
-  return !!last && !last.fault && last.cells.length >= header.length && !mayBeFooter(last.cells);
+  const lines = ending.split(/[\r\n]/).filter((line) => line !== '');
+  const rows = lines.slice(-COMPARED_ROWS).flatMap((line) => new Tokenizer(dialect).push(line, true));
+  const last = rows.pop();
+  if (!last || last.fault || last.cells.length < header.length) return false;
+  // The ending may begin inside a line, and a wide table has few lines in it.
+  const above = [...sample.slice(0, COMPARED_ROWS), ...rows.slice(1)];
+  return !new TableTotals(header.length, above).mayBeFooter(last.cells, sample);
 }
 
 export async function openDelimited(file: TextFile, context: ReadContext): Promise<RawTable | undefined> {
@@ -53,6 +58,7 @@ export async function openDelimited(file: TextFile, context: ReadContext): Promi
       ),
   };
   // A small file has been read already, and gains nothing from DuckDB.
-  const worthIt = !table.complete && !file.whole && (await hasPlainEnds(file, dialect, table));
+  const worthIt =
+    !context.keepsEveryRow && !table.complete && !file.whole && (await hasPlainEnds(file, dialect, table));
   return { ...table, separator: dialect.separator, direct: worthIt ? direct : undefined };
 }

@@ -41,9 +41,9 @@ function isSpaceSeparated(file: TextFile): boolean {
 /** One name above values such as `12,5`. */
 function isOneColumnWithCommas({ head }: TextFile): boolean {
   const [name, ...values] = head.trim().split(/[\r\n]+/, 20);
-  return (
-    /^[^,;\t|\d]+$/.test(name) && values.length > 0 && values.every((value) => /^-?\d+(,\d+)?$/.test(value))
-  );
+  const areNumbers = values.every((value) => /^(-?[\d.]+(,\d+)?( ?[%\p{Sc}])?|"")$/u.test(value));
+  const hasOnlyPoints = values.join('').includes('.') && !values.join('').includes(',');
+  return /^[^,;\t|\d]+$/.test(name) && values.length > 0 && areNumbers && !hasOnlyPoints;
 }
 
 /** A backslash before a quote escapes it if the rows come out no less even that way, and no quote is doubled. */

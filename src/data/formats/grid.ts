@@ -1,5 +1,3 @@
-import { quote } from '../../common/errors';
-import type { Cell } from '../values/cell';
 import { requireColumnCount } from '../tables/column-names';
 import {
   firstRecords,
@@ -10,117 +8,79 @@ import {
   type ReadContext,
   sampleRows,
 } from '../tables/raw-table';
+import { countFooterRows, TableTotals } from './footer';
 import { findLayout, type Layout } from './header';
+import { RowFilter } from './row-filter';
 
 type Batches = ReturnType<RawTable['records']>;
 
-const totalLabel = /^\s*(grand )?totals?:?\s*$/i;
-const closingNote = /^\s*(```|\(\d+ rows?( affected)?\))\s*$/;
+/** How many rows the quick test for a footer adds up. */
+export const COMPARED_ROWS = 30;
 
-const isTotal = (cells: Cell[]): boolean => totalLabel.test(String(cells.find((cell) => !isBlank(cell))));
-
-/** Whether a file's last line may be something other than a row. */
-export function mayBeFooter(cells: Cell[]): boolean {
-  return isTotal(cells) || (cells.length === 1 && closingNote.test(String(cells[0])));
-}
-
-/** Turns the records under a header into rows of its length, and leaves out what is no row. */
-class RowFilter {
-  /** The latest row, held back because the last one is judged differently. */
-  private held?: RawRecord;
-  private heldLength = 0;
-  private paddedLines = 0;
-  private totals = 0;
-  private readonly warned = new Set<string>();
+/** The rows under a header, as often as they are asked for. */
+class Grid {
+  private footerRows?: number;
 
   constructor(
     private readonly name: string,
+    private readonly lines: () => Batches,
     private readonly layout: Layout,
     private readonly context: ReadContext,
-  ) {}
-
-  push(records: RawRecord[]): RawRecord[] {
-    const rows: RawRecord[] = [];
-    for (const record of records) {
-      if (record.line < this.layout.firstLine || this.isNoRow(record)) continue;
-      if (this.held) rows.push(this.release(this.held));
-      this.held = record;
-      this.heldLength = record.cells.length;
-    }
-    return rows;
+  ) {
+    if (context.keepsEveryRow || layout.header.length === 1) this.footerRows = 0;
   }
 
-  end(): RawRecord[] {
-    const last = this.held;
-    if (!last) return [];
-    if (mayBeFooter(last.cells) && this.totals === 0 && this.layout.header.length > 1) {
-      this.warnOnce(last, 'was skipped as a total or a closing note');
-      return [];
+  async *records(): Batches {
+    const filter = new RowFilter(this.name, this.layout, this.context);
+    const first: RawRecord[] = [];
+    for await (const rows of this.body(filter)) {
+      if (first.length <= sampleRows) first.push(...rows.slice(0, sampleRows + 1));
+      yield rows;
     }
-    if (this.heldLength < this.layout.header.length && this.paddedLines === 0) last.fault ??= 'cut off';
-    return [this.release(last)];
+    this.footerRows ??= countFooterRows(
+      filter.held,
+      await this.totalsFor(filter.held, first),
+      filter.setApart,
+    );
+    yield filter.end(this.footerRows);
   }
 
-  private isNoRow(record: RawRecord): boolean {
-    const { cells } = record;
-    const { header } = this.layout;
-    if (cells.every(isBlank)) {
-      // In a narrow table, `,` is a row whose values are all missing.
-      if (cells.length === 2 && header.length === 2) return false;
-      if (cells.length > 1) this.warnOnce(record, 'has only separators, and such lines were skipped');
-      return true;
-    }
-    const repeatsHeader =
-      header.length > 1 && header.every((name, i) => String(cells[i] ?? '').trim() === name);
-    if (repeatsHeader) this.warnOnce(record, 'repeats the header, and such lines were skipped');
-    return repeatsHeader;
+  private async *body(filter: RowFilter): Batches {
+    for await (const batch of this.lines()) for (const part of inParts(batch)) yield filter.push(part);
   }
 
-  private release(record: RawRecord): RawRecord {
-    const { cells } = record;
+  /** A long table is added up, in a pass of its own, only if its last rows look as if they might be totals. */
+  private async totalsFor(last: RawRecord[], first: RawRecord[]): Promise<TableTotals> {
     const width = this.layout.header.length;
-    if (this.totals === 0 && isTotal(cells)) this.totals++;
-    if (cells.length > width) {
-      if (!cells.splice(width).every(isBlank)) record.fault ??= 'surplus fields';
-    } else if (cells.length < width) {
-      // Far shorter is a fragment, unless the file has shown that it leaves out empty fields.
-      if (cells.length <= (this.paddedLines > 0 ? 1 : width / 2)) record.fault ??= 'too few fields';
-      if (!record.fault) {
-        this.paddedLines++;
-        this.warnOnce(
-          record,
-          'is shorter than the header, and the last columns of such lines were read as missing',
-        );
-      }
-      while (cells.length < width) cells.push(null);
-    }
-    return record;
-  }
-
-  private warnOnce({ line }: RawRecord, what: string): void {
-    if (!this.warned.has(what)) this.context.warnings.add(`Line ${line} of ${quote(this.name)} ${what}.`);
-    this.warned.add(what);
+    if (first.length <= sampleRows) return new TableTotals(width, first);
+    const some = new TableTotals(width, first.slice(-COMPARED_ROWS));
+    if (!last.some(({ cells }) => some.mayBeFooter(cells, first))) return some;
+    const all = new TableTotals(width);
+    for await (const rows of this.body(new RowFilter(this.name, this.layout, this.context))) all.add(rows);
+    return all;
   }
 }
 
 /** The table in a grid of cells, from delimited text or a sheet. Undefined if the grid is blank. */
 export async function openGrid(
   name: string,
-  grid: () => Batches,
+  lines: () => Batches,
   context: ReadContext,
+  isSheet = false,
 ): Promise<(RawTable & Layout) | undefined> {
   async function* notBlank(): Batches {
-    for await (const batch of grid()) yield batch.filter(({ cells }) => !cells.every(isBlank));
+    for await (const batch of lines()) yield batch.filter(({ cells }) => !cells.every(isBlank));
   }
   const { sample: top } = await firstRecords(notBlank(), 100 + (context.options.headerLine ?? 0));
   if (top.length === 0) return undefined;
   for (const { cells } of top)
     requireColumnCount(name, cells.findLastIndex((cell) => !isBlank(cell)) + 1, context.limits);
-  const layout = findLayout(name, top, context);
-  async function* records(): Batches {
-    const filter = new RowFilter(name, layout, context);
-    for await (const batch of grid()) for (const part of inParts(batch)) yield filter.push(part);
-    yield filter.end();
-  }
-  return { name, ...layout, records, ...(await firstRecords(records(), sampleRows)) };
+  const layout = { ...findLayout(name, top, context), ...(isSheet && { gridWidth: Infinity }) };
+  const grid = new Grid(name, lines, layout, context);
+  return {
+    name,
+    ...layout,
+    records: () => grid.records(),
+    ...(await firstRecords(grid.records(), sampleRows)),
+  };
 }

@@ -1,5 +1,7 @@
 import { InvalidInput, quote, quoteAll, Unprocessable } from '../../common/errors';
 import type { Cell } from '../values/cell';
+import { isCurrency } from '../values/currencies';
+import { isKnownUnit } from '../values/units';
 import { readWrittenTime } from '../values/datetimes';
 import { isMissingQuantity } from '../values/missing';
 import { nameKey } from '../values/names';
@@ -10,8 +12,20 @@ import { isBlank, type RawRecord, type ReadContext } from '../tables/raw-table';
 /** Where a grid's table starts. */
 export interface Layout {
   header: string[];
+  writtenHeader?: string[];
+  /** Cells past the header and within this many stand beside the table. Any further ones are surplus. */
+  gridWidth?: number;
   /** Records before this line are no rows. */
   firstLine: number;
+}
+
+export class NoHeader extends Unprocessable {
+  constructor(
+    readonly columns: number,
+    message: string,
+  ) {
+    super(message);
+  }
 }
 
 const textOf = (cell: Cell | undefined): string => String(cell ?? '').trim();
@@ -93,13 +107,18 @@ function countTitles(rows: RawRecord[]): number {
   return header < 0 ? count : header;
 }
 
-/** Units under the names, or a rule drawn with dashes. */
-function isSubheading(row: RawRecord, below: RawRecord[]): boolean {
+const isPlainlyUnit = (text: string): boolean =>
+  /^([[(].*[\])])?$/.test(text) || isKnownUnit(text.normalize('NFKC')) || isCurrency(text, 'after');
+
+/** Units under the names, or a rule drawn with dashes. Where every row counts, only a known unit is taken for one. */
+function isSubheading(row: RawRecord, below: RawRecord[], keepsEveryRow = false): boolean {
   const texts = row.cells.map(textOf);
   if (texts.every((text) => /^(:?[-=]{3,}[-=+:]*)?$/.test(text))) return true;
   const quantities = quantityColumns(below);
   const isUnit = (text: string, column: number) =>
-    quantities.includes(column) ? text.length <= 20 && !isQuantity(text) : /^(-|[[(].*[\])])?$/.test(text);
+    quantities.includes(column)
+      ? text.length <= 20 && !isQuantity(text) && (!keepsEveryRow || isPlainlyUnit(text))
+      : /^(-|[[(].*[\])])?$/.test(text);
   return quantities.length > 1 && texts.every(isUnit) && texts.some(isWord);
 }
 
@@ -114,6 +133,17 @@ function hasRowNames(header: RawRecord, below: RawRecord[]): boolean {
     distinct &&
     below.filter(({ cells }) => !isBlank(cells[length])).length > below.length / 2
   );
+}
+
+/** How many columns stand left of an empty one, if only a note or a short list is to the right of it. */
+function widthBeforeNotes(names: string[], rows: RawRecord[]): number {
+  const isGap = (name: string, column: number) =>
+    name === '' &&
+    names.slice(0, column).filter(Boolean).length > 1 &&
+    rows.every(({ cells }) => isBlank(cells[column])) &&
+    rows.filter(({ cells }) => !cells.slice(column).every(isBlank)).length < rows.length / 2;
+  const gap = names.findIndex(isGap);
+  return gap < 0 ? names.length : gap;
 }
 
 /** Without the columns at the end that have no name and no value: a separator after the last field makes one. */
@@ -157,14 +187,35 @@ export function findLayout(name: string, records: RawRecord[], context: ReadCont
   }
   if (names) return layoutWithNames(name, names, [first, ...below], context);
   if (!headerLine && looksLikeData(first, below)) {
-    throw new Unprocessable(
+    throw new NoHeader(
+      first.cells.length,
       `${quote(name)} seems to have no header: line ${first.line} holds ${quoteAll(first.cells.map(textOf), 5)}. ` +
         `Name its ${first.cells.length} columns in order with ?columns=a,b,c or, if those are names, add ?headerLine=${first.line}.`,
     );
   }
-  const header = [...(hasRowNames(first, below) ? [''] : []), ...first.cells.map(textOf)];
-  const subheading = below.length > 1 && isSubheading(below[0], below.slice(1));
+  return layoutUnder(name, first, below, context);
+}
+
+function layoutUnder(name: string, first: RawRecord, below: RawRecord[], context: ReadContext): Layout {
+  const written = [
+    ...(hasRowNames(first, below) ? [''] : []),
+    ...first.cells.map((cell) => String(cell ?? '')),
+  ];
+  const header = written.map(textOf);
+  const keepsAll = context.keepsEveryRow ?? context.options.headerLine;
+  const beside = header.splice(keepsAll ? header.length : widthBeforeNotes(header, below)).filter(Boolean);
+  if (beside.length > 0) {
+    context.warnings.add(
+      `${quoteAll(beside, 5)} in ${quote(name)} was ignored as a note beside the table. If it names a column, add ?headerLine=${first.line}.`,
+    );
+  }
+  const subheading = below.length > 1 && isSubheading(below[0], below.slice(1), context.keepsEveryRow);
   if (subheading)
     context.warnings.add(`Line ${below[0].line} of ${quote(name)} was skipped as part of the header.`);
-  return { header: trimmed(header, below), firstLine: (subheading ? below[0] : first).line + 1 };
+  return {
+    header: trimmed(header, below),
+    writtenHeader: written,
+    gridWidth: Math.min(written.length, commonestLength(below)),
+    firstLine: (subheading ? below[0] : first).line + 1,
+  };
 }

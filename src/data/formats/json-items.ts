@@ -7,6 +7,8 @@ export interface JsonItem {
   line: number;
   /** Undefined if the text is not JSON. */
   value: unknown;
+  /** As it is written. */
+  text?: string;
   /** Whether it stands in an array that is the whole file. */
   listed?: boolean;
   cutOff?: boolean;
@@ -29,6 +31,12 @@ export function looksLikeJson(head: string): boolean {
 const lenientTokens = /"(?:[^"\\]|\\.)*"|-?Infinity|NaN|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])|,(?=\s*[}\]])/g;
 const longInteger = /[:,[]\s*-?\d{16}/;
 
+function strictToken(token: string): string {
+  if (token === 'NaN') return 'null';
+  if (token === ',') return '';
+  return token[0] === '"' ? token : `"${token}"`;
+}
+
 function parse(text: string): unknown {
   try {
     if (!longInteger.test(text)) return JSON.parse(text);
@@ -36,9 +44,7 @@ function parse(text: string): unknown {
     // Tried again below, more leniently.
   }
   try {
-    return JSON.parse(
-      text.replace(lenientTokens, (token) => (token[0] === '"' ? token : token === ',' ? '' : `"${token}"`)),
-    );
+    return JSON.parse(text.replace(lenientTokens, strictToken));
   } catch {
     return undefined;
   }
@@ -69,8 +75,9 @@ class Splitter {
     const outside = this.listed ? 1 : 0;
     let start = 0;
     const close = (end: number) => {
-      const { line, text } = this.open!;
-      items.push({ line, value: parse(text + chunk.slice(start, end)), listed: this.listed });
+      const { line } = this.open!;
+      const text = this.open!.text + chunk.slice(start, end);
+      items.push({ line, text, value: parse(text), listed: this.listed });
       this.open = undefined;
     };
     for (let at = 0; at < chunk.length; at++) {

@@ -11,6 +11,7 @@ import {
 } from '../tables/raw-table';
 import { openGrid } from './grid';
 import { isObject, type JsonItem, type JsonObject, jsonItems } from './json-items';
+import { rowsInObject } from './json-layouts';
 import type { TextFile } from './text';
 
 type Items = () => AsyncIterable<JsonItem[]> | Iterable<JsonItem[]>;
@@ -35,26 +36,14 @@ function eachField(
   }
 }
 
-/** The rows in a lone object: `{"rows": […]}`, or pandas' "split" and "columns" layouts. Else it is itself a row. */
-function unwrap(object: JsonObject): unknown[] {
-  const values = Object.values(object);
-  if (Array.isArray(object.columns) && Array.isArray(object.data) && Array.isArray(object.data[0])) {
-    return [object.columns, ...(object.data as unknown[])];
-  }
-  const lists = values.filter((value): value is unknown[] => Array.isArray(value) && isObject(value[0]));
-  if (lists.length === 1) return lists[0];
-  if (values.length === 0 || !values.every((value) => typeof value === 'object' && value !== null))
-    return [object];
-  const columns = Object.entries(object as Record<string, JsonObject>);
-  return Object.keys(columns[0][1]).map((row) =>
-    Object.fromEntries(columns.map(([name, cells]) => [name, cells[row]])),
-  );
-}
-
 async function openObjects(name: string, items: Items, context: ReadContext): Promise<RawTable> {
   // Any object may bring a new key, so the header costs a pass of its own.
   const positions = new Map<string, number>();
-  const addColumn = (key: string) => positions.has(key) || positions.set(key, positions.size);
+  let hasNulls = false;
+  function addColumn(key: string, value: unknown): void {
+    if (!positions.has(key)) positions.set(key, positions.size);
+    hasNulls ||= value === null;
+  }
   for await (const batch of items()) {
     for (const { value } of batch) if (isObject(value)) eachField(value, addColumn);
     requireColumnCount(name, positions.size, context.limits);
@@ -73,8 +62,9 @@ async function openObjects(name: string, items: Items, context: ReadContext): Pr
   async function* records(): AsyncIterable<RawRecord[]> {
     for await (const batch of items()) for (const part of inParts(batch)) yield part.map(recordOf);
   }
-  const header = [...positions.keys()].map((key) => key.trim());
-  return { name, header, records, ...(await firstRecords(records(), sampleRows)) };
+  const writtenHeader = [...positions.keys()];
+  const header = writtenHeader.map((key) => key.trim());
+  return { name, header, writtenHeader, hasNulls, records, ...(await firstRecords(records(), sampleRows)) };
 }
 
 /** Arrays in an array are lines of a grid, numbered by their place: they may all stand on one line of text. */
@@ -97,9 +87,15 @@ export async function openJson(file: TextFile, context: ReadContext): Promise<Ra
   let first: JsonItem[] = [];
   for await (const batch of items()) if ((first = first.concat(batch)).length > 1) break;
   if (first.length === 0) return undefined;
-  const [{ value, line, listed }] = first;
+  const [{ value, text = '', line, listed }] = first;
   if (first.length === 1 && !listed && isObject(value)) {
-    first = unwrap(value).map((row, index) => ({ line: line + index, value: row }));
+    const { rows, otherLists } = rowsInObject(value, text);
+    if (otherLists > 0) {
+      context.warnings.add(
+        `${quote(file.name)} holds several lists. The one of ${rows.length} rows was read, and the others were ignored.`,
+      );
+    }
+    first = rows.map((row, index) => ({ line: line + index, value: row }));
     items = () => [first];
   }
   return (Array.isArray(first[0]?.value) ? openArrays : openObjects)(file.name, items, context);

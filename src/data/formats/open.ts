@@ -2,6 +2,7 @@ import { quote, quoteAll, Unprocessable, UnsupportedMedia } from '../../common/e
 import { requireColumnCount } from '../tables/column-names';
 import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
 import type { SourceFile } from '../tables/source-file';
+import { openEntries } from './archive';
 import { openDelimited } from './delimited';
 import { openJson } from './json';
 import { looksLikeJson } from './json-items';
@@ -18,7 +19,6 @@ const smallSampleRows = 20;
 /** What Spark, macOS and Windows leave beside data. */
 const sidecarFile =
   /(^|\/)(__MACOSX\/|(\.[^/]*|_SUCCESS|_(common_)?metadata|_(committed|started)_\d+|Thumbs\.db)$)|\.crc$/;
-const documentation = /(^|\/)(readme|licen[cs]e)[^/]*$|\.(md|html?|pdf|docx?|png|jpe?g|names)$/i;
 
 async function openArchive(file: PlainFile, context: ReadContext, depth: number): Promise<RawTable[]> {
   const entries = await unzip(file, context);
@@ -29,14 +29,7 @@ async function openArchive(file: PlainFile, context: ReadContext, depth: number)
     );
   }
   const files = entries.filter(({ name }) => !sidecarFile.test(name));
-  const skipped = files.map(({ name }) => name).filter((name) => documentation.test(name));
-  if (skipped.length > 0)
-    context.warnings.add(`${quoteAll(skipped, 5)} in ${quote(file.name)} was skipped as no table.`);
-  const tables: RawTable[] = [];
-  for (const { name, path } of files.filter(({ name }) => !documentation.test(name))) {
-    tables.push(...(await openByContent({ name: `${file.name}/${name}`, path }, context, depth + 1)));
-  }
-  return tables;
+  return openEntries(file.name, files, context, (entry) => openByContent(entry, context, depth + 1));
 }
 
 async function openByContent(file: PlainFile, context: ReadContext, depth: number): Promise<RawTable[]> {

@@ -4,6 +4,7 @@ import type { Cell } from '../values/cell';
 import type { Database } from '../tables/database';
 import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
 import { identifier, pathLiteral } from '../tables/sql';
+import { durationUnits } from './arrow-durations';
 
 /** Only text columns need their values looked at, and a folder may hold thousands of parts. */
 const sampleRows = 100;
@@ -50,6 +51,18 @@ async function* stream(database: Database, file: PlainFile, select: string): Asy
   }
 }
 
+async function readUnits(
+  database: Database,
+  path: string,
+  types: string[],
+): Promise<Map<number, string> | undefined> {
+  if (!types.includes('BIGINT')) return undefined;
+  const found = await database.rows<[string]>(
+    `SELECT value::VARCHAR FROM parquet_kv_metadata(${path}) WHERE key::VARCHAR = 'ARROW:schema'`,
+  );
+  return found.length > 0 ? durationUnits(found[0][0]) : undefined;
+}
+
 export async function openParquet(file: PlainFile, context: ReadContext): Promise<RawTable> {
   const database = await context.database();
   const path = pathLiteral(file.path);
@@ -70,6 +83,9 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
     return {
       name: file.name,
       header: start.columnNames().map((name) => name.trim()),
+      writtenHeader: start.columnNames(),
+      hasNulls: true,
+      units: await readUnits(database, path, types),
       sample: first.map((cells, row) => ({ line: row + 1, cells })),
       complete,
       records: () => stream(database, file, select),

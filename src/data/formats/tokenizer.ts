@@ -50,13 +50,15 @@ export class Tokenizer {
       const start = this.at;
       const lineEnd = Math.min(nextFeed(start), nextReturn(start));
       if (lineEnd === text.length && !final) break;
-      const cells = nextQuote(start) < lineEnd ? this.readFields() : this.split(lineEnd);
+      const isQuoted = nextQuote(start) < lineEnd;
+      const cells = isQuoted ? this.readFields() : this.split(lineEnd);
       // A CR at the very end may be half of a CRLF.
       if (!cells || (!final && this.at >= text.length - (text[this.at] === '\r' ? 1 : 0))) {
         this.at = start;
         break;
       }
       records.push(this.cutOff ? { line: this.line, cells, fault: 'cut off' } : { line: this.line, cells });
+      if (isQuoted && cells.length === 1 && cells[0].trim() === '') records.at(-1)!.isQuotedBlank = true;
       this.line += 1 + (this.at > lineEnd ? text.slice(start, this.at).match(lineEnds)!.length : 0);
       this.at += text.startsWith('\r\n', this.at) ? 2 : 1;
     }

@@ -7,7 +7,9 @@ import type { SourceFile } from '../tables/source-file';
 import { identifier, literal } from '../tables/sql';
 import type { Table, TableSchema } from '../reading/table';
 import { TableSet } from '../reading/table-set';
+import { areBooleans } from '../values/booleans';
 import type { DateOrder } from '../values/datetimes';
+import { compactNotation } from '../values/notation';
 import { type Profile, profileColumns } from './profile';
 import type { IngestRequest } from './recipe';
 import type { ColumnProfile, DatasetSummary } from './summary';
@@ -40,6 +42,18 @@ function requireSound({ name, min = 0, max = 0, mean = 0, earliest, latest }: Co
   const isTime = (time = '2000-') => /^[1-9]\d{3}-[^(]*$/.test(time);
   if ([min, max, mean].every(Number.isFinite) && isTime(earliest) && isTime(latest)) return;
   throw new Error(`Column ${quote(name)} holds a value that cannot be stored.`);
+}
+
+function isBoolean({ type, distinct, min, max, top = [] }: ColumnProfile): boolean {
+  if (type === 'number') return distinct === 2 && min === 0 && max === 1;
+  const values = top.map(({ value }) => value);
+  return areBooleans(values) || ['true', 'false'].includes(values.join());
+}
+
+function withNotation(column: ColumnProfile, sets: TableSet[]): ColumnProfile {
+  const read = sets.map((set) => set.notationOf(column.name)).find(Boolean);
+  const notation = compactNotation({ ...read, boolean: isBoolean(column) });
+  return notation ? { ...column, notation } : column;
 }
 
 /** One run of a recipe: it opens files, says in SQL what to make of them, and stores that in one pass. */
@@ -136,7 +150,8 @@ export class Ingestion {
       );
     }
     for (const warning of warnings) this.warnings.add(warning);
-    return { rows, columns };
+    const counted = this.sets.filter(({ tables }) => tables.some((table) => plan.counted.includes(table)));
+    return { rows, columns: columns.map((column) => withNotation(column, counted)) };
   }
 
   /** A failure is first put down to the files that DuckDB read directly. Those that fail alone are rewritten. */

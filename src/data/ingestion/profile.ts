@@ -44,14 +44,14 @@ function profileOf(
   return { ...profile, min: Number(min), max: Number(max), mean: Number(mean!.toPrecision(10)) };
 }
 
-/** "Cash", "cash" and "Cash." stay apart, since only the user knows whether they are one. */
+/** "Cash", "cash" and "Cash." stay apart, as do "2" and "2.0", since only the user knows whether they are one. */
 function lookalikes(categories: string[]): [string, string] | undefined {
   const seen = new Map<string, string>();
   for (const category of categories) {
     const key = category
       .normalize('NFKC')
       .toLowerCase()
-      .replace(/\s+|\.$/g, '');
+      .replace(/\s+|\.0*$/g, '');
     if (seen.has(key)) return [seen.get(key)!, category];
     seen.set(key, category);
   }

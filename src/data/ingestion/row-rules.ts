@@ -20,5 +20,9 @@ export interface RowRules {
   parsers: ReadonlyMap<string, Parser>;
   /** The type of every column that the recipe knows, for the reader of files. */
   types: ReadonlyMap<string, ColumnType>;
+  /** The units in which the recipe holds some of its columns. */
+  units?: ReadonlyMap<string, string>;
+  /** Times of day that some files give as hours. */
+  mayBeHours?: ReadonlySet<string>;
   derivations: ReadonlyMap<string, Derivation>;
 }

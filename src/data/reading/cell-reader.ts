@@ -1,20 +1,24 @@
 import { quote } from '../../common/errors';
-import { parseCategory, parseSpelledCategory, type Spellings } from '../values/categories';
+import type { ReadContext } from '../tables/raw-table';
+import { missingCodesOf } from '../tables/read-options';
+import { literalCategory, parseCategory, parseSpelledCategory, type Spellings } from '../values/categories';
 import { BadValue, type Cell, type ColumnType, type Value } from '../values/cell';
 import {
   formatDateTime,
-  fromSpreadsheetDays,
+  isSpreadsheetDays,
   notADateTime,
+  readTimeCount,
   readWrittenTime,
   wallTimeIn,
   type WrittenTime,
 } from '../values/datetimes';
-import { isMissingQuantity } from '../values/missing';
+import { isMissingCategory, isMissingQuantity } from '../values/missing';
+import { missingCodeTest } from '../values/missing-codes';
+import { hourAsClockTime, valueInColumn } from '../values/normalize';
+import type { Notation } from '../values/notation';
 import { decodeNumberCodes, type NumberCodes } from '../values/number-codes';
-import { parseNumber, readNumber } from '../values/numbers';
+import { Amount, isInfinity, parseNumber, readAmount, readNumber } from '../values/numbers';
 import type { Convention } from './conventions';
-import type { ReadContext } from '../tables/raw-table';
-import { declaredMissing } from '../tables/read-options';
 
 /** How to read one column of one file. */
 export interface ColumnPlan extends Convention {
@@ -22,38 +26,35 @@ export interface ColumnPlan extends Convention {
   /** Its place in the file. */
   position: number;
   type: ColumnType;
+  /** Its unit, and what else is settled before the reading starts. */
+  notation: Notation;
+  /** The unit that the file's own types give its numbers. */
+  typedUnit?: string;
+  /** Whether its text is kept as written, and if so whether text such as `NA` is a value too. */
+  literal?: 'except-missing' | 'all';
   spellings?: Spellings;
   codes?: NumberCodes;
   /** The zone to which a time with an offset is converted. With none, it becomes UTC and says so. */
   timeZone?: string;
 }
 
-/** Gives a number, a category, or a time in ISO form. Throws `BadValue`. */
-export type CellReader = (cell: Cell) => Value;
+/** Gives a number, an amount, a category, or a time in ISO form. Throws `BadValue`. */
+export type CellReader = (cell: Cell) => Value | Amount;
 
 const storedTime = /^\d{4}-\d\d-\d\d (?!24)\d\d:\d\d:\d\d$/;
 
-/** Seconds, milliseconds, microseconds or nanoseconds: from 1973 to 2096, only one of them fits. */
-function secondsSince1970(count: number): number {
-  return (
-    [1, 1e3, 1e6, 1e9].map((unit) => count / unit).find((seconds) => seconds >= 1e8 && seconds < 4e9) ?? NaN
-  );
-}
-
 function dateTimeReader(
-  { name, timeZone, order }: ColumnPlan,
+  { name, timeZone, order, notation }: ColumnPlan,
   { options, warnings }: ReadContext,
 ): CellReader {
+  const epoch = options.epoch ?? notation.epoch;
   const asDays = `Numbers in column ${quote(name)} were read as a spreadsheet's count of days since 1900.`;
   const asWallTime = `Numbers in column ${quote(name)} were read as wall times counted from 1970, as pandas writes them. If they are UTC instants, add ?epoch=utc.`;
   function readCount(count: number): WrittenTime {
-    if (count >= 20_000 && count < 80_000) {
-      warnings.add(asDays);
-      return { seconds: Math.round(fromSpreadsheetDays(count)) };
-    }
-    const seconds = secondsSince1970(count);
-    if (!options.epoch && !Number.isNaN(seconds)) warnings.add(asWallTime);
-    return { seconds, isInstant: options.epoch === 'utc' };
+    const time = readTimeCount(count, epoch);
+    if (isSpreadsheetDays(count)) warnings.add(asDays);
+    else if (!epoch && !Number.isNaN(time.seconds)) warnings.add(asWallTime);
+    return time;
   }
   return (cell) => {
     const text = String(cell ?? '').trim();
@@ -69,20 +70,57 @@ function dateTimeReader(
   };
 }
 
-function readerByType(plan: ColumnPlan, context: ReadContext): CellReader {
-  const { type, mark, spellings, codes } = plan;
-  if (type === 'datetime') return dateTimeReader(plan, context);
-  if (type === 'number')
-    return (cell) =>
-      cell === null || Number.isNaN(cell) ? null : parseNumber(decodeNumberCodes(cell, codes), mark);
+function numberReader({ mark, codes, notation, typedUnit }: ColumnPlan): CellReader {
+  const { unit, dashIsZero, clockHours } = notation;
+  const typed = (value: number | null) =>
+    typedUnit && value !== null ? new Amount(value, typedUnit, undefined, true) : value;
   return (cell) => {
     if (cell === null || Number.isNaN(cell)) return null;
-    return spellings ? parseSpelledCategory(cell, spellings) : parseCategory(cell);
+    const decoded = decodeNumberCodes(clockHours ? hourAsClockTime(cell) : cell, codes);
+    if (typeof decoded !== 'string') return typed(parseNumber(decoded));
+    const text = decoded.trim();
+    if (dashIsZero && text === '-') return 0;
+    const amount = readAmount(text, mark, unit);
+    if (!amount || !Number.isFinite(amount.value)) return parseNumber(text, mark);
+    return (amount.unit ?? amount.currency) ? amount : typed(amount.value);
+  };
+}
+
+function categoryReader({ spellings, literal }: ColumnPlan): CellReader {
+  return (cell) => {
+    if (cell === null || Number.isNaN(cell)) return null;
+    if (spellings) return parseSpelledCategory(cell, spellings);
+    if (!literal || typeof cell !== 'string') return parseCategory(cell);
+    const text = cell.trim();
+    return (literal === 'all' ? text === '' : isMissingCategory(text)) ? null : literalCategory(text);
   };
 }
 
 export function cellReader(plan: ColumnPlan, context: ReadContext): CellReader {
-  const read = readerByType(plan, context);
-  const isMissing = declaredMissing(context.options);
-  return isMissing ? (cell) => (isMissing(cell) ? null : read(cell)) : read;
+  const read = { datetime: dateTimeReader, number: numberReader, category: categoryReader }[plan.type](
+    plan,
+    context,
+  );
+  const isMissing = missingCodeTest(missingCodesOf(context.options));
+  if (!isMissing) return read;
+  return (cell) => {
+    if (isMissing(cell)) return null;
+    const value = read(cell);
+    const number = value instanceof Amount ? value.value : value;
+    return typeof number === 'number' && isMissing(number) ? null : value;
+  };
+}
+
+/** Gives a value as a dataset stores it: in its column's unit, and with infinity as missing. */
+export function storedValueReader(plan: ColumnPlan, context: ReadContext): (cell: Cell) => Value {
+  const read = cellReader(plan, context);
+  return (cell) => {
+    try {
+      const value = read(cell);
+      return value instanceof Amount ? valueInColumn(value, plan.notation) : value;
+    } catch (error) {
+      if (plan.type === 'number' && isInfinity(String(cell).trim())) return null;
+      throw error;
+    }
+  };
 }

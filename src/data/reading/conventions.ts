@@ -1,6 +1,7 @@
 import { quote, Unprocessable } from '../../common/errors';
 import type { ColumnType } from '../values/cell';
 import type { DateOrder } from '../values/datetimes';
+import type { Notation } from '../values/notation';
 import type { DecimalMark } from '../values/numbers';
 import type { RawTable } from '../tables/raw-table';
 import type { ReadOptions } from '../tables/read-options';
@@ -9,7 +10,10 @@ import type { ColumnSurvey, Votes } from './survey';
 export interface SurveyedColumn {
   name: string;
   type: ColumnType;
+  position: number;
   survey: ColumnSurvey;
+  /** For rows that are to be scored: how the model's training file wrote the column. */
+  notation?: Notation;
 }
 
 export interface Convention {
@@ -30,23 +34,64 @@ function winner<T>(votes: Votes[], first: T, second: T): T | undefined {
   return forFirst >= forSecond ? first : second;
 }
 
+const markShownBy = (columns: SurveyedColumn[]): DecimalMark | undefined =>
+  winner<DecimalMark>(
+    columns.map(({ survey }) => survey.marks),
+    'point',
+    'comma',
+  );
+
+/** The training file's mark, unless other columns show that this file is written in another way. */
+function trainingMark(
+  { notation = {}, survey }: SurveyedColumn,
+  all: SurveyedColumn[],
+): DecimalMark | undefined {
+  const { decimal, thousands } = notation;
+  // A file that had a decimal point, and never a comma, says nothing about one.
+  if (decimal === 'point' && thousands !== ',' && survey.marks.ambiguous?.includes(',')) return undefined;
+  const changed = all.filter((other) => markShownBy([other]) !== (other.notation?.decimal ?? 'point'));
+  return decimal && (markShownBy(changed) ?? decimal);
+}
+
+/**
+ * Whether a column's ambiguous marks part thousands: `980` stands beside `1.712` and `2.048` with no other decimals,
+ * or an amount such as `266.457 €` would have three.
+ */
+function showsThousands({ survey }: SurveyedColumn): boolean {
+  const { marks, largestUnmarked, smallestAmbiguous } = survey;
+  if (/\.\d{3}\s?€$/.test(marks.ambiguous ?? '')) return true;
+  // 100 and 999 are as likely to be a limit or a code.
+  const nearsThousand = largestUnmarked > 100 && largestUnmarked < 999;
+  return nearsThousand && marks.ambiguousCount > 1 && smallestAmbiguous < largestUnmarked / 10;
+}
+
 function chooseMark(
   column: SurveyedColumn,
-  all: Votes[],
+  all: SurveyedColumn[],
   table: RawTable,
   ambiguities: Ambiguity[],
 ): DecimalMark {
   const { marks } = column.survey;
-  const [own, others] = [[marks], all].map((votes) => winner<DecimalMark>(votes, 'point', 'comma'));
+  const [own, others] = [markShownBy([column]), markShownBy(all)];
   const where = `in column ${quote(column.name)} of ${quote(table.name)}`;
-  if (own === 'comma' && others === 'point') {
+  if (own === 'comma' && others === 'point' && column.notation?.decimal !== 'comma') {
     ambiguities.push({
       blocks: false,
       message: `Commas ${where} were read as decimal marks, though other columns use a point.`,
     });
   }
-  const mark = own ?? others;
-  if (mark || !marks.ambiguous) return mark ?? 'point';
+  const mark = own ?? trainingMark(column, all) ?? others;
+  if (mark) return mark;
+  const grouped = all.find(showsThousands)?.survey.marks.ambiguous;
+  if (grouped) {
+    const [chosen, other] = grouped.includes(',')
+      ? (['point', 'comma'] as const)
+      : (['comma', 'point'] as const);
+    const message = `Numbers such as ${quote(grouped)} in ${quote(table.name)} were read with a ${other} between thousands. If that is wrong, add ?decimal=${other}.`;
+    ambiguities.push({ blocks: false, message });
+    return chosen;
+  }
+  if (!marks.ambiguous) return 'point';
   const hasComma = marks.ambiguous.includes(',');
   const value = `${quote(marks.ambiguous)} ${where}`;
   if (hasComma && table.separator !== ',') {
@@ -71,7 +116,10 @@ function chooseOrder(
   ambiguities: Ambiguity[],
 ): DateOrder {
   const { orders } = column.survey;
-  const order = winner<DateOrder>([orders], 'mdy', 'dmy') ?? winner<DateOrder>(all, 'mdy', 'dmy');
+  const order =
+    winner<DateOrder>([orders], 'mdy', 'dmy') ??
+    column.notation?.dateOrder ??
+    winner<DateOrder>(all, 'mdy', 'dmy');
   if (!orders.ambiguous) return order ?? 'mdy';
   const value = `${quote(orders.ambiguous)} in column ${quote(column.name)} of ${quote(table.name)}`;
   const ask = 'Say which with ?dateOrder=mdy or ?dateOrder=dmy.';
@@ -94,18 +142,24 @@ function chooseOrder(
   return 'mdy';
 }
 
-/** Each column's decimal mark and date order: by the option, by its own values, or by those of the file's other columns. */
+/**
+ * Each column's decimal mark and date order: by the file's own types, by the option, by the column's values, by the
+ * model's notation, or by the values of the file's other columns.
+ */
 export function chooseConventions(
   table: RawTable,
   columns: SurveyedColumn[],
   options: ReadOptions,
 ): { conventions: Convention[]; ambiguities: Ambiguity[] } {
   const ambiguities: Ambiguity[] = [];
-  const marks = columns.filter(({ type }) => type === 'number').map(({ survey }) => survey.marks);
+  const isText = ({ position }: SurveyedColumn) =>
+    (table.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+  const numbers = columns.filter((column) => column.type === 'number' && isText(column));
   const orders = columns.filter(({ type }) => type === 'datetime').map(({ survey }) => survey.orders);
   const conventions = columns.map((column) => ({
-    mark:
-      column.type === 'number' ? (options.decimal ?? chooseMark(column, marks, table, ambiguities)) : 'point',
+    mark: numbers.includes(column)
+      ? (options.decimal ?? chooseMark(column, numbers, table, ambiguities))
+      : 'point',
     order:
       column.type === 'datetime'
         ? (options.dateOrder ?? chooseOrder(column, orders, table, ambiguities))
@@ -119,4 +173,8 @@ export function reportAmbiguities(ambiguities: Ambiguity[], warnings: Set<string
   const blocking = ambiguities.find(({ blocks }) => blocks);
   if (blocking) throw new Unprocessable(blocking.message);
   for (const { message } of ambiguities) warnings.add(message);
+}
+
+export function hoursWarning(column: string, table: RawTable): string {
+  return `No value in column ${quote(column)} of ${quote(table.name)} is above 24, so they were read as hours: 19 is 19:00. For minutes past midnight, write 0019.`;
 }

@@ -1,5 +1,6 @@
 import type { Cell } from '../values/cell';
 import { isMissingCategory } from '../values/missing';
+import { unitOf } from '../values/notation';
 import { isPlainNumber } from '../values/numbers';
 import type { ColumnPlan } from './cell-reader';
 import { textSql } from '../formats/parquet';
@@ -52,6 +53,13 @@ function numberSql(column: string, type: string, texts: string[], { mark }: Colu
     : undefined;
 }
 
+const clockDuration = /^[0-9]{1,4}:[0-5][0-9]:[0-5][0-9]$/;
+
+function clockDurationSql(column: string): string {
+  const isClock = `regexp_matches(${column}, ${literal(clockDuration.source)})`;
+  return `CASE WHEN ${isClock} THEN epoch(${column}::INTERVAL) WHEN ${column} IS NOT NULL THEN ${failSql} END`;
+}
+
 function codedNumberSql(column: string, texts: string[], { mark, codes }: ColumnPlan): string | undefined {
   const plain = texts.map((text) => codes!.plain(text.trim()));
   if (mark !== 'point' || !plain.every((text) => text === '' || isPlainNumber(text))) return undefined;
@@ -99,14 +107,20 @@ export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: Com
         ? `c${plan.position}`
         : `${constant === null ? 'NULL' : literal(constant)}::VARCHAR`;
     const type = types[plan.position] ?? 'VARCHAR';
-    if (plan.type === 'category')
-      return categorySql(textSql(column, type), commonValues(plan), plan.spellings);
+    if (plan.type === 'category') return categorySql(textSql(column, type), commonValues(plan), plan);
     if (plan.type === 'datetime') return dateTimeSql(column, type, textsOf(plan), plan);
+    if (plan.notation.clockHours || (plan.typedUnit && plan.typedUnit !== unitOf(plan.notation)))
+      return undefined;
+    if (plan.notation.unit === 's' && type === 'VARCHAR') {
+      const texts = textsOf(plan);
+      if (texts.length > 0 && texts.every((text) => clockDuration.test(text)))
+        return clockDurationSql(column);
+    }
     if (plan.codes?.sql && type === 'VARCHAR') return codedNumberSql(column, textsOf(plan), plan);
     const sql = numberSql(column, type, textsOf(plan), plan);
     if (!sql || direct?.types || constant !== undefined) {
       // An integer that a double cannot hold is an identifier, which a closer look will find.
-      return sql && type.endsWith('BIGINT')
+      return sql && type.endsWith('BIGINT') && !plan.typedUnit
         ? `CASE WHEN ${column} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53} THEN ${failSql} ELSE ${sql} END`
         : sql;
     }

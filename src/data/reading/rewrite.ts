@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { quote } from '../../common/errors';
 import { BadValue, type Cell, type ColumnType } from '../values/cell';
-import { cellReader, type ColumnPlan } from './cell-reader';
+import { storedValueReader, type ColumnPlan } from './cell-reader';
 import type { Scan } from './direct-plan';
 import { faultMessages, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
 import { identifier } from '../tables/sql';
@@ -33,9 +33,15 @@ const maxRemembered = 4096;
 
 /** From a cell to its field in the spool, with shortcuts for plain numbers and for categories met before. */
 function fieldWriter(plan: ColumnPlan, context: ReadContext): (cell: Cell) => string {
-  const read = cellReader(plan, context);
+  const read = storedValueReader(plan, context);
   if (plan.type === 'datetime') return (cell) => spoolField(read(cell));
-  if (plan.type === 'number' && plan.mark === 'point' && !plan.codes && !context.options.missing) {
+  if (
+    plan.type === 'number' &&
+    plan.mark === 'point' &&
+    !plan.codes &&
+    !plan.typedUnit &&
+    !context.options.missing
+  ) {
     return (cell) =>
       typeof cell === 'string' && plainDecimal.test(cell) ? `${cell},` : spoolField(read(cell));
   }

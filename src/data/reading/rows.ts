@@ -1,18 +1,17 @@
 import { quote, quoteAll, Unprocessable } from '../../common/errors';
-import { BadValue, type Cell, type ColumnType } from '../values/cell';
-import type { Notation } from '../values/notation';
-import { nameKey } from '../values/names';
-import { cellReader, type CellReader } from './cell-reader';
-import { nameColumns, requireMappedColumns } from '../tables/column-names';
-import { chooseConventions, reportAmbiguities } from './conventions';
-import { type Database, openDatabase } from '../tables/database';
 import { openRawTables } from '../formats/open';
 import { isNested } from '../formats/parquet';
+import { nameColumns, requireMappedColumns, requireUsableColumns } from '../tables/column-names';
+import { type Database, openDatabase } from '../tables/database';
 import { faultMessages, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
 import type { ReadLimits, ReadOptions } from '../tables/read-options';
 import type { SourceFile } from '../tables/source-file';
-import { ColumnSurvey } from './survey';
 import type { OutputColumn } from '../tables/writer';
+import type { Cell, ColumnType } from '../values/cell';
+import { nameKey } from '../values/names';
+import type { NormalCell } from '../values/normalize';
+import type { Notation } from '../values/notation';
+import { type ScoringReader, scoringReaders, type WantedColumn } from './scoring-readers';
 
 export interface RowsRequest {
   options: ReadOptions;
@@ -22,6 +21,8 @@ export interface RowsRequest {
   types: ReadonlyMap<string, ColumnType>;
   /** How the model's training file wrote those columns. A model of format 1 knows none. */
   notations?: ReadonlyMap<string, Notation>;
+  /** Times of day that some files give as hours. */
+  mayBeHours?: ReadonlySet<string>;
   /** An existing folder, which the caller removes. Plain text files need nothing of it. */
   scratch: string;
   limits: ReadLimits;
@@ -33,7 +34,7 @@ export interface RowBatch {
   /** `original[row][column]`, as the file has it, under `Rows.originalColumns`. */
   original: Cell[][];
   /** The wanted columns that the file has, ready for their parsers. A value that cannot be read is passed on as text. */
-  cells: Map<string, Cell[]>;
+  cells: Map<string, NormalCell[]>;
   /** Each row's line in the file. */
   lines: number[];
   /** By a row's place in the batch: why it is no whole row, as in `Line 7 is cut off.` Its cells are not to be trusted. */
@@ -50,12 +51,6 @@ export interface Rows {
   /** Every row, in order, in batches of up to a few thousand. */
   batches(): AsyncIterable<RowBatch>;
   close(): void;
-}
-
-interface WantedColumn {
-  name: string;
-  type: ColumnType;
-  position: number;
 }
 
 /** The files in an archive count as one if they have the same columns. */
@@ -78,53 +73,13 @@ function asOneTable(file: SourceFile, tables: RawTable[]): RawTable {
 
 const recordsOf = (table: RawTable) => (table.complete ? [table.sample] : table.records());
 
-/** Reads ahead until the values have shown their decimal mark and date order: at worst, to the end. */
-async function readersFor(
-  table: RawTable,
-  wanted: WantedColumn[],
-  context: ReadContext,
-): Promise<CellReader[]> {
-  const columns = wanted.map((column) => ({ ...column, survey: new ColumnSurvey(column.type) }));
-  const isText = ({ position }: WantedColumn) => (table.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
-  const numbers = context.options.decimal
-    ? []
-    : columns.filter((column) => column.type === 'number' && isText(column));
-  const times = context.options.dateOrder
-    ? []
-    : columns.filter((column) => column.type === 'datetime' && isText(column));
-  const isSettled = () =>
-    (numbers.length === 0 || numbers.some(({ survey: { marks } }) => marks.first + marks.second > 10)) &&
-    times.every(
-      ({ survey: { orders, datetimes } }) =>
-        (orders.ambiguous ? orders.first + orders.second : datetimes) > 10,
-    );
-  for await (const batch of isSettled() ? [] : recordsOf(table)) {
-    for (const { survey, position } of [...numbers, ...times]) {
-      for (const { cells, fault } of batch) if (!fault) survey.add(cells[position]);
-    }
-    if (isSettled()) break;
-  }
-  const { conventions, ambiguities } = chooseConventions(table, columns, context.options);
-  reportAmbiguities(ambiguities, context.warnings);
-  return wanted.map((column, i) => cellReader({ ...column, ...conventions[i] }, context));
-}
-
-function readOrPassOn(read: CellReader, cell: Cell): Cell {
-  try {
-    return read(cell);
-  } catch (error) {
-    if (error instanceof BadValue) return String(cell);
-    throw error;
-  }
-}
-
-function batchOf(records: RawRecord[], wanted: WantedColumn[], readers: CellReader[]): RowBatch {
+function batchOf(records: RawRecord[], wanted: WantedColumn[], readers: ScoringReader[]): RowBatch {
   const faults = new Map<number, string>();
   records.forEach(
     ({ line, fault }, row) => fault && faults.set(row, `Line ${line} ${faultMessages[fault]}.`),
   );
   const cellsOf = ({ position }: WantedColumn, i: number) =>
-    records.map(({ cells }) => readOrPassOn(readers[i], cells[position]));
+    records.map(({ cells }) => readers[i](cells[position]));
   return {
     length: records.length,
     original: records.map(({ cells }) => cells),
@@ -153,10 +108,18 @@ async function describe(
   const table = asOneTable(file, await openRawTables([file], context));
   requireMappedColumns([table], request.options.columns);
   const names = nameColumns(table, namerFor(request, table.header), context);
-  const wanted = names.flatMap((name, position) =>
-    name !== undefined && request.types.has(name) ? { name, position, type: request.types.get(name)! } : [],
+  const storedUnits = new Map(file.units);
+  const wanted = names.flatMap((name, position): WantedColumn[] => {
+    if (name === undefined || !request.types.has(name)) return [];
+    const typedUnit = storedUnits.get(table.header[position]) ?? table.units?.get(position);
+    const [notation, mayBeHours] = [request.notations?.get(name), request.mayBeHours?.has(name)];
+    return [{ name, position, type: request.types.get(name)!, notation, mayBeHours, typedUnit }];
+  });
+  requireUsableColumns(
+    table,
+    wanted.map(({ position }) => position),
   );
-  const readers = await readersFor(table, wanted, context);
+  const readers = await scoringReaders(table, wanted, context);
   return {
     names: names.filter((name) => name !== undefined),
     originalColumns: table.header.map((name, position) => {
@@ -192,6 +155,7 @@ export async function openRows(file: SourceFile, request: RowsRequest): Promise<
       warnings,
       database,
       unpackedBytes: 0,
+      keepsEveryRow: true,
     });
     return {
       ...rows,

@@ -1,14 +1,15 @@
 import type { Cell, ColumnType } from '../values/cell';
 import { readWrittenTime } from '../values/datetimes';
 import { isMissingCategory, isMissingQuantity } from '../values/missing';
-import { readNumber } from '../values/numbers';
+import { type Amount, isInfinity, isPlainNumber, readAmount } from '../values/numbers';
 
 /** How often a column's values fit only the first of two conventions, only the second, or both but differently. */
 export class Votes {
   first = 0;
   second = 0;
-  /** A value that the two read differently. */
+  /** A value that the two read differently, and how many there are. */
   ambiguous?: string;
+  ambiguousCount = 0;
 
   /** Takes a value as each reads it. False if neither can. */
   add(text: string, byFirst: number, bySecond: number): boolean {
@@ -16,63 +17,170 @@ export class Votes {
     if (failsFirst && failsSecond) return false;
     if (failsSecond) this.first++;
     else if (failsFirst) this.second++;
-    else if (byFirst !== bySecond) this.ambiguous ??= text;
+    else if (byFirst !== bySecond) {
+      this.ambiguous ??= text;
+      this.ambiguousCount++;
+    }
     return true;
   }
+}
+
+/** What is known of a column before its values are seen. */
+export interface SurveyHints {
+  /** Absent where the values must decide it. */
+  type?: ColumnType;
+  /** The unit that the recipe or the model has for it. */
+  unit?: string;
+  /** The unit that the file's own types give its numbers. */
+  typedUnit?: string;
+  /** Whether the file has a null of its own, so that text such as `NA` is a value. */
+  hasNulls?: boolean;
+  /** Whether the file's own types say that it is text. */
+  isTypedText?: boolean;
 }
 
 const shortInteger = /^-?\d{1,15}$/;
 /** Has a decimal point that cannot be a thousands mark. */
 const plainFraction = /^-?(?:\d+\.(?:\d\d?|\d{4,})|0\.\d+)$/;
 const longInteger = /^[+-]?\d{16,}$/;
-const infinity = /^[+-]?inf(inity)?$/i;
 const isoStart = /^\d{4}-/;
-const maxLevelsCounted = 10;
+const groupMark = /\d([.,'’\s])\d{3}(?!\d)/u;
+/** Zero, as a spreadsheet's accounting format pads it. */
+const accountingDash = /^ +- {3}$/;
+/** `<0.5`, `~12`, `1.2k`, `ca. 3.5`: a number for a reader, though not for the parser. */
+const numberLike = /^(?:[<>~≈≤≥±]=? ?|\D{1,6} (?=\d+[.,]\d))?\p{Sc}?-?\d[\d.,' ]*(?:[^\d\s]\D{0,11})?$/u;
 
-/** What the values of one column of one file say about its type and its conventions. */
+/** More different numbers than this are measurements, and no list of codes. */
+export const MAX_CODES = 10;
+export const MANY_LEVELS = 50;
+const MAX_SYMBOLS = 20;
+const MAX_SPELLINGS = 1000;
+
+function count(counts: Map<string, number>, key: string): void {
+  if (counts.has(key) || counts.size < MAX_SYMBOLS) counts.set(key, (counts.get(key) ?? 0) + 1);
+}
+
+/** What the values of one column of one file say about its type and its notation. */
 export class ColumnSurvey {
   numbers = 0;
+  /** Numbers with a unit, and durations. They are numbers only if most of the column is like them. */
+  measures = 0;
   datetimes = 0;
   texts = 0;
   /** Values such as "-" or "None": missing among numbers, but a category among words. */
   placeholders = 0;
-  /** Whether it holds integers too long for a double: identifiers, which would be corrupted. */
-  longIntegers = false;
+  infinities = 0;
+  /** Integers too long for a double: identifiers, which would be corrupted. */
+  longIntegers = 0;
+  numberLikeTexts = 0;
+  hasFractions = false;
+  hasAccountingDash = false;
+  /** Whether typed text spells one number in two ways, as `0420` and `420`. */
+  hasRespelledNumbers = false;
+  /** Whether every number so far could be an hour of the day. */
+  onlyHours = true;
+  /** The largest number that is written with no mark. */
+  largestUnmarked = 0;
+  /** Of the numbers whose mark is ambiguous, the smallest when it is taken for a decimal mark. */
+  smallestAmbiguous = Infinity;
   firstText?: string;
-  /** Up to a few more different numbers than a list of codes would have. */
+  readonly units = new Map<string, number>();
+  readonly currencies = new Map<string, number>();
+  /** The marks that stand before three digits. */
+  readonly groupMarks = new Map<string, number>();
+  /** The first different numbers and number-like texts. */
   readonly levels = new Set<Cell>();
   /** Point against comma. */
   readonly marks = new Votes();
   /** Month first against day first. */
   readonly orders = new Votes();
+  private readonly spellings = new Map<number, string>();
 
-  /** `type` is absent where the values must decide it. */
-  constructor(private readonly type?: ColumnType) {}
+  constructor(readonly hints: SurveyHints = {}) {}
 
   add(cell: Cell): void {
-    if (cell === null || this.type === 'category') return;
-    if (typeof cell === 'number') return this.addNumber(cell);
+    const { type, hasNulls } = this.hints;
+    if (cell === null || type === 'category') return;
+    if (typeof cell === 'number') return this.addNumber(cell, cell);
     const text = String(cell).trim();
-    if (this.type !== 'datetime' && this.readsAsNumber(text)) return this.addNumber(text);
-    if (this.type !== 'number' && this.readsAsDateTime(text)) this.datetimes++;
-    else if (!isMissingQuantity(text)) {
+    if (type !== 'datetime' && this.addIfNumber(text)) return;
+    if (type !== 'number' && this.readsAsDateTime(text)) this.datetimes++;
+    else if (type === 'datetime' && isPlainNumber(text)) this.numbers++;
+    else if (!isMissingQuantity(text)) this.addText(text);
+    else if (accountingDash.test(String(cell))) this.hasAccountingDash = true;
+    else if (!isMissingCategory(text) || (hasNulls && text !== '')) this.placeholders++;
+  }
+
+  private addNumber(cell: Cell, value: number): void {
+    this.numbers++;
+    this.addLevel(cell);
+    if (this.hints.typedUnit) count(this.units, this.hints.typedUnit);
+    if (value === Infinity || value === -Infinity) this.infinities++;
+    else if (value % 1) this.hasFractions = true;
+    if (this.onlyHours && (value < 0 || value > 24 || value % 1 || /^0*\d{3}/.test(String(cell))))
+      this.onlyHours = false;
+  }
+
+  private addLevel(cell: Cell): void {
+    if (this.levels.size <= MANY_LEVELS) this.levels.add(cell);
+  }
+
+  private addIfNumber(text: string): boolean {
+    let value = NaN;
+    if (shortInteger.test(text)) {
+      value = Number(text);
+      this.largestUnmarked = Math.max(this.largestUnmarked, Math.abs(value));
+    } else if (plainFraction.test(text)) {
+      value = Number(text);
+      this.marks.first++;
+    } else if (isInfinity(text)) value = Infinity;
+    else if (!isoStart.test(text) && /[\p{Nd}–-]/u.test(text)) value = this.readAmount(text)?.value ?? NaN;
+    if (Number.isNaN(value)) return false;
+    if (!Number.isSafeInteger(value) && !this.hints.typedUnit && longInteger.test(text)) this.longIntegers++;
+    if (this.hints.isTypedText) this.addSpelling(text, value);
+    this.addNumber(text, value);
+    return true;
+  }
+
+  private addSpelling(text: string, value: number): void {
+    const spelling = text.replace(/\.0*$/, '');
+    if (!/^[\d.]+$/.test(spelling)) return;
+    const earlier = this.spellings.get(value);
+    if (earlier !== undefined) this.hasRespelledNumbers ||= earlier !== spelling;
+    else if (this.spellings.size < MAX_SPELLINGS) this.spellings.set(value, spelling);
+  }
+
+  private readAmount(text: string, unit?: string): Amount | undefined {
+    const [byPoint, byComma] = [readAmount(text, 'point', unit), readAmount(text, 'comma', unit)];
+    const amount = byPoint ?? byComma;
+    if (!amount) return undefined;
+    this.marks.add(text, byPoint?.value ?? NaN, byComma?.value ?? NaN);
+    if (byPoint && byComma) {
+      const size = Math.min(Math.abs(byPoint.value), Math.abs(byComma.value));
+      if (byPoint.value !== byComma.value) this.smallestAmbiguous = Math.min(this.smallestAmbiguous, size);
+      else this.largestUnmarked = Math.max(this.largestUnmarked, size);
+    }
+    if (amount.unit) count(this.units, amount.unit);
+    if (amount.currency) count(this.currencies, amount.currency);
+    const mark = groupMark.exec(text)?.[1];
+    if (mark) count(this.groupMarks, mark.trim() || ' ');
+    return amount;
+  }
+
+  private addText(text: string): void {
+    const { type, unit } = this.hints;
+    this.onlyHours = false;
+    // A column that has begun with many words and no measure is spared the search for one.
+    const mayBeMeasure = (type === undefined || unit !== undefined) && this.texts <= 100 + this.measures;
+    const hasDigit = /\d/.test(text);
+    if (mayBeMeasure && hasDigit && this.readAmount(text, unit ?? 'any')) this.measures++;
+    else {
       this.texts++;
       this.firstText ??= text;
-    } else if (!isMissingCategory(text)) this.placeholders++;
-  }
-
-  private addNumber(cell: Cell): void {
-    this.numbers++;
-    if (this.levels.size <= maxLevelsCounted) this.levels.add(cell);
-  }
-
-  private readsAsNumber(text: string): boolean {
-    if (shortInteger.test(text)) return true;
-    if (plainFraction.test(text)) return ++this.marks.first > 0;
-    if (!/\p{Nd}/u.test(text)) return infinity.test(text);
-    if (isoStart.test(text)) return false;
-    this.longIntegers ||= longInteger.test(text) && !Number.isSafeInteger(Number(text));
-    return this.marks.add(text, readNumber(text, 'point'), readNumber(text, 'comma'));
+      if (!hasDigit || !numberLike.test(text)) return;
+      this.numberLikeTexts++;
+    }
+    this.addLevel(text);
   }
 
   private readsAsDateTime(text: string): boolean {
@@ -84,29 +192,4 @@ export class ColumnSurvey {
       isoStart.test(text) ? monthFirst : readWrittenTime(text, 'dmy').seconds,
     );
   }
-}
-
-export interface Inference {
-  type: ColumnType;
-  /** For a column that is mostly numbers or times: a value that is neither. */
-  exception?: string;
-}
-
-/**
- * The type that all of a column's values give it. One stray word in a hundred does not turn measurements into
- * categories (its row is dropped and counted), but among a few codes, such as 1, 2 and "3+", it is one more code.
- */
-export function inferType(surveys: ColumnSurvey[]): Inference {
-  const total = (count: 'numbers' | 'datetimes' | 'texts' | 'placeholders') =>
-    surveys.reduce((sum, survey) => sum + survey[count], 0);
-  const [numbers, datetimes] = [total('numbers'), total('datetimes')];
-  const values = numbers + datetimes + total('texts');
-  if (values === 0) return { type: total('placeholders') > 0 ? 'category' : 'number' };
-  if (surveys.some((survey) => survey.longIntegers)) return { type: 'category' };
-  const type = numbers >= datetimes ? 'number' : 'datetime';
-  const strays = values - Math.max(numbers, datetimes);
-  const varied = type === 'datetime' || surveys.some((survey) => survey.levels.size > maxLevelsCounted);
-  if (strays === 0 || (varied && strays <= Math.max(values / 100, values >= 20 ? 1 : 0))) return { type };
-  const exception = strays < values / 2 ? surveys.find((survey) => survey.firstText)?.firstText : undefined;
-  return { type: 'category', exception };
 }

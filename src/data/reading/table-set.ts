@@ -1,12 +1,13 @@
 import { quote, quoteAll, Unprocessable } from '../../common/errors';
-import type { ColumnType } from '../values/cell';
+import type { Notation } from '../values/notation';
 import { nameKey } from '../values/names';
 import { cellReader } from './cell-reader';
 import { nameColumns, requireColumnCount, requireMappedColumns } from '../tables/column-names';
 import type { CommonValues } from './direct-plan';
 import type { RawTable, ReadContext } from '../tables/raw-table';
 import { pathLiteral } from '../tables/sql';
-import { inferType } from './survey';
+import { notationOf, notationWarnings, type ReadColumn } from './column-notation';
+import { type Inference, inferType, scaleOf } from './infer-type';
 import { Table, type TableSchema } from './table';
 
 const maxCommonValues = 8;
@@ -100,7 +101,7 @@ export class TableSet {
     const commonValues = this.commonValues();
     for (let learnt = true; learnt;) {
       learnt = false;
-      const types = new Map(this.columns.map((name) => [name, this.infer(name).type]));
+      const types = new Map(this.columns.map((name) => [name, this.infer(name)]));
       for (const table of this.tables) {
         if (await table.prepare(types, commonValues, (rows) => onRows(table, rows))) learnt = true;
       }
@@ -111,24 +112,46 @@ export class TableSet {
   report(): void {
     for (const table of this.tables) table.report();
     for (const name of this.columns) {
+      for (const warning of notationWarnings(this.readingsOf(name))) this.context.warnings.add(warning);
       const { exception } = this.infer(name);
       if (exception === undefined) continue;
       this.context.warnings.add(
-        `Column ${quote(name)} holds mostly numbers or dates, but also text such as ${quote(exception)}, so it is a category. If that text means missing, add it to ?missing=.`,
+        `Column ${quote(name)} holds mostly numbers or dates, but also ${exception}, so it is a category. If that means missing, add it to ?missing=.`,
       );
     }
   }
 
-  private infer(name: string): { type: ColumnType; exception?: string } {
+  /** How the files wrote a column. Call it when no more files will be rewritten. */
+  notationOf(name: string): Notation | undefined {
+    const table = this.tables.find((each) => each.has(name));
+    if (!table) return undefined;
+    const position = table.positions.get(name)!;
+    const [trimmed, written] = [
+      table.raw.header[position],
+      (table.raw.writtenHeader ?? table.raw.header)[position],
+    ];
+    const isOwnName = this.schema.columnName(trimmed.normalize('NFC')) === name;
+    const header = isOwnName || trimmed === '' || this.columns.includes(written) ? undefined : written;
+    return notationOf(this.readingsOf(name), this.context.options, header);
+  }
+
+  private readingsOf(name: string): ReadColumn[] {
+    return this.tables.flatMap((table) => table.readingOf(name) ?? []);
+  }
+
+  private infer(name: string): Inference {
+    const surveys = this.tables.flatMap((table) => table.surveyOf(name) ?? []);
     const type = this.schema.types.get(name);
-    return type ? { type } : inferType(this.tables.flatMap((table) => table.surveyOf(name) ?? []));
+    if (!type) return inferType(surveys);
+    return { type, unit: type === 'number' ? (this.schema.units?.get(name) ?? scaleOf(surveys)) : undefined };
   }
 
   /** From the first rows of all the files together, so that like files get the same scan. */
   private commonValues(): CommonValues {
     const found = new Map<string, ReturnType<CommonValues>>();
     return (plan) => {
-      if (found.has(plan.name)) return found.get(plan.name);
+      const key = `${plan.literal}:${plan.name}`;
+      if (found.has(key)) return found.get(key);
       const counts = new Map<string, number>();
       let total = 0;
       for (const { raw, positions } of this.tables) {
@@ -146,11 +169,8 @@ export class TableSet {
       const top = [...counts].sort((a, b) => b[1] - a[1]).slice(0, maxCommonValues);
       const read = cellReader(plan, this.context);
       const covers = top.reduce((sum, [, count]) => sum + count, 0) > total / 2;
-      found.set(
-        plan.name,
-        covers ? new Map(top.map(([text]) => [text, read(text) as string | null])) : undefined,
-      );
-      return found.get(plan.name);
+      found.set(key, covers ? new Map(top.map(([text]) => [text, read(text) as string | null])) : undefined);
+      return found.get(key);
     };
   }
 }

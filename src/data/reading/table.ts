@@ -4,14 +4,19 @@ import type { Spellings } from '../values/categories';
 import type { ColumnType } from '../values/cell';
 import type { NumberCodes } from '../values/number-codes';
 import type { ColumnPlan } from './cell-reader';
-import { chooseConventions, type Ambiguity, reportAmbiguities } from './conventions';
+import { chooseConventions, type Ambiguity, hoursWarning, reportAmbiguities } from './conventions';
 import type { Database } from '../tables/database';
 import { type CommonValues, planScan, type Scan } from './direct-plan';
 import { type Loss, rewrite, type Rewritten } from './rewrite';
 import type { RawRecord, RawTable, ReadContext } from '../tables/raw-table';
-import { declaredMissing } from '../tables/read-options';
+import { missingCodesOf } from '../tables/read-options';
 import { identifier, pathLiteral } from '../tables/sql';
-import { ColumnSurvey, inferType } from './survey';
+import { type Inference, inferType } from './infer-type';
+import type { ReadColumn } from './column-notation';
+import { ColumnSurvey } from './survey';
+import { requireUsableColumns } from '../tables/column-names';
+import { missingCodeTest } from '../values/missing-codes';
+import { compactNotation, notationOfUnit } from '../values/notation';
 import { checkedSql } from './value-sql';
 
 /** What a recipe knows of a kind of file's columns. */
@@ -21,6 +26,9 @@ export interface TableSchema {
   types: ReadonlyMap<string, ColumnType>;
   spellings?: ReadonlyMap<string, Spellings>;
   numberCodes?: ReadonlyMap<string, NumberCodes>;
+  units?: ReadonlyMap<string, string>;
+  /** Times of day that some files give as hours. */
+  mayBeHours?: ReadonlySet<string>;
   /** Other columns are typed by all their values, or left out. */
   others: 'infer' | 'ignore';
   /** The IANA zone to which times with an offset are converted. */
@@ -52,6 +60,7 @@ export class Table {
       if (name !== undefined && (schema.others === 'infer' || schema.types.has(name)))
         this.positions.set(name, position);
     });
+    requireUsableColumns(raw, this.positions.values());
     this.startSurvey()(raw.sample);
     this.surveyedWhole = raw.complete;
     this.mayScanDirectly = !context.options.missing;
@@ -82,6 +91,12 @@ export class Table {
     return this.surveys.get(column);
   }
 
+  /** How a column was read, once `prepare` has run. */
+  readingOf(column: string): ReadColumn | undefined {
+    const plan = this.plans.find(({ name }) => name === column);
+    return plan && { plan, survey: this.surveys.get(column)! };
+  }
+
   /** Whether DuckDB, reading this file alone, fails or finds a value that is out of range. */
   async failsAlone(database: Database): Promise<boolean> {
     const { path, select } = this.scan!;
@@ -98,7 +113,7 @@ export class Table {
 
   /** Makes `scan` give the columns as these types. True if it learnt something that may change them. */
   async prepare(
-    types: ReadonlyMap<string, ColumnType>,
+    types: ReadonlyMap<string, Inference>,
     commonValues: CommonValues,
     onRows: (rows: number) => void,
   ): Promise<boolean> {
@@ -126,6 +141,9 @@ export class Table {
   /** Once the types are settled: raises what the file left in doubt, and refuses it if most of its rows are lost. */
   report(): void {
     reportAmbiguities(this.ambiguities, this.context.warnings);
+    for (const { name, notation } of this.plans) {
+      if (notation.clockHours) this.context.warnings.add(hoursWarning(name, this.raw));
+    }
     const losses = [...this.losses.values()].sort((a, b) => b.count - a.count);
     const lost = losses.reduce((sum, { count }) => sum + count, 0);
     if (!this.rewritten || lost <= this.rewritten.rows / 2) return;
@@ -140,30 +158,62 @@ export class Table {
     const isOpen = ([name, survey]: [string, ColumnSurvey]) => {
       if (this.schema.types.has(name)) return false;
       const onlyPlaceholders =
-        survey.placeholders > 0 && survey.numbers + survey.datetimes + survey.texts === 0;
-      return onlyPlaceholders || inferType([survey]).exception !== undefined;
+        survey.placeholders > 0 && survey.numbers + survey.measures + survey.datetimes + survey.texts === 0;
+      // Number-like text that fills the first rows will not turn into numbers further down.
+      return (
+        onlyPlaceholders ||
+        (survey.numbers + survey.datetimes > 0 && inferType([survey]).exception !== undefined)
+      );
     };
     return !this.surveyedWhole && (this.ambiguities.length > 0 || [...this.surveys].some(isOpen));
   }
 
-  private plan(types: ReadonlyMap<string, ColumnType>): ColumnPlan[] {
-    const columns = [...this.surveys].map(([name, survey]) => ({ name, survey, type: types.get(name)! }));
-    const { conventions, ambiguities } = chooseConventions(this.raw, columns, this.context.options);
-    this.ambiguities = ambiguities;
-    return columns.map(({ name, type }, i) => ({
+  private plan(types: ReadonlyMap<string, Inference>): ColumnPlan[] {
+    const { raw, schema } = this;
+    const columns = [...this.surveys].map(([name, survey]) => ({
       name,
-      type,
+      survey,
       position: this.positions.get(name)!,
-      spellings: this.schema.spellings?.get(name),
-      codes: this.schema.numberCodes?.get(name),
-      timeZone: this.schema.timeZone,
-      ...conventions[i],
+      ...types.get(name)!,
     }));
+    const { conventions, ambiguities } = chooseConventions(raw, columns, this.context.options);
+    this.ambiguities = ambiguities;
+    return columns.map(({ name, type, unit, position, survey }, i): ColumnPlan => {
+      const isLiteral = type === 'category' && !schema.types.has(name);
+      const isText = (raw.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+      const notation = compactNotation({
+        ...notationOfUnit(unit),
+        literal: isLiteral,
+        dashIsZero: type === 'number' && survey.hasAccountingDash,
+        clockHours: schema.mayBeHours?.has(name) && survey.onlyHours && survey.numbers > 0,
+      });
+      return {
+        name,
+        type,
+        position,
+        notation: notation ?? {},
+        typedUnit: survey.hints.typedUnit,
+        literal: isLiteral && isText ? (raw.hasNulls ? 'all' : 'except-missing') : undefined,
+        spellings: schema.spellings?.get(name),
+        codes: schema.numberCodes?.get(name),
+        timeZone: schema.timeZone,
+        ...conventions[i],
+      };
+    });
   }
 
   private startSurvey(): (batch: RawRecord[]) => void {
-    this.surveys = new Map(this.columns.map((name) => [name, new ColumnSurvey(this.schema.types.get(name))]));
-    const isMissing = declaredMissing(this.context.options);
+    const { raw, schema } = this;
+    const surveyOf = (name: string, position: number) =>
+      new ColumnSurvey({
+        type: schema.types.get(name),
+        unit: schema.units?.get(name),
+        typedUnit: raw.units?.get(position),
+        hasNulls: raw.hasNulls,
+        isTypedText: raw.direct?.types?.[position] === 'VARCHAR',
+      });
+    this.surveys = new Map([...this.positions].map(([name, position]) => [name, surveyOf(name, position)]));
+    const isMissing = missingCodeTest(missingCodesOf(this.context.options));
     return (batch) => {
       for (const [name, survey] of this.surveys) {
         const position = this.positions.get(name)!;

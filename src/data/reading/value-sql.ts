@@ -1,12 +1,8 @@
-import {
-  fractionPattern,
-  smallestRespelledFraction,
-  type Spellings,
-  wholeNumberPattern,
-} from '../values/categories';
+import { fractionPattern, smallestRespelledFraction, wholeNumberPattern } from '../values/categories';
 import type { ColumnType } from '../values/cell';
 import { missingSpellings } from '../values/missing';
 import { literal } from '../tables/sql';
+import type { ColumnPlan } from './cell-reader';
 
 /** Stops the query, so that the file is read again value by value. */
 export const failSql = `error('an unusual value')`;
@@ -14,15 +10,20 @@ export const failSql = `error('an unusual value')`;
 /** What JavaScript's `trim` removes. */
 const space = String.raw`[\s\x0b\pZ\x{feff}]`;
 
-/** `parseCategory` in SQL. */
-function anyCategorySql(text: string, spellings: Spellings | undefined): string {
+type CategoryPlan = Pick<ColumnPlan, 'spellings' | 'literal'>;
+
+/** What `cellReader` does to a category, in SQL. */
+function anyCategorySql(text: string, plan: CategoryPlan): string {
+  const { spellings } = plan;
   const whole = literal(wholeNumberPattern);
-  const category = `CASE
-    WHEN lower(t) IN (${missingSpellings.map(literal).join(', ')}) THEN NULL
-    WHEN lower(t) IN ('true', 'false') THEN lower(t)
+  const respelled = `
     WHEN regexp_matches(t, ${whole}) THEN regexp_replace(regexp_replace(t, ${whole}, '\\1\\2'), '^-0$', '0')
     WHEN regexp_matches(t, ${literal(fractionPattern)}) AND abs(TRY_CAST(t AS DOUBLE)) >= ${smallestRespelledFraction}
-      THEN regexp_replace(t::DOUBLE::VARCHAR, '\\.0$', '')
+      THEN regexp_replace(t::DOUBLE::VARCHAR, '\\.0$', '')`;
+  const missing = plan.literal === 'all' ? [''] : missingSpellings;
+  const category = `CASE
+    WHEN lower(t) IN (${missing.map(literal).join(', ')}) THEN NULL
+    WHEN lower(t) IN ('true', 'false') THEN lower(t) ${plan.literal ? '' : respelled}
     ELSE replace(nfc_normalize(t), chr(160), ' ') END`;
   // A list of one is SQL's way to name a value inside an expression.
   const bind = (value: string, name: string, body: string) =>
@@ -45,8 +46,9 @@ const shortCode = '^[A-Z0-9][A-Z]{1,2}$|^[A-Z][0-9]$';
 export function categorySql(
   text: string,
   common: Map<string, string | null> | undefined,
-  spellings?: Spellings,
+  plan: CategoryPlan = {},
 ): string {
+  const { spellings } = plan;
   const shortcuts = [...(common ?? [])].map(
     ([from, to]) => `WHEN ${text} = ${literal(from)} THEN ${to === null ? 'NULL' : literal(to)}`,
   );
@@ -67,10 +69,10 @@ export function categorySql(
       `WHEN regexp_matches(${text}, '${shortCode}') AND ${text} NOT IN ('NA', 'NAN', 'NAT') THEN ${text}`,
     );
   }
-  return `CASE ${shortcuts.join(' ')} WHEN ${text} IS NOT NULL THEN ${anyCategorySql(text, spellings)} END`;
+  return `CASE ${shortcuts.join(' ')} WHEN ${text} IS NOT NULL THEN ${anyCategorySql(text, plan)} END`;
 }
 
-/** A double as stored: NaN is missing, and infinity is a bad value. */
+/** A double as stored: NaN is missing, and an infinity must be counted, value by value. */
 export function finiteSql(double: string): string {
   return `CASE WHEN isfinite(${double}) THEN ${double} WHEN isinf(${double}) THEN ${failSql} END`;
 }

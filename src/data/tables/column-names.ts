@@ -1,4 +1,4 @@
-import { InvalidInput, quote, quoteAll, TooLarge } from '../../common/errors';
+import { InvalidInput, quote, quoteAll, TooLarge, Unprocessable } from '../../common/errors';
 import { nameKey } from '../values/names';
 import { isBlank, type RawTable, type ReadContext } from './raw-table';
 import type { ReadLimits } from './read-options';
@@ -76,6 +76,8 @@ export function nameColumns(
     (column) => names[column] !== undefined || !isIndexOrEmpty(table, column),
   );
   const wanted = header.map((given, column) => columnName(given || `column_${column + 1}`));
+  for (const column of columns)
+    if (wanted[column] === table.writtenHeader?.[column]) claim(column, wanted[column]);
   for (const column of columns) if (wanted[column] === header[column]) claim(column, wanted[column]);
   for (const column of columns)
     if (nameKey(wanted[column]) === nameKey(header[column])) claim(column, wanted[column]);
@@ -95,4 +97,10 @@ export function nameColumns(
     );
   }
   return names;
+}
+
+/** Refuses a file if one of the columns that are needed of it holds nothing that can be read. */
+export function requireUsableColumns({ unusable }: RawTable, positions: Iterable<number>): void {
+  for (const position of positions)
+    if (unusable?.has(position)) throw new Unprocessable(unusable.get(position)!);
 }

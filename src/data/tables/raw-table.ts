@@ -16,6 +16,8 @@ export interface RawRecord {
   line: number;
   cells: Cell[];
   fault?: Fault;
+  /** Set on a line that holds only `""`, which is a row and no blank line. */
+  isQuotedBlank?: boolean;
 }
 
 /** How DuckDB reads a file by itself, in parallel. Its columns are called c0, c1 and so on. */
@@ -35,6 +37,8 @@ export interface RawTable {
   name: string;
   /** Trimmed; an unnamed column's is empty. Every record has as many cells. */
   header: string[];
+  /** The names with any spaces around them, as a program that reads the file would key its rows. */
+  writtenHeader?: string[];
   /** The first records. */
   sample: RawRecord[];
   /** Whether the sample is the whole table. */
@@ -45,6 +49,12 @@ export interface RawTable {
   direct?: DirectSource;
   /** A hint at the locale of a delimited file. */
   separator?: string;
+  /** Whether the format has a null of its own and the file uses it, so that text such as `NA` is a value. */
+  hasNulls?: boolean;
+  /** By a column's place: the unit that the file's types give its numbers, such as `ns` or `fraction`. */
+  units?: Map<number, string>;
+  /** By a column's place: why it cannot be used at all. */
+  unusable?: Map<number, string>;
 }
 
 /** What the readers of one request share. */
@@ -58,6 +68,8 @@ export interface ReadContext {
   warnings: Set<string>;
   /** What has been unpacked so far, against `limits.unpackedBytes`. */
   unpackedBytes: number;
+  /** Set for rows that are to be scored: an empty row or a total is then a row like any other. */
+  keepsEveryRow?: boolean;
 }
 
 /** A file on disk that is not compressed. */

@@ -1,7 +1,5 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
-import { parseCategory } from '../values/categories';
-import type { Cell } from '../values/cell';
 
 /** What a user can say to settle an ambiguous file. Every route that reads files takes these as its query. */
 export const readOptionsSchema = z.object({
@@ -42,11 +40,9 @@ export const readOptionsSchema = z.object({
 });
 export type ReadOptions = z.infer<typeof readOptionsSchema>;
 
-/** Whether a cell is one of the spellings in `?missing=`. Undefined if there are none. */
-export function declaredMissing({ missing }: ReadOptions): ((cell: Cell) => boolean) | undefined {
-  if (!missing) return undefined;
-  const spellings = new Set(missing.split(',').map((spelling) => parseCategory(spelling)));
-  return (cell) => cell !== null && spellings.has(parseCategory(String(cell)));
+/** The spellings in `?missing=`. */
+export function missingCodesOf({ missing }: ReadOptions): string[] {
+  return missing ? missing.split(',').map((code) => code.trim()) : [];
 }
 
 export interface ReadLimits {

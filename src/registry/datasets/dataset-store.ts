@@ -6,7 +6,13 @@ import { readPage, type Page, type PageQuery } from '../../common/page';
 import type { Settings } from '../../common/settings';
 import type { BlobStore } from '../../storage/blob-store';
 import { readDocument } from '../../storage/documents';
-import { datasetSchema, storedDatasetSchema, type Dataset, type StoredDataset } from './dataset';
+import {
+  DATASET_FORMAT_VERSION,
+  datasetSchema,
+  storedDatasetSchema,
+  type Dataset,
+  type StoredDataset,
+} from './dataset';
 import { FileCache } from './file-cache';
 
 const MANIFESTS = 'registry/datasets/';
@@ -73,7 +79,7 @@ export class DatasetStore {
     );
     await commit();
     const dataset: StoredDataset = {
-      formatVersion: 1,
+      formatVersion: DATASET_FORMAT_VERSION,
       ...draft,
       createdAt: new Date().toISOString(),
       blob,

@@ -20,9 +20,12 @@ export const datasetSchema = z
   .meta({ id: 'Dataset' });
 export type Dataset = z.infer<typeof datasetSchema>;
 
+/** Version 2 added the columns' notations. */
+export const DATASET_FORMAT_VERSION = 2;
+
 /** A dataset's manifest, as stored. */
 export const storedDatasetSchema = datasetSchema.omit({ location: true }).extend({
-  formatVersion: z.literal(1),
+  formatVersion: z.literal([1, DATASET_FORMAT_VERSION]),
   blob: z.string(),
   job: z.string(),
   /** Set by start-up, which recognises files that it has loaded before. */

@@ -1,7 +1,7 @@
 import iconv from 'iconv-lite';
 import { csvOf, useTables } from '../../support/tables';
 
-const { read } = useTables();
+const { read, ingest } = useTables();
 const ab = { a: 'number', b: 'number' } as const;
 
 describe('finding the table in delimited text', () => {
@@ -15,12 +15,26 @@ describe('finding the table in delimited text', () => {
     ['a Markdown table', '| a | b |\n|---|---|\n| 1 | 2 |\n| 3 | 4 |\n'],
     ['aligned columns', ' a   b\n 1   2\n 3   4\n'],
     ["R's row names", '"a" "b"\n"r1" 1 2\n"r2" 3 4\n'],
-    ['a total', 'c,a,b\nx,1,2\ny,3,4\nTotal,4,6\n'],
-    ['two files pasted together', '\ufeffa,b\n1,2\n\ufeffa,b\n3,4\n'],
     ['names in another case', ' A ,"B"\n1,2\n3,4'],
-    ['rows of bare separators', 'a,b,c\n1,2,x\n,,\n3,4,y\n,,\n'],
   ])('sees past %s', async (_, text) => {
     expect(await read(text, ab)).toMatchObject({ cells: { a: [1, 3], b: [2, 4] }, faults: [] });
+  });
+
+  it.each([
+    ['a total', 'c,a,b\nx,1,2\ny,3,4\nTotal,4,6\n', [1, 3, 4]],
+    ['two files pasted together', '\ufeffa,b\n1,2\n\ufeffa,b\n3,4\n', [1, 'a', 3]],
+    ['rows of bare separators', 'a,b,c\n1,2,x\n,,\n3,4,y\n,,\n', [1, null, 3, null]],
+  ])('sees past %s in a dataset, but keeps every row for scoring', async (_, text, scored) => {
+    expect(await (await ingest('table', text)).stored('a, b')).toEqual([{ a: 1, b: 2 }, { a: 3, b: 4 }]);
+    expect((await read(text, ab)).cells.a).toEqual(scored);
+  });
+
+  it.each([
+    ['a quoted empty field', 'a\n1.0\n""\n3.0\n""\n', [1, null, 3, null]],
+    ['a blank line in a lone column', 'a\n\n1\n\n\n3\n\n', [null, 1, null, null, 3]],
+    ['a first row of words', 'a,b\nlow,high\n1,2\n3,4\n', ['low', 1, 3]],
+  ])('keeps %s as a row to score', async (_, text, scored) => {
+    expect((await read(text, ab)).cells.a).toEqual(scored);
   });
 
   it('takes years for names', async () => {

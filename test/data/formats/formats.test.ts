@@ -113,11 +113,12 @@ describe('Parquet', () => {
     },
   );
 
-  it('loses only the row with an infinity', async () => {
+  it('loses no row to an infinity', async () => {
     const source = await parquet(`SELECT if(range = 4000, 'inf'::DOUBLE, range) AS a FROM range(5000)`);
-    expect((await ingest('table', source)).rows).toMatchObject({
-      kept: 4999,
-      examples: { 'unreadable a': [{ line: 4001 }] },
+    expect(await ingest('table', source)).toMatchObject({
+      rows: { kept: 5000 },
+      columns: [{ missing: 1, max: 4999, notation: { missing: ['inf'] } }],
+      warnings: [expect.stringContaining('infinite in 1 row')],
     });
   });
 

@@ -17,6 +17,7 @@ describe('the table recipe', () => {
         type: 'category',
         missing: 0,
         distinct: 3,
+        notation: { literal: true },
         top: [1334, 1333, 1333].map((count, i) => ({ value: `w${i}`, count })),
       },
       {
@@ -45,7 +46,6 @@ describe('the table recipe', () => {
 
   it.each([
     ['oops,w0,2024-01-15 08:30:00', 'unreadable n'],
-    ['-inf,w0,2024-01-15 08:30:00', 'unreadable n'],
     ['1,w0,2024-02-30 08:30:00', 'unreadable when'],
     ['1,w0,2024-01-15 08:30:00,more', 'surplus fields'],
     ['1', 'too few fields'],
@@ -61,7 +61,8 @@ describe('the table recipe', () => {
 
   it.each([
     ['NaN, NA ,2024-01-15T13:30:00+05:00', { n: null, word: null, when: '2024-01-15 08:30:00' }],
-    ['1,2.0,01/15/24 08:30:00.0', { n: 1, word: '2', when: '2024-01-15 08:30:00' }],
+    ['1,2.0,01/15/24 08:30:00.0', { n: 1, word: '2.0', when: '2024-01-15 08:30:00' }],
+    ['-inf,w0,2024-01-15 08:30:00', { n: null, word: 'w0', when: '2024-01-15 08:30:00' }],
     ['1,x,10/11/12 08:30:00.0', { n: 1, word: 'x', when: '2012-10-11 08:30:00' }],
     ['"$1,000",caf\xe9,\r', { n: 1000, word: 'café', when: null }],
   ])('reads the odd row %j, deep in a file', async (row, expected) => {

@@ -34,7 +34,7 @@ describe('parseCategory', () => {
     const texts = fc.sample(text, 4000);
     const spellings = spellingsOf({ CSH: ['2', 'cash'] });
     const rows =
-      await query(`SELECT ${categorySql('x', undefined)} AS plain, ${categorySql('x', undefined, spellings)} AS spelled
+      await query(`SELECT ${categorySql('x', undefined)} AS plain, ${categorySql('x', undefined, { spellings })} AS spelled
       FROM unnest([${texts.map(literal).join(', ')}]) AS texts(x)`);
     expect(rows).toEqual(
       texts.map((each) => ({ plain: parseCategory(each), spelled: parseSpelledCategory(each, spellings) })),

@@ -127,7 +127,11 @@ function schemaOf(columns: Columns): TableSchema & { numberCodes: ReadonlyMap<st
 
 /** By the role that a file is sent under. */
 export const schemas = {
-  flights: schemaOf({ ...scheduled, ...outcomes, ...joinedWeather }),
+  flights: {
+    ...schemaOf({ ...scheduled, ...outcomes, ...joinedWeather }),
+    units: new Map(Object.entries({ crs_elapsed_time: 'min', distance: 'mi' })),
+    mayBeHours: new Set(['crs_dep_time', 'crs_arr_time']),
+  },
   weather: schemaOf(weather),
   stations: schemaOf(stations),
 };

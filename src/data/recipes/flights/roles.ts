@@ -17,9 +17,9 @@ export const needs = {
   stations: [['airport', 'airport_id'], ['wban'], ['time_zone']],
 } satisfies Record<Role, Need[]>;
 
-export function missingColumn({ name, header }: RawTable, column: string, otherMend = ''): Unprocessable {
+export function missingColumn({ name, header }: RawTable, column: string, otherRemedy = ''): Unprocessable {
   return new Unprocessable(
-    `Column "${column}" is missing from ${quote(name)}. Found: ${quoteAll(header)}. Map it with ?columns=${column}:NAME${otherMend}.`,
+    `Column "${column}" is missing from ${quote(name)}. Found: ${quoteAll(header)}. Map it with ?columns=${column}:NAME${otherRemedy}.`,
   );
 }
 

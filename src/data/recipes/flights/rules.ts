@@ -8,7 +8,7 @@ import { schemas } from './columns';
 import { flightDerivations } from './derived';
 import { clockCodes, isClockTime } from './number-codes';
 
-const { types, numberCodes } = schemas.flights;
+const { types, numberCodes, mayBeHours } = schemas.flights;
 
 /** JSON may hold a date as the number 20130704. */
 const parseDate: Parser = (cell) => parseDateTime(String(cell), 'UTC');
@@ -31,5 +31,6 @@ export const flightRules: RowRules = {
   columnName: (given) => schemas.flights.columnName(given),
   parsers: new Map([...types].map(([name, type]) => [name, parserFor(name, type)])),
   types,
+  mayBeHours,
   derivations: flightDerivations,
 };

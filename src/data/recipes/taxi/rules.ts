@@ -20,5 +20,6 @@ export const taxiRules: RowRules = {
   columnName: columnNamer(Object.fromEntries(columns.map(([name, [, ...others]]) => [name, others]))),
   parsers: new Map(columns.map(([name, [type]]) => [name, parserFor(name, type)])),
   types: new Map(columns.map(([name, [type]]) => [name, type])),
+  units: new Map(Object.entries({ trip_time_in_secs: 's', trip_distance: 'mi' })),
   derivations: taxiDerivations,
 };

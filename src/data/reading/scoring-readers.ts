@@ -1,0 +1,112 @@
+import type { RawTable, ReadContext } from '../tables/raw-table';
+import { missingCodesOf } from '../tables/read-options';
+import { BadValue, type Cell, type ColumnType } from '../values/cell';
+import { missingCodeTest } from '../values/missing-codes';
+import type { NormalCell } from '../values/normalize';
+import type { Notation } from '../values/notation';
+import { cellReader, type ColumnPlan } from './cell-reader';
+import { chooseConventions, hoursWarning, reportAmbiguities } from './conventions';
+import { ColumnSurvey } from './survey';
+
+/** A column that a model reads, and where a file has it. */
+export interface WantedColumn {
+  name: string;
+  type: ColumnType;
+  position: number;
+  /** How the model's training file wrote it. */
+  notation?: Notation;
+  /** Whether it is a time of day that some files give as an hour. */
+  mayBeHours?: boolean;
+  typedUnit?: string;
+}
+
+/** What it cannot read it passes on, for the model's decoder to read or to refuse. */
+export type ScoringReader = (cell: Cell) => NormalCell;
+
+type Surveyed = WantedColumn & { survey: ColumnSurvey };
+
+/** This many values that point one way settle a convention. */
+const ENOUGH_VOTES = 10;
+
+/** Reads ahead until the values have shown their decimal mark and date order: at worst, to the end. */
+async function surveyAhead(table: RawTable, columns: Surveyed[], { options }: ReadContext): Promise<void> {
+  const isText = ({ position }: Surveyed) => (table.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+  const numbers = columns.filter((column) => column.type === 'number' && isText(column) && !options.decimal);
+  const times = columns.filter(
+    (column) => column.type === 'datetime' && isText(column) && !options.dateOrder,
+  );
+  const clocks = columns.filter(({ mayBeHours }) => mayBeHours);
+  const isSettled = () =>
+    (numbers.length === 0 ||
+      numbers.some(({ survey: { marks } }) => marks.first + marks.second > ENOUGH_VOTES)) &&
+    times.every(
+      ({ survey: { orders, datetimes } }) =>
+        (orders.ambiguous ? orders.first + orders.second : datetimes) > ENOUGH_VOTES,
+    ) &&
+    clocks.every(({ survey }) => !survey.onlyHours);
+  if (isSettled()) return;
+  for await (const batch of table.complete ? [table.sample] : table.records()) {
+    for (const { survey, position, notation } of new Set([...numbers, ...times, ...clocks])) {
+      const isMissing = missingCodeTest([...missingCodesOf(options), ...(notation?.missing ?? [])]);
+      for (const { cells, fault } of batch)
+        if (!fault && !isMissing?.(cells[position])) survey.add(cells[position]);
+    }
+    if (isSettled()) return;
+  }
+}
+
+/** A few early flights do not show that a file gives hours, unless the training file did. */
+function givesHours({ mayBeHours, survey, notation }: Surveyed): boolean {
+  return !!mayBeHours && survey.onlyHours && (!!notation?.clockHours || survey.numbers > ENOUGH_VOTES);
+}
+
+/** The decoder matches text against the model's levels, so it must get that text as it is written. */
+function levelReader(table: RawTable, { position }: Surveyed, { options }: ReadContext): ScoringReader {
+  const isMissing = missingCodeTest(missingCodesOf(options));
+  const isFraction = /^(FLOAT|DECIMAL)/.test(table.direct?.types?.[position] ?? '');
+  return (cell) => {
+    if (cell === null || isMissing?.(cell)) return null;
+    return isFraction && String(cell).includes('.') ? Number(cell) : cell;
+  };
+}
+
+function valueReader(column: Surveyed, plan: ColumnPlan, context: ReadContext): ScoringReader {
+  const read = cellReader(plan, context);
+  const isTrainingCode = missingCodeTest(column.notation?.missing);
+  // Here 19 is 00:19, and the decoder would take it for an hour.
+  const spellsMinutes = column.notation?.clockHours && !plan.notation.clockHours;
+  return (cell) => {
+    if (isTrainingCode?.(cell)) return cell;
+    try {
+      const value = read(cell);
+      return spellsMinutes && typeof value === 'number' ? String(value).padStart(4, '0') : value;
+    } catch (error) {
+      if (error instanceof BadValue) return String(cell);
+      throw error;
+    }
+  };
+}
+
+/** A reader for each column: by the request's options, else by what the file shows, else by the model's notation. */
+export async function scoringReaders(
+  table: RawTable,
+  wanted: WantedColumn[],
+  context: ReadContext,
+): Promise<ScoringReader[]> {
+  const columns = wanted.map((column) => ({
+    ...column,
+    survey: new ColumnSurvey({ type: column.type, unit: column.notation?.unit }),
+  }));
+  await surveyAhead(table, columns, context);
+  const { conventions, ambiguities } = chooseConventions(table, columns, context.options);
+  reportAmbiguities(ambiguities, context.warnings);
+  return columns.map((column, i) => {
+    const { notation, survey } = column;
+    if (column.type === 'category' && notation) return levelReader(table, column, context);
+    const clockHours = givesHours(column);
+    if (clockHours && !notation?.clockHours) context.warnings.add(hoursWarning(column.name, table));
+    const dashIsZero = notation && (notation.dashIsZero ?? survey.hasAccountingDash);
+    const plan = { ...column, ...conventions[i], notation: { ...notation, clockHours, dashIsZero } };
+    return valueReader(column, plan, context);
+  });
+}
