@@ -5,9 +5,13 @@ import { CLASH } from './input-reader';
 /** Fills a decoder's slots with one row's cells. */
 export type RowReader = (row: number, cells: unknown[]) => void;
 
-/** Rows in any shape. They bind to a model's inputs by name, never by position. */
+/** Rows in any shape. They bind to a model's inputs by name, and by position only if they have no names. */
 export interface RowSource {
   length: number;
+  /** Whether the request was one bare row, and no list of them. */
+  isLoneRow?: boolean;
+  /** What was guessed in reading their file. */
+  notices?: string[];
   bind(decoder: Decoder): RowReader;
 }
 

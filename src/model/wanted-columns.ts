@@ -1,21 +1,20 @@
-import { requireRowRules } from '../data/recipes/rules';
 import type { RowsRequest } from '../data/reading/rows';
+import { requireRowRules } from '../data/recipes/rules';
 import type { Model } from './model';
 
-const inputFor = ({ decoder }: Model, given: string): string | undefined =>
-  decoder.names[decoder.slotOf(given)];
-
-/** What the reader of files must know to give a model its inputs, and those of a second version beside it. */
+/** What the reader of files must know to give several models their inputs. Where they differ, the first counts. */
 export function columnsWantedBy(
-  model: Model,
-  second = model,
+  ...models: Model[]
 ): Pick<RowsRequest, 'columnName' | 'types' | 'notations' | 'mayBeHours'> {
-  const rules = requireRowRules(model.file.recipe);
-  const columns = [...second.decoder.columns, ...model.decoder.columns];
+  const [{ file }] = models;
+  const rules = requireRowRules(file.recipe);
+  const columns = models.toReversed().flatMap(({ decoder }) => decoder.columns);
+  const inputFor = (given: string) =>
+    models.map(({ decoder }) => decoder.names[decoder.slotOf(given)] as string | undefined).find(Boolean);
   return {
-    columnName: (given) => inputFor(model, given) ?? inputFor(second, given) ?? rules.columnName(given),
-    mayBeHours: model.file.formatVersion > 1 ? rules.mayBeHours : undefined,
+    columnName: (given) => inputFor(given) ?? rules.columnName(given),
     types: new Map(columns.map(({ name, type }) => [name, type])),
     notations: new Map(columns.flatMap(({ name, notation }) => (notation ? [[name, notation]] : []))),
+    mayBeHours: file.formatVersion > 1 ? rules.mayBeHours : undefined,
   };
 }

@@ -2,52 +2,58 @@ import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Inject, Injectable } from '@nestjs/common';
 import { InvalidInput } from '../../common/errors';
-import { parseJson } from '../../common/json';
+import { parseRowsJson } from '../../common/json';
 import type { Settings } from '../../common/settings';
 import { openRows, type Rows } from '../../data/reading/rows';
+import type { ReadOptions } from '../../data/tables/read-options';
 import { JobQueue } from '../../jobs/queue/job-queue';
-import { jsonRows } from '../../model/json-rows';
+import { envelopeKeys, jsonRows } from '../../model/json-rows';
+import { withReadOptions } from '../../model/row-options';
 import { columnRows, type RowSource } from '../../model/row-source';
 import { columnsWantedBy } from '../../model/wanted-columns';
 import { SETTINGS } from '../core/tokens';
 import { RequestBody } from '../http/request-body';
-import { ServedModels } from '../models/served-models';
-import type { PredictQuery, PredictResponse } from './predictions.dto';
+import type { Serving } from '../models/served-models';
+import { readFormFile } from './form-file';
 import { PredictionsService } from './predictions.service';
 
 /** `curl -d` labels JSON as a form. */
-const jsonEnvelope = /^\s*\{\s*"(rows|instances|dataframe_records|dataframe_split)"/;
+const jsonEnvelope = new RegExp(`^\\s*\\{\\s*"(${envelopeKeys.join('|')})"\\s*:\\s*[[{]`);
+const loneObject = /^\s*\{[^[\]{}]*\}\s*$/;
 const UNPACKED_PER_BODY_BYTE = 8;
 const READER_MEMORY_BYTES = 256 * 2 ** 20;
 
-/** Predicts for a body that is a file, read by the same reader as a dataset's. */
+/** Reads the rows of a body that is a file, or a form with one, by the same reader as a dataset's. */
 @Injectable()
 export class FileRowsService {
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
     private readonly queue: JobQueue,
-    private readonly served: ServedModels,
     private readonly predictions: PredictionsService,
   ) {}
 
-  async predict(name: string, request: RequestBody, query: PredictQuery): Promise<PredictResponse> {
-    const { version: ref, explain, ...options } = query;
+  /** `servings` are the models that will score the rows. */
+  async read(request: RequestBody, options: ReadOptions, servings: Serving[]): Promise<RowSource> {
     const { limits } = this.settings;
-    const serving = await this.served.require(name, ref);
     const body = await request.bytes();
-    if (jsonEnvelope.test(body.toString('utf8', 0, 100))) {
-      return this.predictions.predict(name, jsonRows(parseJson(body, limits)), { serving, explain });
+    const { name, bytes } = (await readFormFile(body, request.contentType)) ?? {
+      name: 'the body',
+      bytes: body,
+    };
+    if (jsonEnvelope.test(bytes.toString('utf8', 0, 100))) {
+      return withReadOptions(jsonRows(parseRowsJson(bytes, limits)), options);
     }
 
+    const models = servings.flatMap(({ primary, rollout }) => [primary, rollout?.candidate ?? []].flat());
     const scratch = await this.queue.newUploadFolder();
     let file: Rows | undefined;
     try {
       const path = join(scratch, 'body');
-      await writeFile(path, body);
+      await writeFile(path, bytes);
       file = await openRows(
-        { path, name: 'the body' },
+        { path, name },
         {
-          ...columnsWantedBy(serving.primary.model, serving.rollout?.candidate.model),
+          ...columnsWantedBy(...models.map(({ model }) => model)),
           options,
           scratch,
           threads: 1,
@@ -58,8 +64,9 @@ export class FileRowsService {
           },
         },
       );
-      const answer = await this.predictions.predict(name, await this.collect(file), { serving, explain });
-      return { ...answer, warnings: [...file.warnings.map((message) => ({ message })), ...answer.warnings] };
+      const rows = await this.collect(file);
+      const isLoneRow = rows.length === 1 && bytes === body && loneObject.test(body.toString());
+      return { ...rows, isLoneRow, notices: file.warnings };
     } finally {
       file?.close();
       await rm(scratch, { recursive: true, force: true });

@@ -2,14 +2,17 @@ import { Controller, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { jsonRows } from '../../model/json-rows';
+import { withReadOptions } from '../../model/row-options';
 import { Requires } from '../access/requires.decorator';
 import { RequestBody, UnreadBody } from '../http/request-body';
 import { ModelPath } from '../models/models.dto';
+import { ServedModels } from '../models/served-models';
 import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
 import { refTo } from '../openapi/schemas';
 import { FileRowsService } from './file-rows.service';
 import {
   exampleTrip,
+  fileBodies,
   predictBodySchema,
   PredictQuery,
   predictResponseSchema,
@@ -17,14 +20,13 @@ import {
 } from './predictions.dto';
 import { PredictionsService } from './predictions.service';
 
-const csv = `${Object.keys(exampleTrip).join()}\n${Object.values(exampleTrip).join()}\n`;
-
 @ApiTags('predictions')
 @Controller('v1/models/:name')
 export class PredictionsController {
   constructor(
     private readonly predictions: PredictionsService,
     private readonly files: FileRowsService,
+    private readonly served: ServedModels,
   ) {}
 
   /** The rows are no DTO: the decoder checks each value as it reads it, for far less than class-transformer costs. */
@@ -35,14 +37,14 @@ export class PredictionsController {
   @ApiOperation({
     summary: 'Predict for rows',
     description:
-      'Columns bind by name, and other fields are ignored. Null, an empty cell and a category that training never saw are scored as missing, with a warning. The options for reading files apply to CSV.',
+      'Columns bind by name, and other fields are ignored. Null, an empty cell and a category that training never saw are scored as missing, with a warning. The body is JSON, a file in any format that a dataset takes, or a form with one file. Values are read as the training file wrote them, unless an option says otherwise.',
   })
   @ApiBodyTypes({
     'application/json': {
       schema: refTo(predictBodySchema),
       examples: { 'one trip': { value: { rows: [exampleTrip] } } },
     },
-    'text/csv': { schema: { type: 'string' }, examples: { 'one trip': { value: csv } } },
+    ...fileBodies,
   })
   @ApiOkResponse({ schema: refTo(predictResponseSchema) })
   @ApiProblems(422)
@@ -51,10 +53,15 @@ export class PredictionsController {
     @Query() query: PredictQuery,
     @UnreadBody() body: RequestBody,
   ): Promise<PredictResponse> {
-    if (!body.isJson) return this.files.predict(name, body, query);
-    return this.predictions.predict(name, jsonRows(await body.json()), {
-      ref: query.version,
-      explain: query.explain,
+    const { version: ref, explain } = query;
+    if (body.isJson) {
+      const rows = withReadOptions(jsonRows(await body.rowsJson()), query);
+      return this.predictions.predict(name, rows, { ref, explain });
+    }
+    const serving = await this.served.require(name, ref);
+    return this.predictions.predict(name, await this.files.read(body, query, [serving]), {
+      serving,
+      explain,
     });
   }
 }

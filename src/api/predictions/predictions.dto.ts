@@ -1,6 +1,7 @@
 import { ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
 import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
+import { warningGroupSchema } from '../../model/warning-groups';
 import { VersionChoice } from '../models/models.dto';
 import { IsFlag, MayBeOmitted } from '../validation/decorators';
 import { ReadOptionsDto } from '../validation/read-options.dto';
@@ -16,27 +17,49 @@ export const exampleTrip = {
   fare_amount: 10.5,
 };
 
-export class TipQuery {
+export class TipQuery extends ReadOptionsDto {
   @ApiPropertyOptional({ description: "Add each feature's Shapley contribution." })
   @MayBeOmitted()
   @IsFlag()
   explain?: boolean;
 }
 
-export class PredictQuery extends IntersectionType(VersionChoice, TipQuery, ReadOptionsDto) {}
+export class PredictQuery extends IntersectionType(VersionChoice, TipQuery) {}
 
 const cell = z.union([z.number(), z.string(), z.boolean(), z.null()]);
-const rows = z.array(z.record(z.string(), cell).meta({ id: 'Row', description: 'Values by column name.' }));
+const row = z.record(z.string(), cell).meta({ id: 'Row', description: 'Values by column name.' });
+const rows = z.array(row);
+const split = z
+  .object({ columns: z.array(z.string()).optional(), data: z.array(z.array(cell)) })
+  .meta({ id: 'SplitRows' });
+const inputs = z.union([rows, z.array(z.array(cell)), z.record(z.string(), z.array(cell)), split]).meta({
+  id: 'Inputs',
+  description: "Rows, columns, or arrays of the model's features in order.",
+});
 
 /** For the document. */
 export const predictBodySchema = z
   .union([
     z.object({ rows }),
     z.object({ dataframe_records: rows }),
-    z.object({ instances: rows }),
-    z.object({ dataframe_split: z.object({ columns: z.array(z.string()), data: z.array(z.array(cell)) }) }),
+    z.object({ instances: inputs }),
+    z.object({ dataframe_split: split }),
+    z.object({ inputs }),
+    z.object({ input_data: inputs }),
+    rows,
+    row,
   ])
   .meta({ id: 'PredictRequest' });
+
+const csv = `${Object.keys(exampleTrip).join()}\n${Object.values(exampleTrip).join()}\n`;
+const file = { type: 'string', format: 'binary' };
+
+/** The bodies other than JSON that give rows. */
+export const fileBodies = {
+  'text/csv': { schema: { type: 'string' }, examples: { 'one trip': { value: csv } } },
+  'application/octet-stream': { schema: file },
+  'multipart/form-data': { schema: { type: 'object', properties: { file }, required: ['file'] } },
+};
 
 const warningSchema = z
   .object({ row: z.int().optional(), field: z.string().optional(), message: z.string() })
@@ -64,6 +87,10 @@ export const predictResponseSchema = z
     model: nameSchema,
     version: stampSchema,
     warnings: z.array(warningSchema),
+    warningGroups: z
+      .array(warningGroupSchema)
+      .optional()
+      .describe('All the warnings about rows, by field and cause. Absent if there are none.'),
     predictions: z.array(
       z
         .object({

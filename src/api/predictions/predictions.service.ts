@@ -5,6 +5,7 @@ import type { Settings } from '../../common/settings';
 import { RequestNotes, silentNotes, type Warning } from '../../model/notes';
 import type { RowSource } from '../../model/row-source';
 import { scoreInSlices, type Scores } from '../../model/scores';
+import type { WarningGroup } from '../../model/warning-groups';
 import { SETTINGS } from '../core/tokens';
 import type { LoadedVersion } from '../models/loaded-version';
 import { ServedModels, type Serving } from '../models/served-models';
@@ -20,6 +21,7 @@ export interface Scored {
   version: LoadedVersion;
   scores: Scores;
   warnings: Warning[];
+  warningGroups?: WarningGroup[];
 }
 
 export interface AskOptions {
@@ -44,10 +46,10 @@ export class PredictionsService {
   }
 
   async predict(name: string, rows: RowSource, options: AskOptions): Promise<PredictResponse> {
-    const { version, scores, warnings } = await this.score(name, rows, options);
+    const { version, scores, warnings, warningGroups } = await this.score(name, rows, options);
     const predictions = [];
     for (let row = 0; row < rows.length; row++) predictions.push(version.model.predictionAt(scores, row));
-    return { model: name, version: version.manifest.version, warnings, predictions };
+    return { model: name, version: version.manifest.version, warnings, warningGroups, predictions };
   }
 
   async score(name: string, rows: RowSource, options: AskOptions = {}): Promise<Scored> {
@@ -95,7 +97,8 @@ async function scoreWith(
   notes.throwIfFailed();
   version.predictions += rows.length;
   version.warnings += notes.warningCount;
-  return { version, scores, warnings: notes.warnings(model.file.notices) };
+  const notices = rows.notices ? [...rows.notices, ...(model.file.notices ?? [])] : model.file.notices;
+  return { version, scores, warnings: notes.warnings(notices), warningGroups: notes.warningGroups() };
 }
 
 /** Runs after the answer has gone. A shadow sees no other traffic, so these rows count towards its drift. */

@@ -6,7 +6,15 @@ import { Requires } from '../access/requires.decorator';
 import { RequestBody, UnreadBody } from '../http/request-body';
 import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
 import { refTo, type JsonSchema } from '../openapi/schemas';
-import { exampleTrip, TipQuery, tipSchema, tripSchema, type Tip } from './predictions.dto';
+import {
+  exampleTrip,
+  fileBodies,
+  predictBodySchema,
+  TipQuery,
+  tipSchema,
+  tripSchema,
+  type Tip,
+} from './predictions.dto';
 import { TipsService } from './tips.service';
 
 const examples = {
@@ -14,9 +22,10 @@ const examples = {
   'card and cash': { value: [exampleTrip, { ...exampleTrip, payment_type: 'CSH' }] },
 };
 
-const oneOrMany = (schema: z.ZodType): JsonSchema => ({
-  anyOf: [refTo(schema), { type: 'array', items: refTo(schema) }],
-});
+const oneOrMany = (schema: z.ZodType): JsonSchema[] => [
+  refTo(schema),
+  { type: 'array', items: refTo(schema) },
+];
 
 @ApiTags('tips')
 @Controller('v1/tips')
@@ -30,12 +39,15 @@ export class TipsController {
   @ApiOperation({
     summary: 'Will this trip be tipped, and how much?',
     description:
-      'Asks the models `tipped` and `tip-amount`. One trip gives one answer, and an array an array.',
+      "Asks the models `tipped` and `tip-amount`. It takes the same bodies as a model's `predict`. One bare trip gives one answer, and any other body an array.",
   })
-  @ApiBodyTypes({ 'application/json': { schema: oneOrMany(tripSchema), examples } })
-  @ApiOkResponse({ schema: oneOrMany(tipSchema) })
-  @ApiProblems(404, 409)
-  async predictTip(@Query() query: TipQuery, @UnreadBody() body: RequestBody): Promise<Tip | Tip[]> {
-    return this.tips.predict(await body.json(), query);
+  @ApiBodyTypes({
+    'application/json': { schema: { anyOf: [...oneOrMany(tripSchema), refTo(predictBodySchema)] }, examples },
+    ...fileBodies,
+  })
+  @ApiOkResponse({ schema: { anyOf: oneOrMany(tipSchema) } })
+  @ApiProblems(404, 409, 422)
+  predictTip(@Query() query: TipQuery, @UnreadBody() body: RequestBody): Promise<Tip | Tip[]> {
+    return this.tips.predict(body, query);
   }
 }

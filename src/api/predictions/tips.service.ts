@@ -1,28 +1,40 @@
 import { Injectable } from '@nestjs/common';
-import { Conflict, InvalidInput } from '../../common/errors';
+import { Conflict } from '../../common/errors';
+import { taxiRules } from '../../data/recipes/taxi/rules';
 import type { Task } from '../../ml/frame';
 import type { Warning } from '../../model/notes';
-import { listedRows } from '../../model/json-rows';
+import { jsonRows } from '../../model/json-rows';
+import { withReadOptions } from '../../model/row-options';
+import type { RequestBody } from '../http/request-body';
+import { ServedModels, type Serving } from '../models/served-models';
+import { FileRowsService } from './file-rows.service';
 import type { Tip, TipQuery } from './predictions.dto';
 import { PredictionsService, type Scored } from './predictions.service';
+
+const isTripColumn = (name: string): boolean => taxiRules.types.has(taxiRules.columnName(name));
 
 const toCents = (dollars: number): number => Math.max(0, Math.round(dollars * 100) / 100);
 
 @Injectable()
 export class TipsService {
-  constructor(private readonly predictions: PredictionsService) {}
+  constructor(
+    private readonly predictions: PredictionsService,
+    private readonly files: FileRowsService,
+    private readonly served: ServedModels,
+  ) {}
 
-  async predict(body: unknown, { explain }: TipQuery): Promise<Tip | Tip[]> {
-    if (typeof body !== 'object' || body === null) {
-      throw InvalidInput.about(
-        'body',
-        'The body must be a trip, such as {"fare_amount": 10.5, ...}, or an array of trips.',
-      );
-    }
-    const trips = listedRows(Array.isArray(body) ? body : [body], 'body');
-    const options = { explain, maxWarnings: Infinity };
-    const tipped = requireTask(await this.predictions.score('tipped', trips, options), 'binary');
-    const amount = requireTask(await this.predictions.score('tip-amount', trips, options), 'regression');
+  async predict(body: RequestBody, query: TipQuery): Promise<Tip | Tip[]> {
+    const { explain } = query;
+    const servings = body.isJson
+      ? []
+      : [await this.served.require('tipped'), await this.served.require('tip-amount')];
+    const trips = body.isJson
+      ? withReadOptions(jsonRows(await body.rowsJson(), isTripColumn), query)
+      : await this.files.read(body, query, servings);
+    const score = (name: string, serving?: Serving) =>
+      this.predictions.score(name, trips, { serving, explain, maxWarnings: Infinity });
+    const tipped = requireTask(await score('tipped', servings.at(0)), 'binary');
+    const amount = requireTask(await score('tip-amount', servings.at(1)), 'regression');
 
     const versions = {
       tipped: tipped.version.manifest.version,
@@ -45,7 +57,7 @@ export class TipsService {
       });
     }
     for (const { warnings } of [tipped, amount]) for (const warning of warnings) addWarning(tips, warning);
-    return Array.isArray(body) ? tips : tips[0];
+    return trips.isLoneRow ? tips[0] : tips;
   }
 }
 

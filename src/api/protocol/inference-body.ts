@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { unzip } from 'node:zlib';
 import { InvalidInput, messageOf, quote, TooLarge, UnsupportedMedia } from '../../common/errors';
-import { parseJson } from '../../common/json';
+import { parseRowsJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
 import { validate } from '../../common/validate';
 import { splitBody } from '../../model/protocol/decode-request';
@@ -32,5 +32,5 @@ export async function readInferenceBody(
 ): Promise<{ request: InferenceRequest; binary: Buffer }> {
   const body = await decompress(await http.bytes(), http.contentEncoding, limits);
   const { json, binary } = splitBody(body, jsonLength);
-  return { request: validate(inferenceRequestSchema, parseJson(json, limits), 'body'), binary };
+  return { request: validate(inferenceRequestSchema, parseRowsJson(json, limits), 'body'), binary };
 }

@@ -1,4 +1,5 @@
 import { quote, TooLarge, Unprocessable } from '../../common/errors';
+import { toStrictJson } from '../../common/json';
 import type { TextFile } from './text';
 
 export type JsonObject = Record<string, unknown>;
@@ -27,15 +28,9 @@ export function looksLikeJson(head: string): boolean {
   return /^(\{\s*["}]|\[\s*([{[\]]|$)|\[\s*"[^"\r\n]*"\s*,)/.test(bodyOf(head));
 }
 
-/** Strings, to be skipped; Python's NaN and Infinity; integers too long for a double; commas before a close. */
-const lenientTokens = /"(?:[^"\\]|\\.)*"|-?Infinity|NaN|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])|,(?=\s*[}\]])/g;
+/** Strings, to be skipped, and commas before a close. */
+const lastCommas = /("(?:[^"\\]|\\.)*")|,(?=\s*[}\]])/g;
 const longInteger = /[:,[]\s*-?\d{16}/;
-
-function strictToken(token: string): string {
-  if (token === 'NaN') return 'null';
-  if (token === ',') return '';
-  return token[0] === '"' ? token : `"${token}"`;
-}
 
 function parse(text: string): unknown {
   try {
@@ -44,7 +39,7 @@ function parse(text: string): unknown {
     // Tried again below, more leniently.
   }
   try {
-    return JSON.parse(text.replace(lenientTokens, strictToken));
+    return JSON.parse(toStrictJson(text).replace(lastCommas, '$1'));
   } catch {
     return undefined;
   }

@@ -44,7 +44,9 @@ export function levelParser(levels: readonly string[], { literal, boolean }: Not
     // pandas and Spark write a whole number as `2.0` once its column has a missing value.
     const respelled = literal ? text.replace(/^(-?\d+)\.0+$/, '$1') : parseCategory(text)!;
     if (known.has(respelled)) return respelled;
-    return byTruth.get(truthOf(text)) ?? (literal ? text : respelled);
+    const isScientific = !literal && /e/i.test(text) && isPlainNumber(text);
+    const level = isScientific ? (byNumber ??= levelsByNumber(levels)).get(Number(text)) : undefined;
+    return level ?? byTruth.get(truthOf(text)) ?? (literal ? text : respelled);
   }
   return (cell) => {
     if (typeof cell === 'number') return fromNumber(cell);

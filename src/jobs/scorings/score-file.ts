@@ -6,6 +6,7 @@ import type { ModelFile } from '../../model/model-file';
 import type { Notes } from '../../model/notes';
 import { bindNames, columnRows } from '../../model/row-source';
 import { columnsWantedBy } from '../../model/wanted-columns';
+import { type WarningCause, WarningCounter, type WarningGroup } from '../../model/warning-groups';
 import type { ReadOptions } from '../../data/tables/read-options';
 import { openRows, type RowBatch } from '../../data/reading/rows';
 import type { SourceFile } from '../../data/tables/source-file';
@@ -20,6 +21,7 @@ export interface FileReport {
   columns: OutputColumn[];
   rows: Scoring['rows'];
   warnings: string[];
+  warningGroups: WarningGroup[];
 }
 
 /** Takes a file's rows, a batch at a time. */
@@ -44,7 +46,15 @@ class RowNotes implements Notes {
   readonly warnings = new Map<number, string>();
   readonly errors = new Map<number, string>();
 
-  warn(row: number, _field: string, message: string): void {
+  /** `offset` is the place in the file of the batch's first row. */
+  constructor(
+    private readonly counter: WarningCounter,
+    private readonly offset: number,
+    private readonly batch: RowBatch,
+  ) {}
+
+  warn(row: number, field: string, message: string, cause: WarningCause, value?: string): void {
+    if (!this.batch.faults.has(row)) this.counter.add(this.offset + row, field, cause, value);
     append(this.warnings, row, message);
   }
 
@@ -57,8 +67,13 @@ function append(messages: Map<number, string>, row: number, message: string): vo
   messages.set(row, messages.has(row) ? `${messages.get(row)} ${message}` : message);
 }
 
-function scoreBatch(model: Model, batch: RowBatch, counts: Scoring['rows']): Cell[][] {
-  const notes = new RowNotes();
+function scoreBatch(
+  model: Model,
+  batch: RowBatch,
+  counts: Scoring['rows'],
+  counter: WarningCounter,
+): Cell[][] {
+  const notes = new RowNotes(counter, counts.total, batch);
   const scores = model.score(columnRows(batch.length, batch.cells).bind(model.decoder), 0, batch.length, {
     notes,
   });
@@ -120,8 +135,14 @@ export async function scoreFile(
     requireFeatures(model, file, source.names);
     const sink = await open(source.originalColumns);
     const rows = { total: 0, failed: 0, warned: 0 };
-    for await (const batch of source.batches()) await sink(scoreBatch(model, batch, rows));
-    return { columns: source.originalColumns, rows, warnings: source.warnings };
+    const counter = new WarningCounter();
+    for await (const batch of source.batches()) await sink(scoreBatch(model, batch, rows, counter));
+    return {
+      columns: source.originalColumns,
+      rows,
+      warnings: source.warnings,
+      warningGroups: counter.groups(),
+    };
   } finally {
     source.close();
   }

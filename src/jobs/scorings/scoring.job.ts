@@ -7,6 +7,8 @@ import { Registry } from '../../registry/models/registry';
 import type { JobContext } from '../queue/job-context';
 import { readLimitsOf } from '../../data/tables/read-limits';
 import { Model } from '../../model/model';
+import { WarningCounter } from '../../model/warning-groups';
+import { unitOf } from '../../data/values/notation';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
 import { openWriter, type OutputColumn, type TableWriter } from '../../data/tables/writer';
@@ -86,6 +88,14 @@ async function scoreParts(
   return reports;
 }
 
+async function datasetFile(dataset: StoredDataset, context: JobContext): Promise<SourceFile> {
+  const units = dataset.columns.flatMap(({ name, notation }): [string, string][] => {
+    const unit = unitOf(notation);
+    return unit ? [[name, unit]] : [];
+  });
+  return { path: await new DatasetStore(context).localFile(dataset), name: dataset.name, units };
+}
+
 async function scoreAll(
   input: ScoringInput,
   model: Model,
@@ -93,9 +103,7 @@ async function scoreAll(
   open: (columns: OutputColumn[]) => Promise<RowSink>,
 ): Promise<FileReport[]> {
   const { dataset, blobs, options } = input;
-  const files = dataset
-    ? [{ path: await new DatasetStore(context).localFile(dataset), name: dataset.name }]
-    : await fetchSourceFiles(blobs, context);
+  const files = dataset ? [await datasetFile(dataset, context)] : await fetchSourceFiles(blobs, context);
   if (files.length === 1) return [await scoreFile(model, files[0], { options, context, open })];
 
   // The output's columns are known only once every file has been opened, so the rows wait on disk.
@@ -110,7 +118,10 @@ async function scoreAll(
   return reports;
 }
 
-function summarise(model: Model, reports: FileReport[]): Pick<Scoring, 'rows' | 'warnings'> {
+function summarise(
+  model: Model,
+  reports: FileReport[],
+): Pick<Scoring, 'rows' | 'warnings' | 'warningGroups'> {
   const sum = (count: keyof Scoring['rows']): number =>
     reports.reduce((total, { rows }) => total + rows[count], 0);
   const rows = { total: sum('total'), failed: sum('failed'), warned: sum('warned') };
@@ -119,7 +130,13 @@ function summarise(model: Model, reports: FileReport[]): Pick<Scoring, 'rows' | 
     warnings.add(
       `${rows.failed} of ${rows.total} rows could not be scored. The column "prediction_error" says why.`,
     );
-  return { rows, warnings: [...warnings] };
+  const counter = new WarningCounter();
+  let offset = 0;
+  for (const report of reports) {
+    counter.addGroups(report.warningGroups, offset);
+    offset += report.rows.total;
+  }
+  return { rows, warnings: [...warnings], warningGroups: counter.groups() };
 }
 
 export async function score(input: ScoringInput, context: JobContext): Promise<Scoring> {

@@ -2,8 +2,11 @@ import { quote, Unprocessable } from '../../common/errors';
 import { importSparkPipeline, type SparkImport } from './spark/import-pipeline';
 import { requireRowRules } from '../../data/recipes/rules';
 import type { SourceFile } from '../../data/tables/source-file';
-import { parseCategory } from '../../data/values/categories';
+import { literalCategory } from '../../data/values/categories';
 import { BadValue } from '../../data/values/cell';
+
+/** How Spark spells the labels of a column of doubles: `2.0`, and from ten million on `1.0E7`. */
+const javaDouble = /^-?(?:(?:0|[1-9]\d{0,6})\.0|[1-9]\.(?:0|\d*[1-9])E-?\d{1,3})$/;
 
 /** A pipeline's columns and labels, respelled as the recipe's decoder will spell a caller's. */
 export async function readSparkModel(
@@ -19,7 +22,9 @@ export async function readSparkModel(
 
   function category(column: string, label: string): string | null {
     try {
-      const value = (rules.parsers.get(column) ?? parseCategory)(label);
+      const text = javaDouble.test(label) ? String(Number(label)) : label;
+      const parse = rules.parsers.get(column);
+      const value = parse ? parse(text) : literalCategory(text.trim()) || null;
       return value === null ? null : String(value);
     } catch (error) {
       throw error instanceof BadValue

@@ -56,7 +56,7 @@ export class ScoringStore {
     const content = await this.store.uploadFile(blob, path, contentTypes[draft.format]);
     await commit();
     const scoring: StoredScoring = {
-      formatVersion: 1,
+      formatVersion: 2,
       ...draft,
       createdAt: now.toISOString(),
       blob,

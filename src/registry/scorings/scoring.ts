@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
+import { warningGroupSchema } from '../../model/warning-groups';
 
 export const scoringSchema = z
   .object({
@@ -14,6 +15,10 @@ export const scoringSchema = z
       warned: z.int().describe('Rows scored with a missing value or an unseen category.'),
     }),
     warnings: z.array(z.string()),
+    warningGroups: z
+      .array(warningGroupSchema)
+      .optional()
+      .describe('The warnings about rows, by field and cause.'),
     bytes: z.int(),
     location: z.string().describe("The file's address in Blob storage."),
     download: z.string().describe('The route that gives the file.'),
@@ -21,10 +26,10 @@ export const scoringSchema = z
   .meta({ id: 'Scoring' });
 export type Scoring = z.infer<typeof scoringSchema>;
 
-/** A scoring's manifest, as stored. */
+/** A scoring's manifest, as stored. Version 2 added `warningGroups`. */
 export const storedScoringSchema = scoringSchema
   .omit({ location: true, download: true })
-  .extend({ formatVersion: z.literal(1), blob: z.string(), sha256: z.string() });
+  .extend({ formatVersion: z.literal([1, 2]), blob: z.string(), sha256: z.string() });
 export type StoredScoring = z.infer<typeof storedScoringSchema>;
 
 export const contentTypes = { csv: 'text/csv; charset=utf-8', parquet: 'application/vnd.apache.parquet' };

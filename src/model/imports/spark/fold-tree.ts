@@ -13,7 +13,8 @@ export const nodeSchema = z.object({
   id: z.int(),
   prediction: z.number(),
   impurityStats: z.array(z.number()),
-  rawCount: z.coerce.number().nonnegative(),
+  /** -1 in a model that Spark 2 fitted, which kept no such count. */
+  rawCount: z.coerce.number().min(NONE),
   gain: z.number(),
   leftChild: z.int(),
   rightChild: z.int(),

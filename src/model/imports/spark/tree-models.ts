@@ -34,6 +34,14 @@ async function readTrees(stage: SavedStage, algorithm: Algorithm): Promise<Weigh
   return trees;
 }
 
+/** A node's statistics are the rows of each class, or else the rows and two sums over them. */
+function fillInCounts(trees: WeightedTree[], countsClasses: boolean): void {
+  for (const node of trees.flatMap(({ nodes }) => nodes).filter(({ rawCount }) => rawCount < 0)) {
+    const counts = countsClasses ? node.impurityStats : node.impurityStats.slice(0, 1);
+    node.rawCount = counts.reduce((sum, count) => sum + count, 0);
+  }
+}
+
 /** A label that was indexed with `handleInvalid="keep"` has a last class that no row belongs to. It is left out. */
 function countClasses(trees: WeightedTree[]): number {
   let count = 2;
@@ -73,6 +81,7 @@ export function treeModel(algorithm: Algorithm, kind: 'classification' | 'regres
     algorithm,
     async read(stage) {
       const trees = await readTrees(stage, algorithm);
+      fillInCounts(trees, kind === 'classification' && algorithm !== 'gradient-boosting');
       const { task, link, values }: Leaves =
         kind === 'classification'
           ? classLeaves(stage, algorithm, trees)
