@@ -3,10 +3,10 @@ import type { Feature } from '../ml/frame';
 import { sumsOf } from '../ml/predictor';
 import { compileExplainer, type Explainer } from '../ml/scoring/explain';
 import { compileScorer, type Scorer } from '../ml/scoring/scorer';
-import { requireRowRules } from '../data/recipes/rules';
 import { answers } from './answers';
-import { Decoder } from './decoder';
+import type { Decoder } from './decoder';
 import { predictorsOf, type ModelFile } from './model-file';
+import { decoderFor } from './notations';
 import type { Notes } from './notes';
 import type { RowReader } from './row-source';
 import type { Scores } from './scores';
@@ -51,7 +51,7 @@ export class Model {
 
   constructor(readonly file: ModelFile) {
     const { features } = file;
-    this.decoder = new Decoder(features, requireRowRules(file.recipe));
+    this.decoder = decoderFor(file);
     this.features = predictorFeatures(file);
     this.encode = compileEncodings(file);
     this.byInput = compileAttribution(file);

@@ -56,6 +56,9 @@ export function modelAsText(model: ModelFile): string {
     model.encodings?.length &&
       'Features with a colon in their names are computed by the encodings in the JSON export',
     floor !== undefined && `A prediction below ${floor} is raised to ${floor}`,
+    ...(model.notations ?? []).map(
+      ({ column, ...notation }) => `${show(column)} is read with the notation ${JSON.stringify(notation)}`,
+    ),
   ];
   const sums = sumsOf(predictor).map((sum, index) => sumAsText(features, sum, meaningOfSum(model, index)));
   return [...heading.filter(Boolean), ...sums].join('\n');

@@ -1,35 +1,64 @@
 import { quoteAll, Unprocessable } from '../../../common/errors';
+import { truthOf } from '../../../data/values/booleans';
+import { numericCodes } from '../../../data/values/missing-codes';
+import type { Notation } from '../../../data/values/notation';
 import type { Input } from '../../../ml/features/encoder';
 import { digitsOf, type LevelStatistics } from '../../../ml/features/level-statistics';
 import type { ModelFile } from '../../model-file';
 import type { Graph } from './graph';
 
-/**
- * A missing value has the code after the last level's. A whole number is also found as "2.0", which is how pandas
- * and Spark write it from a column of floats.
- */
-function levelCodes(graph: Graph, input: string, levels: string[], unseen = levels.length): string {
-  const codes = new Map([['', levels.length]]);
-  levels.forEach((level, code) => /^-?\d+$/.test(level) && codes.set(`${level}.0`, code));
+/** Each input's levels as their codes. A missing value has the code after the last level's. */
+type LevelCoder = (input: Input, unseen?: number) => string;
+
+/** The spellings that the decoder reads as a level: "2.0", as pandas and Spark write 2, and "True" or "1" for true. */
+function spellingsOf(level: string, { boolean }: Notation): string[] {
+  const truth = boolean ? truthOf(level) : undefined;
+  const word = truth === undefined ? level : String(truth);
+  const isTruth = word === 'true' || word === 'false';
+  return [
+    ...(/^-?\d+$/.test(level) ? [`${level}.0`] : []),
+    ...(isTruth ? [word, word.toUpperCase(), word[0].toUpperCase() + word.slice(1)] : []),
+    ...(truth === undefined ? [] : [`${Number(truth)}`, `${Number(truth)}.0`]),
+  ];
+}
+
+function levelCodes(graph: Graph, input: Input, notation: Notation, unseen?: number): string {
+  const levels = input.kind === 'category' ? input.levels : [];
+  const codes = new Map(['', ...(notation.missing ?? [])].map((missing) => [missing, levels.length]));
+  levels.forEach((level, code) =>
+    spellingsOf(level, notation).forEach((spelling) => codes.set(spelling, code)),
+  );
   levels.forEach((level, code) => codes.set(level, code));
-  return graph.apply('LabelEncoder', [input], {
+  return graph.apply('LabelEncoder', [input.name], {
     keys_strings: { texts: [...codes.keys()] },
     values_int64s: { integers: [...codes.values()] },
-    default_int64: { integer: unseen },
+    default_int64: { integer: unseen ?? levels.length },
   });
+}
+
+/** A number with its missing codes as NaN, and an hour of the day as a clock time. */
+function numberValues(graph: Graph, input: string, { missing = [], clockHours }: Notation): string {
+  const constant = (value: number) => graph.constant('double', [value]);
+  const known = numericCodes(missing).reduce(
+    (column, code) =>
+      graph.apply('Where', [graph.apply('Equal', [column, constant(code)]), constant(NaN), column]),
+    input,
+  );
+  if (!clockHours) return known;
+  const isHour = graph.apply('LessOrEqual', [known, constant(24)]);
+  return graph.apply('Where', [isHour, graph.apply('Mul', [known, constant(100)]), known]);
 }
 
 function levelStatistics(
   graph: Graph,
   { inputs, keys, counts, means }: LevelStatistics,
   features: readonly Input[],
+  codesOf: LevelCoder,
 ): string[] {
   const own = inputs.map((input) => features[input]);
   // With an unseen level among its digits, a key lies past every one that training saw.
   const unseen = own.reduce((product, input) => product * digitsOf(input), 1);
-  const digits = own.map((input) =>
-    levelCodes(graph, input.name, input.kind === 'category' ? input.levels : [], unseen),
-  );
+  const digits = own.map((input) => codesOf(input, unseen));
   const key = digits.reduce((partial, digit, i) =>
     graph.apply('Add', [graph.apply('Mul', [partial, graph.constant('int64', [digitsOf(own[i])])]), digit]),
   );
@@ -43,7 +72,10 @@ function levelStatistics(
 }
 
 /** Declares the model's inputs, and gives each predictor feature's float64 values or int64 codes. */
-export function featureColumns(graph: Graph, { features, encodings = [] }: ModelFile): string[] {
+export function featureColumns(
+  graph: Graph,
+  { features, encodings = [], notations = [] }: ModelFile,
+): string[] {
   const parsed = features.filter(({ format }) => format).map(({ name }) => name);
   if (parsed.length > 0) {
     throw new Unprocessable(
@@ -51,11 +83,16 @@ export function featureColumns(graph: Graph, { features, encodings = [] }: Model
     );
   }
   for (const { name, kind } of features) graph.input(name, kind === 'number' ? 'double' : 'string');
+  const byColumn = new Map<string, Notation>(notations.map((notation) => [notation.column, notation]));
+  const notationOf = ({ name }: Input) => byColumn.get(name) ?? {};
+  const codesOf: LevelCoder = (input, unseen) => levelCodes(graph, input, notationOf(input), unseen);
   return [
     ...features.map((feature) =>
-      feature.kind === 'number' ? feature.name : levelCodes(graph, feature.name, feature.levels),
+      feature.kind === 'number' ? numberValues(graph, feature.name, notationOf(feature)) : codesOf(feature),
     ),
     // Every other kind of encoding reads a date or a text.
-    ...encodings.flatMap((encoding) => levelStatistics(graph, encoding as LevelStatistics, features)),
+    ...encodings.flatMap((encoding) =>
+      levelStatistics(graph, encoding as LevelStatistics, features, codesOf),
+    ),
   ];
 }

@@ -124,12 +124,13 @@ export function toOnnx(model: ModelFile): Uint8Array {
       'double',
     );
   }
-  const { algorithm, task, target, recipe, classes } = model;
+  const { algorithm, task, target, recipe, classes, notations } = model;
   return graph.toModel({
     algorithm,
     task,
     target,
     recipe,
     ...(classes && { classes: JSON.stringify(classes) }),
+    ...(notations && { notations: JSON.stringify(notations) }),
   });
 }
