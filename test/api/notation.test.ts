@@ -22,7 +22,12 @@ const predict = (model: string) => service.http.post(`/v1/models/${model}/predic
 async function fit(file: string | Buffer, query = {}, training = {}): Promise<string> {
   const name = `m${made++}`;
   await service.upload(name, typeof file === 'string' ? lines(file) : file, { recipe: 'table', ...query });
-  const exact = { algorithm: 'linear-regression', params: { regParam: 0 }, split: { testFraction: 0 } };
+  const exact = {
+    task: 'regression',
+    algorithm: 'linear-regression',
+    params: { regParam: 0 },
+    split: { testFraction: 0 },
+  };
   await service.train({ model: name, dataset: name, target: 'y', ...exact, ...training });
   return name;
 }
@@ -236,10 +241,16 @@ describe('a value means at prediction what it meant in training', () => {
     ['1.0', '0.0', '1', undefined],
     ['1', '0', '0.0', ['1', '0']],
     ['True', 'False', 'True', ['false', 'true']],
+    ['1.0', '0.0', 0, ['1', '0']],
+    ['True', 'False', true, ['false', 'true']],
     ['True', 'False', '0', ['true', 'false']],
   ])('for a target of %s and %s, with the positive class %s', async (yes, no, positiveClass, classes) => {
     const file = `x,y / 1,${no} / 2,${yes} / 3,${no} / 4,${yes}`;
-    const model = await fit(file, {}, { algorithm: 'logistic-regression', params: {}, positiveClass });
+    const model = await fit(
+      file,
+      {},
+      { algorithm: 'logistic-regression', task: 'binary', params: {}, positiveClass },
+    );
     expect((await service.http.get(`/v1/models/${model}/versions/latest`)).body.classes).toEqual(classes);
   });
 });

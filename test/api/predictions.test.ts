@@ -168,8 +168,9 @@ it.each([
   ['nope', {}, { rows: [trip] }, 404, /no model "nope"/],
   ['line', { version: 'beta' }, { rows: [trip] }, 404, /no alias "beta"/],
   ['line', { verison: 'latest' }, { rows: [trip] }, 400, /verison/],
-  ['line', {}, trip, 400, /"rows"/],
-  ['line', {}, { instances: [[1, 2]] }, 400, /by column name/],
+  ['line', {}, { trips: [trip], page: 1 }, 400, /"rows"/],
+  ['line', {}, { instances: [[1, 2]] }, 400, /2 values for the model's \d+ features/],
+  ['line', {}, { rows: [1] }, 400, /by column name/],
   ['line', {}, '{"rows": [', 400, /not valid JSON/],
   [
     'line',
@@ -241,9 +242,8 @@ describe('the tips route', () => {
     expect(body.detail).toContain('version');
   });
 
-  it('asks for JSON when it gets a form', async () => {
-    expect(
-      (await service.http.post('/v1/tips/predict').type('form').send('a=1').expect(415)).body.detail,
-    ).toContain('application/json');
+  it('names the columns that it needs when it gets a form', async () => {
+    const { body } = await service.http.post('/v1/tips/predict').type('form').send('a=1').expect(400);
+    expect(body.detail).toMatch(/"fare_amount" was not sent.*Found: "a=1"/);
   });
 });

@@ -17,6 +17,7 @@ import { thresholdMetrics } from '../../ml/metrics/threshold';
 import { searchSchema, type Search } from '../../ml/search/spec';
 import { paramsSchema } from '../../registry/models/version';
 import { above, below, propertyOf } from '../openapi/schemas';
+import { Transform } from 'class-transformer';
 import { IsName, IsNested, MatchesSchema, MayBeOmitted, Satisfies } from '../validation/decorators';
 
 const MAX_NAME_LENGTH = 1000;
@@ -110,6 +111,9 @@ export class TrainingDto {
     description: 'The value that counts as 1. By default the one that reads as yes, else the later in order.',
   })
   @MayBeOmitted()
+  @Transform(({ value }: { value: unknown }) =>
+    typeof value === 'number' || typeof value === 'boolean' ? String(value) : value,
+  )
   @IsString()
   positiveClass?: string;
 

@@ -4,6 +4,7 @@ import { InvalidInput, quote, quoteAll, Unprocessable } from '../../common/error
 import { MAX_CLASSES, tasks, type Task } from '../../ml/task';
 import { requireRecipe } from '../../data/recipes/recipes';
 import type { ColumnProfile } from '../../data/ingestion/summary';
+import { findLevel } from '../../data/values/levels';
 import type { Training } from './training-request';
 
 export interface Target {
@@ -18,15 +19,16 @@ const MAX_CODES = 12;
 const yes = /^(1|y|yes|t|true|on|positive|pos|ja|oui|si|sí)$/i;
 const no = /^(0|n|no|f|false|off|none|negative|neg|nein|non)$|^(not?|non)[ _-]/i;
 
-function orderClasses(column: ColumnProfile, positiveClass: string | undefined): string[] {
+function orderClasses(column: ColumnProfile, given: string | undefined): string[] {
   const values =
     column.type === 'number'
       ? [String(column.min), String(column.max)]
       : (column.top ?? []).map(({ value }) => value).sort();
-  if (positiveClass !== undefined && !values.includes(positiveClass)) {
+  const positiveClass = given === undefined ? undefined : findLevel(values, given);
+  if (given !== undefined && positiveClass === undefined) {
     throw InvalidInput.about(
       'positiveClass',
-      `${quote(column.name)} is never ${quote(positiveClass)}. Its values are ${quoteAll(values)}.`,
+      `${quote(column.name)} is never ${quote(given)}. Its values are ${quoteAll(values)}.`,
     );
   }
   const firstIsPositive =

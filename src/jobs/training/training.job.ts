@@ -1,5 +1,6 @@
 import { trainModel } from '../../ml/training/train';
 import { findAlias } from '../../registry/models/alias-book';
+import { withNotations } from '../../model/notations';
 import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
@@ -81,7 +82,7 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     fitSeconds: Math.round(performance.now() - loaded) / 1000,
   };
 
-  const file = toModelFile(plan, data, trained);
+  const file = withNotations(toModelFile(plan, data, trained), plan.dataset.columns);
   const tested = await testModel(file, data, data.test, (fraction) =>
     context.progress(0.9 + 0.05 * fraction, 'Testing'),
   );
