@@ -2,10 +2,10 @@ import type { Params } from '../algorithm';
 import { predictorOf, type Predictor, type Tree } from '../predictor';
 import { deriveSeed } from '../random';
 import { tasks } from '../task';
+import { binFeatures } from './bin-features';
 import { chooseBoostingParams, rateOf } from './boosting-params';
 import { EarlyStopping, type StoppingRule } from './early-stopping';
-import { type TreeFitRequest, withGrower } from './growing';
-import { chooseBins } from './histograms/binning';
+import { withGrower, type TreeFitRequest } from './growing';
 import { chooseObjective } from './histograms/objective';
 
 /** Where one class is rare, a Newton step in log-odds can overshoot without bound. */
@@ -40,7 +40,7 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
   const rounds: Tree[][] = [];
   const history: number[] = [];
 
-  const bins = chooseBins(examples, rows, Number(params.maxBins));
+  const bins = await binFeatures(request, Number(params.maxBins));
   await withGrower(request, { params, bins, objective, sampling, additive: true }, async (grower, set) => {
     for (let round = 0, done = false; ; round++) {
       const rate = rateOf(round, params);
@@ -49,11 +49,11 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
       for (let k = 0; k < intercepts.length; k++) {
         const index = round * intercepts.length + k;
         // Starting a tree measures the loss that the round before it left.
-        const { root, loss } = await set.startTree(deriveSeed(seed, 2 * index), k);
+        const { root, loss } = set.startTree(deriveSeed(seed, 2 * index), k);
         if (k === 0 && round > 0)
           history.push(Math.min((loss / rows.length) * scale * scale, Number.MAX_VALUE));
         if (done) return;
-        const tree = await grower.grow(root, deriveSeed(seed, 2 * index + 1), shrink);
+        const tree = grower.grow(root, deriveSeed(seed, 2 * index + 1), shrink);
         trees.push({ ...tree, value: tree.value.map((value) => value * scale) });
       }
       rounds.push(trees);

@@ -1,9 +1,9 @@
-import type { FeatureBins } from './histograms/binning';
 import type { Tree } from '../predictor';
 import { deriveSeed } from '../random';
-import { type TreeFitRequest, withGrower } from './growing';
-import type { Objective } from './histograms/objective';
 import { tasks } from '../task';
+import { withGrower, type TreeFitRequest } from './growing';
+import type { FeatureBins } from './histograms/binning';
+import type { Objective } from './histograms/objective';
 
 /** Shares of a probability are rounded down to multiples of its inverse, so that their sum cannot pass 1. */
 const SHARE_UNIT = 2 ** 52;
@@ -28,8 +28,8 @@ export async function growForestShare(share: ForestShare): Promise<Map<number, T
   const trees = new Map<number, Tree>();
   await withGrower(share, { params, bins, objective, sampling, additive: false }, async (grower, set) => {
     for (let i; (i = Atomics.add(next, 0, 1)) < numTrees;) {
-      const { root } = await set.startTree(deriveSeed(seed, 2 * i));
-      trees.set(i, await grower.grow(root, deriveSeed(seed, 2 * i + 1), shareOf));
+      const { root } = set.startTree(deriveSeed(seed, 2 * i), 0);
+      trees.set(i, grower.grow(root, deriveSeed(seed, 2 * i + 1), shareOf));
       await onProgress?.((i + 1) / numTrees);
     }
   });

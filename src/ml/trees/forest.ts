@@ -1,17 +1,18 @@
 import type { Algorithm, Fit, Nesting, Params } from '../algorithm';
-import { chooseBins, type FeatureBins } from './histograms/binning';
-import { differsOnlyInSize } from '../params';
 import { labelsOfScore, scoreWidth } from '../frame';
+import { differsOnlyInSize } from '../params';
 import { mapSums, predictorOf, type Sum, type Tree } from '../predictor';
 import { taskNames, tasks } from '../task';
 import { withHelpers } from '../threads/helpers';
+import { binFeatures } from './bin-features';
 import { growForestShare } from './forest-share';
 import { levelWarnings, type TreeFitRequest } from './growing';
+import type { FeatureBins } from './histograms/binning';
 import { chooseObjective } from './histograms/objective';
+import type { Impurity } from './histograms/scores';
 import { chooseImpurity, chooseInstancesPerLevel, treeParam } from './params';
 import { pruneToDepth } from './pruning';
-import { bytesPerRow } from './shards/training-set';
-import type { Impurity } from './splitter';
+import { bytesPerRow } from './training-set';
 
 const impurities: Impurity[] = ['gini', 'entropy', 'variance'];
 
@@ -69,10 +70,10 @@ async function growForest(request: TreeFitRequest, params: Params, bins: Feature
 
 /** Several classes get a forest each, which tells that class from the rest. */
 async function fit(request: TreeFitRequest): Promise<Fit> {
-  const { examples, rows, onProgress } = request;
+  const { examples, onProgress } = request;
   const { scoresEachClass, meanLink } = tasks[examples.task];
   const params = chooseParams(request);
-  const bins = chooseBins(examples, rows, Number(params.maxBins));
+  const bins = await binFeatures(request, Number(params.maxBins));
   const width = scoreWidth(examples);
   const sums: Sum[] = [];
   for (let k = 0; k < width; k++) {

@@ -1,13 +1,12 @@
 import { quote } from '../../common/errors';
 import type { FitRequest, Params } from '../algorithm';
-import { MAX_LEVELS } from './histograms/binning';
 import type { Feature } from '../frame';
 import { Grower } from './grower';
+import { MAX_LEVELS } from './histograms/binning';
+import type { Impurity } from './histograms/scores';
 import { featuresPerNode } from './params';
-import type { Engine } from './shards/portion';
-import type { ShardSpec } from './shards/shard';
-import { TrainingSet } from './shards/training-set';
-import type { Impurity } from './splitter';
+import type { ShardSpec, TrainingSet } from './shards/shard';
+import { withTrainingSet, type Engine } from './training-set';
 
 /** Tests name an engine, to hold the engines equal. */
 export type TreeFitRequest = FitRequest & { engine?: Engine };
@@ -23,7 +22,6 @@ export function withGrower<T>(
   const { bins } = plan;
   const rules = {
     impurity: params.impurity as Impurity,
-    maxDepth: Number(params.maxDepth),
     minInstancesPerNode: Number(params.minInstancesPerNode),
     minInstancesPerLevel: Number(params.minInstancesPerLevel),
     minInfoGain: Number(params.minInfoGain),
@@ -31,9 +29,9 @@ export function withGrower<T>(
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, bins.length),
   };
   const { columns, labels, weights } = examples;
-  const spec = { columns, labels, weights, rows, start: 0, ...plan };
-  return TrainingSet.with(spec, { threads, engine }, (set) =>
-    use(new Grower(set, bins, plan.objective, rules), set),
+  const spec = { columns, labels, weights, rows, start: 0, rules, ...plan };
+  return withTrainingSet(spec, { threads, engine }, (set) =>
+    use(new Grower(set, spec, Number(params.maxDepth)), set),
   );
 }
 

@@ -1,7 +1,7 @@
 import { InvalidInput, quote } from '../../common/errors';
-import type { FitRequest, ParamSpec, Params, ParamValue } from '../algorithm';
+import type { FitRequest, Params, ParamSpec, ParamValue } from '../algorithm';
 import { tasks, type Task } from '../task';
-import type { Impurity } from './splitter';
+import type { Impurity } from './histograms/scores';
 
 const specs = {
   maxDepth: {

@@ -36,6 +36,13 @@ describe('binning', () => {
     expect([...binsOf(values, 5).edges!]).toEqual([0.5, 250.5, 500.5, 750.5]);
   });
 
+  it('gives a value its own bin, however few rows have it', () => {
+    const values = Array.from({ length: 1_000_000 }, (_, i) =>
+      i % 40_000 === 7 ? 1 : i === 123_456 ? NaN : i === 5 ? -3 : 0,
+    );
+    expect(binsOf(values, 255)).toEqual({ count: 4, edges: Float64Array.of(-1.5, 0.5), mayMiss: true });
+  });
+
   it('covers the whole of a long sorted column from its sample', () => {
     const edges = binsOf(
       Array.from({ length: 200_000 }, (_, i) => i),

@@ -4,6 +4,7 @@ import { gradientBoosting } from '../../../src/ml/trees/boosting';
 import { randomForest } from '../../../src/ml/trees/forest';
 import { hasKernels } from '../../../src/ml/trees/kernels/kernels';
 import { columnShapes, fitWith, generateExamples } from './generated';
+import { Team } from '../../../src/ml/trees/simd/team';
 
 const sharedParams = {
   maxDepth: fc.constantFrom(0, 1, 4, 9, 30),
@@ -15,7 +16,8 @@ const sharedParams = {
 };
 
 const problems = fc.record({
-  task: fc.constantFrom('binary', 'regression'),
+  task: fc.constantFrom('binary', 'regression', 'multiclass'),
+  weighted: fc.boolean(),
   shapes: columnShapes(19),
   length: fc.integer({ min: 1, max: 400 }).map((length) => 401 - length),
   seed: fc.nat(),
@@ -25,9 +27,17 @@ const problems = fc.record({
 });
 
 function agreesWithReference(algorithm: Algorithm, paramSets: fc.Arbitrary<Params>) {
-  const property = fc.asyncProperty(problems, paramSets, async (problem, params) => {
-    const { task, shapes, length, seed, threads, blockRows, shardBlocks } = problem;
-    const examples = generateExamples(task, shapes, length, seed);
+  const property = fc.asyncProperty(problems, paramSets, async (problem, { impurity, ...given }) => {
+    const { task, weighted, shapes, length, seed, threads, blockRows, shardBlocks } = problem;
+    const params = impurity && task !== 'regression' ? { ...given, impurity } : given;
+    const examples = generateExamples(task === 'multiclass' ? 'regression' : task, shapes, length, seed);
+    if (task === 'multiclass')
+      Object.assign(examples, {
+        task,
+        classCount: 3,
+        labels: examples.labels.map((y) => Math.floor(Math.abs(3 * y)) % 3),
+      });
+    if (weighted) examples.weights = examples.labels.map((_, row) => 0.25 + (row % 4) / 2);
     const plain = { simd: false, blockRows: 1000, shardRows: 1000 };
     const engine = { simd: true, blockRows, shardRows: blockRows * shardBlocks };
     const expected = await fitWith(algorithm, examples, params, { engine: plain });
@@ -35,7 +45,7 @@ function agreesWithReference(algorithm: Algorithm, paramSets: fc.Arbitrary<Param
     expect(JSON.stringify(actual.predictor)).toBe(JSON.stringify(expected.predictor));
     expected.objectiveHistory?.forEach((loss, i) => expect(actual.objectiveHistory![i]).toBeCloseTo(loss, 4));
   });
-  return fc.assert(property, { numRuns: 25 });
+  return fc.assert(property, { numRuns: 30 });
 }
 
 describe('the SIMD kernels and threads', () => {
@@ -55,7 +65,12 @@ describe('the SIMD kernels and threads', () => {
   it('grow the same forest as the reference, to the bit', () =>
     agreesWithReference(
       randomForest,
-      fc.record({ ...sharedParams, numTrees: fc.constant(2), bootstrap: fc.boolean() }),
+      fc.record({
+        ...sharedParams,
+        numTrees: fc.constant(2),
+        bootstrap: fc.boolean(),
+        impurity: fc.constantFrom('gini', 'entropy'),
+      }),
     ));
 
   it('give the same fit of full-sized blocks on any number of threads, also when fits overlap', async () => {
@@ -102,12 +117,14 @@ describe('the SIMD kernels and threads', () => {
       );
     });
 
-    it("report a thread's error instead of waiting for ever", async () => {
-      // Threads get a copy of this column, and the copy has lost the values that its prototype held.
-      const columns = Object.create(examples.columns) as Float64Array[];
-      await expect(fitWith(randomForest, { ...examples, columns }, {}, threaded)).rejects.toThrow(
-        'undefined',
-      );
+    it("report a kernel's error on any thread instead of waiting for ever", async () => {
+      const unknownKind = 99;
+      const fault = Team.with(2, async (team) => {
+        const { kernels } = team.heap(0);
+        for (let task = 0; task < 1000; task++) team.board.add(unknownKind, 0);
+        team.board.runAll({ heap: 0, workspaces: 0, workspaceBytes: 0 }, kernels);
+      });
+      await expect(fault).rejects.toThrow('kernel failed');
     });
   });
 });

@@ -7,11 +7,16 @@ export const MISSING_BIN = 0;
 /** Bins are 16 bits wide at most. Later levels count as missing. */
 export const MAX_LEVELS = 2 ** 16 - 1;
 
+const RECENT_SLOTS = 4096;
+const UNSEEN_PER_BIN = 4;
+
 export interface FeatureBins {
   /** With the missing bin. */
   count: number;
   /** A number is in bin `b` or below when `x <= edges[b - 1]`. Null for a category. */
   edges: Float64Array | null;
+  /** False only where it is known that no training row is in the missing bin. */
+  mayMiss: boolean;
 }
 
 /** A threshold that parts `low` from `high`, even if they are adjacent floats or their sum overflows. */
@@ -42,25 +47,28 @@ function sortedSample(column: Column, rows: Selection, size: number): Float64Arr
   const stretch = rows.length / size;
   let present = 0;
   for (let i = 0; i < size; i++) {
-    const x = column[rows[Math.floor(i * stretch) + Math.floor(uniformAt(0, i) * stretch)]];
+    const x =
+      column[rows[stretch === 1 ? i : Math.floor(i * stretch) + Math.floor(uniformAt(0, i) * stretch)]];
     if (!Number.isNaN(x)) sample[present++] = x;
   }
   return sortNumbers(sample.subarray(0, present));
 }
 
+/** The distinct values of a sorted list, and how often each comes. */
+function tally(sorted: Float64Array): { values: Float64Array; counts: Uint32Array } {
+  const counts = new Uint32Array(sorted.length);
+  let last = -1;
+  for (let i = 0; i < sorted.length; i++) {
+    if (i === 0 || sorted[i] !== sorted[last]) sorted[++last] = sorted[i];
+    counts[last]++;
+  }
+  return { values: sorted.subarray(0, last + 1), counts: counts.subarray(0, last + 1) };
+}
+
 /**
  * Bins of about equal population. A frequent value fills a bin alone, and the bins that it saves go to the others.
  */
-function chooseEdges(sorted: Float64Array, maxBins: number): Float64Array {
-  const values: number[] = [];
-  const counts: number[] = [];
-  for (let i = 0; i < sorted.length; i++) {
-    if (i > 0 && sorted[i] === sorted[i - 1]) counts[counts.length - 1]++;
-    else {
-      values.push(sorted[i]);
-      counts.push(1);
-    }
-  }
+function chooseEdges({ values, counts }: ReturnType<typeof tally>, maxBins: number): Float64Array {
   const share = fairShare(counts, maxBins);
   const edges: number[] = [];
   let filled = 0;
@@ -73,24 +81,75 @@ function chooseEdges(sorted: Float64Array, maxBins: number): Float64Array {
 }
 
 /** The population `share` at which the counts, each capped at it, fill exactly `bins` bins. */
-function fairShare(counts: number[], bins: number): number {
+function fairShare(counts: Uint32Array, bins: number): number {
   if (counts.length <= bins) return 1;
-  const ascending = Uint32Array.from(counts).sort();
-  let rest = counts.reduce((sum, count) => sum + count, 0);
+  let rest = 0;
+  const repeated: number[] = [];
+  for (let i = 0; i < counts.length; i++) {
+    rest += counts[i];
+    if (counts[i] > 1) repeated.push(counts[i]);
+  }
   let alone = 0;
-  while (ascending[counts.length - 1 - alone] > rest / (bins - alone)) {
-    rest -= ascending[counts.length - 1 - alone++];
+  for (const count of Uint32Array.from(repeated).sort().reverse()) {
+    if (count <= rest / (bins - alone)) break;
+    rest -= count;
+    alone++;
   }
   return rest / (bins - alone);
 }
 
-export function chooseBins(frame: Frame, rows: Selection, maxBins: number): FeatureBins[] {
-  const wanted = Math.min(Math.max(2 ** 16, 32 * maxBins, rows.length >>> 5), 2 ** 20);
-  return frame.features.map((feature, i) => {
-    if (feature.kind === 'category') {
-      return { count: 1 + Math.min(feature.levels.length, MAX_LEVELS), edges: null };
-    }
-    const edges = chooseEdges(sortedSample(frame.columns[i], rows, Math.min(wanted, rows.length)), maxBins);
-    return { count: edges.length + 2, edges };
-  });
+/** The values of a column that are not among `known`, each once and at most `limit` of them, and whether any is missing. */
+function findUnseen(
+  column: Column,
+  rows: Selection,
+  known: Float64Array,
+  limit: number,
+): { unseen: number[]; mayMiss: boolean } {
+  const seen = new Set(known);
+  // Most rows repeat a recent value, which this small table finds without hashing a float.
+  const recent = new Float64Array(RECENT_SLOTS).fill(NaN);
+  const unseen: number[] = [];
+  let mayMiss = false;
+  for (let i = 0; i < rows.length; i++) {
+    const x = column[rows[i]];
+    const slot = (x * 2654.435761) & (RECENT_SLOTS - 1);
+    if (recent[slot] === x) continue;
+    recent[slot] = x;
+    if (Number.isNaN(x)) mayMiss = true;
+    else if (seen.size < seen.add(x).size && unseen.push(x) === limit) return { unseen, mayMiss: true };
+  }
+  return { unseen, mayMiss };
+}
+
+function numberBins(column: Column, rows: Selection, maxBins: number): FeatureBins {
+  const size = Math.min(rows.length, Math.max(2 ** 16, 32 * maxBins, rows.length >>> 5), 2 ** 20);
+  const sample = sortedSample(column, rows, size);
+  let mayMiss = sample.length < rows.length;
+  let distinct = tally(sample);
+  // While there are bins to spare, a value too rare to be in the sample still gets its own.
+  if (size < rows.length && distinct.values.length < maxBins) {
+    const found = findUnseen(column, rows, distinct.values, UNSEEN_PER_BIN * maxBins);
+    const counts = new Map(Array.from(distinct.values, (value, i) => [value, distinct.counts[i]]));
+    const values = Float64Array.from([...distinct.values, ...found.unseen]).sort();
+    distinct = { values, counts: Uint32Array.from(values, (value) => counts.get(value) ?? 1) };
+    mayMiss = found.mayMiss;
+  }
+  const edges = chooseEdges(distinct, maxBins);
+  return { count: edges.length + 2, edges, mayMiss };
+}
+
+function categoryBins(column: Column, rows: Selection, levels: number): FeatureBins {
+  const count = 1 + Math.min(levels, MAX_LEVELS);
+  // Knowing only saves room where there are few levels.
+  let mayMiss = levels > 16 || rows.length === 0;
+  for (let i = 0; !mayMiss && i < rows.length; i++) mayMiss = !(column[rows[i]] < levels);
+  return { count, edges: null, mayMiss };
+}
+
+export function chooseBins({ features, columns }: Frame, rows: Selection, maxBins: number): FeatureBins[] {
+  return features.map((feature, i) =>
+    feature.kind === 'category'
+      ? categoryBins(columns[i], rows, feature.levels.length)
+      : numberBins(columns[i], rows, maxBins),
+  );
 }

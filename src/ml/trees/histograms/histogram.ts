@@ -24,12 +24,8 @@ export function histogramLength(bins: readonly FeatureBins[]): number {
 
 /** How many nodes are divided in one step. It bounds the memory of deep trees and of many-level categories. */
 export function nodesPerStep(bins: readonly FeatureBins[]): number {
-  const room = bins.reduce((sum, { count }) => sum + Math.max(count, 256), 0);
-  return Math.max(1, Math.min(64, Math.floor(2 ** 18 / room)));
-}
-
-export function addInto(sums: Histogram, part: Histogram): void {
-  for (let i = 0; i < part.length; i++) sums[i] += part[i];
+  const room = bins.reduce((sum, { count }) => sum + count, 0);
+  return Math.max(1, Math.min(128, Math.floor(2 ** 21 / room)));
 }
 
 export function subtractFrom(sums: Histogram, part: Histogram): void {

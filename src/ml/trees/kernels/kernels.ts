@@ -5,68 +5,8 @@ import { builtFile } from '../../../common/package-info';
 /** A position in the kernels' memory, in bytes. */
 type Address = number;
 
-/** The exports of `assembly/`. Where one takes `from` and `to`, they bound a list of 16-bit row numbers. */
+/** The exports of `assembly/index.ts`. */
 export interface Kernels {
-  /** Writes each row's residual and hessian as a pair of 32-bit whole numbers, and returns the summed loss. */
-  squaredResiduals(
-    rows: number,
-    labels: Address,
-    scores: Address,
-    pairs: Address,
-    unit: number,
-    bound: number,
-  ): number;
-  logisticResiduals(
-    rows: number,
-    labels: Address,
-    scores: Address,
-    pairs: Address,
-    unit: number,
-    bound: number,
-    hessianUnit: number,
-  ): number;
-  /** Adds the rows to the histograms of adjacent one-byte fields. `stride` is the bytes of bins per row. */
-  measureNarrow(
-    from: Address,
-    to: Address,
-    pairs: Address,
-    bins: Address,
-    stride: number,
-    histogram: Address,
-    fields: number,
-  ): void;
-  /** The same for one two-byte field. */
-  measureWide(
-    from: Address,
-    to: Address,
-    pairs: Address,
-    bins: Address,
-    stride: number,
-    histogram: Address,
-  ): void;
-  /** Prepares the memory's first `SHUFFLE_BYTES` for `partition`. */
-  writeShuffles(): void;
-  /** Moves the rows whose `sides[bin & mask]` is 0 to the front, keeping their order, and returns where they end. */
-  partition(
-    from: Address,
-    to: Address,
-    bins: Address,
-    stride: number,
-    mask: number,
-    sides: Address,
-    spare: Address,
-  ): Address;
-  /** Adds the float32 `values[bin & mask]` to each row's score. */
-  addScores(
-    from: Address,
-    to: Address,
-    bins: Address,
-    stride: number,
-    mask: number,
-    values: Address,
-    scores: Address,
-  ): void;
-
   /** Codes each float64 as the number of edges below it. The edges come from `padEdges`. */
   rankValues(
     rows: number,
@@ -78,15 +18,6 @@ export interface Kernels {
   ): void;
   /** Codes each float64 as itself, if it is one of the `levels`. */
   takeLevels(rows: number, values: Address, levels: number, missing: number, codes: Address): void;
-  /** Adds `(code + 1) * multiplier` to a field of each row of bins. */
-  addBins(
-    rows: number,
-    codes: Address,
-    bins: Address,
-    stride: number,
-    multiplier: number,
-    wide: boolean,
-  ): void;
   /** Writes the byte `table[code]` for each row. */
   lookUp(rows: number, codes: Address, table: Address, lane: Address): void;
   /** Writes, for each row, the exit by which it leaves a tree. */
@@ -103,26 +34,50 @@ export interface Kernels {
   ): void;
 }
 
+/** The exports of `assembly/training/index.ts`. */
+export interface TrainingKernels {
+  runTask(kind: number, task: Address, workspace: Address): void;
+  /** Prepares the memory's first 4096 bytes. */
+  writeShuffles(): void;
+  writeThresholdSides(
+    sides: Address,
+    cellCount: number,
+    feature: Address,
+    lastBin: number,
+    missingSide: number,
+  ): void;
+}
+
+export interface Memory {
+  buffer: ArrayBuffer;
+  grow(pages: number): void;
+}
+
 /** Node has WebAssembly, but TypeScript declares it only with the DOM. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Memory: new (pages: { initial: number }) => { buffer: ArrayBuffer };
-  Instance: new (module: object, imports: object) => { exports: Kernels };
+  Memory: new (pages: { initial: number; maximum?: number; shared?: boolean }) => Memory;
+  Instance: new (module: object, imports: object) => { exports: unknown };
 };
 
-export const SHUFFLE_BYTES = 4096;
-const PAGE_BYTES = 2 ** 16;
+export const PAGE_BYTES = 2 ** 16;
 
-let compiled: object | null | undefined;
+let compiled: { scoring: object; training: object } | null | undefined;
 
-function compile(): object | null {
+function compile(): typeof compiled {
   try {
-    const base64 = createRequire(__filename)(builtFile('ml', 'trees', 'kernels', 'wasm.js')) as string;
-    return new WebAssembly.Module(Buffer.from(base64, 'base64'));
+    const built = createRequire(__filename)(builtFile('ml', 'trees', 'kernels', 'wasm.js')) as Record<
+      string,
+      string
+    >;
+    const [scoring, training] = [built.scoring, built.training].map(
+      (base64) => new WebAssembly.Module(Buffer.from(base64, 'base64')),
+    );
+    return { scoring, training };
   } catch (error) {
     const cause = messageOf(error).split('\n')[0];
     process.emitWarning(
-      `Trees will be far slower, since their WebAssembly kernels did not load: ${cause}. If they are missing, run "node scripts/build-kernels.mjs".`,
+      `Trees will be far slower, since their WebAssembly kernels did not load: ${cause}. If they are missing, run "npm run build".`,
     );
     return null;
   }
@@ -134,17 +89,36 @@ export function hasKernels(): boolean {
   return compiled !== null;
 }
 
-/** The kernels, on a memory of their own. */
+/** The scoring kernels, on a memory of their own. */
 export interface KernelInstance {
   kernels: Kernels;
   buffer: ArrayBuffer;
 }
 
+/** Only where `hasKernels()`. */
 export function instantiateKernels(bytes: number): KernelInstance {
-  if (!hasKernels()) throw new Error('The WebAssembly kernels cannot be loaded. Run "npm run build".');
   const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
-  const { exports } = new WebAssembly.Instance(compiled!, { env: { memory }, residuals: { log: Math.log } });
-  return { kernels: exports, buffer: memory.buffer };
+  const instance = new WebAssembly.Instance(compiled!.scoring, { env: { memory } });
+  return { kernels: instance.exports as Kernels, buffer: memory.buffer };
+}
+
+/** What a thread needs to run training tasks on a memory. It can be sent to another, which then shares compiled code. */
+export interface SharedKernels {
+  module: object;
+  memory: Memory;
+}
+
+/** Only where `hasKernels()`. */
+export function createSharedKernels(): SharedKernels {
+  return {
+    module: compiled!.training,
+    memory: new WebAssembly.Memory({ initial: 1, maximum: 2 ** 16, shared: true }),
+  };
+}
+
+export function instantiateTraining({ module, memory }: SharedKernels): TrainingKernels {
+  const imports = { env: { memory }, residuals: { log: Math.log }, scores: { log2: Math.log2 } };
+  return new WebAssembly.Instance(module, imports).exports as TrainingKernels;
 }
 
 /** A power of two of edges, of which at least the last is infinite. */

@@ -2,15 +2,17 @@ import { binOf } from '../histograms/binning';
 import {
   BIN_WIDTH,
   HESSIAN,
-  type Histogram,
   histogramOffsets,
   RESIDUAL,
   ROWS,
+  type Histogram,
 } from '../histograms/histogram';
 import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss, weighPair } from '../histograms/objective';
 import { drawWeight, weightDistribution } from '../histograms/sampling';
-import { type Division, ROOT, type LeafUpdate, type Shard, type ShardSpec } from './shard';
-import { ClassScores } from './class-scores';
+import { sizeIsHessian, type Totals } from '../histograms/scores';
+import { sidesOf, type Rule } from '../histograms/split';
+import { ClassPowers } from './class-powers';
+import { ROOT, type Division, type LeafUpdate, type OpenNode, type Shard, type ShardSpec } from './shard';
 
 const float = Math.fround;
 const clamp = (x: number, bound: number): number => Math.min(Math.max(x, -bound), bound);
@@ -38,7 +40,8 @@ export class ReferenceShard implements Shard {
   private readonly residuals: Int32Array;
   private readonly hessians: Int32Array;
   private readonly pair = new Int32Array(2);
-  private readonly classScores?: ClassScores;
+  private readonly classPowers?: ClassPowers;
+  private output = 0;
   private readonly nodes = new Map<number, Uint32Array>();
 
   constructor(private readonly spec: ShardSpec) {
@@ -49,42 +52,66 @@ export class ReferenceShard implements Shard {
     this.scores = new Float32Array(rows.length).fill(objective.initialScore);
     this.residuals = new Int32Array(rows.length);
     this.hessians = new Int32Array(rows.length);
-    this.classScores = objective.classShares && new ClassScores(spec, objective.classShares);
+    this.classPowers = objective.classShares && new ClassPowers(this.labels, objective.classShares);
   }
 
-  startTree(seed: number, output: number, sums: Histogram): number {
+  startTree(seed: number, output: number): { root: Totals; loss: number } {
     const { objective, sampling, start } = this.spec;
-    const softmaxLoss = this.classScores?.switchTo(output, this.labels, this.scores, objective.lossUnit);
     const distribution = weightDistribution(sampling);
-    const rows = new Uint32Array(this.labels.length);
-    let loss = 0;
-    for (let row = 0; row < rows.length; row++) {
-      rows[row] = row;
-      this.takeResidual(row, drawWeight(distribution, seed, start + row));
-      loss += roundLoss(objective, rowLoss(objective, this.labels[row], this.scores[row]));
+    const root = { residual: 0, hessian: 0, size: 0 };
+    let loss = (output === 0 && this.classPowers?.normalize(objective.lossUnit)) || 0;
+    this.output = output;
+    for (let row = 0; row < this.labels.length; row++) {
+      const draws = drawWeight(distribution, seed, start + row);
+      this.takeResidual(row, draws);
+      root.residual += this.residuals[row];
+      root.hessian += this.hessians[row];
+      root.size += sizeIsHessian(objective) ? draws : Math.sign(draws);
+      if (!this.classPowers)
+        loss += roundLoss(objective, rowLoss(objective, this.labels[row], this.scores[row]));
     }
     this.nodes.clear();
-    this.nodes.set(ROOT, rows);
-    this.measure(rows, sums);
-    return softmaxLoss ?? loss;
+    this.nodes.set(ROOT, Uint32Array.from(this.labels.keys()));
+    return { root, loss };
   }
 
-  divide(divisions: Division[], sums: Histogram): void {
-    divisions.forEach(({ node, feature, sides, left, measured }, i) => {
-      const rows = this.take(node);
-      const bins = this.bins[feature];
-      const children = [0, 1].map((side) => rows.filter((row) => sides[bins[row]] === side));
-      children.forEach((child, side) => this.nodes.set(left + side, child));
-      this.measure(children[measured], sums.subarray(i * this.offsets[this.bins.length]));
+  divide(divisions: Division[]): void {
+    for (const { node, rule, children } of divisions) {
+      const [rows, sideOf] = [this.take(node), this.sideBy(rule)];
+      children.forEach((child, side) =>
+        this.nodes.set(
+          child.node,
+          rows.filter((row) => sideOf(row) === side),
+        ),
+      );
+    }
+  }
+
+  updateLeaf({ node, rule, values }: LeafUpdate): void {
+    const rows = this.take(node);
+    if (!this.spec.additive) return;
+    const sideOf = rule ? this.sideBy(rule) : () => 0;
+    for (const row of rows) {
+      if (this.classPowers) this.classPowers.multiply(this.output, row, Math.exp(values[sideOf(row)]));
+      else this.scores[row] += float(values[sideOf(row)]);
+    }
+  }
+
+  measure({ node }: OpenNode, sums: Histogram): void {
+    const rows = this.nodes.get(node)!.filter((row) => this.hessians[row] > 0);
+    this.bins.forEach((bins, feature) => {
+      for (const row of rows) {
+        const at = this.offsets[feature] + bins[row] * BIN_WIDTH;
+        sums[at + RESIDUAL] += this.residuals[row];
+        sums[at + HESSIAN] += this.hessians[row];
+        sums[at + ROWS]++;
+      }
     });
   }
 
-  updateLeaves(leafUpdates: LeafUpdate[]): void {
-    for (const { node, feature, sides, values } of leafUpdates) {
-      const rows = this.take(node);
-      if (!this.spec.additive) continue;
-      for (const row of rows) this.scores[row] += float(values[sides[this.bins[feature][row]]]);
-    }
+  private sideBy(rule: Rule): (row: number) => number {
+    const sides = sidesOf(rule, this.spec.bins[rule.feature]);
+    return (row) => sides[this.bins[rule.feature][row]];
   }
 
   private take(node: number): Uint32Array {
@@ -95,26 +122,24 @@ export class ReferenceShard implements Shard {
 
   private takeResidual(row: number, draws: number): void {
     const { objective, weights, rows } = this.spec;
-    const { loss, residualUnit, hessianUnit } = objective;
-    const predicted = loss === 'logistic' ? probabilityOf(this.scores[row]) : this.scores[row];
-    const hessian = loss === 'logistic' ? float(predicted * float(1 - predicted)) : 1;
-    const residual = clamp(float(this.labels[row] - predicted), MAX_RESIDUAL);
-    this.pair[0] = roundToEven(residual * residualUnit);
-    this.pair[1] = Math.max(1, roundToEven(hessian * hessianUnit));
+    const [residual, hessian] = this.slopesAt(row);
+    this.pair[0] = roundToEven(residual * objective.residualUnit);
+    this.pair[1] = Math.max(1, roundToEven(hessian * objective.hessianUnit));
     if (weights) weighPair(objective, this.pair, 0, weights[rows[row]]);
     this.residuals[row] = draws * this.pair[0];
     this.hessians[row] = draws * this.pair[1];
   }
 
-  private measure(rows: Uint32Array, sums: Histogram): void {
-    this.bins.forEach((bins, feature) => {
-      for (const row of rows) {
-        if (this.hessians[row] === 0) continue;
-        const at = this.offsets[feature] + bins[row] * BIN_WIDTH;
-        sums[at + RESIDUAL] += this.residuals[row];
-        sums[at + HESSIAN] += this.hessians[row];
-        sums[at + ROWS]++;
-      }
-    });
+  /** A row's residual and hessian. */
+  private slopesAt(row: number): [number, number] {
+    const label = this.labels[row];
+    if (this.classPowers) {
+      const probability = this.classPowers.probability(this.output, row);
+      return [Number(label === this.output) - probability, probability * (1 - probability)];
+    }
+    if (this.spec.objective.loss === 'squared')
+      return [clamp(float(label - this.scores[row]), MAX_RESIDUAL), 1];
+    const probability = probabilityOf(this.scores[row]);
+    return [float(label - probability), float(probability * float(1 - probability))];
   }
 }

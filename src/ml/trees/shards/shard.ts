@@ -1,10 +1,12 @@
-import type { FeatureBins } from '../histograms/binning';
 import type { Column, Selection } from '../../frame';
+import type { FeatureBins } from '../histograms/binning';
 import type { Histogram } from '../histograms/histogram';
 import type { Objective } from '../histograms/objective';
 import type { Sampling } from '../histograms/sampling';
+import type { Candidate, SplitRules, Totals } from '../histograms/scores';
+import type { Rule } from '../histograms/split';
 
-/** A stretch of the training rows, and what to do with them. It is sent to threads, so it is plain data. */
+/** A stretch of the training rows, and what to do with them. */
 export interface ShardSpec {
   columns: readonly Column[];
   labels: Column;
@@ -15,38 +17,56 @@ export interface ShardSpec {
   bins: FeatureBins[];
   objective: Objective;
   sampling: Sampling;
+  rules: SplitRules;
   /** Whether trees add up, as in boosting. If not, scores never move and rows that were not drawn are ignored. */
   additive: boolean;
 }
 
 export const ROOT = 0;
 
-/** Sends a node's rows to its children, `left` and `left + 1`. */
-export interface Division {
+/** A node of the tree that is being grown. */
+export interface OpenNode {
   node: number;
-  feature: number;
-  /** For each bin, 0 for left or 1 for right. */
-  sides: Uint8Array;
-  left: number;
-  /** The side whose histogram is wanted. */
-  measured: number;
+  totals: Totals;
+  /** The order in which it tries the features. Null if it is too deep or too small to be split. */
+  order: readonly number[] | null;
+  /** Whether its children could be split in turn, so that its histogram may be worth keeping. */
+  hasGrandchildren: boolean;
 }
 
-/** Ends a node: adds `values[sides[bin]]` to the score of each of its rows. A leaf has two equal values. */
+/** Sends a node's rows to its two children. */
+export interface Division {
+  node: number;
+  rule: Rule;
+  children: [OpenNode, OpenNode];
+}
+
+/** Ends a node: each of its rows gets the value of its side. With no rule, all get the first. */
 export interface LeafUpdate {
   node: number;
-  feature: number;
-  sides: Uint8Array;
+  rule: Rule | null;
   values: [number, number];
 }
 
-/** Everything that the grower does to rows. Histograms are added into `sums`, one after another. */
-export interface Shard {
+interface Rows {
   /**
-   * Starts a tree: draws its rows, takes their residuals and puts them in the root, which it measures. `output` is
-   * the tree's class in softmax boosting, and otherwise 0. For output 0, returns the rows' summed loss.
+   * Starts a tree: draws its rows, takes their residuals and puts them in the root. `output` is the tree's class in
+   * softmax boosting, and otherwise 0. For output 0, `loss` is the rows' summed loss.
    */
-  startTree(seed: number, output: number, sums: Histogram): number;
-  divide(divisions: Division[], sums: Histogram): void;
-  updateLeaves(leafUpdates: LeafUpdate[]): void;
+  startTree(seed: number, output: number): { root: Totals; loss: number };
+  updateLeaf(update: LeafUpdate): void;
+}
+
+/** All the training rows, as the grower sees them. */
+export interface TrainingSet extends Rows {
+  searchRoot(root: OpenNode): Candidate | null;
+  /** Gives the best split of each division's two children, in their order. */
+  divideAndSearch(divisions: Division[]): (Candidate | null)[];
+}
+
+/** Some of the training rows. */
+export interface Shard extends Rows {
+  divide(divisions: Division[]): void;
+  /** Adds a node's rows to a histogram. */
+  measure(node: OpenNode, sums: Histogram): void;
 }

@@ -46,17 +46,3 @@ export function takeLevels(rows: usize, values: usize, levels: f64, missing: u32
     store<u32>(codes, x >= 0 && x < levels ? <u32>(<i32>x) : missing);
   }
 }
-
-export function addBins(
-  rows: usize,
-  codes: usize,
-  bins: usize,
-  stride: usize,
-  multiplier: u32,
-  wide: bool,
-): void {
-  for (const end = codes + (rows << 2); codes < end; codes += 4, bins += stride) {
-    if (wide) store<u16>(bins, load<u32>(codes) + 1);
-    else store<u8>(bins, load<u8>(bins) + (load<u32>(codes) + 1) * multiplier);
-  }
-}

@@ -111,4 +111,4 @@ export function logisticResiduals(
 }
 
 /** JavaScript supplies it: AssemblyScript's own would keep tables in the memory. */
-declare function log(x: f64): f64;
+export declare function log(x: f64): f64;

@@ -1,0 +1,66 @@
+// The arithmetic of ../../../histograms/scores.ts, step for step, so that both choose the same split to the last bit.
+import { COUNT_SHIFT, HESSIAN_MASK, Search, setup } from './records';
+
+/** JavaScript supplies it: AssemblyScript's own would keep tables in the memory. */
+declare function log2(x: f64): f64;
+
+function timesLog(x: f64): f64 {
+  return x > 0 ? x * log2(x) : 0;
+}
+
+function entropyScore(residual: f64, hessian: f64): f64 {
+  const positives = residual / setup().residualUnit;
+  const all = hessian / setup().hessianUnit;
+  return timesLog(positives) + timesLog(all - positives) - timesLog(all);
+}
+
+// @ts-expect-error: AssemblyScript decorates functions.
+@inline
+function scoreOf(residual: f64, hessian: f64): f64 {
+  return setup().entropy ? entropyScore(residual, hessian) : (residual * residual) / (hessian + setup().penalty);
+}
+
+/** The bits of a bin's second lane that hold its size. Masked lanes compare as their sizes do. */
+// @ts-expect-error: AssemblyScript decorates functions.
+@inline
+export function sizeMask(): u64 {
+  return setup().sizeIsHessian ? HESSIAN_MASK : ~HESSIAN_MASK;
+}
+
+/** What a size is shifted by to compare with a masked lane. */
+// @ts-expect-error: AssemblyScript decorates functions.
+@inline
+export function sizeShift(): u64 {
+  return setup().sizeIsHessian ? 0 : COUNT_SHIFT;
+}
+
+// @ts-expect-error: AssemblyScript decorates functions.
+@inline
+export function sizeOf(lane: u64): f64 {
+  return <f64>(<i64>((lane & sizeMask()) >> sizeShift()));
+}
+
+export function beginSearch(search: Search): void {
+  search.score = scoreOf(search.residual, search.hessian);
+  search.feature = -1;
+  search.rank = 0;
+}
+
+/** Records a left side, given as a bin's two lanes, if it beats the best so far. */
+// @ts-expect-error: AssemblyScript decorates functions.
+@inline
+export function offer(search: Search, residuals: i64, lane: u64, feature: u32, rank: u32): bool {
+  const residual = <f64>residuals;
+  const hessian = <f64>(<i64>(lane & HESSIAN_MASK));
+  const score = scoreOf(residual, hessian) + scoreOf(search.residual - residual, search.hessian - hessian);
+  const wins = score > search.score || (score === search.score && rank < search.rank);
+  if (wins) {
+    search.score = score;
+    search.leftResidual = residual;
+    search.leftHessian = hessian;
+    search.leftSize = sizeOf(lane);
+    search.feature = feature;
+    search.rank = rank;
+  }
+  return wins;
+}
