@@ -7,7 +7,7 @@ import { COMPARED_ROWS, openGrid } from './grid';
 import type { Layout } from './header';
 import { readEdge } from './signatures';
 import type { TextFile } from './text';
-import { type Dialect, Tokenizer } from './tokenizer';
+import { Tokenizer, type Dialect } from './tokenizer';
 
 const longestLine = 2 ** 22;
 
@@ -25,13 +25,15 @@ async function* tokenize(file: TextFile, dialect: Dialect): AsyncIterable<RawRec
   yield tokenizer.push('', true).filter(({ line }) => line >= firstLine);
 }
 
+const isPlain = (file: TextFile, { escape, separator }: Dialect): boolean =>
+  file.plainUtf8 && !file.whole && escape === '"' && /^[,;\t|]$/.test(separator);
+
 /** Whether both ends of a file are as DuckDB wants them. What is odd in between makes it fail, never misread. */
 async function hasPlainEnds(
   file: TextFile,
   dialect: Dialect,
   { header, firstLine, sample }: RawTable & Layout,
 ): Promise<boolean> {
-  if (!file.plainUtf8 || dialect.escape !== '"' || !/^[,;\t|]$/.test(dialect.separator)) return false;
   const ending = (await readEdge(file.path, -(2 ** 14))).toString();
   const lineEnds = `${file.head.replace(/\r$/, '')} ${ending.replace(/^\n/, '')}`.match(/\r\n?|\n/g);
   if (firstLine > 2 || new Set(lineEnds).size > 1) return false;
@@ -58,7 +60,11 @@ export async function openDelimited(file: TextFile, context: ReadContext): Promi
       ),
   };
   // A small file has been read already, and gains nothing from DuckDB.
-  const worthIt =
-    !context.keepsEveryRow && !table.complete && !file.whole && (await hasPlainEnds(file, dialect, table));
-  return { ...table, separator: dialect.separator, direct: worthIt ? direct : undefined };
+  const isLong = !table.complete && isPlain(file, dialect);
+  const { separator } = dialect;
+  // Lines are found by their feeds, so a lone carriage return must not have ended one.
+  const hasPlainLines = isLong && table.header.length > 1 && !/\r(?!\n|$)/.test(file.head);
+  const plainText = hasPlainLines ? { path: file.path, separator, firstLine: table.firstLine } : undefined;
+  const worthIt = isLong && !context.keepsEveryRow && (await hasPlainEnds(file, dialect, table));
+  return { ...table, separator, plainText, direct: worthIt ? direct : undefined };
 }

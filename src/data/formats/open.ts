@@ -75,6 +75,7 @@ function withPartition(table: RawTable, partition: Record<string, string> = {}):
     async *records() {
       for await (const batch of table.records()) yield batch.map(extend);
     },
+    plainText: undefined,
     direct: table.direct && { ...table.direct, constants },
   };
 }

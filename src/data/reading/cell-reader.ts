@@ -45,7 +45,7 @@ const storedTime = /^\d{4}-\d\d-\d\d (?!24)\d\d:\d\d:\d\d$/;
 
 function dateTimeReader(
   { name, timeZone, order, notation }: ColumnPlan,
-  { options, warnings }: ReadContext,
+  { options, warnings }: Pick<ReadContext, 'options' | 'warnings'>,
 ): CellReader {
   const epoch = options.epoch ?? notation.epoch;
   const asDays = `Numbers in column ${quote(name)} were read as a spreadsheet's count of days since 1900.`;
@@ -96,7 +96,7 @@ function categoryReader({ spellings, literal }: ColumnPlan): CellReader {
   };
 }
 
-export function cellReader(plan: ColumnPlan, context: ReadContext): CellReader {
+export function cellReader(plan: ColumnPlan, context: Pick<ReadContext, 'options' | 'warnings'>): CellReader {
   const read = { datetime: dateTimeReader, number: numberReader, category: categoryReader }[plan.type](
     plan,
     context,

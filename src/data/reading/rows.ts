@@ -2,7 +2,7 @@ import { quote, quoteAll, Unprocessable } from '../../common/errors';
 import { openRawTables } from '../formats/open';
 import { isNested } from '../formats/parquet';
 import { nameColumns, requireMappedColumns, requireUsableColumns } from '../tables/column-names';
-import { type Database, openDatabase } from '../tables/database';
+import { openDatabase, type Database } from '../tables/database';
 import { faultMessages, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
 import type { ReadLimits, ReadOptions } from '../tables/read-options';
 import type { SourceFile } from '../tables/source-file';
@@ -11,7 +11,8 @@ import type { Cell, ColumnType } from '../values/cell';
 import { nameKey } from '../values/names';
 import type { NormalCell } from '../values/normalize';
 import type { Notation } from '../values/notation';
-import { type ScoringReader, scoringReaders, type WantedColumn } from './scoring-readers';
+import type { PlainSource } from './plain-lines';
+import { planScoring, scoringReader, type ScoringReader, type WantedColumn } from './scoring-readers';
 
 export interface RowsRequest {
   options: ReadOptions;
@@ -48,8 +49,10 @@ export interface Rows {
   originalColumns: OutputColumn[];
   /** More may be found while the batches are read. */
   readonly warnings: string[];
-  /** Every row, in order, in batches of up to a few thousand. */
-  batches(): AsyncIterable<RowBatch>;
+  /** Present for a long delimited file, whose regular lines can be read more quickly, and on any thread. */
+  plainSource?: PlainSource;
+  /** Every row after the first `skipped`, in order, in batches of up to a few thousand. */
+  batches(skipped?: number): AsyncIterable<RowBatch>;
   close(): void;
 }
 
@@ -68,7 +71,7 @@ function asOneTable(file: SourceFile, tables: RawTable[]): RawTable {
   async function* records(): AsyncIterable<RawRecord[]> {
     for (const table of tables) yield* table.records();
   }
-  return { ...tables[0], name: file.name, complete: false, records, direct: undefined };
+  return { ...tables[0], name: file.name, complete: false, records, direct: undefined, plainText: undefined };
 }
 
 const recordsOf = (table: RawTable) => (table.complete ? [table.sample] : table.records());
@@ -119,16 +122,25 @@ async function describe(
     table,
     wanted.map(({ position }) => position),
   );
-  const readers = await scoringReaders(table, wanted, context);
+  const plans = await planScoring(table, wanted, context);
+  const readers = plans.map((plan) => scoringReader(plan, context));
   return {
     names: names.filter((name) => name !== undefined),
     originalColumns: table.header.map((name, position) => {
       const type = table.direct?.types?.[position] ?? 'VARCHAR';
       return { name, type: isNested(type) ? 'VARCHAR' : type };
     }),
-    async *batches() {
-      for await (const records of recordsOf(table))
-        if (records.length > 0) yield batchOf(records, wanted, readers);
+    plainSource: table.plainText && {
+      ...table.plainText,
+      header: table.header,
+      plans,
+      options: request.options,
+    },
+    async *batches(skipped = 0) {
+      for await (const records of recordsOf(table)) {
+        if (records.length > skipped) yield batchOf(records.slice(skipped), wanted, readers);
+        skipped = Math.max(0, skipped - records.length);
+      }
     },
   };
 }

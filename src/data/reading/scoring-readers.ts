@@ -1,5 +1,5 @@
 import type { RawTable, ReadContext } from '../tables/raw-table';
-import { missingCodesOf } from '../tables/read-options';
+import { missingCodesOf, type ReadOptions } from '../tables/read-options';
 import { BadValue, type Cell, type ColumnType } from '../values/cell';
 import { missingCodeTest } from '../values/missing-codes';
 import type { NormalCell } from '../values/normalize';
@@ -22,6 +22,13 @@ export interface WantedColumn {
 
 /** What it cannot read it passes on, for the model's decoder to read or to refuse. */
 export type ScoringReader = (cell: Cell) => NormalCell;
+
+export interface ScoringPlan extends ColumnPlan {
+  /** How the model's training file wrote the column. */
+  trained?: Notation;
+  /** Whether a typed file holds it as floats or decimals. */
+  isFraction: boolean;
+}
 
 type Surveyed = WantedColumn & { survey: ColumnSurvey };
 
@@ -61,20 +68,23 @@ function givesHours({ mayBeHours, survey, notation }: Surveyed): boolean {
 }
 
 /** The decoder matches text against the model's levels, so it must get that text as it is written. */
-function levelReader(table: RawTable, { position }: Surveyed, { options }: ReadContext): ScoringReader {
+function levelReader({ isFraction }: ScoringPlan, options: ReadOptions): ScoringReader {
   const isMissing = missingCodeTest(missingCodesOf(options));
-  const isFraction = /^(FLOAT|DECIMAL)/.test(table.direct?.types?.[position] ?? '');
   return (cell) => {
     if (cell === null || isMissing?.(cell)) return null;
     return isFraction && String(cell).includes('.') ? Number(cell) : cell;
   };
 }
 
-function valueReader(column: Surveyed, plan: ColumnPlan, context: ReadContext): ScoringReader {
+export function scoringReader(
+  plan: ScoringPlan,
+  context: Pick<ReadContext, 'options' | 'warnings'>,
+): ScoringReader {
+  if (plan.type === 'category' && plan.trained) return levelReader(plan, context.options);
   const read = cellReader(plan, context);
-  const isTrainingCode = missingCodeTest(column.notation?.missing);
+  const isTrainingCode = missingCodeTest(plan.trained?.missing);
   // Here 19 is 00:19, and the decoder would take it for an hour.
-  const spellsMinutes = column.notation?.clockHours && !plan.notation.clockHours;
+  const spellsMinutes = plan.trained?.clockHours && !plan.notation.clockHours;
   return (cell) => {
     if (isTrainingCode?.(cell)) return cell;
     try {
@@ -87,12 +97,28 @@ function valueReader(column: Surveyed, plan: ColumnPlan, context: ReadContext): 
   };
 }
 
-/** A reader for each column: by the request's options, else by what the file shows, else by the model's notation. */
-export async function scoringReaders(
+/** Whether the column's reader gives digits, with a minus sign or a decimal point, as the number that they spell. */
+export function readsPlainNumbers(
+  { type, mark, notation, trained, typedUnit }: ScoringPlan,
+  options: ReadOptions,
+): boolean {
+  const hasCodes = missingCodesOf(options).length > 0 || trained?.missing !== undefined;
+  return (
+    type === 'number' &&
+    mark === 'point' &&
+    !hasCodes &&
+    !typedUnit &&
+    !notation.clockHours &&
+    !trained?.clockHours
+  );
+}
+
+/** How to read each column: by the request's options, else by what the file shows, else by the model's notation. */
+export async function planScoring(
   table: RawTable,
   wanted: WantedColumn[],
   context: ReadContext,
-): Promise<ScoringReader[]> {
+): Promise<ScoringPlan[]> {
   const columns = wanted.map((column) => ({
     ...column,
     survey: new ColumnSurvey({ type: column.type, unit: column.notation?.unit }),
@@ -101,12 +127,20 @@ export async function scoringReaders(
   const { conventions, ambiguities } = chooseConventions(table, columns, context.options);
   reportAmbiguities(ambiguities, context.warnings);
   return columns.map((column, i) => {
-    const { notation, survey } = column;
-    if (column.type === 'category' && notation) return levelReader(table, column, context);
+    const { name, type, position, typedUnit, notation, survey } = column;
     const clockHours = givesHours(column);
     if (clockHours && !notation?.clockHours) context.warnings.add(hoursWarning(column.name, table));
     const dashIsZero = notation && (notation.dashIsZero ?? survey.hasAccountingDash);
-    const plan = { ...column, ...conventions[i], notation: { ...notation, clockHours, dashIsZero } };
-    return valueReader(column, plan, context);
+    const isFraction = /^(FLOAT|DECIMAL)/.test(table.direct?.types?.[position] ?? '');
+    return {
+      name,
+      type,
+      position,
+      typedUnit,
+      isFraction,
+      trained: notation,
+      ...conventions[i],
+      notation: { ...notation, clockHours, dashIsZero },
+    };
   });
 }

@@ -31,6 +31,14 @@ export interface DirectSource {
   relation(paths: string, types: string[], missing: string[]): string;
 }
 
+/** A long file of UTF-8 whose fields are parted by one byte and quoted in the usual way. */
+export interface PlainText {
+  path: string;
+  separator: string;
+  /** The line of the first row, from 1. */
+  firstLine: number;
+}
+
 /** A file's rows in any format, before anything is known of what its columns mean. */
 export interface RawTable {
   /** The user's name for the file. */
@@ -47,6 +55,7 @@ export interface RawTable {
   records(): AsyncIterable<RawRecord[]> | Iterable<RawRecord[]>;
   /** Absent if the file is known to need more care than DuckDB's strict reader takes. */
   direct?: DirectSource;
+  plainText?: PlainText;
   /** A hint at the locale of a delimited file. */
   separator?: string;
   /** Whether the format has a null of its own and the file uses it, so that text such as `NA` is a value. */

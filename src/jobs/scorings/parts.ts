@@ -1,12 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { appendFile, writeFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
-import type { JobContext } from '../queue/job-context';
-import type { Model } from '../../model/model';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
 import type { OutputColumn } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
+import type { Model } from '../../model/model';
+import type { JobContext } from '../queue/job-context';
 import { scoreFile, type FileReport } from './score-file';
 
 /** From Node 24 on, `readline` also ends a line at U+2028 and U+2029, which JSON leaves as they are. */
@@ -22,8 +22,8 @@ export async function writePart(
   context: JobContext,
 ): Promise<FileReport> {
   await writeFile(path, '');
-  const sink = (rows: Cell[][]): Promise<void> => appendFile(path, lineOf(rows));
-  return scoreFile(model, file, { options, context, open: () => Promise.resolve(sink) });
+  const write = (rows: Cell[][]): Promise<void> => appendFile(path, lineOf(rows));
+  return scoreFile(model, file, { options, context, open: () => Promise.resolve({ write }) });
 }
 
 /** A part's rows, with their cells moved to the places in `layout` and null where the part has no such column. */

@@ -1,21 +1,21 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { StoredDataset } from '../../registry/datasets/dataset';
-import { DatasetStore } from '../../registry/datasets/dataset-store';
-import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
-import { Registry } from '../../registry/models/registry';
-import type { JobContext } from '../queue/job-context';
 import { readLimitsOf } from '../../data/tables/read-limits';
-import { Model } from '../../model/model';
-import { WarningCounter } from '../../model/warning-groups';
-import { unitOf } from '../../data/values/notation';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
 import { openWriter, type OutputColumn, type TableWriter } from '../../data/tables/writer';
-import { readPart, unite, writePart } from './parts';
-import { resultColumns, scoreFile, type FileReport, type RowSink } from './score-file';
+import { unitOf } from '../../data/values/notation';
+import { Model } from '../../model/model';
+import type { StoredDataset } from '../../registry/datasets/dataset';
+import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { Registry } from '../../registry/models/registry';
 import type { Scoring } from '../../registry/scorings/scoring';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
+import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
+import type { JobContext } from '../queue/job-context';
+import { readPart, unite, writePart } from './parts';
+import { resultColumns, RowTally } from './score-batch';
+import { scoreFile, type FileReport, type RowSink } from './score-file';
 
 export interface ScoringInput {
   model: string;
@@ -112,7 +112,7 @@ async function scoreAll(
   const { columns, layouts } = unite(reports.map((report) => report.columns));
   const sink = await open(columns);
   for (const [at, path] of paths.entries()) {
-    for await (const rows of readPart(path, reports[at].columns.length, layouts[at])) await sink(rows);
+    for await (const rows of readPart(path, reports[at].columns.length, layouts[at])) await sink.write(rows);
     await rm(path);
   }
   return reports;
@@ -122,20 +122,14 @@ function summarise(
   model: Model,
   reports: FileReport[],
 ): Pick<Scoring, 'rows' | 'warnings' | 'warningGroups'> {
-  const sum = (count: keyof Scoring['rows']): number =>
-    reports.reduce((total, { rows }) => total + rows[count], 0);
-  const rows = { total: sum('total'), failed: sum('failed'), warned: sum('warned') };
+  const tally = new RowTally();
+  for (const report of reports) tally.add(report);
+  const { rows, counter } = tally;
   const warnings = new Set([...(model.file.notices ?? []), ...reports.flatMap((report) => report.warnings)]);
   if (rows.failed > 0)
     warnings.add(
       `${rows.failed} of ${rows.total} rows could not be scored. The column "prediction_error" says why.`,
     );
-  const counter = new WarningCounter();
-  let offset = 0;
-  for (const report of reports) {
-    counter.addGroups(report.warningGroups, offset);
-    offset += report.rows.total;
-  }
   return { rows, warnings: [...warnings], warningGroups: counter.groups() };
 }
 
@@ -160,14 +154,18 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
       threads: settings.threads,
       memoryBytes: readLimitsOf(settings).memoryBytes,
     }));
-    return async (rows) => {
-      await opened.write(rows);
-      written += rows.length;
+    const report = async (writing: Promise<void>, rows: number): Promise<void> => {
+      await writing;
+      written += rows;
       // Only a dataset's length is known before it has been read.
       await context.progress(
         dataset ? (0.9 * written) / dataset.rows.kept : 0.7,
         `Wrote ${written.toLocaleString('en-US')} rows`,
       );
+    };
+    return {
+      write: (rows) => report(opened.write(rows), rows.length),
+      writeLines: opened.writeLines && ((chunks, rows) => report(opened.writeLines!(chunks), rows)),
     };
   }
   try {

@@ -1,0 +1,21 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import type { LineRange } from '../../data/reading/line-ranges';
+import type { PlainSource } from '../../data/reading/plain-lines';
+import { Model } from '../../model/model';
+import type { ModelFile } from '../../model/model-file';
+import { RangeScorer } from './range-scorer';
+
+const { file, source } = workerData as { file: ModelFile; source: PlainSource };
+const scorer = new RangeScorer(new Model(file), source);
+
+// A rejection is left unhandled on purpose: it ends the thread and reaches its owner as the worker's error.
+parentPort?.on('message', (range: LineRange) => {
+  void scorer.score(range).then((scored) => {
+    // A small buffer shares its memory with others, and is copied.
+    const own = scored?.csv.filter(({ byteLength, buffer }) => byteLength === buffer.byteLength);
+    parentPort?.postMessage(
+      scored,
+      own?.map(({ buffer }) => buffer as ArrayBuffer),
+    );
+  });
+});

@@ -1,0 +1,120 @@
+import type { RowBatch } from '../../data/reading/rows';
+import type { OutputColumn } from '../../data/tables/writer';
+import type { Cell } from '../../data/values/cell';
+import { tasks } from '../../ml/task';
+import { answers } from '../../model/answers';
+import type { Model } from '../../model/model';
+import type { ModelFile } from '../../model/model-file';
+import type { Notes } from '../../model/notes';
+import { columnRows } from '../../model/row-source';
+import type { Scores } from '../../model/scores';
+import { WarningCounter, type WarningCause, type WarningGroup } from '../../model/warning-groups';
+import type { Scoring } from '../../registry/scorings/scoring';
+
+/** What has been counted of some consecutive rows. */
+export class RowTally {
+  readonly rows: Scoring['rows'] = { total: 0, failed: 0, warned: 0 };
+  readonly counter = new WarningCounter();
+
+  /** Takes in what was counted of the rows that come next. */
+  add({ rows, warningGroups }: { rows: Scoring['rows']; warningGroups: WarningGroup[] }): void {
+    this.counter.addGroups(warningGroups, this.rows.total);
+    for (const count of ['total', 'failed', 'warned'] as const) this.rows[count] += rows[count];
+  }
+}
+
+interface AnswerColumn extends OutputColumn {
+  cellAt(scores: Scores, row: number): Cell;
+}
+
+function answerColumns(file: ModelFile): AnswerColumn[] {
+  const { task, classes, interval } = file;
+  const { hasClasses, scoresEachClass } = tasks[task];
+  const number = (name: string, cellAt: AnswerColumn['cellAt']): AnswerColumn => ({
+    name,
+    type: 'DOUBLE',
+    cellAt,
+  });
+  const valueAt = ({ scores }: Scores, row: number): number => answers[task].value(file, scores[row]);
+  const columns = [{ ...number('prediction', valueAt), type: hasClasses ? 'INTEGER' : 'DOUBLE' }];
+  if (hasClasses)
+    columns.push(number('probability', (scores, row) => answers[task].probability!(file, scores, row)));
+  if (classes)
+    columns.push({
+      name: 'prediction_label',
+      type: 'VARCHAR',
+      cellAt: (scores, row) => classes[valueAt(scores, row)],
+    });
+  if (classes && scoresEachClass)
+    columns.push(
+      ...classes.map((name, k) =>
+        number(`probability_${name}`, ({ probabilities }, row) => probabilities![row * classes.length + k]),
+      ),
+    );
+  if (interval) {
+    columns.push(number('prediction_low', ({ scores, below }, row) => scores[row] + below![row]));
+    columns.push(number('prediction_high', ({ scores, above }, row) => scores[row] + above![row]));
+  }
+  return columns;
+}
+
+export function resultColumns(file: ModelFile): OutputColumn[] {
+  const notes = ['prediction_warning', 'prediction_error'].map((name) => ({ name, type: 'VARCHAR' }));
+  return [...answerColumns(file).map(({ name, type }) => ({ name, type })), ...notes];
+}
+
+class RowNotes implements Notes {
+  readonly warnings = new Map<number, string>();
+  readonly errors = new Map<number, string>();
+
+  constructor(
+    private readonly tally: RowTally,
+    private readonly faults: RowBatch['faults'],
+  ) {}
+
+  warn(row: number, field: string, message: string, cause: WarningCause, value?: string): void {
+    if (!this.faults.has(row)) this.tally.counter.add(this.tally.rows.total + row, field, cause, value);
+    append(this.warnings, row, message);
+  }
+
+  fail(row: number, _field: string, message: string): void {
+    append(this.errors, row, message);
+  }
+}
+
+function append(messages: Map<number, string>, row: number, message: string): void {
+  messages.set(row, messages.has(row) ? `${messages.get(row)} ${message}` : message);
+}
+
+/** Scores the rows that follow those of the tally, and gives the cells of `resultColumns`, column by column. */
+export function scoreBatch(
+  model: Model,
+  {
+    length,
+    cells,
+    faults = new Map<number, string>(),
+  }: Pick<RowBatch, 'length' | 'cells'> & Partial<Pick<RowBatch, 'faults'>>,
+  tally: RowTally,
+): Cell[][] {
+  const notes = new RowNotes(tally, faults);
+  const scores = model.score(columnRows(length, cells).bind(model.decoder), 0, length, { notes });
+  const results = answerColumns(model.file).map((column) => {
+    const values = new Array<Cell>(length);
+    for (let row = 0; row < length; row++) values[row] = column.cellAt(scores, row);
+    return values;
+  });
+  const [warnings, errors] = [new Array<Cell>(length).fill(null), new Array<Cell>(length).fill(null)];
+  const failed = new Map([...notes.errors, ...faults]);
+  for (const [row, message] of failed) {
+    errors[row] = message;
+    for (const values of results) values[row] = null;
+  }
+  for (const [row, message] of notes.warnings) {
+    if (failed.has(row)) continue;
+    warnings[row] = message;
+    tally.rows.warned++;
+  }
+  tally.rows.failed += failed.size;
+  tally.rows.total += length;
+  return [...results, warnings, errors];
+}
