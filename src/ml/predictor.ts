@@ -13,11 +13,14 @@ export interface Sum {
 /** Every fitted or imported model, as plain data: a link of one sum, or of one sum for each class. */
 export interface Predictor extends Sum {
   /**
-   * `identity`: the sum is the value, or a binary task's probability. `logit`: it is log-odds. `softmax`: the
-   * classes' probabilities are in proportion to e to the power of their sums. `normalize`: to the sums themselves.
+   * `identity`: the sum is the value, or a binary task's probability. `logit`: it is log-odds. `log`: it is the
+   * value's logarithm. `softmax`: the classes' probabilities are in proportion to e to the power of their sums.
+   * `normalize`: to the sums themselves. `one-vs-rest`: each sum is its own class's log-odds.
    */
   link: Link;
-  /** Present with `softmax` and `normalize`. The predictor's own sum is then empty. */
+  /** Multiplies each sum before the link, as LightGBM's `sigmoid` does. */
+  scale?: number;
+  /** Present with the last three links. The predictor's own sum is then empty. */
   perClass?: Sum[];
 }
 
@@ -73,7 +76,8 @@ export interface IntervalPredictor {
   above: Predictor;
 }
 
-export const linksClasses = (link: Link): boolean => link === 'softmax' || link === 'normalize';
+export const linksClasses = (link: Link): boolean =>
+  link === 'softmax' || link === 'normalize' || link === 'one-vs-rest';
 
 /** One for each score that the predictor gives a row. */
 export function sumsOf(predictor: Predictor): Sum[] {
@@ -94,11 +98,15 @@ export function mapSums(predictor: Predictor, change: (sum: Sum, index: number) 
 /** Turns a row's `width` sums, which start at `at`, into its scores. */
 export function applyLink(link: Link, sums: Float64Array, at: number, width: number): void {
   if (link === 'identity') return;
-  if (link === 'logit') {
-    sums[at] = 1 / (1 + Math.exp(-sums[at]));
+  const end = at + width;
+  if (link === 'logit' || link === 'one-vs-rest') {
+    for (let i = at; i < end; i++) sums[i] = 1 / (1 + Math.exp(-sums[i]));
     return;
   }
-  const end = at + width;
+  if (link === 'log') {
+    sums[at] = Math.exp(sums[at]);
+    return;
+  }
   let [highest, total] = [-Infinity, 0];
   for (let i = at; i < end; i++) highest = Math.max(highest, sums[i]);
   for (let i = at; i < end; i++) {

@@ -21,7 +21,7 @@ export type MetricName = (
 )[number];
 
 /** How a predictor's sums become its scores. */
-export type Link = 'identity' | 'logit' | 'softmax' | 'normalize';
+export type Link = 'identity' | 'logit' | 'log' | 'softmax' | 'normalize' | 'one-vs-rest';
 
 /** What the rest of tipjar needs to know about a kind of target. */
 export interface TaskTraits {

@@ -4,11 +4,13 @@ import { parseCategory } from '../data/values/categories';
 import type { Parser, Value } from '../data/values/cell';
 import { levelParser } from '../data/values/levels';
 import type { Notation } from '../data/values/notation';
-import { parseNumber } from '../data/values/numbers';
-import type { Input as Feature } from '../ml/features/encoder';
+import { isPlainNumber, parseNumber } from '../data/values/numbers';
+import type { Input as ModelInput } from '../ml/features/encoder';
 import { BadInput, type InputColumn, type InputReader, inputReader, type Warn } from './input-reader';
 import { type Notes, silentNotes } from './notes';
 import { parseDateTime } from '../data/values/datetimes';
+
+type Feature = ModelInput & { otherLevel?: number };
 
 /** No measurement is this large, and squares and sums of anything larger overflow. */
 export const LARGEST_NUMBER = 1e100;
@@ -50,6 +52,8 @@ export class Decoder {
     private readonly features: readonly Feature[],
     private readonly rules: RowRules,
     private readonly notations?: ReadonlyMap<string, Notation>,
+    /** Whether the features' names are made up, so that a caller's columns may bind in order. */
+    readonly isUnnamed = false,
   ) {
     for (const feature of features) this.addInput(feature);
     // Sources join the list as it is walked, and so get their own sources.
@@ -61,6 +65,7 @@ export class Decoder {
     this.names = this.columns.map(({ name }) => name);
     this.hasNestedNames = this.names.some((name) => name.includes('.'));
     this.columns.forEach(({ notation }, slot) => {
+      if (isUnnamed) this.slots.set(String(slot), slot);
       if (notation?.header && !this.slots.has(notation.header)) this.slots.set(notation.header, slot);
     });
     this.resolved = this.inputs.map(() => UNRESOLVED);
@@ -73,7 +78,10 @@ export class Decoder {
   slotOf(given: string): number {
     let slot = this.slots.get(given);
     if (slot === undefined) {
-      slot = this.names.indexOf(this.rules.columnName(given.trim().normalize('NFC')));
+      const name = this.rules.columnName(given.trim().normalize('NFC'));
+      slot = this.names.indexOf(name);
+      // LightGBM writes a space in a name as an underscore.
+      if (slot < 0 && this.notations) slot = this.names.indexOf(name.replaceAll(' ', '_'));
       if (given.length < 100 && this.slots.size < this.names.length + MAX_REMEMBERED_NAMES) {
         this.slots.set(given, slot);
       }
@@ -139,7 +147,7 @@ export class Decoder {
   }
 
   private encode(slot: number, value: Value | undefined, cell: unknown): number {
-    const { name, format } = this.features[slot];
+    const { name, format, otherLevel } = this.features[slot];
     if (value === undefined) throw new BadInput(name, this.describeAbsence(slot));
     if (value === null) {
       const isCode =
@@ -160,6 +168,7 @@ export class Decoder {
     const code = levels.get(level);
     // A text that is new is no fault: its words or its number still count.
     if (code !== undefined || format === 'text') return code ?? NaN;
+    if (otherLevel !== undefined && isPlainNumber(level)) return otherLevel;
     const message = `${quote(name)} is ${quote(level)}, which training never saw; it was scored as missing.`;
     this.warn(name, message, 'unseen', level);
     return NaN;

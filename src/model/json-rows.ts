@@ -13,6 +13,7 @@ const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 /** `field` is where the rows are in the request. */
 function listedRows(rows: unknown, field: string): RowSource {
   if (!isList(rows)) throw InvalidInput.about(field, `"${field}" must be an array of objects.`);
+  if (isList(rows[0])) return positionalRows(rows, field);
   const row = rows.findIndex((candidate) => !isObject(candidate));
   if (row < 0) return objectRows(rows as Row[]);
   const message = `Row ${row} must be an object of values by column name, such as {"fare_amount": 10.5}.`;
@@ -32,7 +33,7 @@ function requireWidth(data: unknown[], width: number, field: string, columns: st
 }
 
 /** Rows with no names, whose values are the model's features in order. A plain list is one feature's values. */
-function positionalRows(data: unknown[], field: string): RowSource {
+export function positionalRows(data: unknown[], field: string): RowSource {
   const rows = data.some(isList) ? data : data.map((cell) => [cell]);
   return {
     length: rows.length,

@@ -43,13 +43,14 @@ const sumShape = {
 };
 const predictorSchema = z
   .object({
-    link: z.enum(['identity', 'logit', 'softmax', 'normalize']),
+    link: z.enum(['identity', 'logit', 'log', 'softmax', 'normalize', 'one-vs-rest']),
+    scale: z.number().positive().optional().describe('Multiplies each sum before the link. Default 1.'),
     ...sumShape,
     perClass: z
       .array(z.object(sumShape).meta({ id: 'ClassSum' }))
       .optional()
       .describe(
-        "A sum for each class, with the link `softmax` or `normalize`. The predictor's own sum is then empty.",
+        "A sum for each class, with the link `softmax`, `normalize` or `one-vs-rest`. The predictor's own sum is then empty.",
       ),
   })
   .meta({ id: 'Predictor' });
@@ -94,10 +95,21 @@ export const modelFileSchema = z
       .array(
         z.discriminatedUnion('kind', [
           z.object({ ...featureBase, kind: z.literal('number') }),
-          z.object({ ...featureBase, kind: z.literal('category'), levels: z.array(z.string()) }),
+          z.object({
+            ...featureBase,
+            kind: z.literal('category'),
+            levels: z.array(z.string()),
+            otherLevel: index
+              .optional()
+              .describe('The level that any other number counts as. Without it, that counts as missing.'),
+          }),
         ]),
       )
       .min(1),
+    unnamed: z
+      .boolean()
+      .optional()
+      .describe("Whether the features' names are made up, so that columns under any names bind in order."),
     encodings: z
       .array(encodingSchema)
       .optional()
@@ -112,6 +124,10 @@ export const modelFileSchema = z
     interval: z
       .object({ coverage: z.number().gt(0).lt(1), below: predictorSchema, above: predictorSchema })
       .optional(),
+    invocations: z
+      .literal('probabilities')
+      .optional()
+      .describe("Whether MLflow's protocol answers with probabilities, and not with classes."),
     notices: z.array(z.string()).optional().describe('Warnings that go with every prediction.'),
   })
   .meta({ id: 'ModelFile' });
@@ -167,6 +183,7 @@ function checkClasses({ task, classes, predictor, interval, floor }: ModelFile):
   const { hasClasses, scoresEachClass } = tasks[task];
   const { link, perClass, intercept, terms, trees } = predictor;
   ensure(linksClasses(link) === scoresEachClass, `the link ${link} does not suit a ${task} task`);
+  ensure(link !== 'log' || !hasClasses, 'only a regression has the link log');
   ensure(floor === undefined || !hasClasses, 'only a regression has a floor');
   for (const end of interval ? [interval.below, interval.above] : []) {
     ensure(!end.perClass && !linksClasses(end.link), "an interval's end is a single sum");
@@ -192,7 +209,12 @@ function checkModel(file: ModelFile): void {
   const distinct = (texts: string[]): boolean => new Set(texts).size === texts.length;
   ensure(distinct(features.map(({ name }) => name)), 'two features share a name');
   for (const feature of features) {
-    if (feature.kind === 'category') ensure(distinct(feature.levels), `${feature.name} repeats a level`);
+    if (feature.kind !== 'category') continue;
+    ensure(distinct(feature.levels), `${feature.name} repeats a level`);
+    ensure(
+      (feature.otherLevel ?? -1) < feature.levels.length,
+      `the otherLevel of ${feature.name} is no level`,
+    );
   }
   for (const { name, kind, format } of features)
     ensure(format !== 'datetime' || kind === 'number', `${name} is a time, and so a number`);

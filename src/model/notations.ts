@@ -4,9 +4,9 @@ import { Decoder } from './decoder';
 import type { ModelFile } from './model-file';
 
 /** A model of format 1 is read with no notations at all, so that it answers as it always did. */
-export function decoderFor({ formatVersion, recipe, features, notations = [] }: ModelFile): Decoder {
+export function decoderFor({ formatVersion, recipe, features, notations = [], unnamed }: ModelFile): Decoder {
   const byColumn = formatVersion > 1 ? new Map(notations.map((each) => [each.column, each])) : undefined;
-  return new Decoder(features, requireRowRules(recipe), byColumn);
+  return new Decoder(features, requireRowRules(recipe), byColumn, unnamed);
 }
 
 /** The model with the notations of those of a dataset's columns that it reads. */

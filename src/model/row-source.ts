@@ -68,6 +68,8 @@ export function columnRows(length: number, columns: ReadonlyMap<string, ArrayLik
 
 /** For each slot, which of these columns fills it. The model's own name for a column beats any other. */
 export function bindNames(decoder: Decoder, given: readonly string[]): (string | undefined)[] {
+  const bindsInOrder = decoder.isUnnamed && given.length === decoder.names.length;
+  if (bindsInOrder && given.every((name) => decoder.slotOf(name) < 0)) return [...given];
   const bound = decoder.names.map((name, slot) => {
     const candidates = given.includes(name)
       ? [name]

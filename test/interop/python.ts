@@ -7,6 +7,15 @@ const environments = {
   // MLServer's codecs know text only as pandas 2 holds it.
   clients: ['onnx', 'onnxruntime', 'tritonclient[http]', 'mlserver', 'pandas<3', 'ruff', 'mypy'],
   generator: ['openapi-python-client'],
+  boosters: [
+    process.platform === 'linux' ? 'xgboost-cpu' : 'xgboost',
+    'lightgbm',
+    'scikit-learn',
+    'pandas',
+    'mlflow',
+    'httpx',
+  ],
+  xgboost1: ['xgboost>=1.7,<1.8', 'numpy<2', 'pandas<2.2', 'scikit-learn<1.6'],
   spark3: ['pyspark>=3.5,<3.6', 'numpy', 'setuptools'],
   spark4: ['pyspark>=4,<5', 'numpy', 'pandas', 'pyarrow', 'onnxruntime'],
 };

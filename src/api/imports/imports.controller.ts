@@ -20,13 +20,13 @@ export class ImportsController {
   @Requires('write')
   @StartsJob('ImportJob', versionSchema)
   @ApiOperation({
-    summary: 'Import a tipjar model or a Spark pipeline as a new version',
+    summary: 'Import a model of tipjar, XGBoost, LightGBM, MLflow or Spark as a new version',
     description:
-      'Send the JSON of `export?format=json`, or a zip of the folder that Spark\'s `PipelineModel.save` wrote. `{"blobs": ["pipelines/tips/"]}` names either of them, or that folder, in Blob storage.',
+      'The file is recognised by its content. Send the JSON of `export?format=json`, the file that XGBoost\'s or LightGBM\'s `save_model` wrote, a zip of an MLflow model\'s folder, or a zip of the folder that Spark\'s `PipelineModel.save` wrote. `{"blobs": ["pipelines/tips/"]}` names any of them, or such a folder, in Blob storage.',
   })
   @ApiExtraModels(BlobsDto)
   @ApiUpload({
-    fields: { file: "A tipjar model's JSON, or a zipped Spark pipeline." },
+    fields: { file: "A model's file, or a zip of its folder." },
     json: {
       schema: { anyOf: [refTo(modelFileSchema), { $ref: getSchemaPath(BlobsDto) }] },
       examples: { 'a tipjar model': { value: exampleModel } },

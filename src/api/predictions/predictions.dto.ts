@@ -113,6 +113,10 @@ export const predictResponseSchema = z
   .meta({ id: 'PredictResponse' });
 export type PredictResponse = z.infer<typeof predictResponseSchema>;
 
+export const invocationResponseSchema = z
+  .object({ predictions: z.array(z.union([z.number(), z.string(), z.boolean(), z.array(z.number())])) })
+  .meta({ id: 'InvocationResponse' });
+
 const quantity = (description: string): z.ZodType =>
   z.union([z.number(), z.string(), z.null()]).optional().describe(description);
 

@@ -3,11 +3,10 @@ import { Unavailable } from '../../common/errors';
 import type { Settings } from '../../common/settings';
 import type { Warning } from '../../model/notes';
 import type { OutputData } from '../../model/protocol/binary-tensors';
-import { readInputs } from '../../model/protocol/decode-request';
+import { readRows } from '../../model/protocol/decode-request';
 import { chooseOutputs, encodeResponse } from '../../model/protocol/encode-response';
 import type { ModelMetadata } from '../../model/protocol/messages';
 import { describeTensors, outputsOf } from '../../model/protocol/model-tensors';
-import { columnRows } from '../../model/row-source';
 import { Registry } from '../../registry/models/registry';
 import { SETTINGS } from '../core/tokens';
 import { RequestBody } from '../http/request-body';
@@ -59,8 +58,7 @@ export class InferenceService {
   ): Promise<ReturnType<typeof encodeResponse>> {
     const { request, binary } = await readInferenceBody(body, jsonLength, this.settings.limits);
     for (const { shape } of request.inputs) this.predictions.requireRowCount(shape[0] ?? 1);
-    const { length, columns } = readInputs(request, binary);
-    const { version, scores, warnings } = await this.predictions.score(name, columnRows(length, columns), {
+    const { version, scores, warnings } = await this.predictions.score(name, readRows(request, binary), {
       ref,
     });
 

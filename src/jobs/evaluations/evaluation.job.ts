@@ -5,6 +5,7 @@ import { Unprocessable, quote } from '../../common/errors';
 import { gather, type Column, type Selection } from '../../ml/frame';
 import { evaluationCurves } from '../../ml/metrics';
 import { Registry } from '../../registry/models/registry';
+import type { Baseline } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
 import { Model } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
@@ -53,13 +54,13 @@ function labelledRows(labels: Column): Selection {
   return rows.subarray(0, length);
 }
 
-export async function evaluateVersion(
-  { model, version, dataset, threshold }: EvaluationInput,
+/** A model's figures on the labelled rows of a dataset. */
+export async function evaluateModel(
+  file: ModelFile,
+  dataset: StoredDataset,
   context: JobContext,
-): Promise<Evaluation> {
-  const registry = new Registry(context);
-  const manifest = await registry.requireVersion(model, version);
-  const file = await registry.files.model(manifest);
+  { threshold, baseline }: { threshold?: number; baseline?: Baseline } = {},
+): Promise<Pick<Evaluation, 'metrics' | 'curves' | 'warnings'>> {
   const { labels, groups } = await loadLabels(file, dataset, context);
   const rows = labelledRows(labels);
   const unlabelled = `${quote(file.target)} is missing or not a value that the model predicts`;
@@ -74,19 +75,27 @@ export async function evaluateVersion(
   const warnings = new Set(notes.warnings(file.notices).map(({ message }) => message));
   if (rows.length < labels.length)
     warnings.add(`${labels.length - rows.length} rows are left out because ${unlabelled}.`);
-  if (manifest.dataset?.digest === dataset.digest)
-    warnings.add('The version was trained on this dataset, so these figures flatter it.');
   return {
-    model,
-    version,
-    dataset: { name: dataset.name, digest: dataset.digest },
     metrics: testMetrics(
       { task: file.task, threshold: threshold ?? file.threshold },
       tested,
       groups,
-      manifest.baseline,
+      baseline,
     ),
     curves: evaluationCurves(file.task, tested.labels, metricScores(tested)),
     warnings: [...warnings],
   };
+}
+
+export async function evaluateVersion(
+  { model, version, dataset, threshold }: EvaluationInput,
+  context: JobContext,
+): Promise<Evaluation> {
+  const registry = new Registry(context);
+  const manifest = await registry.requireVersion(model, version);
+  const file = await registry.files.model(manifest);
+  const evaluation = await evaluateModel(file, dataset, context, { threshold, baseline: manifest.baseline });
+  if (manifest.dataset?.digest === dataset.digest)
+    evaluation.warnings.push('The version was trained on this dataset, so these figures flatter it.');
+  return { model, version, dataset: { name: dataset.name, digest: dataset.digest }, ...evaluation };
 }

@@ -4,7 +4,7 @@ import type { StoredDataset } from '../../registry/datasets/dataset';
 import type { Selection } from '../../ml/frame';
 import type { JobContext } from '../queue/job-context';
 import type { ColumnProfile } from '../../data/ingestion/summary';
-import type { Model } from '../../model/model';
+import type { Model, ScoreOptions } from '../../model/model';
 import { scoreInSlices, type Scores } from '../../model/scores';
 import type { Notes } from '../../model/notes';
 import { bindNames, type RowReader } from '../../model/row-source';
@@ -28,16 +28,17 @@ function cellReader(
   };
 }
 
+interface DatasetScoring extends Pick<ScoreOptions, 'notes' | 'observe'> {
+  context: JobContext;
+  onProgress: (fraction: number) => Promise<void>;
+}
+
 /** Scores rows of a dataset through the model's decoder, as if each had been sent to `predict`. */
 export async function scoreDataset(
   model: Model,
   dataset: StoredDataset,
   rows: Selection,
-  {
-    context,
-    notes,
-    onProgress,
-  }: { context: JobContext; notes: Notes; onProgress: (fraction: number) => Promise<void> },
+  { context, notes, onProgress, observe }: DatasetScoring,
 ): Promise<Scores> {
   const names = bindNames(
     model.decoder,
@@ -60,7 +61,7 @@ export async function scoreDataset(
   return scoreInSlices(
     rows.length,
     BLOCK_ROWS,
-    (start, end) => model.score(read, start, end, { notes: byDatasetRow }),
+    (start, end) => model.score(read, start, end, { notes: byDatasetRow, observe }),
     (done) => onProgress((1 + 3 * done) / 4),
   );
 }

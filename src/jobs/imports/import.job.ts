@@ -1,43 +1,73 @@
 import { quote, TooLarge } from '../../common/errors';
-import type { SparkImport } from '../../model/imports/spark/import-pipeline';
-import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
-import { Registry } from '../../registry/models/registry';
-import type { ModelVersion } from '../../registry/models/version';
-import type { JobContext } from '../queue/job-context';
+import type { Limits } from '../../common/settings';
+import { unzip } from '../../data/formats/unpack';
+import { openDatabase } from '../../data/tables/database';
+import type { ReadContext } from '../../data/tables/raw-table';
 import { readLimitsOf } from '../../data/tables/read-limits';
+import type { SourceFile } from '../../data/tables/source-file';
+import { boosterToModel } from '../../model/imports/boosters/to-model';
+import { parseCategories } from '../../model/imports/import-options';
+import type { ImportedModel, ImportOptions } from '../../model/imports/imported-model';
+import { readModelBytes } from '../../model/imports/model-bytes';
+import { readModel } from '../../model/imports/read-model';
 import { Model } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
-import type { Limits } from '../../common/settings';
-import { openDatabase } from '../../data/tables/database';
-import { containerOf, readEdge } from '../../data/formats/signatures';
-import { unzip } from '../../data/formats/unpack';
-import type { SourceFile } from '../../data/tables/source-file';
-import { readJsonModel } from '../../model/imports/json-model';
-import { readSparkModel } from '../../model/imports/spark-model';
+import type { StoredDataset } from '../../registry/datasets/dataset';
+import { Registry, type VersionDraft } from '../../registry/models/registry';
+import type { ModelVersion } from '../../registry/models/version';
+import { evaluateModel } from '../evaluations/evaluation.job';
+import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
+import type { JobContext } from '../queue/job-context';
+import { completeOptions, referenceDistribution, withDatasetNotations } from './reference-dataset';
 
 export interface ImportInput {
   model: string;
   recipe?: string;
   blobs?: Blobs;
+  options?: ImportOptions;
+  /** Gives the version its metrics and its reference for drift. */
+  dataset?: StoredDataset;
 }
 
-function unpack(zip: SourceFile, { scratch, settings }: JobContext): Promise<SourceFile[]> {
+/** All the zips of one import count against one limit. */
+function unzipper({ scratch, settings }: JobContext): (zip: SourceFile) => Promise<SourceFile[]> {
   const limits = readLimitsOf(settings);
   const database = () => openDatabase({ threads: 1, memoryBytes: limits.memoryBytes, scratch });
-  return unzip(zip, { scratch, limits, database, options: {}, warnings: new Set(), unpackedBytes: 0 });
+  const reading: ReadContext = {
+    scratch,
+    limits,
+    database,
+    options: {},
+    warnings: new Set(),
+    unpackedBytes: 0,
+  };
+  return (zip) => unzip(zip, reading);
 }
 
-/** A single file is tipjar's JSON, unless it is a zip. Several are the parts of a Spark pipeline. */
-async function readModel({ blobs, recipe }: ImportInput, context: JobContext): Promise<SparkImport> {
-  const { scratch, settings } = context;
-  let files = await fetchSourceFiles(blobs, context);
-  await context.progress(0.2, 'Reading the model');
-  if (files.length === 1 && containerOf(await readEdge(files[0].path, 8)) === 'zip') {
-    files = await unpack(files[0], context);
-  }
-  if (files.length !== 1) return readSparkModel(files, recipe ?? 'table', scratch);
-  const model = await readJsonModel(files[0], recipe, settings.limits);
-  return { model, params: {}, warnings: model.notices ?? [] };
+async function readImport(
+  { blobs, recipe, dataset, ...input }: ImportInput,
+  context: JobContext,
+): Promise<ImportedModel> {
+  const {
+    scratch,
+    settings: { limits },
+  } = context;
+  const all = await fetchSourceFiles(blobs, context);
+  await context.progress(0.1, 'Reading the model');
+  const mapping = all.find(({ role }) => role === 'categories');
+  const options = { ...input.options };
+  if (mapping) options.categories = parseCategories((await readModelBytes(mapping, limits)).toString());
+  const files = all.filter((file) => file !== mapping);
+  const found = await readModel(files, { recipe, options, limits, scratch, unzip: unzipper(context) });
+  if ('imported' in found) return found.imported;
+  if (!dataset) return boosterToModel(found.booster, options);
+  const completed = await completeOptions(found.booster, options, dataset, context);
+  const { model, params, warnings } = boosterToModel(found.booster, completed.options);
+  return {
+    model: withDatasetNotations(model, dataset),
+    params,
+    warnings: [...warnings, ...completed.warnings],
+  };
 }
 
 /** An imported model meets the limits of a trained one, and is known to load before it is published. */
@@ -53,15 +83,36 @@ function requireServable(file: ModelFile, limits: Limits): void {
   new Model(file);
 }
 
+async function withAssessment(
+  { file, facts }: VersionDraft,
+  dataset: StoredDataset,
+  context: JobContext,
+): Promise<VersionDraft> {
+  const { metrics, curves, warnings } = await evaluateModel(file, dataset, context);
+  const source = `The metrics are those on all rows of "${dataset.name}". If the model was fitted on them, they flatter it.`;
+  const distribution = await referenceDistribution(file, dataset, context);
+  return {
+    file,
+    report: { curves },
+    facts: {
+      ...facts,
+      metrics,
+      distribution,
+      warnings: [...new Set([...facts.warnings, source, ...warnings])],
+    },
+  };
+}
+
 export async function importVersion(input: ImportInput, context: JobContext): Promise<ModelVersion> {
   const registry = new Registry(context);
   const earlier =
     context.attempt > 1 && (await registry.findWhere(input.model, ({ job }) => job === context.jobId));
   if (earlier) return registry.describe(earlier);
 
-  const { model: file, params, warnings } = await readModel(input, context);
+  const { model: file, params, warnings } = await readImport(input, context);
   requireServable(file, context.settings.limits);
-  await context.progress(0.9, 'Saving');
-  const facts = { model: input.model, job: context.jobId, params, metrics: {}, warnings };
-  return registry.describe(await registry.publish({ file, facts }, () => context.commit()));
+  const draft = { file, facts: { model: input.model, job: context.jobId, params, metrics: {}, warnings } };
+  const assessed = input.dataset ? await withAssessment(draft, input.dataset, context) : draft;
+  await context.progress(0.95, 'Saving');
+  return registry.describe(await registry.publish(assessed, () => context.commit()));
 }

@@ -51,19 +51,20 @@ export function interleave(columns: readonly Float64Array[]): Float64Array {
 }
 
 export function compileScorer(features: readonly Feature[], predictor: Predictor): Scorer {
-  const { link } = predictor;
+  const { link, scale = 1 } = predictor;
   const sums = sumsOf(predictor).map((sum) => compileSum(features, sum));
   const width = sums.length;
   const spare = new Float64Array(width);
   return {
     width,
     scoreRow(row, scores = spare, at = 0) {
-      for (let k = 0; k < width; k++) scores[at + k] = sums[k].ofRow(row);
+      for (let k = 0; k < width; k++) scores[at + k] = scale * sums[k].ofRow(row);
       applyLink(link, scores, at, width);
       return scores[at];
     },
     score(frame) {
       const scores = interleave(sums.map((sum) => sum.ofFrame(frame)));
+      if (scale !== 1) for (let at = 0; at < scores.length; at++) scores[at] *= scale;
       if (link !== 'identity')
         for (let at = 0; at < scores.length; at += width) applyLink(link, scores, at, width);
       return scores;

@@ -41,7 +41,11 @@ function sumAsText(features: readonly Feature[], sum: Sum, meaning: string): str
 
 function meaningOfSum({ task, predictor, classes }: ModelFile, index: number): string {
   if (predictor.perClass) return `score of ${show(classes![index])}`;
-  if (!tasks[task].hasClasses) return 'prediction';
+  if (!tasks[task].hasClasses)
+    return (
+      { log: 'logarithm of the prediction', logit: 'log-odds of the prediction' }[predictor.link as string] ??
+      'prediction'
+    );
   return `${predictor.link === 'logit' ? 'log-odds' : 'probability'} of ${show(classes?.[1] ?? '1')}`;
 }
 
@@ -53,6 +57,8 @@ export function modelAsText(model: ModelFile): string {
     `${show(model.algorithm)} for ${show(model.target)}`,
     predictor.link === 'softmax' && "A class's probability is in proportion to e to the power of its score",
     predictor.link === 'normalize' && "A class's probability is in proportion to its score",
+    predictor.link === 'one-vs-rest' && "A class's score is its own log-odds",
+    predictor.scale && `Each sum below is multiplied by ${predictor.scale}`,
     model.encodings?.length &&
       'Features with a colon in their names are computed by the encodings in the JSON export',
     floor !== undefined && `A prediction below ${floor} is raised to ${floor}`,

@@ -1,5 +1,6 @@
 import { quote, Unprocessable } from '../../common/errors';
-import { importSparkPipeline, type SparkImport } from './spark/import-pipeline';
+import type { ImportedModel } from './imported-model';
+import { importSparkPipeline } from './spark/import-pipeline';
 import { requireRowRules } from '../../data/recipes/rules';
 import type { SourceFile } from '../../data/tables/source-file';
 import { literalCategory } from '../../data/values/categories';
@@ -13,7 +14,7 @@ export async function readSparkModel(
   files: SourceFile[],
   recipe: string,
   scratch: string,
-): Promise<SparkImport> {
+): Promise<ImportedModel> {
   const rules = requireRowRules(recipe);
   const misfit = (fault: string): Error =>
     new Unprocessable(

@@ -1,4 +1,6 @@
 import { InvalidInput, quote } from '../../common/errors';
+import { positionalRows } from '../json-rows';
+import { columnRows, type RowSource } from '../row-source';
 import { BadTensor, readTensor } from './binary-tensors';
 import { type InferenceRequest, JSON_LENGTH_HEADER, type RequestInput } from './messages';
 
@@ -93,4 +95,20 @@ export function readInputs({ inputs }: InferenceRequest, binary: Buffer): Tensor
     );
   }
   return { length: length ?? 0, columns };
+}
+
+/** A request's rows. One tensor of shape [rows, features], as MLServer's runtimes take, gives the features in order. */
+export function readRows(request: InferenceRequest, binary: Buffer): RowSource {
+  const [input, ...others] = request.inputs;
+  const [rows, width] = input.shape;
+  if (others.length > 0 || input.shape.length !== 2 || width < 2) {
+    const { length, columns } = readInputs(request, binary);
+    return columnRows(length, columns);
+  }
+  const [values] = readInputs({ inputs: [{ ...input, shape: [rows * width] }] }, binary).columns.values();
+  const rowAt = (row: number) => Array.from({ length: width }, (_, column) => values[row * width + column]);
+  return positionalRows(
+    Array.from({ length: rows }, (_, row) => rowAt(row)),
+    input.name,
+  );
 }

@@ -14,7 +14,7 @@ const size = z.int().nonnegative();
 
 const requestInput = z.object({
   name: z.string().describe('A feature, or a column that one is derived from.'),
-  shape: z.array(size).describe('`[rows]` or `[rows, 1]`.'),
+  shape: z.array(size).describe('`[rows]` or `[rows, 1]`. A lone input may be `[rows, features]`.'),
   datatype,
   parameters: z
     .looseObject({

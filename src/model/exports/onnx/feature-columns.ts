@@ -22,9 +22,16 @@ function spellingsOf(level: string, { boolean }: Notation): string[] {
   ];
 }
 
-function levelCodes(graph: Graph, input: Input, notation: Notation, unseen?: number): string {
+function levelCodes(
+  graph: Graph,
+  input: Input & { otherLevel?: number },
+  notation: Notation,
+  unseen?: number,
+): string {
   const levels = input.kind === 'category' ? input.levels : [];
-  const codes = new Map(['', ...(notation.missing ?? [])].map((missing) => [missing, levels.length]));
+  const codes = new Map(
+    ['', 'nan', 'NaN', ...(notation.missing ?? [])].map((missing) => [missing, levels.length]),
+  );
   levels.forEach((level, code) =>
     spellingsOf(level, notation).forEach((spelling) => codes.set(spelling, code)),
   );
@@ -32,7 +39,7 @@ function levelCodes(graph: Graph, input: Input, notation: Notation, unseen?: num
   return graph.apply('LabelEncoder', [input.name], {
     keys_strings: { texts: [...codes.keys()] },
     values_int64s: { integers: [...codes.values()] },
-    default_int64: { integer: unseen ?? levels.length },
+    default_int64: { integer: unseen ?? input.otherLevel ?? levels.length },
   });
 }
 

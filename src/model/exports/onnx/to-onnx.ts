@@ -27,12 +27,19 @@ class PredictorWriter {
   /** Gives a vector, or for several classes a matrix of shape [rows, classes]. */
   write(predictor: Predictor): string {
     const { graph } = this;
-    const sums = sumsOf(predictor).map((sum) => this.sum(sum));
+    const { scale } = predictor;
+    const scaled = (sum: string) =>
+      scale ? graph.apply('Mul', [sum, graph.constant('double', [scale])]) : sum;
+    const sums = sumsOf(predictor).map((sum) => scaled(this.sum(sum)));
     switch (predictor.link) {
       case 'identity':
         return sums[0];
       case 'logit':
         return graph.apply('Sigmoid', sums);
+      case 'log':
+        return graph.apply('Exp', sums);
+      case 'one-vs-rest':
+        return graph.apply('Sigmoid', [graph.stack(sums)]);
       case 'softmax':
         return graph.apply('Softmax', [graph.stack(sums)], { axis: { integer: 1 } });
       case 'normalize': {

@@ -6,6 +6,7 @@ import { tasks, type Task } from '../../../ml/task';
 import { MODEL_FORMAT_VERSION, type ModelFile, parseModelFile } from '../../model-file';
 import { openDatabase } from '../../../data/tables/database';
 import type { SourceFile } from '../../../data/tables/source-file';
+import type { ImportedModel } from '../imported-model';
 import { bindFeatures, type Spelling } from './bind-features';
 import { PartFiles } from './part-files';
 import { SavedStage } from './saved-stage';
@@ -17,13 +18,6 @@ export interface SparkImportOptions {
   scratch: string;
   /** The recipe that the model will be served under. */
   recipe: Spelling & { name: string };
-}
-
-export interface SparkImport {
-  model: ModelFile;
-  /** Those of the pipeline's last stage. */
-  params: Params;
-  warnings: string[];
 }
 
 const DATABASE_BYTES = 2 ** 30;
@@ -95,7 +89,7 @@ function caveatsOf({ transformers }: Pipeline, model: ModelFile): string[] {
 export async function importSparkPipeline(
   files: readonly SourceFile[],
   options: SparkImportOptions,
-): Promise<SparkImport> {
+): Promise<ImportedModel> {
   const { scratch, recipe } = options;
   const database = await openDatabase({ threads: 1, memoryBytes: DATABASE_BYTES, scratch });
   try {

@@ -1,0 +1,125 @@
+import { InvalidInput, quote, quoteAll } from '../../common/errors';
+import type { ColumnProfile } from '../../data/ingestion/summary';
+import { nameKey } from '../../data/values/names';
+import type { Feature } from '../../ml/frame';
+import { tasks } from '../../ml/task';
+import { spreadSample } from '../../ml/validation/partition';
+import { type Distribution, histogramOf } from '../../model/drift';
+import type { Booster } from '../../model/imports/boosters/booster';
+import type { ImportOptions } from '../../model/imports/imported-model';
+import { Model } from '../../model/model';
+import type { ModelFile } from '../../model/model-file';
+import { silentNotes } from '../../model/notes';
+import { requireColumn } from '../../registry/datasets/columns';
+import type { StoredDataset } from '../../registry/datasets/dataset';
+import { scoreDataset } from '../evaluations/score-dataset';
+import { loadColumns } from '../inputs/column-loader';
+import type { JobContext } from '../queue/job-context';
+
+const DISTRIBUTION_ROWS = 20_000;
+
+/** The one that the request names, or else the only column that is no feature. */
+function targetOf(
+  dataset: StoredDataset,
+  features: (string | undefined)[],
+  given: string | undefined,
+): ColumnProfile {
+  if (given !== undefined) return requireColumn(dataset, given, 'target');
+  const keys = new Set(features.map((name) => name && nameKey(name)));
+  const others = dataset.columns.filter(({ name }) => !keys.has(nameKey(name)));
+  if (others.length === 1) return others[0];
+  const names = quoteAll(others.map(({ name }) => name));
+  throw InvalidInput.about(
+    'target',
+    `Say which column of "${dataset.name}" the model predicts, with ?target=. Beside the features it has: ${names || 'none'}.`,
+  );
+}
+
+/** What a dataset tells of a booster that neither its file nor the request does: its target, features and classes. */
+export async function completeOptions(
+  booster: Booster,
+  options: ImportOptions,
+  dataset: StoredDataset,
+  context: JobContext,
+): Promise<{ options: ImportOptions; warnings: string[] }> {
+  const own = options.features ?? booster.inputs.map(({ name }) => name);
+  const target = targetOf(dataset, own, options.target);
+  const completed = { ...options, target: target.name };
+  const warnings: string[] = [];
+  const others = dataset.columns.filter((column) => column !== target).map(({ name }) => name);
+  if (own.every((name) => name === undefined) && others.length === own.length) {
+    completed.features = others;
+    warnings.push(
+      `The model's features have no names, and were taken to be the columns of "${dataset.name}" in order. If not, import it with ?features=.`,
+    );
+  }
+  const count = Math.max(2, booster.sums.length);
+  const hasNames = options.classes ?? booster.classes?.some((name, code) => name !== String(code));
+  const isCoded = target.type === 'number' && target.min! >= 0 && target.max! < count;
+  if (!tasks[booster.task].hasClasses || hasNames || isCoded) return { options: completed, warnings };
+  const [{ levels = [] }] = await loadColumns(dataset, [{ column: target, asCategory: true }], context, () =>
+    Promise.resolve(),
+  );
+  if (levels.length !== count) {
+    throw InvalidInput.about(
+      'classes',
+      `The model has ${count} classes, and ${quote(target.name)} has ${levels.length} values. Name the classes in the order of their codes, with ?classes=.`,
+    );
+  }
+  warnings.push(
+    `The model's classes were taken to be ${quoteAll(levels, 10)}, in sorted order. If not, import it with ?classes=.`,
+  );
+  return { options: { ...completed, classes: levels }, warnings };
+}
+
+/** The model with the dataset's notations for its numbers, where it has none of its own. Its categories stay its own. */
+export function withDatasetNotations(file: ModelFile, dataset: StoredDataset): ModelFile {
+  const own = new Map((file.notations ?? []).map((notation) => [notation.column, notation]));
+  for (const feature of file.features) {
+    const { name } = feature;
+    const column = dataset.columns.find((each) => nameKey(each.name) === nameKey(name));
+    const isCoded =
+      feature.kind === 'number' ||
+      feature.levels.every((level, at) => /^\d+$/.test(level) || at === feature.otherLevel);
+    if (column?.type === 'category' && isCoded && !column.notation?.boolean) {
+      throw InvalidInput.about(
+        'categories',
+        `The model takes ${quote(name)} as a number or a code, and "${dataset.name}" has text there. Give its categories in the order of their codes, with ?categories=.`,
+      );
+    }
+    if (feature.kind === 'number' && column?.notation)
+      own.set(name, { ...column.notation, ...own.get(name), column: name });
+  }
+  return { ...file, notations: own.size > 0 ? [...own.values()] : undefined };
+}
+
+/** How the model's features and predictions are spread over the dataset: what live rows are compared with for drift. */
+export async function referenceDistribution(
+  file: ModelFile,
+  dataset: StoredDataset,
+  context: JobContext,
+): Promise<Distribution> {
+  const rows = spreadSample(dataset.rows.kept, DISTRIBUTION_ROWS);
+  const columns = file.features.map(() => new Float64Array(rows.length));
+  let seen = 0;
+  function observe(values: Float64Array): void {
+    columns.forEach((column, i) => (column[seen] = values[i]));
+    seen++;
+  }
+  const onProgress = () => context.progress(0.9, 'Describing the dataset');
+  const { scores, probabilities } = await scoreDataset(new Model(file), dataset, rows, {
+    context,
+    notes: silentNotes,
+    onProgress,
+    observe,
+  });
+  const name = 'prediction';
+  const prediction: Feature =
+    probabilities && file.classes
+      ? { name, kind: 'category', levels: file.classes }
+      : { name, kind: 'number' };
+  return {
+    features: file.features.map((feature, i) => histogramOf(feature, columns[i].subarray(0, seen))),
+    prediction: histogramOf(prediction, scores),
+  };
+}

@@ -1,0 +1,68 @@
+import { readFile, stat } from 'node:fs/promises';
+import { quote, TooLarge, Unprocessable } from '../../common/errors';
+import { parseJson, parseRowsJson } from '../../common/json';
+import type { Limits } from '../../common/settings';
+import type { SourceFile } from '../../data/tables/source-file';
+import type { Booster } from './boosters/booster';
+import { isLightgbm, readLightgbm } from './boosters/lightgbm';
+import { isUbjson, parseUbjson } from './boosters/ubjson';
+import { isXgboost, readXgboost } from './boosters/xgboost';
+import type { ImportOptions } from './imported-model';
+
+const HEAD_BYTES = 1024;
+
+export const SAVE_NATIVELY =
+  'Load it in Python and save it again: model.save_model("model.json") for XGBoost, or model.booster_.save_model("model.txt") for LightGBM.';
+
+/** By how they start: files that hold a model, but not one that can be read exactly and without running it. */
+const refusals: [RegExp, string][] = [
+  // eslint-disable-next-line no-control-regex
+  [
+    /^\x80[\x02-\x05]|^x[\x01\x5e\x9c\xda]|^c(copy_reg|xgboost|lightgbm)/,
+    'a pickle or a joblib file, which can run any code, so tipjar never opens one',
+  ],
+  // eslint-disable-next-line no-control-regex
+  [
+    /^binf|^CONFIG-offset:|^[^]{4}[^]{2}\0\0[^]{0,200}\0(reg|binary|multi|count|rank):/,
+    "in XGBoost's old binary format",
+  ],
+  [
+    /^\s*(booster\[0\]:|\[\s*\{\s*"nodeid")/,
+    "the output of XGBoost's dump_model, which leaves out the base score and the objective",
+  ],
+  [/^\s*\{\s*"name"\s*:\s*"tree"/, "the output of LightGBM's dump_model"],
+];
+
+export async function readModelBytes({ path, name }: SourceFile, limits: Limits): Promise<Buffer> {
+  if ((await stat(path)).size <= limits.modelBytes) return readFile(path);
+  throw new TooLarge(
+    `${quote(name)} is larger than a model may be: ${limits.modelBytes} bytes (TIPJAR_MAX_MODEL).`,
+  );
+}
+
+/** Recognises a model's file by its content. Gives a booster, or else JSON that may be a model of tipjar's. */
+export function recognise(
+  name: string,
+  bytes: Buffer,
+  options: ImportOptions,
+  limits: Limits,
+): { booster: Booster } | { json: unknown } {
+  const reading = {
+    maxFeatures: limits.columns,
+    allIterations: options.iterations === 'all',
+    hasMapping: !!options.categories,
+  };
+  const head = bytes.toString('utf8', 0, HEAD_BYTES);
+  if (isLightgbm(head)) return { booster: readLightgbm(bytes.toString(), reading) };
+  if (isUbjson(bytes)) return { booster: readXgboost(parseUbjson(bytes), reading) };
+  const refusal = refusals.find(([start]) => start.test(bytes.toString('latin1', 0, HEAD_BYTES)));
+  if (refusal) throw new Unprocessable(`${quote(name)} is ${refusal[1]}. ${SAVE_NATIVELY}`);
+  if (!/^\s*\{/.test(head)) {
+    throw new Unprocessable(
+      `${quote(name)} is neither a JSON object nor a zip, nor a model of XGBoost or LightGBM. Send the file from export?format=json or from save_model, or a zip of an MLflow model or a saved Spark PipelineModel.`,
+    );
+  }
+  // XGBoost writes NaN, and tipjar's own numbers may have any number of digits.
+  const json = (/^\s*\{\s*"learner"/.test(head) ? parseRowsJson : parseJson)(bytes, limits);
+  return isXgboost(json) ? { booster: readXgboost(json, reading) } : { json };
+}

@@ -1,0 +1,86 @@
+import { InvalidInput, quote, Unprocessable } from '../../common/errors';
+import type { Limits } from '../../common/settings';
+import { containerOf, readEdge } from '../../data/formats/signatures';
+import type { SourceFile } from '../../data/tables/source-file';
+import type { Booster } from './boosters/booster';
+import type { ImportedModel, ImportOptions } from './imported-model';
+import { readJsonModel } from './json-model';
+import { findMlmodel, readMlflowFolder, withSignature } from './mlflow';
+import { readModelBytes, recognise } from './model-bytes';
+import { isSkops, readSkops } from './skops';
+import { readSparkModel } from './spark-model';
+
+export interface ModelReading {
+  recipe?: string;
+  options: ImportOptions;
+  limits: Limits;
+  scratch: string;
+  unzip(file: SourceFile): Promise<SourceFile[]>;
+}
+
+/** A booster still lacks what the request and a dataset may add to it. */
+export type FoundModel = { booster: Booster } | { imported: ImportedModel };
+
+/** A zip may hold an MLflow folder, which holds a skops file, which is a zip. */
+const MAX_NESTING = 4;
+
+async function readMlflow(
+  mlmodel: SourceFile,
+  files: SourceFile[],
+  reading: ModelReading,
+  depth: number,
+): Promise<FoundModel> {
+  const folder = await readMlflowFolder(mlmodel, files, reading.limits);
+  // MLflow calls a bare booster's `predict`, which does not stop at the best iteration.
+  const { iterations = folder.wrapper === 'none' ? 'all' : 'best' } = reading.options;
+  const found = await findModel(
+    [folder.file],
+    { ...reading, options: { ...reading.options, iterations } },
+    depth + 1,
+  );
+  if ('booster' in found) return { booster: withSignature(found.booster, folder) };
+  throw new Unprocessable(`${quote(folder.file.name)} is no model of XGBoost or LightGBM.`);
+}
+
+async function readFile(file: SourceFile, reading: ModelReading, depth: number): Promise<FoundModel> {
+  const { recipe, options, limits } = reading;
+  if (depth < MAX_NESTING && containerOf(await readEdge(file.path, 8)) === 'zip') {
+    return findModel(await reading.unzip(file), reading, depth + 1);
+  }
+  const found = recognise(file.name, await readModelBytes(file, limits), options, limits);
+  return 'booster' in found ? found : { imported: readJsonModel(found.json, recipe) };
+}
+
+async function findModel(all: SourceFile[], reading: ModelReading, depth: number): Promise<FoundModel> {
+  const { recipe = 'table', options, limits, scratch } = reading;
+  const files = all.filter(({ name }) => !/(^|\/)(__MACOSX\/|\.DS_Store$)/.test(name));
+  const mlmodel = findMlmodel(files);
+  // MLflow's Spark flavor holds an ordinary saved pipeline.
+  const isSpark = files.some(({ name }) => /(^|\/)metadata\/part-/.test(name));
+  if (mlmodel && !isSpark && depth < MAX_NESTING) return readMlflow(mlmodel, files, reading, depth);
+  if (isSkops(files)) {
+    const { text, classes } = await readSkops(files, limits);
+    const found = recognise('the skops file', Buffer.from(text), options, limits);
+    if ('booster' in found)
+      return { booster: { ...found.booster, classes, predictsClasses: classes !== undefined } };
+  }
+  return files.length === 1
+    ? readFile(files[0], reading, depth)
+    : { imported: await readSparkModel(files, recipe, scratch) };
+}
+
+/** The model in some files, whatever wrote it: tipjar, Spark, XGBoost, LightGBM or MLflow. Nothing in them is run. */
+export async function readModel(files: SourceFile[], reading: ModelReading): Promise<FoundModel> {
+  const found = await findModel(files, reading, 0);
+  if ('booster' in found) {
+    if ((reading.recipe ?? 'table') === 'table') return found;
+    throw InvalidInput.about(
+      'recipe',
+      'A model of XGBoost or LightGBM reads its columns as they are. Leave out ?recipe, which is for Spark pipelines.',
+    );
+  }
+  const [misplaced] = Object.entries(reading.options).find(([, value]) => value !== undefined) ?? [];
+  if (misplaced)
+    throw InvalidInput.about(misplaced, `?${misplaced} is for a model of XGBoost or LightGBM. Leave it out.`);
+  return found;
+}
