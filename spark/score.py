@@ -11,12 +11,13 @@ import onnxruntime
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql import SparkSession
-from pyspark.sql.types import DoubleType, LongType, StructField, StructType
+from pyspark.sql.types import ArrayType, DataType, DoubleType, LongType, StructField, StructType
 
 #: The model's outputs, under the names that tipjar's own batch scoring gives them.
 COLUMNS = {
     "value": "prediction",
     "probability": "probability",
+    "probabilities": "probabilities",
     "interval_low": "prediction_low",
     "interval_high": "prediction_high",
 }
@@ -37,6 +38,13 @@ def to_tensor(column: pa.Array, kind: str) -> Any:
     return column.to_numpy(zero_copy_only=False)
 
 
+def type_of(output: Any) -> DataType:
+    """The probabilities of several classes are a matrix, and become an array in each row."""
+    if len(output.shape) > 1:
+        return ArrayType(DoubleType())
+    return LongType() if output.type == "tensor(int64)" else DoubleType()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", help="the file from export?format=onnx")
@@ -50,13 +58,7 @@ def main() -> None:
     session = open_session(model)
     if absent := [feature.name for feature in session.get_inputs() if feature.name not in data.columns]:
         parser.error(f"{args.data} lacks the model's features {absent}. It has {data.columns}.")
-    added = [
-        StructField(
-            COLUMNS[output.name.rstrip("_")],
-            LongType() if output.type == "tensor(int64)" else DoubleType(),
-        )
-        for output in session.get_outputs()
-    ]
+    added = [StructField(COLUMNS[each.name.rstrip("_")], type_of(each)) for each in session.get_outputs()]
     if taken := [field.name for field in added if field.name in data.columns]:
         parser.error(f"{args.data} already has the columns {taken}. Rename or drop them.")
     schema = StructType([*data.schema.fields, *added])
@@ -66,7 +68,7 @@ def main() -> None:
         scorer = open_session(shared.value)
         for batch in batches:
             feed = {each.name: to_tensor(batch.column(each.name), each.type) for each in scorer.get_inputs()}
-            outputs = [pa.array(values) for values in scorer.run(None, feed)]
+            outputs = [pa.array(list(values) if values.ndim > 1 else values) for values in scorer.run(None, feed)]
             yield pa.RecordBatch.from_arrays([*batch.columns, *outputs], names=schema.names)
 
     data.mapInArrow(score, schema).write.parquet(args.output)

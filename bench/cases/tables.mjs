@@ -48,9 +48,8 @@ async function runTipjar(tipjar, name, { target, task, categorical }, paths, cla
   };
   let version;
   const seconds = await secondsOf(async () => (version = await tipjar.run('/v1/trainings', request)));
-  const form = new FormData();
-  form.set('file', new Blob([await readFile(paths.test)]), 'test.csv');
-  const { predictions } = await (await tipjar.send(`/v1/models/${name}/predict`, form)).json();
+  const rows = new Blob([await readFile(paths.test)], { type: 'text/csv' });
+  const { predictions } = await (await tipjar.send(`/v1/models/${name}/predict`, rows)).json();
   return { seconds, predictions: predictions.map((prediction) => scoresOf(prediction, classes, version)) };
 }
 

@@ -21,10 +21,13 @@ export async function startTipjar({ scratch, threads }) {
     readyPath: '/health/live',
   });
 
-  /** A GET, or a POST of a form or of JSON. */
+  /** A GET, or a POST of a form, of a file or of JSON. */
   async function send(path, body) {
     const asJson = { body: JSON.stringify(body), headers: { 'content-type': 'application/json' } };
-    const post = body && { method: 'POST', ...(body instanceof FormData ? { body } : asJson) };
+    const post = body && {
+      method: 'POST',
+      ...(body instanceof FormData || body instanceof Blob ? { body } : asJson),
+    };
     const response = await fetch(server.url + path, post);
     if (!response.ok) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
     return response;

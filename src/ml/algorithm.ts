@@ -39,6 +39,7 @@ export interface FitRequest {
 export interface BlendMember {
   algorithm: string;
   params: Params;
+  randomThresholds?: boolean;
   weight: number;
   /** The models of this kind that are averaged. */
   fits: number;

@@ -157,6 +157,17 @@ IMPORTED: Cases = KEEP_INVALID | {
         RFormula(formula="tip_amount ~ payment_type + vendor_id + fare_amount + trip_distance - 1"),
         LinearRegression(regParam=0.01),
     ),
+    "multiclass-tree": lambda: pipeline(assemble(NUMBERS), DecisionTreeClassifier(labelCol="weekday", maxDepth=2)),
+    "multiclass-forest": lambda: pipeline(
+        StringIndexer(inputCol="payment_type", outputCol="label"),
+        assemble([*NUMBERS, "tip_amount"]),
+        RandomForestClassifier(numTrees=3, maxDepth=3, seed=1),
+    ),
+    "multiclass-logistic": lambda: pipeline(
+        StringIndexer(inputCol="payment_type", outputCol="label"),
+        assemble(NUMBERS),
+        LogisticRegression(maxIter=5),
+    ),
     "cross-validator": cross_validator,
     "validation-split": validation_split,
 }
@@ -169,8 +180,5 @@ REFUSED: Cases = {
     ),
     "refused-interaction": lambda: pipeline(
         RFormula(formula="tip_amount ~ fare_amount:trip_distance"), LinearRegression()
-    ),
-    "refused-multiclass": lambda: pipeline(
-        assemble(NUMBERS), DecisionTreeClassifier(labelCol="weekday", maxDepth=1)
     ),
 }

@@ -80,6 +80,12 @@ def predict(model: Any, frame: DataFrame) -> dict[str, list[float | None]]:
         values = [row[0] for row in scored.select("prediction").collect()]
         return {"value": [None if math.isnan(value) else value for value in values]}
     rows = scored.select("prediction", "probability").collect()
+    if len(rows[0][1]) > 2 and any(row[1][2] > 0 for row in rows):
+        return {
+            "value": [row[0] for row in rows],
+            "probability": [float(max(row[1])) for row in rows],
+            "probabilities": [float(share) for row in rows for share in row[1]],
+        }
     probabilities = [None if math.isnan(row[1][1]) else float(row[1][1]) for row in rows]
     return {"value": [row[0] for row in rows], "probability": probabilities}
 

@@ -26,7 +26,7 @@ def score(model: bytes, rows: list[dict[str, Any]]) -> dict[str, list[float]]:
         each.name: to_tensor([row[each.name] for row in rows], each.type) for each in session.get_inputs()
     }
     outputs = zip(session.get_outputs(), session.run(None, feed), strict=True)
-    return {output.name: values.tolist() for output, values in outputs}
+    return {output.name: values.ravel().tolist() for output, values in outputs}
 
 
 if __name__ == "__main__":

@@ -13,6 +13,9 @@ function outputsOf(predictions: Prediction[]): Record<string, number[]> {
   return {
     value: predictions.map(({ value }) => value),
     ...('probability' in first && { probability: predictions.map(({ probability }) => probability!) }),
+    ...(first.probabilities && {
+      probabilities: predictions.flatMap(({ probabilities }) => Object.values(probabilities!)),
+    }),
     ...(first.interval && {
       interval_low: predictions.map(({ interval }) => interval![0]),
       interval_high: predictions.map(({ interval }) => interval![1]),

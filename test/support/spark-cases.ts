@@ -17,5 +17,6 @@ export const sparkCases = [
     'forest-regressor-scaled-then-indexed',
   ],
   ...['boosted-classifier', 'boosted-regressor-binarized', 'formula-linear', 'formula-forest'],
+  ...['multiclass-tree', 'multiclass-forest', 'multiclass-logistic'],
   ...['cross-validator', 'validation-split'],
 ];

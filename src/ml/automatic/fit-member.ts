@@ -1,10 +1,20 @@
 import type { FitRequest } from '../algorithm';
-import type { Examples, Selection } from '../frame';
+import type { Selection } from '../frame';
 import { linearAlgorithms } from '../linear';
-import { mapSums, type Predictor, type Term } from '../predictor';
+import type { Predictor } from '../predictor';
 import { boost } from '../trees/boost';
 import { predictSums } from '../validation/partition';
 import type { Member } from './members';
+import { deriveSeed } from '../random';
+import { fitClipped } from './clipped-linear';
+import { coarseCopies } from './coarse-copies';
+
+/**
+ * A table this large validates on a small part of its rows, which may lack a rare case that matters. It gets
+ * `MIN_ROUNDS` whatever they say, and has rows enough to bear them.
+ */
+const LARGE_ROWS = 150_000;
+const MIN_ROUNDS = 100;
 
 export interface MemberRequest extends Omit<FitRequest, 'params'> {
   member: Member;
@@ -22,35 +32,29 @@ export interface MemberFit {
   sums?: Float64Array;
 }
 
-/** Like the trees beside it, a term then stays level beyond the training rows, and an outlier cannot throw it far. */
-function withRange(term: Term, { columns }: Examples, rows: Selection): Term {
-  if (term.kind !== 'number') return term;
-  let [low, high] = [term.fill, term.fill];
-  for (const row of rows) {
-    const x = columns[term.feature][row];
-    if (x < low) low = x;
-    if (x > high) high = x;
-  }
-  return { ...term, range: [low, high] };
-}
-
 export async function fitMember({ member, held, rounds, ...rest }: MemberRequest): Promise<MemberFit> {
   const { params } = member;
   const { examples, rows } = rest;
   const linear = linearAlgorithms.find(({ name }) => name === member.algorithm);
   if (linear) {
-    const fit = await linear.fit({ ...rest, params });
-    const predictor = mapSums(fit.predictor, (sum) => ({
-      ...sum,
-      terms: sum.terms.map((term) => withRange(term, examples, rows)),
-    }));
+    const predictor = await fitClipped(linear, { ...rest, params });
     return { predictor, history: [], sums: held && predictSums(examples, held, predictor) };
   }
   const stopping = held && {
     rows: held,
     patience: Number(params.earlyStoppingRounds),
     tolerance: Number(params.validationTol),
+    minRounds: rows.length > LARGE_ROWS ? MIN_ROUNDS : 1,
   };
-  const { predictor, history, validationSums } = await boost({ ...rest, params, stopping, rounds });
-  return { predictor, history, sums: validationSums };
+  const copies = member.randomThresholds
+    ? coarseCopies(examples, rows, deriveSeed(rest.seed, -2))
+    : undefined;
+  const { predictor, history, validationSums } = await boost({
+    ...rest,
+    examples: copies?.examples ?? examples,
+    params,
+    stopping,
+    rounds,
+  });
+  return { predictor: copies?.restore(predictor) ?? predictor, history, sums: validationSums };
 }

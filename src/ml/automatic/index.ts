@@ -2,25 +2,30 @@ import type { Fit, FitRequest, Params } from '../algorithm';
 import { blendPredictors } from '../blend';
 import { scoreWidth, type Selection } from '../frame';
 import { resolveParams } from '../params';
-import { sumsOf } from '../predictor';
+import { mapSums, sumsOf } from '../predictor';
 import { deriveSeed } from '../random';
 import { tasks } from '../task';
 import { runSideBySide } from '../threads/side-by-side';
 import { gradientBoosting } from '../trees/boosting';
 import { levelWarnings } from '../trees/growing';
-import { FOLDS, holdPart, standardFolds, type Split } from '../validation/partition';
-import { chooseBlend } from './blend-weights';
+import { MAX_ROWS_TO_CROSS_FIT, rowsToHold } from '../validation/held-out';
+import { FOLDS, holdPart, predictSums, standardFolds, type Split } from '../validation/partition';
+import { blendScores, chooseWeights } from './blend-weights';
 import { fitMember, type MemberFit, type MemberRequest } from './fit-member';
 import { chooseMembers, type Member } from './members';
 
 /** With fewer rows, validation says nothing, and boosting takes its fixed defaults. */
 const MIN_ROWS = 30;
 /** Folds are added until this many rows have been validated. */
-const MIN_VALIDATION_ROWS = 800;
-/** More would not choose any better. A table that can spare this many with ease is not refitted. */
+const MIN_VALIDATION_ROWS = 1200;
+/** More would not choose any better. */
 const MAX_VALIDATION_ROWS = 30_000;
-/** The folds' models are averaged while they have no more than this many rounds, and nodes, between them. */
-const MAX_AVERAGED_ROUNDS = 2000;
+/** A larger table does not miss its validation rows. */
+const MAX_ROWS_TO_REFIT = 1_000_000;
+/** Every fold is fitted if they need no more than this many rounds between them. */
+const MAX_CHEAP_ROUNDS = 2000;
+/** A longer run shows a model that wants more rows, and gains more from a refit than from an average of folds. */
+const MAX_ROUNDS_TO_AVERAGE = 250;
 const MAX_AVERAGED_NODES = 150_000;
 /** A smaller table is done before a helper thread has warmed up. */
 const MIN_CELLS_FOR_HELPERS = 20_000;
@@ -72,13 +77,34 @@ function fitAll(request: AutomaticRequest, works: Work[], from: number, to: numb
   );
 }
 
+/** An interval or a threshold is exact for the very model that was validated, so a table that can spare the rows keeps it. */
+function keepsFirstFit({ rows, validationRows }: AutomaticRequest): boolean {
+  return rows.length > (validationRows ? MAX_ROWS_TO_CROSS_FIT : MAX_ROWS_TO_REFIT);
+}
+
 /** A large table holds only some of its first fold. */
-function splitsOf({ examples, rows, seed }: AutomaticRequest): (fold: number) => Split {
+function splitsOf(request: AutomaticRequest): (fold: number) => Split {
+  const { examples, rows, seed } = request;
   const folds = standardFolds(examples, rows, seed);
-  const share = (MAX_VALIDATION_ROWS * FOLDS) / rows.length;
+  const share =
+    ((keepsFirstFit(request) ? rowsToHold(rows.length) : MAX_VALIDATION_ROWS) * FOLDS) / rows.length;
   const isHeld = (i: number): boolean => deriveSeed(seed, examples.groups?.[rows[i]] ?? i) / 2 ** 32 < share;
   const parts = share < 1 ? folds.map((fold, i) => (isHeld(i) ? fold : FOLDS)) : folds;
   return (fold) => holdPart(rows, parts, fold);
+}
+
+/** A fold that happens to hold no hard row goes on long after the others, and grows overconfident. */
+function capAtMedian({ examples }: AutomaticRequest, fits: MemberFit[], splits: Split[]): MemberFit[] {
+  const rounds = fits.map(({ history }) => history.length).sort((a, b) => a - b)[fits.length >> 1];
+  return fits.map((fit, fold) => {
+    if (fit.history.length <= rounds) return fit;
+    const predictor = mapSums(fit.predictor, (sum) => ({ ...sum, trees: sum.trees.slice(0, rounds) }));
+    return {
+      predictor,
+      history: fit.history.slice(0, rounds),
+      sums: predictSums(examples, splits[fold].held, predictor),
+    };
+  });
 }
 
 /** Validates the members on the first fold, and then on as many more as are needed or come cheap. */
@@ -91,10 +117,9 @@ async function validate(
   const worksOf = ({ fit, held }: Split, fold: number): Work[] =>
     members.map((member, m) => ({ member, rows: fit, held, seed: deriveSeed(seed, 400 + FOLDS * m + fold) }));
   const first = splitAt(0);
-  const isLast = members.length === 1 && first.held.length * FOLDS < 0.95 * rows.length;
-  const firstFits = await fitAll(request, worksOf(first, 0), 0, isLast ? 1 : 0.4);
+  const firstFits = await fitAll(request, worksOf(first, 0), 0, keepsFirstFit(request) ? 1 : 0.4);
 
-  const isCheap = members.length > 1 && FOLDS * roundsOf(firstFits) <= MAX_AVERAGED_ROUNDS;
+  const isCheap = members.length > 1 && FOLDS * roundsOf(firstFits) <= MAX_CHEAP_ROUNDS;
   const needed = Math.ceil(Math.max(MIN_VALIDATION_ROWS, validationRows) / first.held.length);
   const others = Array.from({ length: (isCheap ? FOLDS : Math.min(FOLDS, needed)) - 1 }, (_, i) =>
     splitAt(i + 1),
@@ -108,10 +133,9 @@ async function validate(
       0.8,
     )),
   ];
-  return {
-    splits: [first, ...others],
-    fits: members.map((_, m) => all.filter((_, i) => i % members.length === m)),
-  };
+  const splits = [first, ...others];
+  const byMember = members.map((_, m) => all.filter((_, i) => i % members.length === m));
+  return { splits, fits: byMember.map((fits) => capAtMedian(request, fits, splits)) };
 }
 
 /** The models to keep of each member: those of its folds, or one that is fitted again on every row. */
@@ -122,9 +146,10 @@ async function finish(
   fits: MemberFit[][],
 ): Promise<MemberFit[][]> {
   const { examples, rows, seed } = request;
-  if (rows.length > FOLDS * MAX_VALIDATION_ROWS) return fits;
-  // A long run shows a model that wants more rows. But among classes it may only show a fold without a hard row.
-  const isShort = tasks[examples.task].hasClasses || roundsOf(fits.flat()) <= MAX_AVERAGED_ROUNDS;
+  if (keepsFirstFit(request)) return fits;
+  // Among classes, a long run may only show folds without a hard row.
+  const isShort =
+    tasks[examples.task].hasClasses || fits.every((own) => roundsOf(own) <= FOLDS * MAX_ROUNDS_TO_AVERAGE);
   if (splits.length === FOLDS && isShort && nodesOf(fits.flat()) <= MAX_AVERAGED_NODES) return fits;
   const works = members.map((member, m): Work => {
     const rounds = Math.ceil((roundsOf(fits[m]) / splits.length) * (rows.length / splits[0].fit.length));
@@ -163,7 +188,7 @@ export async function fitAutomatically(request: AutomaticRequest): Promise<Fit> 
       new Float64Array(count * scoreWidth(examples)),
     ),
   );
-  const { weights, scores } = chooseBlend(examples, held, sums);
+  const weights = chooseWeights(examples, held, sums);
   const used = <T>(list: T[]): T[] => list.filter((_, m) => weights[m] > 0);
   const kept = await finish(request, used(candidates), splits, used(fits));
 
@@ -181,7 +206,7 @@ export async function fitAutomatically(request: AutomaticRequest): Promise<Fit> 
     predictor: blendPredictors(parts),
     params,
     members,
-    validation: { rows: held, scores },
+    validation: { rows: held, scores: blendScores(examples, count, sums, weights) },
     objectiveHistory: (weights[0] > 0 ? kept : fits)[0][0].history,
     warnings: levelWarnings(examples.features),
   };

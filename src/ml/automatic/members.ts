@@ -11,14 +11,17 @@ const MAX_LABELS_TO_BLEND = 30_000;
 const MAX_ROUNDS = 1000;
 /** With many classes, rounds are fewer and steps longer, which bounds the model's size. */
 const MAX_TREES = 4000;
+const MAX_TREES_PER_ROW = 3;
 const MIN_ROUNDS = 100;
 const MIN_FEATURES_TO_DRAW = 12;
+const MAX_ROWS_TO_DRAW_BOTH = 10_000;
 const MAX_COEFFICIENTS = 3000;
 
 /** One of the models that the automatic fit blends. */
 export interface Member {
   algorithm: string;
   params: Params;
+  randomThresholds?: boolean;
 }
 
 /** The mean second derivative of the loss before any tree. It turns a penalty in rows into `regLambda`. */
@@ -31,13 +34,14 @@ function meanCurvature(examples: Examples, rows: Selection): number {
 const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
 
 function boostingMember(examples: Examples, rows: Selection, isSmall: boolean, own: Params): Member {
-  const maxIter = clamp(Math.floor(MAX_TREES / scoreWidth(examples)), MIN_ROUNDS, MAX_ROUNDS);
-  const stepSize = Math.max(isSmall ? 0.05 : 0.1, Math.round(2500 / maxIter) / 100);
+  const width = scoreWidth(examples);
+  const rounds = clamp(Math.floor(MAX_TREES / width), MIN_ROUNDS, MAX_ROUNDS);
+  const stepSize = Math.max(isSmall ? 0.05 : 0.1, Math.round(2500 / rounds) / 100);
   const params = {
-    maxIter,
+    maxIter: clamp(Math.floor((MAX_TREES_PER_ROW * rows.length) / width), MIN_ROUNDS, rounds),
     stepSize,
-    subsamplingRate: 0.7,
-    minInstancesPerNode: Math.round(clamp(rows.length / 2000, 2, 20)),
+    subsamplingRate: isSmall ? 0.7 : 1,
+    minInstancesPerNode: Math.round(clamp(rows.length / 2000, 2, 10)),
     regLambda: Number((meanCurvature(examples, rows) * clamp(rows.length / 1000, 4, 100)).toPrecision(3)),
     validationFraction: 0.2,
     earlyStoppingRounds: Math.max(10, Math.round(2.5 / stepSize)),
@@ -65,16 +69,17 @@ function linearMembers(examples: Examples, rows: Selection): Member[] {
 }
 
 /**
- * Deep trees find interactions, shallow ones on few features resist noise, and a linear model follows smooth
- * trends. Which of them suits a table is left to its validation rows. A large table gets only the first.
+ * Deep trees find interactions, shallow ones with random thresholds resist noise and follow smooth curves, and a
+ * linear model needs the fewest rows. Which of them suits a table is left to its validation rows. A large table gets only the first.
  */
 export function chooseMembers(examples: Examples, rows: Selection): Member[] {
   const isSmall = rows.length * scoreWidth(examples) <= MAX_LABELS_TO_BLEND;
-  // One kind of draw is enough to vary deep trees. That of features loses no rare value, but needs enough of them.
-  const draws: Params =
-    examples.features.length >= MIN_FEATURES_TO_DRAW
-      ? { featureSubsetStrategy: 'onethird', subsamplingRate: 1 }
-      : {};
+  // Drawing rows softens outliers but loses rare values, so a table with rows and features enough draws only features.
+  const draws: Params = {};
+  if (examples.features.length >= MIN_FEATURES_TO_DRAW) {
+    draws.featureSubsetStrategy = 'onethird';
+    if (rows.length > MAX_ROWS_TO_DRAW_BOTH) draws.subsamplingRate = 1;
+  }
   const deep = boostingMember(examples, rows, isSmall, { maxDepth: 6, ...draws });
   if (!isSmall) return [deep];
   const shallow = boostingMember(examples, rows, isSmall, {
@@ -82,5 +87,5 @@ export function chooseMembers(examples: Examples, rows: Selection): Member[] {
     featureSubsetStrategy: 'sqrt',
     stepSize: 0.08,
   });
-  return [deep, shallow, ...linearMembers(examples, rows)];
+  return [deep, { ...shallow, randomThresholds: true }, ...linearMembers(examples, rows)];
 }

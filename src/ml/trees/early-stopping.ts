@@ -10,6 +10,8 @@ export interface StoppingRule {
   patience: number;
   /** The fraction by which the loss must fall to count as an improvement. */
   tolerance: number;
+  /** Keeps at least this many rounds. By default 1. */
+  minRounds?: number;
 }
 
 /** The mean squared error or log loss of some rows' scores, by the rows' weights. */
@@ -56,7 +58,7 @@ export class EarlyStopping {
     const link = tasks[examples.task].lossLink;
     for (let at = 0; at < scores.length; at += trees.length) applyLink(link, scores, at, trees.length);
     const loss = meanLoss(examples, rule.rows, scores);
-    if (++this.rounds === 1 || loss < this.bestLoss * (1 - rule.tolerance)) {
+    if (++this.rounds <= (rule.minRounds ?? 1) || loss < this.bestLoss * (1 - rule.tolerance)) {
       [this.bestRounds, this.bestLoss, this.bestSums] = [this.rounds, loss, sums.slice()];
     }
     return this.rounds - this.bestRounds >= rule.patience;

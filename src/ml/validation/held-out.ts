@@ -4,9 +4,11 @@ import { deriveSeed } from '../random';
 import { holdFold, holdOut, predictRows } from './partition';
 
 /** Up to this many rows, none can be spared and fits are quick, so every row is held by one of a few folds. */
-const MAX_ROWS_TO_CROSS_FIT = 50_000;
+export const MAX_ROWS_TO_CROSS_FIT = 50_000;
 const FOLDS = 4;
-const HELD = { share: 0.1, min: 7_500, max: 30_000 };
+
+/** How many of a larger table's rows are kept from its one fit. */
+export const rowsToHold = (rows: number): number => Math.min(30_000, Math.max(7_500, rows / 10));
 
 /** A fit whose algorithm and parameters are already chosen. */
 export type Fitter = (request: Omit<FitRequest, 'params'>) => Promise<Fit>;
@@ -32,8 +34,7 @@ export async function fitWithValidation(
     });
 
   if (rows.length > MAX_ROWS_TO_CROSS_FIT) {
-    const size = Math.min(HELD.max, Math.max(HELD.min, HELD.share * rows.length));
-    const { fit, held } = holdOut(examples, rows, size / rows.length, splitSeed);
+    const { fit, held } = holdOut(examples, rows, rowsToHold(rows.length) / rows.length, splitSeed);
     const model = await fitOn(fit, 0);
     return { ...model, validation: { rows: held, scores: predictRows(examples, held, model.predictor) } };
   }

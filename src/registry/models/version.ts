@@ -76,6 +76,10 @@ export const versionSchema = z
           .object({
             algorithm: z.string(),
             params: paramsSchema,
+            randomThresholds: z
+              .boolean()
+              .optional()
+              .describe('Whether each node chose among a few random thresholds.'),
             weight: z.number(),
             fits: z.int().describe('The models of this kind that are averaged.'),
             rounds: z.int().optional().describe('Of boosting, over all of those models.'),

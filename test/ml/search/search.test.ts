@@ -186,6 +186,26 @@ describe('an automatic search', () => {
     expect(warnings).toEqual([]);
   });
 
+  it.each([
+    [-1, 3],
+    [99, undefined],
+  ])(
+    'ends with the average of its best trials, and keeps it only if it validates better',
+    async (score, members) => {
+      const singles = simulate(0.1);
+      const runTrials: RunTrials = async (tasks, onDone) =>
+        tasks[0].averagedWith
+          ? tasks.map(() => [{ score, standardError: 0, seconds: 0 }])
+          : singles(tasks, onDone);
+      const trained = await train({ params: { maxIter: 5 }, search: 'auto' }, { runTrials });
+      expect(trained.search!.trials.at(-1)!.averagedWith).toHaveLength(2);
+      expect([trained.members?.length, trained.predictor.trees.length]).toEqual([
+        members,
+        5 * (members ?? 1),
+      ]);
+    },
+  );
+
   it('warns when even the first trial overruns the budget', async () => {
     const { search, warnings } = await train(
       { search: { auto: true, budgetSeconds: 5 } },
