@@ -7,6 +7,7 @@ export const cases = {
   logistic: './cases/logistic.mjs',
   tables: './cases/tables.mjs',
   serving: './cases/serving.mjs',
+  'serving-imported': './cases/serving-imported.mjs',
   'serving-while-training': './cases/serving-while-training.mjs',
   ingestion: './cases/ingestion.mjs',
   growth: './cases/growth.mjs',

@@ -1,52 +1,62 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { readSettings } from '../../dist/common/settings.js';
 import { compileScorer } from '../../dist/ml/scoring/scorer.js';
+import { boosterToModel } from '../../dist/model/imports/boosters/to-model.js';
+import { recognise } from '../../dist/model/imports/model-bytes.js';
 import { compare, secondsOf } from '../harness/compare.mjs';
 import { openLearners } from '../harness/learners.mjs';
 import { loadTrips } from '../harness/trips.mjs';
 
-/** XGBoost sums in float32. */
-const MAX_DIFFERENCE = 1e-3;
+/** Relative above 1. */
+const MAX_DIFFERENCE = 1e-5;
 
-/** Both sides score the very same trees, which XGBoost grew. */
+async function importFile(path) {
+  const { booster } = recognise(path, await readFile(path), {}, readSettings({}).limits);
+  return boosterToModel(booster, {}).model;
+}
+
+async function race(learner, trips, learners, { scratch, runs }) {
+  const { python, names, judge, peerScores, metric, tolerance } = learners;
+  const path = join(scratch, `${learner}.json`);
+  await python.ask({ do: 'fit', learner });
+  await python.ask({ do: 'save', learner, path });
+  const { features, predictor } = await importFile(path);
+  const columns = trips.test.columns.map((column) => Float32Array.from(column));
+  const frame = { features, columns, length: trips.test.length };
+  const scorer = compileScorer(features, predictor);
+  const expected = await peerScores(learner);
+  const result = await compare({
+    title: `Scoring an imported model of 100 trees of depth 6 from raw values: ${frame.length} rows of ${trips.name}, 1 thread`,
+    ours: {
+      name: 'tipjar',
+      run: () => secondsOf(() => scorer.score(frame)),
+      quality: () => judge(scorer.score(frame)),
+    },
+    peers: [
+      {
+        name: names[learner],
+        run: () => python.ask({ do: 'score', learner }),
+        quality: () => judge(expected),
+      },
+    ],
+    runs,
+    target: 3,
+    metric,
+    tolerance,
+  });
+  const isClose = (score, row) =>
+    Math.abs(score - expected[row]) <= MAX_DIFFERENCE * Math.max(1, Math.abs(expected[row]));
+  return scorer.score(frame).every(isClose) ? result : { ...result, fault: 'the predictions differ' };
+}
+
+/** Both sides score the very same model file, which the peer fitted. */
 export default async function* scoring(settings) {
   const trips = await loadTrips(settings.scratch);
-  const { python, names, judge, peerScores, metric, tolerance } = await openLearners(
-    trips,
-    'tip_amount',
-    settings,
-  );
+  const learners = await openLearners(trips, 'tip_amount', settings);
   try {
-    await python.ask({ do: 'fit', learner: 'xgboost' });
-    const predictor = await python.ask({ do: 'export' });
-    // XGBoost was given categories as their codes, and so split them as numbers.
-    const features = trips.test.features.map(({ name }) => ({ name, kind: 'number' }));
-    const columns = trips.test.columns.map((column) => Float32Array.from(column));
-    const frame = { features, columns, length: trips.test.length };
-    const scorer = compileScorer(features, predictor);
-    const expected = await peerScores('xgboost');
-    const result = await compare({
-      title: `Scoring 100 trees of depth 6 from raw values: ${frame.length} rows of ${trips.name}, 1 thread`,
-      ours: {
-        name: 'tipjar',
-        run: () => secondsOf(() => scorer.score(frame)),
-        quality: () => judge(scorer.score(frame)),
-      },
-      peers: [
-        {
-          name: `${names.xgboost} inplace_predict`,
-          run: () => python.ask({ do: 'score' }),
-          quality: () => judge(expected),
-        },
-      ],
-      runs: settings.runs,
-      target: 3,
-      metric,
-      tolerance,
-    });
-    const agree = scorer
-      .score(frame)
-      .every((score, row) => Math.abs(score - expected[row]) <= MAX_DIFFERENCE);
-    yield agree ? result : { ...result, fault: 'the predictions differ' };
+    for (const learner of ['xgboost', 'lightgbm-rows']) yield await race(learner, trips, learners, settings);
   } finally {
-    await python.stop();
+    await learners.python.stop();
   }
 }

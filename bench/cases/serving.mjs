@@ -1,13 +1,12 @@
 import { join } from 'node:path';
-import { evaluate } from '../../dist/ml/metrics/index.js';
-import { atLeast, median, spread, takeTurns } from '../harness/compare.mjs';
-import { applyLoad, CONNECTIONS, hasWrk, NO_WRK } from '../harness/load.mjs';
+import { atLeast } from '../harness/compare.mjs';
+import { CONNECTIONS, hasWrk, NO_WRK } from '../harness/load.mjs';
 import { startMlserver } from '../harness/mlserver.mjs';
 import { loadServedTrips, serveTrips } from '../harness/served-trips.mjs';
 import { freePort, startServer } from '../harness/server.mjs';
 import { startTipjar } from '../harness/service.mjs';
+import { race, rateTable } from '../harness/serving-race.mjs';
 
-const SECONDS = 3;
 const R2_TOLERANCE = 0.002;
 const TITLE = `One-row predictions over HTTP, one process, ${CONNECTIONS} connections`;
 
@@ -17,31 +16,13 @@ async function startFastify() {
   return startServer({ command: process.execPath, args, port, readyPath: '/' });
 }
 
-async function race(endpoints, { test }, runs) {
-  const loads = await takeTurns(
-    endpoints.map((endpoint) => () => applyLoad(endpoint, { seconds: SECONDS })),
-    runs,
-  );
-  const tips = test.map(({ tip }) => tip);
-  const rows = [];
-  for (const [i, { name, predict }] of endpoints.entries()) {
-    const rates = loads[i].map(({ perSecond }) => perSecond);
-    const r2 = predict && evaluate('regression', tips, Float64Array.from(await predict(test))).r2;
-    rows.push({ name, rates, rate: median(rates), r2, failed: loads[i].some(({ errors }) => errors > 0) });
-  }
-  return rows;
-}
-
 function judge(rows) {
   const [own, bare, ...others] = rows;
   const best = others.reduce((fastest, row) => (row.rate > fastest.rate ? row : fastest));
   const failed = rows.find((row) => row.failed);
   const worse = own.r2 < best.r2 - R2_TOLERANCE;
   return {
-    table: [
-      ['', 'Median, requests/s', 'Range', 'r2'],
-      ...rows.map(({ name, rates, r2 }) => [name, ...spread(rates), r2?.toFixed(4) ?? '']),
-    ],
+    table: rateTable(rows),
     verdicts: [
       atLeast(own.rate / best.rate, 5, `the rate of ${best.name}`),
       atLeast(own.rate / bare.rate, 0.7, `the rate of ${bare.name}`),

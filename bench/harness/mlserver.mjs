@@ -83,5 +83,5 @@ export async function startMlserver(trips, { scratch }) {
     }
     return { name: `${name.trim()}, ${batching}`, url, bodies, predict };
   });
-  return { endpoints, stop: server.stop };
+  return { model, endpoints, stop: server.stop };
 }

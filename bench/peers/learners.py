@@ -3,7 +3,6 @@
 Each gets its quickest input, made outside the timing: float32 arrays, with categories as their codes.
 """
 
-import json
 import time
 from collections.abc import Callable
 from typing import Any
@@ -28,23 +27,6 @@ def seconds_of(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
-
-
-def tipjar_tree(tree: dict[str, Any]) -> dict[str, Any]:
-    """XGBoost's `x < t` on float32 is `x <= t'`, where t' is the float just below t."""
-    leaf = np.array(tree["left_children"]) < 0
-    conditions = np.array(tree["split_conditions"], np.float32).astype(np.float64)
-    return {
-        "feature": np.where(leaf, -1, tree["split_indices"]).tolist(),
-        "threshold": np.where(leaf, 0, np.nextafter(conditions, -np.inf)).tolist(),
-        "levels": [None] * len(leaf),
-        "missingLeft": [bool(left) for left in tree["default_left"]],
-        "left": np.where(leaf, 0, tree["left_children"]).tolist(),
-        "right": np.where(leaf, 0, tree["right_children"]).tolist(),
-        "value": np.where(leaf, conditions, 0).tolist(),
-        "weight": tree["sum_hessian"],
-        "gain": tree["loss_changes"],
-    }
 
 
 class Learners:
@@ -101,20 +83,16 @@ class Learners:
         predict = model.inplace_predict if learner == "xgboost" else model.predict
         predict(self.test).astype(np.float64).tofile(path)
 
-    def score(self) -> float:
-        model = self.models["xgboost"]
+    def score(self, learner: str) -> float:
+        """On one thread, by each library's quickest call."""
+        model = self.models[learner]
+        if learner != "xgboost":
+            return seconds_of(lambda: model.predict(self.test, num_threads=1))
         model.set_param("nthread", 1)
         return seconds_of(lambda: model.inplace_predict(self.test, validate_features=False))
 
-    def export(self) -> dict[str, Any]:
-        """XGBoost's regression model, as a tipjar predictor."""
-        learner = json.loads(self.models["xgboost"].save_raw("json"))["learner"]
-        return {
-            "link": "identity",
-            "intercept": float(learner["learner_model_param"]["base_score"].strip("[]")),
-            "terms": [],
-            "trees": [tipjar_tree(tree) for tree in learner["gradient_booster"]["model"]["trees"]],
-        }
+    def save(self, learner: str, path: str) -> None:
+        self.models[learner].save_model(path)
 
 
 if __name__ == "__main__":

@@ -131,7 +131,7 @@ export class Decoder {
     const { parsers, types, derivations } = this.rules;
     const notation = this.notations && (this.notations.get(name) ?? {});
     const levels = feature.kind === 'category' ? feature.levels : undefined;
-    const parseLevel = notation && levels ? levelParser(levels, notation) : parseCategory;
+    const parseLevel = notation ? levelParser(levels ?? [], notation) : parseCategory;
     const ownType = format === 'datetime' ? format : format ? 'category' : kind;
     const parse =
       parsers.get(name) ?? { number: parseNumber, category: parseLevel, datetime: parseUtcTime }[ownType];
