@@ -7,20 +7,28 @@ import { isQuantity } from './header';
 /** The most rows of totals and notes that are looked for below a table. */
 export const MAX_FOOTER_ROWS = 12;
 
-const summaryWords = [
-  'total[eis]? totaal totalt sum summe summen somme suma soma somma summa gesamt\\p{L}* insgesamt ergebnis overall all',
+/** A cell that is one of these words, or begins with it. */
+const labelOf = (...lines: string[]): RegExp =>
+  new RegExp(`^(grand |sub)?(${lines.join(' ').split(' ').join('|')})(?!\\p{L})`, 'iu');
+
+const sumLabel = labelOf(
+  'total[eis]? totaal totalt sum summe summen somme suma soma somma summa gesamt\\p{L}* insgesamt ergebnis overall all$',
   'razem celkem toplam összesen yhteensä итого всего 合計 合计 总计 總計 합계',
-  'average avg mean median min minimum max maximum count std durchschnitt mittelwert moyenne promedio m[eé]dia 平均',
-].flatMap((words) => words.split(' '));
-const summaryLabel = new RegExp(`^(grand |sub)?(${summaryWords.join('|')})(?!\\p{L})`, 'iu');
+);
+const meanLabel = labelOf(
+  'average avg mean durchschnitt mittelwert moyenne promedio m[eé]dia gemiddelde 平均',
+);
+/** These are also people's names and ordinary categories, so they never begin a footer. */
+const statisticLabel = labelOf('median min minimum max maximum count std anzahl');
 const totalLabel = /^(grand )?totals?:?$/i;
 const closingNote = /^\s*(```|\(\d+ rows?( affected)?\))\s*$/;
 
 const textOf = (cell: Cell | undefined): string => String(cell ?? '').trim();
 const filledIn = (cells: Cell[]): number => cells.filter((cell) => !isBlank(cell)).length;
 const firstText = (cells: Cell[]): string => textOf(cells.find((cell) => !isBlank(cell)));
-const hasSummaryLabel = (cells: Cell[]): boolean =>
-  cells.slice(0, 3).some((cell) => summaryLabel.test(textOf(cell)));
+const hasLabel = (cells: Cell[], ...labels: RegExp[]): boolean =>
+  cells.slice(0, 3).some((cell) => labels.some((label) => label.test(textOf(cell))));
+const hasSummaryLabel = (cells: Cell[]): boolean => hasLabel(cells, sumLabel, meanLabel, statisticLabel);
 
 export const hasTotalLabel = (cells: Cell[]): boolean => totalLabel.test(firstText(cells));
 
@@ -72,8 +80,8 @@ export class TableTotals {
       ...this.columns.filter((_, i) => relations[i] === 'sum').map((each) => each.addends),
     );
     const isOdd = this.hasOddShape(cells);
-    if (hasSummaryLabel(cells) && (sums > 0 || (means > within + outside && (isOdd || means > 1))))
-      return true;
+    if (hasLabel(cells, sumLabel) && sums > 0) return true;
+    if (hasLabel(cells, sumLabel, meanLabel) && means > within + outside && (isOdd || means > 1)) return true;
     if (hasTotalLabel(cells) && !this.hasTotalRows) return isOdd || outside > 0 || within + means === 0;
     if (isOdd && addends >= 3 && sums > outside) return true;
     if (isOdd && this.rows >= 8 && means > 1 && within + outside === 0) return true;

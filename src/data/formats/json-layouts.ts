@@ -39,7 +39,8 @@ function findLists(object: JsonObject, depth: number): Found[] {
     const isNamed = rowKeys.test(key);
     if (isObject(value)) return depth < MAX_WRAPPER_DEPTH ? findLists(value, depth + 1) : [];
     const isList = Array.isArray(value) && (isObject(value[0]) || (isNamed && Array.isArray(value[0])));
-    return isList ? [{ rows: value as unknown[], isNamed }] : [];
+    // Deeper down, a list under any other name is more likely a field of the one row.
+    return isList && (isNamed || depth === 1) ? [{ rows: value as unknown[], isNamed }] : [];
   });
 }
 

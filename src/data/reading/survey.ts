@@ -48,7 +48,8 @@ const groupMark = /\d([.,'’\s])\d{3}(?!\d)/u;
 /** Zero, as a spreadsheet's accounting format pads it. */
 const accountingDash = /^ +- {3}$/;
 /** `<0.5`, `~12`, `1.2k`, `ca. 3.5`: a number for a reader, though not for the parser. */
-const numberLike = /^(?:[<>~≈≤≥±]=? ?|\D{1,6} (?=\d+[.,]\d))?\p{Sc}?-?\d[\d.,' ]*(?:[^\d\s]\D{0,11})?$/u;
+const numberLike =
+  /^(?:[<>~≈≤≥±]=? ?|\D{1,6} (?=\d+[.,]\d))?\p{Sc}?-?\d[\d.,' ]*(?:[KMB]|(?:(?<= )\D|[^\d\p{Lu}_-])\D{0,11})?$/u;
 
 /** More different numbers than this are measurements, and no list of codes. */
 export const MAX_CODES = 10;

@@ -53,6 +53,7 @@ it.each([
   ['adds up by chance', 'a,y\n1,10\n2,20\n3,30\n'],
   ['doubles', csvOf('n,y', (i) => `${i},${2 ** i}`, 20)],
   ['is a company called Total', 'firm,sales\nShell,380\nBP,240\nTotal,263\n'],
+  ['is a person called Max', 'name,a,b\nAnn,10,1\nBob,30,3\nMax,20,2\n'],
   ['has only a name', 'town,a,b\nLyon,1,2\nNice,3,5\nParis,,\n'],
 ])('keeps a last row that %s', async (_, text) => {
   expect((await ingest('table', text)).rows.kept).toBe(text.split('\n').length - 2);
@@ -99,6 +100,17 @@ describe('amounts', () => {
       csvOf('a,b', (i) => `${cell(i)},1`, 300),
     );
     expect(warnings).toEqual([expect.stringContaining('"a" holds mostly numbers')]);
+  });
+
+  it('are not seen in codes that begin with digits', async () => {
+    expect(
+      (
+        await ingest(
+          'table',
+          csvOf('a,b', (i) => `${i}-VHVEG,1`, 300),
+        )
+      ).warnings,
+    ).toEqual([]);
   });
 
   it('are durations in a long file, read directly, and in a sheet', async () => {
