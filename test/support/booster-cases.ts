@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { readSettings } from '../../src/common/settings';
 import { boosterToModel } from '../../src/model/imports/boosters/to-model';
-import type { ImportedModel, ImportOptions } from '../../src/model/imports/imported-model';
+import type { ImportedModel, ImportOptions } from '../../src/model/imported-model';
 import { recognise } from '../../src/model/imports/model-bytes';
 import { jsonRows } from '../../src/model/json-rows';
 import { Model } from '../../src/model/model';

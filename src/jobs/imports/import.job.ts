@@ -7,7 +7,7 @@ import { readLimitsOf } from '../../data/tables/read-limits';
 import type { SourceFile } from '../../data/tables/source-file';
 import { boosterToModel } from '../../model/imports/boosters/to-model';
 import { parseCategories } from '../../model/imports/import-options';
-import type { ImportedModel, ImportOptions } from '../../model/imports/imported-model';
+import type { ImportedModel, ImportOptions } from '../../model/imported-model';
 import { readModelBytes } from '../../model/imports/model-bytes';
 import { readModel } from '../../model/imports/read-model';
 import { Model } from '../../model/model';

@@ -6,7 +6,7 @@ import { tasks } from '../../ml/task';
 import { spreadSample } from '../../ml/validation/partition';
 import { type Distribution, histogramOf } from '../../model/drift';
 import type { Booster } from '../../model/imports/boosters/booster';
-import type { ImportOptions } from '../../model/imports/imported-model';
+import type { ImportOptions } from '../../model/imported-model';
 import { Model } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
 import { silentNotes } from '../../model/notes';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InvalidInput } from '../../common/errors';
 import { toStrictJson } from '../../common/json';
-import type { ImportOptions } from './imported-model';
+import type { ImportOptions } from '../imported-model';
 
 const labels = z.array(z.union([z.string(), z.number(), z.boolean()]).transform(String));
 

@@ -2,7 +2,7 @@ import { InvalidInput, quote, Unprocessable } from '../../common/errors';
 import { LEAF, sumsOf, type Tree } from '../../ml/predictor';
 import { parseModelFile, predictorsOf } from '../model-file';
 import { MAX_TREE_DEPTH } from './boosters/booster';
-import type { ImportedModel } from './imported-model';
+import type { ImportedModel } from '../imported-model';
 
 function depthOf({ feature, left, right }: Tree): number {
   const depths = new Uint32Array(feature.length);

@@ -7,7 +7,7 @@ import type { Booster } from './boosters/booster';
 import { isLightgbm, readLightgbm } from './boosters/lightgbm';
 import { isUbjson, parseUbjson } from './boosters/ubjson';
 import { isXgboost, readXgboost } from './boosters/xgboost';
-import type { ImportOptions } from './imported-model';
+import type { ImportOptions } from '../imported-model';
 
 const HEAD_BYTES = 1024;
 

@@ -3,7 +3,7 @@ import type { Limits } from '../../common/settings';
 import { containerOf, readEdge } from '../../data/formats/signatures';
 import type { SourceFile } from '../../data/tables/source-file';
 import type { Booster } from './boosters/booster';
-import type { ImportedModel, ImportOptions } from './imported-model';
+import type { ImportedModel, ImportOptions } from '../imported-model';
 import { readJsonModel } from './json-model';
 import { findMlmodel, readMlflowFolder, withSignature } from './mlflow';
 import { readModelBytes, recognise } from './model-bytes';

@@ -1,5 +1,5 @@
 import { quote, Unprocessable } from '../../common/errors';
-import type { ImportedModel } from './imported-model';
+import type { ImportedModel } from '../imported-model';
 import { importSparkPipeline } from './spark/import-pipeline';
 import { requireRowRules } from '../../data/recipes/rules';
 import type { SourceFile } from '../../data/tables/source-file';

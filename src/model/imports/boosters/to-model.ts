@@ -2,7 +2,7 @@ import { InvalidInput, quoteAll } from '../../../common/errors';
 import { predictorOf } from '../../../ml/predictor';
 import { tasks } from '../../../ml/task';
 import { MODEL_FORMAT_VERSION, parseModelFile } from '../../model-file';
-import type { ImportedModel, ImportOptions } from '../imported-model';
+import type { ImportedModel, ImportOptions } from '../../imported-model';
 import type { Booster } from './booster';
 import { bindInputs, recodeSplits } from './booster-features';
 

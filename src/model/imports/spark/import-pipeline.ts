@@ -6,7 +6,7 @@ import { tasks, type Task } from '../../../ml/task';
 import { MODEL_FORMAT_VERSION, type ModelFile, parseModelFile } from '../../model-file';
 import { openDatabase } from '../../../data/tables/database';
 import type { SourceFile } from '../../../data/tables/source-file';
-import type { ImportedModel } from '../imported-model';
+import type { ImportedModel } from '../../imported-model';
 import { bindFeatures, type Spelling } from './bind-features';
 import { PartFiles } from './part-files';
 import { SavedStage } from './saved-stage';

@@ -1,5 +1,5 @@
-import type { Params } from '../../ml/algorithm';
-import type { ModelFile } from '../model-file';
+import type { Params } from '../ml/algorithm';
+import type { ModelFile } from './model-file';
 
 /** What a request can tell of an XGBoost or LightGBM model that its file does not. */
 export interface ImportOptions {
