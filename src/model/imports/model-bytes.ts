@@ -16,12 +16,10 @@ export const SAVE_NATIVELY =
 
 /** By how they start: files that hold a model, but not one that can be read exactly and without running it. */
 const refusals: [RegExp, string][] = [
-  // eslint-disable-next-line no-control-regex
   [
-    /^\x80[\x02-\x05]|^x[\x01\x5e\x9c\xda]|^c(copy_reg|xgboost|lightgbm)/,
+    /^\x80\p{Cc}|^x[\x5e\x9c\xda]|^c(copy_reg|xgboost|lightgbm)/u,
     'a pickle or a joblib file, which can run any code, so tipjar never opens one',
   ],
-  // eslint-disable-next-line no-control-regex
   [
     /^binf|^CONFIG-offset:|^[^]{4}[^]{2}\0\0[^]{0,200}\0(reg|binary|multi|count|rank):/,
     "in XGBoost's old binary format",

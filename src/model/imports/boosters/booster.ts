@@ -3,6 +3,7 @@ import { Unprocessable } from '../../../common/errors';
 import type { Params } from '../../../ml/algorithm';
 import { LEAF, type Tree } from '../../../ml/predictor';
 import type { Link, Task } from '../../../ml/task';
+import { emptyTree } from '../../../ml/trees/tree-builder';
 
 /** Far past any tree that is learned. Explaining and printing a tree both recurse. */
 export const MAX_TREE_DEPTH = 512;
@@ -91,17 +92,7 @@ export function buildTree(
   root: number,
   nodeAt: (id: number) => BoosterNode | undefined,
 ): Tree {
-  const tree: Tree = {
-    feature: [],
-    threshold: [],
-    levels: [],
-    missingLeft: [],
-    left: [],
-    right: [],
-    value: [],
-    weight: [],
-    gain: [],
-  };
+  const tree = emptyTree();
   const seen = new Set<number>();
   function add(id: number, depth: number): number {
     const node = seen.has(id) ? undefined : nodeAt(id);
