@@ -1,22 +1,25 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import answers from '../fixtures/container-v1-answers.json';
+import secondAnswers from '../fixtures/container-v2-answers.json';
 import { startAzurite, type TestAzurite } from '../support/azurite';
 import { startService, type Service } from '../support/service';
 
 /** A container as the first release wrote it from generated trips, and what that release answered. Never rewrite them. */
 const fixture = join(__dirname, '../fixtures/container-v1');
+/** Versions of format 2, from generated rows: several classes, every kind of encoding, and a floor. */
+const secondFixture = join(__dirname, '../fixtures/container-v2');
 
 let azurite: TestAzurite;
 let service: Service;
 beforeAll(async () => {
   azurite = await startAzurite();
   const { store } = await azurite.open({ TIPJAR_CONTAINER: 'tipjar' });
-  for (const entry of readdirSync(fixture, { recursive: true, withFileTypes: true }).filter((found) =>
-    found.isFile(),
-  )) {
-    const path = join(entry.parentPath, entry.name);
-    await store.create(relative(fixture, path).replaceAll(sep, '/'), readFileSync(path));
+  for (const folder of [fixture, secondFixture]) {
+    for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true })) {
+      const path = join(entry.parentPath, entry.name);
+      if (entry.isFile()) await store.create(relative(folder, path).replaceAll(sep, '/'), readFileSync(path));
+    }
   }
   service = await startService({ env: { AZURE_STORAGE_CONNECTION_STRING: azurite.connectionString } });
 });
@@ -25,10 +28,13 @@ afterAll(async () => {
   await azurite.close();
 });
 
-it.each(answers)('still answers $method $path as it did', async ({ method, path, body, answer }) => {
-  const response = await service.http[method](path).send(body).expect(200);
-  expect(response.type === 'text/csv' ? { csv: response.text } : response.body).toMatchObject(answer);
-});
+it.each([...answers, ...secondAnswers])(
+  'still answers $method $path as it did',
+  async ({ method, path, body, answer }) => {
+    const response = await service.http[method](path).send(body).expect(200);
+    expect(response.type === 'text/csv' ? { csv: response.text } : response.body).toMatchObject(answer);
+  },
+);
 
 it('still trains on the dataset, and rolls the alias back', async () => {
   const { dataset } = await service.train({ model: 'new', dataset: 'trips', target: 'tipped' });

@@ -146,11 +146,11 @@ export async function loadTrainingData(
   };
   const weightless = split.training.length - training.length;
   return {
-    ...engineerFeatures(sources, labelled, {
+    ...(await engineerFeatures(sources, labelled, {
       rows: training,
       seed: plan.fit.seed,
       learner: learnerOf(plan.fit),
-    }),
+    })),
     sources,
     target,
     training,

@@ -3,17 +3,17 @@ import type { Selection } from '../frame';
 import { linearAlgorithms } from '../linear';
 import type { Predictor } from '../predictor';
 import { boost } from '../trees/boost';
-import { predictSums } from '../validation/partition';
+import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
+import { FOLDS, predictSums } from '../validation/partition';
 import type { Member } from './members';
 import { deriveSeed } from '../random';
 import { fitClipped } from './clipped-linear';
 import { coarseCopies } from './coarse-copies';
 
 /**
- * A table this large validates on a small part of its rows, which may lack a rare case that matters. It gets
- * `MIN_ROUNDS` whatever they say, and has rows enough to bear them.
+ * A large table validates on less than a fold, which may lack a rare case that matters. It gets `MIN_ROUNDS` whatever
+ * those rows say, and has rows enough to bear them.
  */
-const LARGE_ROWS = 150_000;
 const MIN_ROUNDS = 100;
 
 export interface MemberRequest extends Omit<FitRequest, 'params'> {
@@ -44,7 +44,7 @@ export async function fitMember({ member, held, rounds, ...rest }: MemberRequest
     rows: held,
     patience: Number(params.earlyStoppingRounds),
     tolerance: Number(params.validationTol),
-    minRounds: rows.length > LARGE_ROWS ? MIN_ROUNDS : 1,
+    minRounds: rows.length > Math.max(MAX_ROWS_TO_CROSS_FIT, FOLDS * held.length) ? MIN_ROUNDS : 1,
   };
   const copies = member.randomThresholds
     ? coarseCopies(examples, rows, deriveSeed(rest.seed, -2))

@@ -1,16 +1,21 @@
+import type { Examples, Frame } from '../frame';
+import { addScaled, dot } from '../linear/vectors';
+import { resolveParams } from '../params';
+import { gradientBoosting } from '../trees/boosting';
+import { predictRows, spreadSample } from '../validation/partition';
 import type { InputColumn, Supervision } from './encoder';
 import { fitLevelStatistics } from './level-statistics';
-import { spreadSample } from '../validation/partition';
-import { addScaled, dot } from '../linear/vectors';
 
 const MAX_COMBINATIONS = 32;
-/** Pairs are sought among this many columns, and on this many rows. */
+/** Pairs are sought among this many columns, on this many rows, and for this many of the targets. */
 const MAX_COLUMNS = 12;
 const MAX_ROWS = 50_000;
+const MAX_TARGETS = 3;
 /** The t statistic that the best pair must reach. Among the 66 pairs of 12 columns, one does by chance 1 time in 500. */
 const SIGNIFICANT = 4;
 /** Once pairs are known to matter, each further one needs only this. */
 const PROMISING = 1;
+const QUICK_FIT = { maxIter: 60, stepSize: 0.15, maxDepth: 5 };
 
 function centred(values: Float64Array): Float64Array {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -20,34 +25,24 @@ function centred(values: Float64Array): Float64Array {
 /** What is left of `values` once all that the orthonormal `basis` can explain is taken out. */
 function residualOf(values: Float64Array, basis: Float64Array[]): Float64Array {
   const rest = centred(values);
-  for (const axis of basis) {
-    addScaled(rest, -dot(rest, axis), axis);
-  }
+  for (const axis of basis) addScaled(rest, -dot(rest, axis), axis);
   return rest;
 }
 
-/** A least-squares fit of one target that takes in one column after another. */
-class Regression {
-  private readonly basis: Float64Array[] = [];
-  private errors: Float64Array;
-
-  constructor(target: Float64Array) {
-    this.errors = centred(target);
-  }
-
-  /** The t statistic that `column` would have. Its standard error allows for errors of unequal sizes. */
-  tOf(column: Float64Array): number {
-    const products = residualOf(column, this.basis).map((x, i) => x * this.errors[i]);
-    return products.reduce((sum, product) => sum + product, 0) / Math.sqrt(dot(products, products)) || 0;
-  }
-
-  add(column: Float64Array): void {
-    const rest = residualOf(column, this.basis);
+function orthonormalBasis(columns: Float64Array[]): Float64Array[] {
+  const basis: Float64Array[] = [];
+  for (const column of columns) {
+    const rest = residualOf(column, basis);
     const length = Math.sqrt(dot(rest, rest));
-    if (!(length > 1e-9 * Math.sqrt(dot(column, column)))) return;
-    this.basis.push(rest.map((x) => x / length));
-    this.errors = residualOf(this.errors, this.basis.slice(-1));
+    if (length > 1e-9 * Math.sqrt(dot(column, column))) basis.push(rest.map((x) => x / length));
   }
+  return basis;
+}
+
+/** The t statistic of a centred `column` as a predictor of `errors`. It allows for errors of unequal sizes. */
+function tStatistic(column: Float64Array, errors: Float64Array): number {
+  const products = column.map((x, i) => x * errors[i]);
+  return products.reduce((sum, product) => sum + product, 0) / Math.sqrt(dot(products, products)) || 0;
 }
 
 function sampleOf(supervision: Supervision): Supervision {
@@ -57,38 +52,91 @@ function sampleOf(supervision: Supervision): Supervision {
     ...supervision,
     rows: chosen.map((i) => rows[i]),
     folds: Uint8Array.from(chosen, (i) => folds[i]),
-    targets: targets.slice(0, 3).map((target) => Float64Array.from(chosen, (i) => target[i])),
+    targets: targets.slice(0, MAX_TARGETS).map((target) => Float64Array.from(chosen, (i) => target[i])),
   };
 }
 
+/** Each row's error from quick trees that learnt from the other half of the folds. */
+async function errorsOfTrees(
+  frame: Frame,
+  { rows, folds }: Supervision,
+  target: Float64Array,
+): Promise<Float64Array> {
+  const labels = new Float64Array(frame.length);
+  rows.forEach((row, i) => (labels[row] = target[i]));
+  const examples: Examples = {
+    features: frame.features,
+    columns: frame.columns,
+    length: frame.length,
+    task: 'regression',
+    labels,
+  };
+  const params = resolveParams(gradientBoosting, QUICK_FIT);
+  const errors = new Float64Array(rows.length);
+  for (const half of [0, 1]) {
+    const fit = rows.filter((_, i) => folds[i] % 2 !== half);
+    if (fit.length === 0) continue;
+    const { predictor } = await gradientBoosting.fit({ examples, rows: fit, params, seed: 0, threads: 1 });
+    const places = rows.map((_, i) => i).filter((i) => folds[i] % 2 === half);
+    const scores = predictRows(
+      examples,
+      places.map((i) => rows[i]),
+      predictor,
+    );
+    places.forEach((i, at) => (errors[i] = target[i] - scores[at]));
+  }
+  return errors;
+}
+
+export interface PairSearch {
+  /** The inputs that are categories, and those of them that have many levels. */
+  categories: number[];
+  crowded: number[];
+  columns: readonly InputColumn[];
+  /** What the trees have without any pair. */
+  frame: Frame;
+}
+
 /**
- * The pairs of categories whose combined levels say something about the target that the columns alone do not. Each
- * pair includes one of `crowded`, since trees find the interactions of few levels by themselves.
+ * The pairs of categories whose combined levels predict what trees get wrong without them. A pair that only repeats
+ * other features does harm: trees lean on it, and it is noisier than they are. Each pair includes a crowded column,
+ * since trees find the interactions of few levels by themselves.
  */
-export function chooseCombinations(
-  categories: number[],
-  crowded: number[],
-  columns: readonly InputColumn[],
+export async function chooseCombinations(
+  { categories, crowded, columns, frame }: PairSearch,
   all: Supervision,
-): number[][] {
-  if (crowded.length === 0 || categories.length < 2) return [];
+): Promise<number[][]> {
+  if (categories.length < 2) return [];
   const supervision = sampleOf(all);
   const meansOf = (inputs: number[]) => fitLevelStatistics(inputs, columns, supervision).outOfFold.slice(1);
-  const fits = supervision.targets.map((target) => new Regression(target));
-  const judge = (inputs: number[]) => ({
-    inputs,
-    t: Math.max(...meansOf(inputs).map((means, k) => fits[k].tOf(means))),
-  });
-  const strongest = (candidates: number[][]) => candidates.map(judge).sort((a, b) => b.t - a.t);
+  const rank = (candidates: number[][], errors: Float64Array[], bases: Float64Array[][]) =>
+    candidates
+      .map((inputs) => ({
+        inputs,
+        t: Math.max(
+          ...meansOf(inputs).map((means, k) => tStatistic(residualOf(means, bases[k] ?? []), errors[k])),
+        ),
+      }))
+      .sort((a, b) => b.t - a.t);
 
-  const singles = strongest(categories.map((input) => [input])).slice(0, MAX_COLUMNS);
-  for (const single of singles) meansOf(single.inputs).forEach((means, k) => fits[k].add(means));
+  const singles = rank(
+    categories.map((input) => [input]),
+    supervision.targets.map(centred),
+    [],
+  ).slice(0, MAX_COLUMNS);
   const inputs = singles.map((single) => single.inputs[0]);
   const pairs = inputs
     .flatMap((first, i) => inputs.slice(i + 1).map((second) => [first, second]))
     .filter((pair) => pair.some((input) => crowded.includes(input)));
-  const ranked = strongest(pairs);
-  if (!ranked.some(({ t }) => t >= SIGNIFICANT)) return [];
+  if (pairs.length === 0) return [];
+  const singleMeans = inputs.map((input) => meansOf([input]));
+  const bases = supervision.targets.map((_, k) => orthonormalBasis(singleMeans.map((means) => means[k])));
+  const errors = [];
+  for (const [k, target] of supervision.targets.entries())
+    errors.push(residualOf(await errorsOfTrees(frame, supervision, target), bases[k]));
+
+  const ranked = rank(pairs, errors, bases);
+  if (ranked[0].t < SIGNIFICANT) return [];
   return ranked
     .filter(({ t }) => t >= PROMISING)
     .slice(0, MAX_COMBINATIONS)

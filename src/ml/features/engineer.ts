@@ -18,7 +18,7 @@ import { fitWords } from './words';
 import { meanOf } from '../metrics/evaluate';
 
 /** A search among the subsets of more levels than this finds one that fits noise. */
-export const MAX_PLAIN_LEVELS = 16;
+const MAX_PLAIN_LEVELS = 16;
 /** With fewer rows for each level, a coefficient for each fits noise. */
 const MIN_ROWS_PER_COEFFICIENT = 20;
 /** Among several classes, encodings follow this many of the commonest. */
@@ -62,42 +62,22 @@ function isCrowded({ input }: Source, rows: number, learner: Learner): boolean {
   return learner === 'trees' || rows < MIN_ROWS_PER_COEFFICIENT * input.levels.length;
 }
 
-function fitEncodings(
-  sources: Source[],
-  crowded: number[],
-  labelled: Labelled,
-  request: EngineerRequest,
-): Fitted<Encoding>[] {
-  const { rows, seed, learner } = request;
-  let known: Supervision | undefined;
-  const supervision = (): Supervision => (known ??= supervise(labelled, rows, seed));
-  const where = (test: (source: Source) => unknown): number[] =>
-    [...sources.keys()].filter((i) => test(sources[i]));
-  const times = where(({ input }) => input.format === 'datetime');
+const indexesWhere = (sources: Source[], test: (source: Source) => unknown): number[] =>
+  [...sources.keys()].filter((i) => test(sources[i]));
+
+/** The encodings that need no labels. */
+function fitPlainEncodings(sources: Source[], { rows, learner }: EngineerRequest): Encoding[] {
+  const times = indexesWhere(sources, ({ input }) => input.format === 'datetime');
   const paired = learner === 'trees' ? times.slice(0, MAX_TIMES_TO_PAIR) : [];
-  const categories = where(({ input }) => input.kind === 'category');
-  const combinations =
-    learner === 'trees' && crowded.length > 0
-      ? chooseCombinations(categories, crowded, sources, supervision())
-      : [];
-  const plain: Encoding[] = [
+  return [
     ...times
       .map((i) => fitCalendar(i, sources[i], rows, learner !== 'trees'))
       .filter(({ parts }) => parts.length > 0),
     ...paired.flatMap((from, i) =>
       paired.slice(i + 1).map((to): Encoding => ({ kind: 'elapsed', inputs: [from, to] })),
     ),
-    ...where(({ units }) => units).map((i): Encoding => ({
-      kind: 'quantity',
-      inputs: [i],
-      units: sources[i].units!,
-    })),
-  ];
-  return [
-    ...plain.map((encoding) => ({ encoding })),
-    ...where(({ hasWords }) => hasWords).map((i) => fitWords(i, sources[i], supervision())),
-    ...[...crowded.map((i) => [i]), ...combinations].map((inputs) =>
-      fitLevelStatistics(inputs, sources, supervision()),
+    ...sources.flatMap(({ units }, i): Encoding | [] =>
+      units ? { kind: 'quantity', inputs: [i], units } : [],
     ),
   ];
 }
@@ -135,27 +115,44 @@ export interface EngineerRequest {
 }
 
 /** Decides what the learner sees of each input, and fits the encodings that compute it. */
-export function engineerFeatures(
+export async function engineerFeatures(
   sources: Source[],
   labelled: Labelled,
   request: EngineerRequest,
-): Engineered {
-  const { rows, learner } = request;
-  const crowded = [...sources.keys()].filter((i) => isCrowded(sources[i], rows.length, learner));
-  const fitted = fitEncodings(sources, crowded, labelled, request);
-  const encodings = fitted.map(({ encoding }) => encoding);
-  const features = predictorFeatures({ features: sources.map(({ input }) => input), encodings });
-  const columns = [
-    ...sources.map(({ values }) => values),
-    ...fitted.flatMap((each) => trainingColumns(each, sources, rows)),
-  ];
-  const positions = [...features.keys()].filter((f) => !crowded.includes(f));
-  const examples = {
-    ...labelled,
-    features: positions.map((f) => features[f]),
-    columns: positions.map((f) => columns[f]),
-  };
-  return { encodings, examples, positions };
+): Promise<Engineered> {
+  const { rows, seed, learner } = request;
+  const crowded = indexesWhere(sources, (source) => isCrowded(source, rows.length, learner));
+  const worded = indexesWhere(sources, ({ hasWords }) => hasWords);
+  const encodings: Encoding[] = [];
+  const columns = sources.map(({ values }) => values);
+  function add(fitted: Fitted<Encoding>): void {
+    encodings.push(fitted.encoding);
+    columns.push(...trainingColumns(fitted, sources, rows));
+  }
+  function soFar(): Engineered {
+    const features = predictorFeatures({ features: sources.map(({ input }) => input), encodings });
+    const positions = [...features.keys()].filter((f) => !crowded.includes(f));
+    const examples = {
+      ...labelled,
+      features: positions.map((f) => features[f]),
+      columns: positions.map((f) => columns[f]),
+    };
+    return { encodings, examples, positions };
+  }
+
+  for (const encoding of fitPlainEncodings(sources, request)) add({ encoding });
+  if (crowded.length + worded.length === 0) return soFar();
+  const supervision = supervise(labelled, rows, seed);
+  for (const input of worded) add(fitWords(input, sources[input], supervision));
+  for (const input of crowded) add(fitLevelStatistics([input], sources, supervision));
+  if (learner !== 'trees' || crowded.length === 0) return soFar();
+  const categories = indexesWhere(sources, ({ input }) => input.kind === 'category');
+  const pairs = await chooseCombinations(
+    { categories, crowded, columns: sources, frame: soFar().examples },
+    supervision,
+  );
+  for (const pair of pairs) add(fitLevelStatistics(pair, sources, supervision));
+  return soFar();
 }
 
 /** A predictor that was fitted on engineered examples, with its features numbered as the model numbers them. */

@@ -95,8 +95,8 @@ describe('level statistics', () => {
 });
 
 it('fits no encoding on a row outside the training rows', () => {
-  const property = fc.property(fc.nat(), (seed) => {
-    const engineer = (other: number) => {
+  const property = fc.asyncProperty(fc.nat(), async (seed) => {
+    const engineer = async (other: number) => {
       const [shared, own] = [createRandom(seed), createRandom(other)];
       const draw = (count: number) =>
         Array.from({ length: 300 }, (_, row) => Math.floor(count * (row < 200 ? shared : own)()));
@@ -113,20 +113,36 @@ it('fits no encoding on a row outside the training rows', () => {
         labels: Float64Array.from(draw(3)),
         length: 300,
       };
-      const { encodings, examples } = engineerFeatures(
+      const { encodings, examples } = await engineerFeatures(
         [levelsOf(first, 30), levelsOf(second, 20), text],
         labelled,
         { rows: allRows(200), seed, learner: 'trees' },
       );
       return { encodings, columns: examples.columns.map((column) => [...column.subarray(0, 200)]) };
     };
-    const expected = engineer(1);
+    const expected = await engineer(1);
     expect(expected.encodings.map(({ kind }) => kind)).toEqual(
       expect.arrayContaining(['words', 'level-statistics']),
     );
-    expect(engineer(2)).toEqual(expected);
+    expect(await engineer(2)).toEqual(expected);
   });
-  fc.assert(property, { numRuns: 5 });
+  return fc.assert(property, { numRuns: 5 });
+});
+
+it('takes no pair of categories that only stands in for a number', async () => {
+  const random = createRandom(1);
+  const [first, second] = [20, 5].map((levels) =>
+    Array.from({ length: 3000 }, () => Math.floor(levels * random())),
+  );
+  const size = Float64Array.from(first, (level, row) => level * second[row]);
+  const labelled = { task: 'regression' as const, labels: size.map((x) => x + 10 * random()), length: 3000 };
+  const sources = [levelsOf(first, 20), levelsOf(second, 5), { input: number('size'), values: size }];
+  const { encodings } = await engineerFeatures(sources, labelled, {
+    rows: allRows(3000),
+    seed: 1,
+    learner: 'trees',
+  });
+  expect(encodings.map(({ inputs }) => inputs)).toEqual([[0]]);
 });
 
 it('shares what a feature of two columns adds equally between them', () => {
