@@ -68,7 +68,9 @@ def main() -> None:
         scorer = open_session(shared.value)
         for batch in batches:
             feed = {each.name: to_tensor(batch.column(each.name), each.type) for each in scorer.get_inputs()}
-            outputs = [pa.array(list(values) if values.ndim > 1 else values) for values in scorer.run(None, feed)]
+            outputs = [
+                pa.array(list(values) if values.ndim > 1 else values) for values in scorer.run(None, feed)
+            ]
             yield pa.RecordBatch.from_arrays([*batch.columns, *outputs], names=schema.names)
 
     data.mapInArrow(score, schema).write.parquet(args.output)

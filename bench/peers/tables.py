@@ -29,17 +29,23 @@ def expand_dates(table: pd.DataFrame, formats: dict[str, str]) -> pd.DataFrame:
 
 class Tables:
     def versions(self) -> dict[str, str]:
-        return {"CatBoost": catboost.__version__, "LightGBM": lightgbm.__version__, "XGBoost": xgboost.__version__}
+        return {
+            "CatBoost": catboost.__version__,
+            "LightGBM": lightgbm.__version__,
+            "XGBoost": xgboost.__version__,
+        }
 
     def load(self, path: str, spec: dict[str, Any], train: str, test: str) -> dict[str, Any]:
-        """Writes the two sides of the split with their cells as they were, and gives the test rows' labels."""
+        """Writes both sides of the split with their cells as they were, and gives the test labels."""
         cells = pd.read_csv(path, header=None, dtype=str, keep_default_na=False)
         cells = cells.loc[:, ~cells.iloc[0].isin(spec.get("leaks", []))]
         self.is_test = np.arange(len(cells) - 1) % 4 == 3
         for side, rows in [(train, ~self.is_test), (test, self.is_test)]:
             cells[np.append(True, rows)].to_csv(side, header=False, index=False)
 
-        table = pd.read_csv(path, na_values=[" "]).drop(columns=spec.get("leaks", []) + spec.get("identifiers", []))
+        table = pd.read_csv(path, na_values=[" "]).drop(
+            columns=spec.get("leaks", []) + spec.get("identifiers", [])
+        )
         self.labels = table.pop(spec["target"]).to_numpy()
         self.task, self.text = spec["task"], spec.get("text", [])
         classes: list[str] = []
@@ -55,7 +61,9 @@ class Tables:
         return {"classes": classes, "labels": self.labels[self.is_test].tolist()}
 
     def for_catboost(self) -> pd.DataFrame:
-        return self.table.assign(**{name: self.table[name].fillna("").astype(str) for name in self.categories + self.text})
+        return self.table.assign(
+            **{name: self.table[name].fillna("").astype(str) for name in self.categories + self.text}
+        )
 
     def for_others(self) -> pd.DataFrame:
         table = self.table.astype(dict.fromkeys(self.categories, "category"))

@@ -157,7 +157,9 @@ IMPORTED: Cases = KEEP_INVALID | {
         RFormula(formula="tip_amount ~ payment_type + vendor_id + fare_amount + trip_distance - 1"),
         LinearRegression(regParam=0.01),
     ),
-    "multiclass-tree": lambda: pipeline(assemble(NUMBERS), DecisionTreeClassifier(labelCol="weekday", maxDepth=2)),
+    "multiclass-tree": lambda: pipeline(
+        assemble(NUMBERS), DecisionTreeClassifier(labelCol="weekday", maxDepth=2)
+    ),
     "multiclass-forest": lambda: pipeline(
         StringIndexer(inputCol="payment_type", outputCol="label"),
         assemble([*NUMBERS, "tip_amount"]),

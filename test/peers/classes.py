@@ -1,4 +1,7 @@
-"""scikit-learn's and statsmodels' answers on a small generated table, as JSON: classes.py > ../fixtures/class-answers.json"""
+"""scikit-learn's and statsmodels' answers on a small generated table, as JSON.
+
+test/fixtures/class-answers.json holds its output.
+"""
 
 import json
 from typing import Any

@@ -99,7 +99,7 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     ...assessment.facts,
     ...lineageOf(plan, data),
     job: context.jobId,
-    members,
+    members: members?.map((member) => ({ ...member, weight: Number(member.weight.toFixed(3)) })),
     params,
     search,
     objectiveHistory,

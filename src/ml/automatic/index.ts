@@ -112,7 +112,7 @@ async function validate(
   request: AutomaticRequest,
   members: Member[],
 ): Promise<{ splits: Split[]; fits: MemberFit[][] }> {
-  const { rows, seed, validationRows = 0 } = request;
+  const { seed, validationRows = 0 } = request;
   const splitAt = splitsOf(request);
   const worksOf = ({ fit, held }: Split, fold: number): Work[] =>
     members.map((member, m) => ({ member, rows: fit, held, seed: deriveSeed(seed, 400 + FOLDS * m + fold) }));

@@ -115,8 +115,7 @@ export function measure(
   scores: Float64Array,
   threshold = DEFAULT_THRESHOLD,
 ): number {
-  if (scores.length > labels.length)
-    return (multiclassErrors(labels, scores) as Partial<Metrics>)[metric] ?? NaN;
+  if (scores.length > labels.length) return multiclassErrors(labels, scores)[metric] ?? NaN;
   switch (metric) {
     case 'macroF1':
     case 'weightedF1':

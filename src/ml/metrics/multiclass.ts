@@ -1,5 +1,5 @@
 import { likeliestClass } from '../task';
-import type { ClassMetrics } from './metrics';
+import type { ClassMetrics, Metrics } from './metrics';
 
 /** Probabilities are kept a rounding error away from 0 and 1, as in scikit-learn, so the loss is finite. */
 export function surprise(likelihood: number): number {
@@ -22,7 +22,7 @@ function classMetrics(confusionMatrix: number[][], k: number): ClassMetrics {
 }
 
 /** `scores` are laid out [row][class]. A class that neither occurs nor is predicted is left out of the averages. */
-export function multiclassErrors(labels: ArrayLike<number>, scores: Float64Array) {
+export function multiclassErrors(labels: ArrayLike<number>, scores: Float64Array): Omit<Metrics, 'rows'> {
   const rows = labels.length;
   const width = rows && scores.length / rows;
   const confusionMatrix = Array.from({ length: width }, () => new Array<number>(width).fill(0));
