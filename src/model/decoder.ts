@@ -41,6 +41,8 @@ export class Decoder {
   readonly columns: InputColumn[] = [];
   private readonly inputs: Input[] = [];
   private readonly levels: (Map<string, number> | undefined)[];
+  /** By slot, once written: what to say of a feature that was not sent. */
+  private readonly absences: string[] = [];
   private readonly slots = new Map<string, number>();
   /** By slot: the values of the row that was last decoded. Encodings read their texts here. */
   readonly resolved: (Value | undefined | typeof UNRESOLVED)[];
@@ -94,7 +96,9 @@ export class Decoder {
     const available = (slot: number): boolean =>
       filled(slot) || (this.inputs[slot].sources.length > 0 && this.inputs[slot].sources.every(available));
     return this.features.flatMap(({ name, optional }, slot) =>
-      optional || available(slot) ? [] : [{ field: name, message: this.describeAbsence(slot) }],
+      optional || available(slot)
+        ? []
+        : [{ field: name, message: (this.absences[slot] ??= this.describeAbsence(slot)) }],
     );
   }
 

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import answers from '../fixtures/container-v1-answers.json';
+import notationAnswers from '../fixtures/container-v2-notations-answers.json';
 import secondAnswers from '../fixtures/container-v2-answers.json';
 import { startAzurite, type TestAzurite } from '../support/azurite';
 import { startService, type Service } from '../support/service';
@@ -9,13 +10,15 @@ import { startService, type Service } from '../support/service';
 const fixture = join(__dirname, '../fixtures/container-v1');
 /** Versions of format 2, from generated rows: several classes, every kind of encoding, and a floor. */
 const secondFixture = join(__dirname, '../fixtures/container-v2');
+/** More of format 2, from generated rows: notations, grouped warnings, and models of XGBoost and LightGBM. */
+const notationFixture = join(__dirname, '../fixtures/container-v2-notations');
 
 let azurite: TestAzurite;
 let service: Service;
 beforeAll(async () => {
   azurite = await startAzurite();
   const { store } = await azurite.open({ TIPJAR_CONTAINER: 'tipjar' });
-  for (const folder of [fixture, secondFixture]) {
+  for (const folder of [fixture, secondFixture, notationFixture]) {
     for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true })) {
       const path = join(entry.parentPath, entry.name);
       if (entry.isFile()) await store.create(relative(folder, path).replaceAll(sep, '/'), readFileSync(path));
@@ -28,7 +31,7 @@ afterAll(async () => {
   await azurite.close();
 });
 
-it.each([...answers, ...secondAnswers])(
+it.each([...answers, ...secondAnswers, ...notationAnswers])(
   'still answers $method $path as it did',
   async ({ method, path, body, answer }) => {
     const response = await service.http[method](path).send(body).expect(200);
