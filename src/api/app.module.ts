@@ -11,6 +11,7 @@ import { ImportsModule } from './imports/imports.module';
 import { JobsModule } from './jobs/jobs.module';
 import { ModelsModule } from './models/models.module';
 import { MonitoringModule } from './monitoring/monitoring.module';
+import { PerformanceModule } from './performance/performance.module';
 import { PlotsModule } from './plots/plots.module';
 import { PredictionsModule } from './predictions/predictions.module';
 import { InferenceModule } from './protocol/inference.module';
@@ -32,6 +33,7 @@ import { ValidationModule } from './validation/validation.module';
     ExportsModule,
     ImportsModule,
     EvaluationsModule,
+    PerformanceModule,
     ScoringsModule,
     JobsModule,
     InferenceModule,

@@ -1,6 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import type { Logger } from 'pino';
 import { LOGGER } from '../api/core/tokens';
+import { LogSweeperService } from '../api/log/log-sweeper.service';
 import { messageOf } from '../common/errors';
 import { DatasetStore } from '../registry/datasets/dataset-store';
 import { Registry } from '../registry/models/registry';
@@ -14,13 +15,20 @@ export async function startSweeping(
   embedded: boolean,
   stop: AbortSignal,
 ): Promise<void> {
+  const report = (error: unknown): void =>
+    app.get<Logger>(LOGGER).warn(`Leftovers could not be swept: ${messageOf(error)}`);
   const sweep = async (ageMs: number): Promise<void> => {
     const cutoff = new Date(Date.now() - ageMs);
     try {
       for (const owner of [app.get(DatasetStore), app.get(Registry), app.get(ScoringStore)])
         await owner.sweep(cutoff);
+      // Merging the log can take long, and start-up does not wait for it.
+      app
+        .get(LogSweeperService)
+        .sweep(new Date(Date.now() - HOUR_MS))
+        .catch(report);
     } catch (error) {
-      app.get<Logger>(LOGGER).warn(`Leftovers could not be swept: ${messageOf(error)}`);
+      report(error);
     }
   };
   const timer = setInterval(() => void sweep(HOUR_MS), HOUR_MS).unref();

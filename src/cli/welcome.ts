@@ -1,8 +1,8 @@
 import type { AddressInfo } from 'node:net';
 import type { INestApplication } from '@nestjs/common';
+import { exampleTrip } from '../api/answering/predictions.dto';
 import { SETTINGS } from '../api/core/tokens';
 import { ServedModels } from '../api/models/served-models';
-import { exampleTrip } from '../api/predictions/predictions.dto';
 import type { Settings } from '../common/settings';
 
 function urlOf({ address, family, port }: AddressInfo): string {

@@ -1,17 +1,35 @@
 import { InvalidInput, messageOf, TooLarge } from './errors';
 import type { Limits } from './settings';
 
-const [QUOTE, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT, ZERO, NINE, POINT] =
-  Buffer.from('"\\[]{}09.');
+const [QUOTE, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT, ZERO, NINE, POINT, COMMA] =
+  Buffer.from('"\\[]{}09.,');
 /** An integer with fewer digits is always exact as a double. */
 const LONG_DIGITS = 16;
 
+/** How many values there may be in all, and how many objects or arrays in one list. */
+interface Bounds {
+  values?: number;
+  rows?: number;
+  tooMany?: () => Error;
+}
+
+export const tooManyRows = ({ rows }: Limits): Error =>
+  new TooLarge(
+    `A request may have ${rows} rows (TIPJAR_MAX_ROWS). Send fewer at a time, or score a file with POST /v1/models/{name}/scorings.`,
+  );
+
 /**
- * Checks the depth before parsing, since a few megabytes of `[` would parse into far more memory than they take.
+ * Checks the depth and the bounds before parsing, since a few megabytes of `[` would parse into far more memory than they take.
  * Tells whether there may be an integer that a double cannot hold.
  */
-function scan(json: Buffer, maxDepth: number): boolean {
+function scan(
+  json: Buffer,
+  maxDepth: number,
+  { values = Infinity, rows = Infinity, tooMany }: Bounds = {},
+): boolean {
   let [depth, digits, hasLongInteger] = [0, 0, false];
+  // For each depth near the top: the objects and arrays that have been opened there, within the current one.
+  const siblings = [0, 0, 0, 0, 0];
   for (let i = 0; i < json.length; i++) {
     const byte = json[i];
     if (byte >= ZERO && byte <= NINE) {
@@ -21,9 +39,16 @@ function scan(json: Buffer, maxDepth: number): boolean {
     digits = 0;
     if (byte === QUOTE) {
       while (++i < json.length && json[i] !== QUOTE) if (json[i] === BACKSLASH) i++;
+    } else if (byte === COMMA) {
+      if (--values < 0) throw tooMany!();
     } else if (byte === CLOSE_ARRAY || byte === CLOSE_OBJECT) depth--;
-    else if ((byte === OPEN_ARRAY || byte === OPEN_OBJECT) && ++depth > maxDepth) {
-      throw new TooLarge(`The JSON is nested more than ${maxDepth} levels deep (TIPJAR_MAX_JSON_DEPTH).`);
+    else if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) {
+      if (depth >= 0 && depth < 4) {
+        if (++siblings[depth] > rows) throw tooMany!();
+        siblings[depth + 1] = 0;
+      }
+      if (++depth > maxDepth)
+        throw new TooLarge(`The JSON is nested more than ${maxDepth} levels deep (TIPJAR_MAX_JSON_DEPTH).`);
     }
   }
   return hasLongInteger;
@@ -48,6 +73,16 @@ export function parseJson(json: Buffer, limits: Limits): unknown {
   return parseText(textOf(json));
 }
 
+/** For a body that describes a request. Its longest lists are of blobs and of columns, and checking each value takes time. */
+export function parseRequestJson(json: Buffer, limits: Limits): unknown {
+  if (json.length === 0) return undefined;
+  const values = limits.files + 5 * limits.columns;
+  const tooMany = (): Error =>
+    new TooLarge(`The body has more than ${values} values, which no request to this route needs.`);
+  scan(json, limits.jsonDepth, { values, tooMany });
+  return parseText(textOf(json));
+}
+
 /** Strings, to be skipped even if they never end, then the values that `JSON.parse` would refuse or round. */
 const inexactTokens = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?Infinity|NaN|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/gs;
 
@@ -62,7 +97,11 @@ export function toStrictJson(text: string): string {
 /** For a body of rows, in which NaN is a missing value and a long identifier must keep every digit. */
 export function parseRowsJson(json: Buffer, limits: Limits): unknown {
   if (json.length === 0) return undefined;
-  const hasLongInteger = scan(json, limits.jsonDepth);
+  // A list of tensors or of columns is no list of rows. The exact count follows the parsing.
+  const hasLongInteger = scan(json, limits.jsonDepth, {
+    rows: limits.rows + limits.columns,
+    tooMany: () => tooManyRows(limits),
+  });
   const text = textOf(json);
   try {
     if (!hasLongInteger) return JSON.parse(text);

@@ -16,6 +16,7 @@ const whole = (min: number, max = Number.MAX_SAFE_INTEGER): z.ZodType<number> =>
     .int('must be a whole number')
     .min(min, `must be at least ${min}`)
     .max(max, `must be at most ${max}`);
+const share = z.coerce.number('must be a number').gt(0, 'must be above 0').max(1, 'must be at most 1');
 const flag = z.stringbool('must be true or false');
 const list = z.string().transform((text) => text.split(',').map((item) => item.trim()));
 const bytes = z
@@ -53,6 +54,10 @@ function readLimits(read: Reader) {
     requestsPerSecond: read('TIPJAR_MAX_REQUESTS_PER_SECOND', whole(1).default(100_000)),
     jobSeconds: read('TIPJAR_MAX_JOB_SECONDS', whole(1, 2_000_000).default(6 * 3600)),
     jobMemoryBytes: read('TIPJAR_MAX_JOB_MEMORY', bytes.default(Math.floor(0.75 * memory))),
+    explainSeconds: read('TIPJAR_MAX_EXPLAIN_SECONDS', whole(1, 3600).default(60)),
+    contributions: read('TIPJAR_MAX_CONTRIBUTIONS', whole(1).default(5_000_000)),
+    batchConcurrency: read('TIPJAR_BATCH_CONCURRENCY', whole(1, 64).default(2)),
+    batchMemoryBytes: read('TIPJAR_MAX_BATCH_MEMORY', bytes.default(4 * GiB)),
     querySeconds: read('TIPJAR_MAX_QUERY_SECONDS', whole(1, 2_000_000).default(30)),
     queryMemoryBytes: read('TIPJAR_MAX_QUERY_MEMORY', bytes.default(GiB)),
     queryRows: read('TIPJAR_MAX_QUERY_ROWS', whole(1).default(10_000)),
@@ -100,6 +105,13 @@ function readAll(read: Reader) {
         .enum(['debug', 'info', 'warn', 'error', 'silent'], 'must be debug, info, warn, error or silent')
         .default('info'),
     ),
+    predictionLog: {
+      enabled: read('TIPJAR_PREDICTION_LOG', flag.default(false)),
+      sampleRate: read('TIPJAR_PREDICTION_LOG_SAMPLE_RATE', share.default(1)),
+      retentionDays: read('TIPJAR_PREDICTION_LOG_RETENTION_DAYS', whole(1).default(90)),
+      flushSeconds: read('TIPJAR_PREDICTION_LOG_FLUSH_SECONDS', whole(1, 3600).default(5)),
+      bufferBytes: read('TIPJAR_PREDICTION_LOG_BUFFER', bytes.default(64 * MiB)),
+    },
     limits: readLimits(read),
   };
 }

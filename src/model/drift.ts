@@ -87,6 +87,11 @@ function labelsOf({ edges, levels }: Histogram): string[] {
   return [...shown.map((edge) => `≤ ${edge}`), shown.length ? `> ${shown.at(-1)}` : '(any)', '(missing)'];
 }
 
+export interface DriftCounts {
+  rows: number;
+  counts: Float64Array[];
+}
+
 /** Counts live rows into a distribution's bins, in constant memory. */
 export class DriftCounter {
   private readonly histograms: Histogram[];
@@ -109,6 +114,19 @@ export class DriftCounter {
     for (let i = 0; i < scores.length; i++) {
       if (!Number.isNaN(scores[i])) this.counts[last][binOf(this.histograms[last], scores[i])]++;
     }
+  }
+
+  get counted(): DriftCounts {
+    return { rows: this.rows, counts: this.counts };
+  }
+
+  /** Takes in what another counter of the same distribution has counted. */
+  add({ rows, counts }: DriftCounts): void {
+    const halvings = Math.floor((this.rows + rows) / WINDOW_ROWS) - Math.floor(this.rows / WINDOW_ROWS);
+    this.rows += rows;
+    this.counts.forEach((own, i) =>
+      own.forEach((count, bin) => (own[bin] = count / 2 ** halvings + counts[i][bin])),
+    );
   }
 
   report(): DriftReport {

@@ -16,7 +16,7 @@ export function invocationRows(body: unknown): RowSource {
   const records = isRow(body) ? body.dataframe_records : undefined;
   if (!Array.isArray(records) || records.length < 2) return rows;
   return {
-    length: rows.length,
+    ...rows,
     bind(decoder) {
       const sent = new Set<number>();
       for (const record of records as Row[]) for (const field in record) sent.add(decoder.slotOf(field));

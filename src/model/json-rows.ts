@@ -132,6 +132,7 @@ function loneRow(row: Row): RowSource {
   return {
     length: 1,
     isLoneRow: true,
+    cellAt: rows.cellAt,
     bind(decoder) {
       let isRow = decoder.hasNestedNames;
       for (const field in row) if ((isRow ||= decoder.slotOf(field) >= 0)) break;

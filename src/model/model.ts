@@ -29,7 +29,7 @@ export interface ScoreOptions {
   notes: Notes;
   explain?: boolean;
   /** Sees each decoded row, in a buffer that the next row overwrites. */
-  observe?: (values: Float64Array) => void;
+  observe?: (values: Float64Array, row: number) => void;
 }
 
 /** Below this many rows, setting up columns costs more than scoring them together saves. */
@@ -73,7 +73,7 @@ export class Model {
     for (let i = 0; i < length; i++) {
       read(start + i, cells);
       if (this.decoder.decode(cells, values, start + i, notes)) {
-        observe?.(this.inputs);
+        observe?.(this.inputs, start + i);
         this.encode(values, this.decoder.resolved);
       } else {
         (failed ??= new Set()).add(i);

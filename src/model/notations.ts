@@ -9,9 +9,9 @@ export function decoderFor({ formatVersion, recipe, features, notations = [], un
   return new Decoder(features, requireRowRules(recipe), byColumn, unnamed);
 }
 
-/** The model with the notations of those of a dataset's columns that it reads. */
+/** The model with the notations of those of a dataset's columns that it reads, and of its target, by which outcomes are read. */
 export function withNotations(file: ModelFile, columns: readonly ColumnProfile[]): ModelFile {
-  const read = new Set(decoderFor(file).names);
+  const read = new Set([...decoderFor(file).names, file.target]);
   const notations = columns.flatMap(({ name, notation }) =>
     notation && read.has(name) ? [{ column: name, ...notation }] : [],
   );

@@ -12,6 +12,8 @@ export interface RowSource {
   isLoneRow?: boolean;
   /** What was guessed in reading their file. */
   notices?: string[];
+  /** A cell that is no input of the model, such as an id. Rows with no names have none. */
+  cellAt?: (name: string, row: number) => unknown;
   bind(decoder: Decoder): RowReader;
 }
 
@@ -36,6 +38,7 @@ function readNested(decoder: Decoder, path: string, value: object | null, cells:
 export function objectRows(rows: readonly Row[]): RowSource {
   return {
     length: rows.length,
+    cellAt: (name, row) => rows[row][name],
     bind: (decoder) => (index, cells) => {
       const row = rows[index];
       for (let slot = 0; slot < cells.length; slot++) cells[slot] = undefined;
@@ -55,6 +58,7 @@ export function objectRows(rows: readonly Row[]): RowSource {
 export function columnRows(length: number, columns: ReadonlyMap<string, ArrayLike<unknown>>): RowSource {
   return {
     length,
+    cellAt: (name, row) => columns.get(name)?.[row],
     bind(decoder) {
       const bound = bindNames(decoder, [...columns.keys()]).map((name) =>
         name === undefined ? undefined : columns.get(name),

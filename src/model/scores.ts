@@ -13,6 +13,23 @@ export interface Scores {
 /** What metrics and curves take. */
 export const metricScores = ({ scores, probabilities }: Scores): Float64Array => probabilities ?? scores;
 
+/** The scores of consecutive slices of rows, as one. */
+export function joinScores(slices: Scores[]): Scores {
+  if (slices.length === 1) return slices[0];
+  const all: Scores = {
+    scores: new Float64Array(),
+    contributions: slices[0].contributions && slices.flatMap(({ contributions }) => contributions!),
+  };
+  for (const part of ['scores', 'probabilities', 'below', 'above'] as const) {
+    if (!slices[0][part]) continue;
+    const joined = (all[part] = new Float64Array(
+      slices.reduce((sum, slice) => sum + slice[part]!.length, 0),
+    ));
+    slices.reduce((at, slice) => (joined.set(slice[part]!, at), at + slice[part]!.length), 0);
+  }
+  return all;
+}
+
 /** Scores `length` rows `step` at a time, and awaits `between` with the share that is done after each slice. */
 export async function scoreInSlices(
   length: number,

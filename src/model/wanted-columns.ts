@@ -1,10 +1,11 @@
 import type { RowsRequest } from '../data/reading/rows';
 import { requireRowRules } from '../data/recipes/rules';
-import type { Model } from './model';
+import { Decoder } from './decoder';
+import type { ModelFile } from './model-file';
 
 /** What the reader of files must know to give several models their inputs. Where they differ, the first counts. */
 export function columnsWantedBy(
-  ...models: Model[]
+  ...models: { file: Pick<ModelFile, 'recipe' | 'formatVersion'>; decoder: Decoder }[]
 ): Pick<RowsRequest, 'columnName' | 'types' | 'notations' | 'mayBeHours'> {
   const [{ file }] = models;
   const rules = requireRowRules(file.recipe);

@@ -96,7 +96,10 @@ describe('a value means at prediction what it meant in training', () => {
     const exported = (format: string) =>
       service.http.get(`/v1/models/${model}/versions/latest/export?format=${format}`);
     expect((await service.http.get(`/v1/datasets/${model}`)).body.columns[0].notation).toEqual(notation);
-    expect((await exported('json')).body.notations).toEqual([{ column: 'x', ...notation }]);
+    expect((await exported('json')).body.notations).toEqual([
+      { column: 'x', ...notation },
+      { column: 'y', missing: ['-1'] },
+    ]);
     expect((await exported('text')).text).toContain('"currency":"CHF"');
     const { body } = await predict(model).send([{ x: '€5' }, { x: -1 }, { x: 'Fr. 5.–' }]);
     expect(body.warningGroups).toMatchObject([

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import type { Settings } from '../../common/settings';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { LogStore } from '../../registry/logs/log-store';
 import { Registry } from '../../registry/models/registry';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
 import { BlobStore } from '../../storage/blob-store';
@@ -18,7 +19,7 @@ export interface CoreOptions {
   queue: JobQueue;
 }
 
-const stores: Provider[] = [DatasetStore, Registry].map((Store) => ({
+const stores: Provider[] = [DatasetStore, Registry, LogStore].map((Store) => ({
   provide: Store,
   useFactory: (store: BlobStore, settings: Settings) => new Store({ store, settings }),
   inject: [BlobStore, SETTINGS],

@@ -2,6 +2,7 @@ import { Controller, Get, Param, Query, StreamableFile } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { modelFileSchema } from '../../model/model-file';
 import { Requires } from '../access/requires.decorator';
+import { CurrentCaller, type Caller } from '../http/caller';
 import { VersionPath } from '../models/models.dto';
 import { textHeaders } from '../openapi/decorators';
 import { binarySchema, refTo } from '../openapi/schemas';
@@ -25,7 +26,11 @@ export class ExportsController {
     },
     headers: textHeaders({ 'Content-Disposition': 'A file name with the model and its version.' }),
   })
-  exportVersion(@Param() path: VersionPath, @Query() query: ExportQuery): Promise<StreamableFile> {
-    return this.exports.export(path.name, path.ref, query.format);
+  exportVersion(
+    @Param() path: VersionPath,
+    @Query() query: ExportQuery,
+    @CurrentCaller() caller: Caller,
+  ): Promise<StreamableFile> {
+    return this.exports.export(path.name, path.ref, query.format, caller.signal);
   }
 }

@@ -1,17 +1,20 @@
 import { Injectable, StreamableFile } from '@nestjs/common';
-import { Registry } from '../../registry/models/registry';
 import { formats, type FormatName } from '../../model/exports/formats';
+import { Registry } from '../../registry/models/registry';
+import { streamOf } from '../http/pieces';
+import { ModelFilesService } from '../models/model-files.service';
 
 @Injectable()
 export class ExportsService {
-  constructor(private readonly registry: Registry) {}
+  constructor(
+    private readonly registry: Registry,
+    private readonly files: ModelFilesService,
+  ) {}
 
-  async export(name: string, ref: string, format: FormatName): Promise<StreamableFile> {
+  async export(name: string, ref: string, format: FormatName, signal: AbortSignal): Promise<StreamableFile> {
     const version = await this.registry.requireVersion(name, ref);
-    const { extension, mediaType, write } = formats[format];
-    return new StreamableFile(Buffer.from(write(await this.registry.files.model(version))), {
-      type: mediaType,
-      disposition: `attachment; filename="${name}-${version.version}.${extension}"`,
-    });
+    const { extension, mediaType } = formats[format];
+    const disposition = `attachment; filename="${name}-${version.version}.${extension}"`;
+    return streamOf(await this.files.export(version, format, signal), { type: mediaType, disposition });
   }
 }

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
-import { parseJson, parseRowsJson } from '../../common/json';
+import { parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
 
 const jsonType = /^application\/json\s*(;|$)/i;
@@ -66,12 +66,7 @@ export class RequestBody {
   async json(): Promise<unknown> {
     if (!this.isJson)
       throw new UnsupportedMedia('This route takes JSON. Send it with "Content-Type: application/json".');
-    return (this.parsed ??= this.bytes().then((bytes) => parseJson(bytes, this.limits)));
-  }
-
-  /** Like `json`, for a body of rows that is labelled as JSON. */
-  async rowsJson(): Promise<unknown> {
-    return parseRowsJson(await this.bytes(), this.limits);
+    return (this.parsed ??= this.bytes().then((bytes) => parseRequestJson(bytes, this.limits)));
   }
 }
 

@@ -7,9 +7,10 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import { InvalidInput, messageOf, quote, TipjarError, TooLarge } from '../../common/errors';
-import { parseJson } from '../../common/json';
+import { parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
 import type { JobFile } from '../../jobs/queue/job-context';
+import { formPlaceholders } from '../http/forms';
 import { RequestBody } from '../http/request-body';
 
 /** A request's body, on disk. */
@@ -23,9 +24,6 @@ const MAX_REFERENCE_BYTES = 4 * 2 ** 20;
 const referenceStart = /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"(blobs|dataset)"\s*:/;
 /** A form's generic field names, which say nothing about the file. */
 const plainFields = ['file', 'files', 'file[]', 'files[]', 'data'];
-
-/** What a browser and Swagger UI send for a field in which no file was chosen. */
-const placeholders = ['', 'string'];
 
 /** Streams a raw or multipart body into `folder`, under names of our own. */
 export async function receiveUpload(request: RequestBody, folder: string, limits: Limits): Promise<Upload> {
@@ -61,7 +59,7 @@ export async function receiveUpload(request: RequestBody, folder: string, limits
 function asReference(body: Buffer, limits: Limits): object | undefined {
   const text = body.toString();
   const isReference = referenceStart.test(text) && !/\}\s*\n\s*\{/.test(text);
-  return isReference ? (parseJson(body, limits) as object) : undefined;
+  return isReference ? (parseRequestJson(body, limits) as object) : undefined;
 }
 
 async function receiveParts(
@@ -88,7 +86,7 @@ async function receiveParts(
     writes.push(new Promise<void>((resolve) => stream.on('error', fail).pipe(file).on('close', resolve)));
   });
   parser.on('field', (field, value) => {
-    if (placeholders.includes(value)) return;
+    if (formPlaceholders.includes(value)) return;
     fail(
       new InvalidInput(
         `The form field ${quote(field)} is not a file. Options go in the query string; in curl, a file is -F file=@PATH.`,

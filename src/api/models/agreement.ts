@@ -39,26 +39,28 @@ function compare(first: Prediction, second: Prediction): { agrees: boolean; diff
 
 /** How closely the two versions of a roll-out agree on live rows. */
 export class Agreement {
-  private rows = 0;
-  private agreed = 0;
-  private difference = 0;
-  private failedRows = 0;
+  readonly sums = { rows: 0, agreed: 0, difference: 0, failedRows: 0 };
+
+  /** Takes in the sums of rows that were compared elsewhere. */
+  merge(sums: Agreement['sums']): void {
+    for (const name of ['rows', 'agreed', 'difference', 'failedRows'] as const) this.sums[name] += sums[name];
+  }
 
   /** `other` is undefined for a row that the second version could not score. */
   add(answer: Prediction, other: Prediction | undefined): void {
-    if (!other) return void this.failedRows++;
+    if (!other) return void this.sums.failedRows++;
     const { agrees, difference } = compare(answer, other);
-    this.rows++;
-    this.agreed += Number(agrees);
-    this.difference += difference;
+    this.sums.rows++;
+    this.sums.agreed += Number(agrees);
+    this.sums.difference += difference;
   }
 
   report(): z.infer<typeof agreementSchema> {
-    const { rows, failedRows } = this;
+    const { rows, failedRows } = this.sums;
     return {
       rows,
-      rate: rows ? this.agreed / rows : null,
-      meanAbsoluteDifference: rows ? this.difference / rows : null,
+      rate: rows ? this.sums.agreed / rows : null,
+      meanAbsoluteDifference: rows ? this.sums.difference / rows : null,
       failedRows,
     };
   }

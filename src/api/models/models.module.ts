@@ -1,13 +1,16 @@
 import { Module } from '@nestjs/common';
+import { LogModule } from '../log/log.module';
 import { AliasesController } from './aliases.controller';
 import { AliasesService } from './aliases.service';
+import { ModelFilesService } from './model-files.service';
 import { ModelsController } from './models.controller';
 import { ModelsService } from './models.service';
 import { ServedModels } from './served-models';
 
 @Module({
+  imports: [LogModule],
   controllers: [ModelsController, AliasesController],
-  providers: [ModelsService, AliasesService, ServedModels],
-  exports: [ServedModels],
+  providers: [ModelsService, AliasesService, ServedModels, ModelFilesService],
+  exports: [ServedModels, ModelFilesService],
 })
 export class ModelsModule {}

@@ -1,19 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { Conflict, NotFound, undefinedIfCorrupt } from '../../common/errors';
+import { readPage, type Page, type PageQuery } from '../../common/page';
 import type { Curves } from '../../ml/metrics';
 import type { DriftReport } from '../../model/drift';
-import { readPage, type Page, type PageQuery } from '../../common/page';
+import { LogStore } from '../../registry/logs/log-store';
 import { requireTarget, type ModelIndex } from '../../registry/models/model-index';
-import type { ModelDto, ModelStatus } from './models.dto';
 import { Registry } from '../../registry/models/registry';
-import { ServedModels } from './served-models';
 import type { ModelVersion } from '../../registry/models/version';
+import { PredictionLogService } from '../log/prediction-log.service';
+import type { ModelDto, ModelStatus } from './models.dto';
+import { ServedModels } from './served-models';
 
 @Injectable()
 export class ModelsService {
   constructor(
     private readonly registry: Registry,
     private readonly served: ServedModels,
+    private readonly logs: LogStore,
+    private readonly log: PredictionLogService,
   ) {}
 
   /** In both listings a damaged entry is left out, and says what is wrong when it is asked for by name. */
@@ -34,6 +38,8 @@ export class ModelsService {
   async delete(name: string, force: boolean): Promise<void> {
     await this.registry.deleteModel(name, force);
     await this.served.catchUp(name);
+    await this.log.forget(name);
+    await this.logs.deleteModel(name);
   }
 
   async listVersions(name: string, query: PageQuery): Promise<Page<ModelVersion>> {

@@ -12,6 +12,8 @@ import { LOGGER, SETTINGS } from '../core/tokens';
 import { Agreement } from './agreement';
 import { DamagedParts } from './damaged-parts';
 import type { LoadedVersion } from './loaded-version';
+import { ModelFilesService } from './model-files.service';
+import type { Serving } from './serving';
 import { cacheKey, VersionCache } from './version-cache';
 
 const POLL_MS = 2000;
@@ -19,12 +21,6 @@ const MAX_CATCH_UP_MS = 5000;
 const MAX_PRELOADED = 32;
 const DAMAGE_RETRY_MS = 10_000;
 const ALIASES = 'aliases';
-
-/** The versions that answer for a ref. */
-export interface Serving {
-  primary: LoadedVersion;
-  rollout?: { candidate: LoadedVersion; mode: 'split' | 'shadow'; share: number; agreement: Agreement };
-}
 
 interface Binding {
   target: Target;
@@ -64,12 +60,13 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
 
   constructor(
     private readonly registry: Registry,
+    files: ModelFilesService,
     store: BlobStore,
     @Inject(SETTINGS) settings: Settings,
     @Inject(LOGGER) private readonly log: Logger,
   ) {
     this.changes = new RegistryChanges(store);
-    this.cache = new VersionCache(registry, settings.limits.modelCacheBytes);
+    this.cache = new VersionCache(registry, files, settings.limits.modelCacheBytes);
   }
 
   async onApplicationBootstrap(): Promise<void> {

@@ -1,9 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { LoadedVersion } from './loaded-version';
 import type { Registry } from '../../registry/models/registry';
+import { LoadedVersion } from './loaded-version';
+import { ModelFilesService } from './model-files.service';
 
-/** Parsed and compiled, tree models of 0.2 to 3 MB took from 2.9 down to 1.5 times their file's size. */
-const MEMORY_PER_FILE_BYTE = 3;
+/** Parsed and compiled, tree models of 0.2 to 3 MB took from 2.9 down to 1.5 times their file's size. The file is kept too. */
+const MEMORY_PER_FILE_BYTE = 4;
 const MEMORY_PER_MODEL = 256 * 1024;
 
 export const cacheKey = (model: string, version: string): string => `${model}/${version}`;
@@ -15,6 +16,7 @@ export class VersionCache {
 
   constructor(
     private readonly registry: Registry,
+    private readonly files: ModelFilesService,
     maxSize: number,
   ) {
     this.loaded = new LRUCache({
@@ -56,7 +58,7 @@ export class VersionCache {
 
   private async download(model: string, version: string): Promise<LoadedVersion> {
     const manifest = await this.registry.requireVersion(model, version);
-    const loaded = new LoadedVersion(manifest, await this.registry.files.model(manifest));
+    const loaded = await this.files.load(manifest);
     this.loaded.set(cacheKey(model, version), loaded);
     return loaded;
   }

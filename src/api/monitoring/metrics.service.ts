@@ -2,7 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { Instruments } from '../core/instruments';
+import { PredictionLogService } from '../log/prediction-log.service';
 import { ServedModels } from '../models/served-models';
+import { PerformanceService } from '../performance/performance.service';
 
 const versionLabels = ['model', 'version'];
 
@@ -12,12 +14,56 @@ export class MetricsService {
     private readonly instruments: Instruments,
     private readonly queue: JobQueue,
     private readonly served: ServedModels,
+    private readonly log: PredictionLogService,
+    private readonly performance: PerformanceService,
   ) {
     collectDefaultMetrics({ register: instruments.registry });
   }
 
   scrape(): Promise<string> {
-    return Registry.merge([this.instruments.registry, this.snapshot()]).metrics();
+    return Registry.merge([this.instruments.registry, this.snapshot(), this.liveAccuracy()]).metrics();
+  }
+
+  private liveAccuracy(): Registry {
+    const registers = [new Registry()];
+    const logged = new Counter({
+      name: 'tipjar_prediction_log_rows_total',
+      help: 'Rows for the prediction log, written or dropped.',
+      labelNames: ['state'],
+      registers,
+    });
+    for (const [state, rows] of Object.entries(this.log.counts)) logged.inc({ state }, rows);
+    const gauge = (name: string, help: string, labelNames: string[]): Gauge =>
+      new Gauge({ name, help, labelNames, registers });
+    const outcomes = gauge('tipjar_live_outcomes', 'Logged predictions that have an outcome.', versionLabels);
+    const figures = gauge('tipjar_live_metric', 'A metric on logged predictions and their outcomes.', [
+      ...versionLabels,
+      'metric',
+    ]);
+    const worse = gauge(
+      'tipjar_live_worse_than_tested',
+      'Whether the live loss is implausibly far above the test loss.',
+      versionLabels,
+    );
+    const unmatched = gauge('tipjar_unmatched_outcomes', 'Outcomes whose id no logged prediction has.', [
+      'model',
+    ]);
+    for (const model of new Set(this.served.cache.all().map(({ manifest }) => manifest.model))) {
+      const performance = this.performance.lastKnown(model);
+      if (performance) unmatched.set({ model }, performance.unmatchedOutcomes);
+      for (const { version, metrics, coverage, status, outcomes: count } of performance?.items ?? []) {
+        outcomes.set({ model, version }, count);
+        worse.set({ model, version }, Number(status === 'worse'));
+        for (const [metric, value] of Object.entries({
+          ...metrics,
+          coverage,
+          rows: undefined,
+          threshold: undefined,
+        }))
+          if (typeof value === 'number') figures.set({ model, version, metric }, value);
+      }
+    }
+    return registers[0];
   }
 
   /** Read from the loaded versions at each scrape, so the cache's bound is also the labels' bound. */

@@ -19,6 +19,7 @@ const tags = {
   models: 'Stored models and their versions, with import and export.',
   aliases: 'Names such as `champion` that point at a version.',
   evaluations: 'How good a version is.',
+  performance: 'How good a version is on live rows.',
   scorings: 'Large files, scored into Blob storage.',
   jobs: 'Work that goes on after its request.',
   'inference protocol': 'The Open Inference Protocol of KServe, Triton and MLServer.',

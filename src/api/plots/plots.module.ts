@@ -2,5 +2,9 @@ import { Module } from '@nestjs/common';
 import { DatasetPlotsController, VersionPlotsController } from './plots.controller';
 import { PlotsService } from './plots.service';
 
-@Module({ controllers: [DatasetPlotsController, VersionPlotsController], providers: [PlotsService] })
+@Module({
+  controllers: [DatasetPlotsController, VersionPlotsController],
+  providers: [PlotsService],
+  exports: [PlotsService],
+})
 export class PlotsModule {}

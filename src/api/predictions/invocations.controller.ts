@@ -1,25 +1,24 @@
 import { Controller, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { type Invocation, invocationAnswers, invocationRows } from '../../model/invocations';
 import { Requires } from '../access/requires.decorator';
+import { AnsweringService, asJsonResponse } from '../answering/answering.service';
+import {
+  exampleTrip,
+  fileBodies,
+  invocationResponseSchema,
+  predictBodySchema,
+} from '../answering/predictions.dto';
+import { CurrentCaller, type Caller } from '../http/caller';
 import { RequestBody, UnreadBody } from '../http/request-body';
 import { ModelPath, VersionChoice } from '../models/models.dto';
-import { ServedModels } from '../models/served-models';
 import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
 import { refTo } from '../openapi/schemas';
-import { FileRowsService } from './file-rows.service';
-import { exampleTrip, fileBodies, invocationResponseSchema, predictBodySchema } from './predictions.dto';
-import { PredictionsService } from './predictions.service';
 
 @ApiTags('predictions')
 @Controller('v1/models/:name')
 export class InvocationsController {
-  constructor(
-    private readonly predictions: PredictionsService,
-    private readonly files: FileRowsService,
-    private readonly served: ServedModels,
-  ) {}
+  constructor(private readonly answering: AnsweringService) {}
 
   @Post('invocations')
   @Requires('predict')
@@ -43,10 +42,10 @@ export class InvocationsController {
     @Param() { name }: ModelPath,
     @Query() { version: ref }: VersionChoice,
     @UnreadBody() body: RequestBody,
-  ): Promise<{ predictions: Invocation[] }> {
-    const serving = body.isJson ? undefined : await this.served.require(name, ref);
-    const rows = serving ? await this.files.read(body, {}, [serving]) : invocationRows(await body.rowsJson());
-    const { version, scores } = await this.predictions.score(name, rows, { ref, serving });
-    return { predictions: invocationAnswers(version.model, scores) };
+    @CurrentCaller() caller: Caller,
+  ): Promise<unknown> {
+    return asJsonResponse(
+      await this.answering.answer([{ name, ref }], { route: 'invocations', options: {} }, body, caller),
+    );
   }
 }

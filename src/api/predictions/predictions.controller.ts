@@ -1,33 +1,25 @@
 import { Controller, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { jsonRows } from '../../model/json-rows';
-import { withReadOptions } from '../../model/row-options';
 import { Requires } from '../access/requires.decorator';
-import { RequestBody, UnreadBody } from '../http/request-body';
-import { ModelPath } from '../models/models.dto';
-import { ServedModels } from '../models/served-models';
-import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
-import { refTo } from '../openapi/schemas';
-import { FileRowsService } from './file-rows.service';
+import { AnsweringService, asJsonResponse } from '../answering/answering.service';
 import {
   exampleTrip,
   fileBodies,
   predictBodySchema,
   PredictQuery,
   predictResponseSchema,
-  type PredictResponse,
-} from './predictions.dto';
-import { PredictionsService } from './predictions.service';
+} from '../answering/predictions.dto';
+import { CurrentCaller, type Caller } from '../http/caller';
+import { RequestBody, UnreadBody } from '../http/request-body';
+import { ModelPath } from '../models/models.dto';
+import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
+import { refTo } from '../openapi/schemas';
 
 @ApiTags('predictions')
 @Controller('v1/models/:name')
 export class PredictionsController {
-  constructor(
-    private readonly predictions: PredictionsService,
-    private readonly files: FileRowsService,
-    private readonly served: ServedModels,
-  ) {}
+  constructor(private readonly answering: AnsweringService) {}
 
   /** The rows are no DTO: the decoder checks each value as it reads it, for far less than class-transformer costs. */
   @Post('predict')
@@ -52,16 +44,15 @@ export class PredictionsController {
     @Param() { name }: ModelPath,
     @Query() query: PredictQuery,
     @UnreadBody() body: RequestBody,
-  ): Promise<PredictResponse> {
-    const { version: ref, explain } = query;
-    if (body.isJson) {
-      const rows = withReadOptions(jsonRows(await body.rowsJson()), query);
-      return this.predictions.predict(name, rows, { ref, explain });
-    }
-    const serving = await this.served.require(name, ref);
-    return this.predictions.predict(name, await this.files.read(body, query, [serving]), {
-      serving,
-      explain,
-    });
+    @CurrentCaller() caller: Caller,
+  ): Promise<unknown> {
+    return asJsonResponse(
+      await this.answering.answer(
+        [{ name, ref: query.version }],
+        { route: 'predict', options: query },
+        body,
+        caller,
+      ),
+    );
   }
 }

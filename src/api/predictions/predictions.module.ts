@@ -1,16 +1,11 @@
 import { Module } from '@nestjs/common';
-import { ModelsModule } from '../models/models.module';
-import { FileRowsService } from './file-rows.service';
+import { AnsweringModule } from '../answering/answering.module';
 import { InvocationsController } from './invocations.controller';
 import { PredictionsController } from './predictions.controller';
-import { PredictionsService } from './predictions.service';
 import { TipsController } from './tips.controller';
-import { TipsService } from './tips.service';
 
 @Module({
-  imports: [ModelsModule],
+  imports: [AnsweringModule],
   controllers: [TipsController, PredictionsController, InvocationsController],
-  providers: [PredictionsService, TipsService, FileRowsService],
-  exports: [PredictionsService],
 })
 export class PredictionsModule {}

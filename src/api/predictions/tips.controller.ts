@@ -3,9 +3,7 @@ import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
 import { Requires } from '../access/requires.decorator';
-import { RequestBody, UnreadBody } from '../http/request-body';
-import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
-import { refTo, type JsonSchema } from '../openapi/schemas';
+import { AnsweringService, asJsonResponse } from '../answering/answering.service';
 import {
   exampleTrip,
   fileBodies,
@@ -13,9 +11,11 @@ import {
   TipQuery,
   tipSchema,
   tripSchema,
-  type Tip,
-} from './predictions.dto';
-import { TipsService } from './tips.service';
+} from '../answering/predictions.dto';
+import { CurrentCaller, type Caller } from '../http/caller';
+import { RequestBody, UnreadBody } from '../http/request-body';
+import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
+import { refTo, type JsonSchema } from '../openapi/schemas';
 
 const examples = {
   'one trip': { value: exampleTrip },
@@ -27,10 +27,12 @@ const oneOrMany = (schema: z.ZodType): JsonSchema[] => [
   { type: 'array', items: refTo(schema) },
 ];
 
+const tipModels = [{ name: 'tipped' }, { name: 'tip-amount' }];
+
 @ApiTags('tips')
 @Controller('v1/tips')
 export class TipsController {
-  constructor(private readonly tips: TipsService) {}
+  constructor(private readonly answering: AnsweringService) {}
 
   @Post('predict')
   @Requires('predict')
@@ -47,7 +49,13 @@ export class TipsController {
   })
   @ApiOkResponse({ schema: { anyOf: oneOrMany(tipSchema) } })
   @ApiProblems(404, 409, 422)
-  predictTip(@Query() query: TipQuery, @UnreadBody() body: RequestBody): Promise<Tip | Tip[]> {
-    return this.tips.predict(body, query);
+  async predictTip(
+    @Query() query: TipQuery,
+    @UnreadBody() body: RequestBody,
+    @CurrentCaller() caller: Caller,
+  ): Promise<unknown> {
+    return asJsonResponse(
+      await this.answering.answer(tipModels, { route: 'tips', options: query }, body, caller),
+    );
   }
 }

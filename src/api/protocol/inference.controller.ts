@@ -1,9 +1,12 @@
-import { Controller, Get, HttpCode, Param, Post, Res } from '@nestjs/common';
+import { Controller, Get, HttpCode, Param, Post, Res, StreamableFile } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { JSON_LENGTH_HEADER, modelMetadataSchema, type ModelMetadata } from '../../model/protocol/messages';
 import { Requires } from '../access/requires.decorator';
+import { AnsweringService, type Answered, type ModelRef } from '../answering/answering.service';
+import { CurrentCaller, type Caller } from '../http/caller';
+import { streamOf } from '../http/pieces';
 import { RequestBody, UnreadBody } from '../http/request-body';
 import { ModelPath, VersionPath } from '../models/models.dto';
 import { refTo } from '../openapi/schemas';
@@ -13,7 +16,10 @@ import { InferenceService } from './inference.service';
 @ApiTags('inference protocol')
 @Controller('v2/models/:name')
 export class InferenceController {
-  constructor(private readonly inference: InferenceService) {}
+  constructor(
+    private readonly inference: InferenceService,
+    private readonly answering: AnsweringService,
+  ) {}
 
   @Post('infer')
   @Requires('predict')
@@ -24,8 +30,9 @@ export class InferenceController {
     @Param() path: ModelPath,
     @UnreadBody() body: RequestBody,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<Buffer> {
-    return this.answer(path, body, reply);
+    @CurrentCaller() caller: Caller,
+  ): Promise<Buffer | StreamableFile> {
+    return this.answer(path, body, reply, caller);
   }
 
   @Post('versions/:ref/infer')
@@ -37,8 +44,9 @@ export class InferenceController {
     @Param() path: VersionPath,
     @UnreadBody() body: RequestBody,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<Buffer> {
-    return this.answer(path, body, reply);
+    @CurrentCaller() caller: Caller,
+  ): Promise<Buffer | StreamableFile> {
+    return this.answer(path, body, reply, caller);
   }
 
   @Get()
@@ -77,11 +85,24 @@ export class InferenceController {
     return this.inference.modelReady(path);
   }
 
-  private async answer(path: ModelPath, tensors: RequestBody, reply: FastifyReply): Promise<Buffer> {
-    const declared = reply.request.headers[JSON_LENGTH_HEADER] as string | undefined;
-    const { body, jsonLength } = await this.inference.infer(path, tensors, declared);
-    if (jsonLength === undefined) reply.type('application/json');
-    else reply.type('application/octet-stream').header(JSON_LENGTH_HEADER, jsonLength);
-    return body;
+  private async answer(
+    path: ModelRef,
+    body: RequestBody,
+    reply: FastifyReply,
+    caller: Caller,
+  ): Promise<Buffer | StreamableFile> {
+    const request = {
+      route: 'infer',
+      options: {},
+      jsonLength: reply.request.headers[JSON_LENGTH_HEADER] as string | undefined,
+    } as const;
+    const answer = (await this.answering.answer([path], request, body, caller)) as Exclude<
+      Answered,
+      { json: unknown }
+    >;
+    const type = answer.jsonLength === undefined ? 'application/json' : 'application/octet-stream';
+    reply.type(type);
+    if (answer.jsonLength !== undefined) reply.header(JSON_LENGTH_HEADER, answer.jsonLength);
+    return 'pieces' in answer ? streamOf(answer.pieces, { type }) : answer.body;
   }
 }

@@ -6,9 +6,9 @@ import {
   inferenceResponseSchema,
   JSON_LENGTH_HEADER,
 } from '../../model/protocol/messages';
+import { exampleTrip } from '../answering/predictions.dto';
 import { ApiBodyTypes, textHeaders } from '../openapi/decorators';
 import { binarySchema, refTo } from '../openapi/schemas';
-import { exampleTrip } from '../predictions/predictions.dto';
 
 const JSON_LENGTH = 'With binary tensors: the length of the JSON that begins the body.';
 

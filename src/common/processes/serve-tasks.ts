@@ -1,5 +1,5 @@
-import { messageOf, TipjarError } from '../errors';
-import type { Reply, TaskMessage } from './task-messages';
+import { asDiskFull, messageOf, TipjarError } from '../errors';
+import { PIECE_BYTES, type InputPiece, type Interim, type Reply, type TaskMessage } from './task-messages';
 
 const WATCH_MILLISECONDS = 20;
 
@@ -8,8 +8,36 @@ function die(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
+/** A task's way to its large inputs and outputs. */
+export interface TaskIo {
+  /** One at a time. */
+  read(name: string): Promise<Buffer>;
+  /** With `whole`, the parent gets it as one piece. */
+  write(bytes: Buffer, options?: { whole?: boolean }): Promise<void>;
+}
+
+const send = (message: Interim): Promise<void> =>
+  new Promise((resolve) => process.send?.(message, () => resolve()));
+
+let onPiece: ((message: InputPiece) => void) | undefined;
+
+const io: TaskIo = {
+  read(wants) {
+    const pieces: Uint8Array[] = [];
+    return new Promise((resolve) => {
+      onPiece = ({ piece, isLast }) =>
+        pieces.push(piece) && isLast && resolve(Buffer.concat(pieces.splice(0)));
+      void send({ wants });
+    });
+  },
+  async write(bytes, { whole } = {}) {
+    const step = whole ? bytes.length : PIECE_BYTES;
+    for (let at = 0; at < bytes.length; at += step) await send({ piece: bytes.subarray(at, at + step) });
+  },
+};
+
 /** The child's side of a `TaskRunner`: answers each task with `handle`, and ends with its parent. */
-export function serveTasks<Task, Result>(handle: (task: Task) => Promise<Result>): void {
+export function serveTasks<Task, Result>(handle: (task: Task, io: TaskIo) => Promise<Result>): void {
   const atRest = process.memoryUsage.rss();
   const used = (): number => process.memoryUsage.rss() - atRest;
   const reply = (message: Reply<Result>, then = (): void => {}): unknown => process.send?.(message, then);
@@ -21,8 +49,9 @@ export function serveTasks<Task, Result>(handle: (task: Task) => Promise<Result>
     }, WATCH_MILLISECONDS);
     const spent = (): boolean => used() > memoryBytes / 4;
     try {
-      reply({ outcome: 'done', result: await handle(task), spent: spent() });
-    } catch (error) {
+      reply({ outcome: 'done', result: await handle(task, io), spent: spent() });
+    } catch (thrown) {
+      const error = asDiskFull(thrown) ?? thrown;
       const message = messageOf(error);
       const { kind, errors } =
         error instanceof TipjarError ? error : { kind: 'internal' as const, errors: undefined };
@@ -33,6 +62,8 @@ export function serveTasks<Task, Result>(handle: (task: Task) => Promise<Result>
     }
   }
 
-  process.on('message', (message: TaskMessage<Task>) => void answer(message));
+  process.on('message', (message: TaskMessage<Task> | InputPiece) =>
+    'piece' in message ? onPiece?.(message) : void answer(message),
+  );
   process.on('disconnect', die);
 }

@@ -5,6 +5,18 @@ export interface TaskMessage<Task> {
   memoryBytes: number;
 }
 
+/** Large inputs and outputs travel beside a task in pieces, so that no one message takes long to copy. */
+export const PIECE_BYTES = 2 ** 20;
+
+/** To the child: the next piece of the input that it asked for. */
+export interface InputPiece {
+  piece: Uint8Array;
+  isLast: boolean;
+}
+
+/** From the child, while it works: a request for an input, or a piece of its output. */
+export type Interim = { wants: string } | { piece: Buffer };
+
 /** `spent` asks the pool to retire the process, which holds too much memory to give the next task its share. */
 export type Reply<Result> =
   | { outcome: 'done'; result: Result; spent: boolean }

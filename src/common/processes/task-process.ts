@@ -2,11 +2,17 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { constants, setPriority } from 'node:os';
 import { CallerLeft } from '../semaphore';
 import type { PooledProcess } from './process-pool';
-import type { Reply, TaskMessage } from './task-messages';
+import { PIECE_BYTES, type InputPiece, type Interim, type Reply, type TaskMessage } from './task-messages';
 
 const MiB = 2 ** 20;
 
 export type TaskOutcome<Result> = Reply<Result> | { outcome: 'out-of-time' };
+
+/** The parent's side of a task's `TaskIo`. */
+export interface Attachments {
+  input?(name: string): Uint8Array;
+  output?(piece: Buffer): void;
+}
 
 /** A child process that calls `serveTasks`. It has no environment, and so none of the service's secrets. */
 export class TaskProcess<Task, Result> implements PooledProcess {
@@ -37,10 +43,15 @@ export class TaskProcess<Task, Result> implements PooledProcess {
   }
 
   /** A process that has not given a whole answer is not used again. */
-  async run(task: Task, seconds: number, signal: AbortSignal): Promise<TaskOutcome<Result>> {
+  async run(
+    task: Task,
+    seconds: number,
+    signal: AbortSignal,
+    attachments: Attachments,
+  ): Promise<TaskOutcome<Result>> {
     let outcome: TaskOutcome<Result> | undefined;
     try {
-      return (outcome = await this.ask(task, seconds, signal));
+      return (outcome = await this.ask(task, seconds, signal, attachments));
     } finally {
       if (!outcome || !('spent' in outcome) || outcome.spent) this.reusable = false;
     }
@@ -52,7 +63,21 @@ export class TaskProcess<Task, Result> implements PooledProcess {
     return Promise.resolve();
   }
 
-  private ask(task: Task, seconds: number, signal: AbortSignal): Promise<TaskOutcome<Result>> {
+  private sendInput(bytes: Uint8Array, at: number): void {
+    const isLast = at + PIECE_BYTES >= bytes.length;
+    const message: InputPiece = { piece: bytes.subarray(at, at + PIECE_BYTES), isLast };
+    this.child.send(
+      message,
+      (error) => error || isLast || setImmediate(() => this.sendInput(bytes, at + PIECE_BYTES)),
+    );
+  }
+
+  private ask(
+    task: Task,
+    seconds: number,
+    signal: AbortSignal,
+    attachments: Attachments,
+  ): Promise<TaskOutcome<Result>> {
     const { child, entry, memoryBytes } = this;
     let release = (): void => {};
     return new Promise<TaskOutcome<Result>>((resolve, reject) => {
@@ -61,12 +86,17 @@ export class TaskProcess<Task, Result> implements PooledProcess {
       const died = (code: number | null): void =>
         code === 1 ? reject(new Error(`${entry} could not start.`)) : resolve({ outcome: 'out-of-memory' });
       const timer = setTimeout(() => resolve({ outcome: 'out-of-time' }), seconds * 1000);
+      const heard = (message: Reply<Result> | Interim): void => {
+        if ('outcome' in message) resolve(message);
+        else if ('piece' in message) attachments.output?.(message.piece);
+        else this.sendInput(attachments.input!(message.wants), 0);
+      };
       signal.addEventListener('abort', left);
-      child.on('message', resolve).on('exit', died).on('error', reject);
+      child.on('message', heard).on('exit', died).on('error', reject);
       release = () => {
         clearTimeout(timer);
         signal.removeEventListener('abort', left);
-        child.off('message', resolve).off('exit', died).off('error', reject);
+        child.off('message', heard).off('exit', died).off('error', reject);
       };
       child.send({ task, memoryBytes } satisfies TaskMessage<Task>);
     }).finally(() => release());

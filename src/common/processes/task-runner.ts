@@ -2,7 +2,7 @@ import { Busy, TipjarError, Unavailable, Unprocessable } from '../errors';
 import { Semaphore } from '../semaphore';
 import type { Limits } from '../settings';
 import { ProcessPool } from './process-pool';
-import { TaskProcess } from './task-process';
+import { TaskProcess, type Attachments } from './task-process';
 
 const IDLE_MS = 120_000;
 const WAITING_PER_PROCESS = 32;
@@ -10,6 +10,8 @@ const WAITING_PER_PROCESS = 32;
 /** The bounds on one kind of task, each with what a caller is told on meeting it. */
 export interface TaskLimits {
   concurrency: number;
+  /** How many tasks may wait for a process. More are refused. */
+  waiting: number;
   seconds: number;
   memoryBytes: number;
   tooMany: string;
@@ -26,11 +28,29 @@ export function queryTaskLimits({
 }: QueryLimits): TaskLimits {
   return {
     concurrency: queryConcurrency,
+    waiting: WAITING_PER_PROCESS * queryConcurrency,
     seconds: querySeconds,
     memoryBytes: queryMemoryBytes,
     tooMany: 'Too many queries are waiting. Try again shortly, or raise TIPJAR_QUERY_CONCURRENCY.',
     tooSlow: `The query ran for more than ${querySeconds} s and was stopped. Narrow it, or raise TIPJAR_MAX_QUERY_SECONDS.`,
     tooLarge: `The query needed more than ${Math.round(queryMemoryBytes / 2 ** 20)} MiB of memory and was stopped. Narrow it, or raise TIPJAR_MAX_QUERY_MEMORY.`,
+  };
+}
+
+const BATCH_SECONDS = 300;
+const WAITING_PER_BATCH_PROCESS = 8;
+
+/** For work that is too much for the serving thread, and too little to be a job. */
+export function batchTaskLimits({ batchConcurrency, batchMemoryBytes, explainSeconds }: Limits): TaskLimits {
+  const seconds = Math.max(BATCH_SECONDS, 4 * explainSeconds);
+  return {
+    concurrency: batchConcurrency,
+    waiting: WAITING_PER_BATCH_PROCESS * batchConcurrency,
+    seconds,
+    memoryBytes: batchMemoryBytes,
+    tooMany: 'Too many large requests are waiting. Try again shortly, or raise TIPJAR_BATCH_CONCURRENCY.',
+    tooSlow: `The request ran for more than ${seconds} s and was stopped. Ask for less at a time.`,
+    tooLarge: `The request needed more than ${Math.round(batchMemoryBytes / 2 ** 20)} MiB of memory and was stopped. Ask for less at a time, or raise TIPJAR_MAX_BATCH_MEMORY.`,
   };
 }
 
@@ -53,12 +73,17 @@ export class TaskRunner<Task, Result> {
     return this.pool.processes.flatMap(({ id, reusable }) => (reusable && id ? [id] : []));
   }
 
-  async run(task: Task, signal: AbortSignal): Promise<Result> {
-    const { concurrency, seconds, tooMany, tooSlow, tooLarge } = this.limits;
-    if (this.semaphore.waiting >= WAITING_PER_PROCESS * concurrency) throw new Busy(tooMany);
+  /** For a caller who would otherwise read a large request only to have it refused. */
+  requireRoom(): void {
+    if (this.semaphore.waiting >= this.limits.waiting) throw new Busy(this.limits.tooMany);
+  }
+
+  async run(task: Task, signal: AbortSignal, attachments: Attachments = {}): Promise<Result> {
+    const { seconds, tooSlow, tooLarge } = this.limits;
+    this.requireRoom();
     const reply = await this.semaphore.run(signal, () => {
       this.requireOpen();
-      return this.pool.use((process) => process.run(task, seconds, signal));
+      return this.pool.use((process) => process.run(task, seconds, signal, attachments));
     });
     if (reply.outcome === 'done') return reply.result;
     this.requireOpen();

@@ -31,11 +31,16 @@ export function multiclassErrors(labels: ArrayLike<number>, scores: Float64Array
     confusionMatrix[labels[row]][likeliestClass(scores, row, width)]++;
     loss += surprise(scores[row * width + labels[row]]);
   }
+  return { logLoss: loss / rows, ...confusionErrors(confusionMatrix) };
+}
+
+/** The matrix counts rows by actual class, then by predicted class. */
+export function confusionErrors(confusionMatrix: number[][]) {
+  const rows = total(confusionMatrix.map(total));
   const perClass = confusionMatrix.map((_, k) => classMetrics(confusionMatrix, k));
   const right = total(confusionMatrix.map((counts, k) => counts[k]));
   const f1s = perClass.flatMap(({ f1 }) => f1 ?? []);
   return {
-    logLoss: loss / rows,
     accuracy: right / rows,
     errorRate: (rows - right) / rows,
     macroF1: total(f1s) / f1s.length,

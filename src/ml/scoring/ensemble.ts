@@ -1,7 +1,7 @@
 import type { Feature, Frame } from '../frame';
 import { LEAF, type Tree } from '../predictor';
 import { hasKernels } from '../trees/kernels/kernels';
-import { type BlockProgram, compileBlockProgram } from './block-program';
+import { compileBlockProgram, type BlockProgram } from './block-program';
 import { runBlockProgram } from './block-runner';
 import { Walker } from './walker';
 
@@ -27,9 +27,19 @@ export function leafOf(tree: Tree, row: Float64Array): number {
 /** For fewer rows, loading the kernels' memory costs more than it saves. */
 const MIN_BLOCK_ROWS = 32;
 
+const prepared = new WeakMap<readonly Tree[], Walker>();
+
+/** Does the long part of `compileEnsemble` beforehand, a tree at each step, for a caller that has others to serve. */
+export function* prepareEnsemble(features: readonly Feature[], trees: readonly Tree[]): Iterable<void> {
+  const walker = new Walker(features, trees);
+  yield* walker.layingOut;
+  prepared.set(trees, walker);
+}
+
 export function compileEnsemble(features: readonly Feature[], trees: readonly Tree[]): Ensemble {
   if (trees.length === 0) return { addRow: (_row, sum) => sum, addFrame: () => undefined };
-  const walker = new Walker(features, trees);
+  const walker = prepared.get(trees) ?? new Walker(features, trees);
+  while (!walker.layingOut.next().done);
   /** Compiled on first use: many models only ever see single rows. */
   let program: BlockProgram | null | undefined;
   return {

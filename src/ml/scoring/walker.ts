@@ -11,12 +11,14 @@ const ABREAST = 4;
 
 /** Scores one row at a time, without allocating, and with no branch on the outcome of a split. */
 export class Walker {
+  /** Lays out one more tree at each step. It must have ended before a row is scored. */
+  readonly layingOut: Iterator<void> & Iterable<void>;
   /** Children are adjacent. A leaf is its own left child, and nothing passes its threshold. */
   private readonly nodes: Int32Array;
   private readonly thresholds: Float64Array;
   private readonly values: Float64Array;
   /** For each categorical split, a bit for missing and then one for each level: 1 goes right. */
-  private readonly sets: Int32Array;
+  private sets = new Int32Array();
   private readonly roots: Int32Array;
   /** The depth of the deepest of each `ABREAST` trees. */
   private readonly depths: Int32Array;
@@ -36,14 +38,19 @@ export class Walker {
     this.slots = new Float64Array(2 * features.length);
     this.levelCounts = Int32Array.from(features, (f) => (f.kind === 'category' ? f.levels.length : -1));
     this.nodes[SET] = NO_SET;
+    this.layingOut = this.layOutAll(trees);
+  }
+
+  private *layOutAll(trees: readonly Tree[]): Generator<void> {
     const sets: number[] = [];
     let root = 1;
-    trees.forEach((tree, i) => {
+    for (const [i, tree] of trees.entries()) {
       const group = Math.floor(i / ABREAST);
       this.roots[i] = root;
       this.depths[group] = Math.max(this.depths[group], this.layOut(tree, root, sets));
       root += tree.feature.length;
-    });
+      yield;
+    }
     this.sets = Int32Array.from(sets);
   }
 

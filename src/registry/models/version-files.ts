@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { Corrupt, messageOf } from '../../common/errors';
+import { scoreWidth } from '../../ml/frame';
 import { parseModelFile, type ModelFile } from '../../model/model-file';
 import type { BlobStore } from '../../storage/blob-store';
 import { reportSchema, type Report, type StoredVersion, type TestScores } from './version';
-import { scoreWidth } from '../../ml/frame';
 
 type FileName = keyof StoredVersion['files'];
 type VersionName = Pick<StoredVersion, 'model' | 'version'>;
@@ -24,17 +24,28 @@ export function packTestScores({ labels, scores }: TestScores): Buffer {
   );
 }
 
+export function parseStoredModel(version: VersionName, body: Buffer): ModelFile {
+  try {
+    return parseModelFile(JSON.parse(body.toString()));
+  } catch (error) {
+    throw new Corrupt(`The blob "${blobOf(version, 'model.json')}" cannot be loaded. ${messageOf(error)}`);
+  }
+}
+
+/** It runs off this thread. */
+const digestOf = async (body: Buffer): Promise<string> =>
+  Buffer.from(await crypto.subtle.digest('SHA-256', body)).toString('hex');
+
 /** The files that a version's manifest names, each checked against its digest as it is read. */
 export class VersionFiles {
   constructor(private readonly store: BlobStore) {}
 
   async model(version: StoredVersion): Promise<ModelFile> {
-    const body = await this.read(version, 'model.json');
-    try {
-      return parseModelFile(JSON.parse(body.toString()));
-    } catch (error) {
-      throw new Corrupt(`The blob "${blobOf(version, 'model.json')}" cannot be loaded. ${messageOf(error)}`);
-    }
+    return parseStoredModel(version, await this.modelBytes(version));
+  }
+
+  modelBytes(version: StoredVersion): Promise<Buffer> {
+    return this.read(version, 'model.json');
   }
 
   async report(version: StoredVersion): Promise<Report> {
@@ -52,7 +63,7 @@ export class VersionFiles {
   private async read(version: StoredVersion, file: FileName): Promise<Buffer> {
     const name = blobOf(version, file);
     const body = (await this.store.read(name))?.body;
-    if (body && measure(body).sha256 === version.files[file]?.sha256) return body;
+    if (body && (await digestOf(body)) === version.files[file]?.sha256) return body;
     const fault = body ? 'fails its checksum' : 'is missing';
     throw new Corrupt(`The blob "${name}" ${fault}. Restore it, or use another version.`);
   }

@@ -82,6 +82,11 @@ const explanationSchema = z
   })
   .meta({ id: 'Explanation' });
 
+const predictionId = z
+  .string()
+  .optional()
+  .describe("While the prediction log is on: the row's own `prediction_id`, or a new one.");
+
 export const predictResponseSchema = z
   .object({
     model: nameSchema,
@@ -105,6 +110,7 @@ export const predictResponseSchema = z
             .optional()
             .describe('The class as the training data spelled it, where that was not 0 and 1.'),
           interval: intervalSchema,
+          prediction_id: predictionId,
           ...explanationSchema.shape,
         })
         .meta({ id: 'Prediction' }),
@@ -114,7 +120,10 @@ export const predictResponseSchema = z
 export type PredictResponse = z.infer<typeof predictResponseSchema>;
 
 export const invocationResponseSchema = z
-  .object({ predictions: z.array(z.union([z.number(), z.string(), z.boolean(), z.array(z.number())])) })
+  .object({
+    predictions: z.array(z.union([z.number(), z.string(), z.boolean(), z.array(z.number())])),
+    prediction_ids: z.array(z.string()).optional().describe('While the prediction log is on.'),
+  })
   .meta({ id: 'InvocationResponse' });
 
 const quantity = (description: string): z.ZodType =>
@@ -146,6 +155,7 @@ export const tipSchema = z
     probability: z.number().describe('That the trip is tipped.'),
     tipAmount: z.number().describe('The expected tip in dollars, to the cent and never negative.'),
     interval: intervalSchema,
+    prediction_id: predictionId,
     warnings: z.array(warningSchema),
     versions: z.object({ tipped: stampSchema, 'tip-amount': stampSchema }),
     explanations: z

@@ -6,7 +6,7 @@ import type { Limits } from '../../common/settings';
 import { validate } from '../../common/validate';
 import { splitBody } from '../../model/protocol/decode-request';
 import { inferenceRequestSchema, type InferenceRequest } from '../../model/protocol/messages';
-import { RequestBody } from '../http/request-body';
+import type { RowsRequest } from './request';
 
 async function decompress(body: Buffer, encoding: string, limits: Limits): Promise<Buffer> {
   if (encoding === 'identity') return body;
@@ -26,11 +26,11 @@ async function decompress(body: Buffer, encoding: string, limits: Limits): Promi
 
 /** Whatever the Content-Type: Triton's client sends none, and others call a body with bytes in it JSON. */
 export async function readInferenceBody(
-  http: RequestBody,
-  jsonLength: string | undefined,
+  bytes: Buffer,
+  { contentEncoding, jsonLength }: RowsRequest,
   limits: Limits,
 ): Promise<{ request: InferenceRequest; binary: Buffer }> {
-  const body = await decompress(await http.bytes(), http.contentEncoding, limits);
+  const body = await decompress(bytes, contentEncoding, limits);
   const { json, binary } = splitBody(body, jsonLength);
   return { request: validate(inferenceRequestSchema, parseRowsJson(json, limits), 'body'), binary };
 }

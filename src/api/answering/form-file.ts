@@ -2,6 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { finished } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import { InvalidInput, messageOf, quote } from '../../common/errors';
+import { formPlaceholders } from '../http/forms';
 
 interface FormFile {
   name: string;
@@ -23,7 +24,7 @@ async function readParts(
     file.catch(() => undefined);
     files.push(file);
   });
-  parser.on('field', (field, value) => value !== '' && fields.push(field));
+  parser.on('field', (field, value) => !formPlaceholders.includes(value) && fields.push(field));
   await finished(parser.end(body));
   return { files: await Promise.all(files), fields };
 }

@@ -1,0 +1,141 @@
+import { rm } from 'node:fs/promises';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { builtFile } from '../../common/package-info';
+import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
+import type { Settings } from '../../common/settings';
+import { JobQueue } from '../../jobs/queue/job-queue';
+import { SETTINGS } from '../core/tokens';
+import type { Caller } from '../http/caller';
+import { streamOf } from '../http/pieces';
+import { RequestBody } from '../http/request-body';
+import { PredictionLogService } from '../log/prediction-log.service';
+import { LoadedVersion } from '../models/loaded-version';
+import { ServedModels } from '../models/served-models';
+import { versionsOfServing, type Serving } from '../models/serving';
+import type { BatchResult, BatchTask } from './batch-process';
+import { OverBudget, type Answer, type Environment, type RowsRequest } from './request';
+import { answerRequest } from './routes';
+
+/** Bodies up to these sizes are read on the serving thread, and rows that take up to this many nanoseconds are scored there. */
+const MAX_JSON_BYTES = 2 ** 18;
+const MAX_TEXT_BYTES = 2 ** 16;
+const BUDGET = 8e6;
+
+/** A small archive or Parquet file can stand for any number of rows. Text has none of these bytes. */
+// eslint-disable-next-line no-control-regex
+const binaryByte = /[\x00-\x08]/;
+
+export interface ModelRef {
+  name: string;
+  ref?: string;
+}
+
+/** An answer from the serving thread, or the pieces of a body from a child process. */
+export type Answered = Answer | { pieces: Buffer[]; jsonLength?: number };
+
+function isSmall(body: Buffer, { route, isJson, contentEncoding }: RowsRequest): boolean {
+  if (route === 'infer' ? contentEncoding === 'identity' : isJson) return body.length <= MAX_JSON_BYTES;
+  return route !== 'infer' && body.length <= MAX_TEXT_BYTES && !binaryByte.test(body.toString('latin1'));
+}
+
+/**
+ * Answers every route that predicts. A small request is answered at once. Any other goes to a child process, which is
+ * stopped if its caller leaves, so that no request holds the serving thread for more than a few milliseconds.
+ */
+@Injectable()
+export class AnsweringService implements OnApplicationShutdown {
+  private readonly runner: TaskRunner<BatchTask, BatchResult>;
+  private readonly here: Environment;
+
+  constructor(
+    private readonly served: ServedModels,
+    private readonly queue: JobQueue,
+    log: PredictionLogService,
+    @Inject(SETTINGS) { limits, predictionLog }: Settings,
+  ) {
+    this.runner = new TaskRunner(builtFile('api', 'answering', 'batch-process.js'), batchTaskLimits(limits));
+    this.here = {
+      limits,
+      budget: BUDGET,
+      log: predictionLog.enabled ? log : undefined,
+      defer: (work) => void setImmediate(work),
+      newFolder: () => queue.newUploadFolder(),
+    };
+  }
+
+  async answer(
+    models: ModelRef[],
+    { route, options, jsonLength }: Pick<RowsRequest, 'route' | 'options' | 'jsonLength'>,
+    body: RequestBody,
+    caller: Caller,
+  ): Promise<Answered> {
+    if (body.contentLength > MAX_JSON_BYTES) this.runner.requireRoom();
+    const { isJson, contentType, contentEncoding } = body;
+    const request = { route, options, jsonLength, isJson, contentType, contentEncoding };
+    const bytes = await body.bytes();
+    const servings: Serving[] = [];
+    for (const { name, ref } of models)
+      servings.push(this.served.find(name, ref) ?? (await this.served.require(name, ref)));
+    try {
+      if (isSmall(bytes, request)) {
+        const answer = answerRequest(bytes, request, servings, this.here);
+        return answer instanceof Promise ? await answer : answer;
+      }
+    } catch (error) {
+      if (!(error instanceof OverBudget)) throw error;
+    }
+    return this.answerElsewhere(bytes, request, servings, caller.signal);
+  }
+
+  onApplicationShutdown(): void {
+    this.runner.close();
+  }
+
+  private async answerElsewhere(
+    body: Buffer,
+    request: RowsRequest,
+    servings: Serving[],
+    signal: AbortSignal,
+  ): Promise<Answered> {
+    const { limits, log } = this.here;
+    const versions = servings.flatMap(versionsOfServing);
+    const describe = ({ manifest, cost }: LoadedVersion) => ({ manifest, cost });
+    const described = servings.map(({ primary, rollout }) => ({
+      primary: describe(primary),
+      rollout: rollout && {
+        candidate: describe(rollout.candidate),
+        mode: rollout.mode,
+        share: rollout.share,
+      },
+    }));
+    const inputs = new Map([
+      ['body', body],
+      ...versions.map(({ manifest, bytes }) => [manifest.files['model.json'].sha256, bytes] as const),
+    ]);
+    const pieces: Buffer[] = [];
+    const isFile = request.route !== 'infer' && !request.isJson;
+    const scratch = isFile ? await this.queue.newUploadFolder() : '';
+    const task = {
+      request: { ...request, options: { ...request.options } },
+      servings: described,
+      limits,
+      scratch,
+      sampleRate: log?.sampleRate,
+    };
+    const { jsonLength, traffic, agreements, logged } = await this.runner
+      .run(task, signal, { input: (name) => inputs.get(name)!, output: (piece) => pieces.push(piece) })
+      .finally(() => (isFile ? rm(scratch, { recursive: true, force: true }) : undefined));
+    versions.forEach((version, i) => version.addTraffic(traffic[i]));
+    agreements.forEach((sums, i) => sums && servings[i].rollout?.agreement.merge(sums));
+    for (const { version, lines, rows } of logged) log?.add(versions[version], lines, rows);
+    return { pieces, jsonLength };
+  }
+}
+
+/** What a controller returns for an answer in JSON. */
+export function asJsonResponse(answer: Answered): unknown {
+  if ('json' in answer) return answer.json;
+  return streamOf('pieces' in answer ? answer.pieces : [answer.body], {
+    type: 'application/json; charset=utf-8',
+  });
+}

@@ -1,0 +1,113 @@
+import { parseRowsJson, tooManyRows } from '../../common/json';
+import { invocationAnswers, invocationRows } from '../../model/invocations';
+import { jsonRows } from '../../model/json-rows';
+import type { Warning } from '../../model/notes';
+import { ID_COLUMN } from '../../model/prediction-log';
+import type { OutputData } from '../../model/protocol/binary-tensors';
+import { readRows } from '../../model/protocol/decode-request';
+import { chooseOutputs, encodeResponse } from '../../model/protocol/encode-response';
+import { outputsOf } from '../../model/protocol/model-tensors';
+import { withReadOptions } from '../../model/row-options';
+import type { RowSource } from '../../model/row-source';
+import { columnsWantedBy } from '../../model/wanted-columns';
+import { versionsOfServing, type Serving } from '../models/serving';
+import { readFileRows, withIdColumn } from './file-rows';
+import { readInferenceBody } from './inference-body';
+import type { PredictResponse } from './predictions.dto';
+import type { Answer, Environment, RowsRequest } from './request';
+import { ask, scoreRows } from './score-rows';
+import { isTripColumn, predictTips } from './tips';
+
+type Respond = (
+  rows: RowSource,
+  servings: Serving[],
+  request: RowsRequest,
+  environment: Environment,
+) => unknown;
+
+function predict(
+  rows: RowSource,
+  servings: Serving[],
+  { options }: RowsRequest,
+  environment: Environment,
+): PredictResponse {
+  const question = ask(rows, servings, environment, options.explain);
+  const { version, scores, warnings, warningGroups } = scoreRows(servings[0], question, environment);
+  const predictions: PredictResponse['predictions'] = [];
+  for (let row = 0; row < rows.length; row++) {
+    predictions.push(version.model.predictionAt(scores, row));
+    if (question.ids) predictions[row].prediction_id = question.ids[row];
+  }
+  return {
+    model: version.manifest.model,
+    version: version.manifest.version,
+    warnings,
+    warningGroups,
+    predictions,
+  };
+}
+
+const invoke: Respond = (rows, servings, _request, environment) => {
+  const question = ask(rows, servings, environment);
+  const { version, scores } = scoreRows(servings[0], question, environment);
+  return { predictions: invocationAnswers(version.model, scores), prediction_ids: question.ids };
+};
+
+const jsonRoutes = {
+  predict: { read: (json: unknown) => jsonRows(json), respond: predict },
+  tips: { read: (json: unknown) => jsonRows(json, isTripColumn), respond: predictTips },
+  invocations: { read: invocationRows, respond: invoke },
+};
+
+const toLine = ({ row, message }: Warning): string =>
+  row === undefined ? message : `Row ${row}: ${message}`;
+
+async function infer(
+  body: Buffer,
+  request: RowsRequest,
+  servings: Serving[],
+  environment: Environment,
+): Promise<Answer> {
+  const { limits } = environment;
+  const { request: tensors, binary } = await readInferenceBody(body, request, limits);
+  if (tensors.inputs.some(({ shape }) => shape[0] > limits.rows)) throw tooManyRows(limits);
+  const question = ask(readRows(tensors, binary), servings, environment);
+  const { version, scores, warnings } = scoreRows(servings[0], question, environment);
+  const { ids } = question;
+  const offered = [
+    ...outputsOf(version.model),
+    ...(ids ? [{ name: ID_COLUMN, datatype: 'BYTES' as const, width: undefined, read: () => ids }] : []),
+  ];
+  return encodeResponse(
+    {
+      model_name: version.manifest.model,
+      model_version: version.manifest.version,
+      id: tensors.id ?? undefined,
+      parameters: warnings.length > 0 ? { warnings: warnings.map(toLine).join('\n') } : undefined,
+    },
+    chooseOutputs(tensors, offered).map(({ name, binary, datatype, width, read }) => ({
+      name,
+      width,
+      binary,
+      ...({ datatype, data: read(scores) } as OutputData),
+    })),
+  );
+}
+
+/** From a request's bytes to its answer. JSON takes no turn of the event loop. */
+export function answerRequest(
+  body: Buffer,
+  request: RowsRequest,
+  servings: Serving[],
+  environment: Environment,
+): Answer | Promise<Answer> {
+  if (request.route === 'infer') return infer(body, request, servings, environment);
+  const { read, respond } = jsonRoutes[request.route];
+  const answer = (rows: RowSource): Answer => ({ json: respond(rows, servings, request, environment) });
+  if (request.isJson)
+    return answer(withReadOptions(read(parseRowsJson(body, environment.limits)), request.options));
+  const wanted = columnsWantedBy(...servings.flatMap(versionsOfServing).map(({ model }) => model));
+  return readFileRows(body, request, environment.log ? withIdColumn(wanted) : wanted, environment).then(
+    answer,
+  );
+}

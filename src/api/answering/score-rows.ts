@@ -1,0 +1,199 @@
+import { InvalidInput, TooLarge } from '../../common/errors';
+import { tooManyRows } from '../../common/json';
+import type { Limits } from '../../common/settings';
+import { DriftCounter } from '../../model/drift';
+import { RequestNotes, silentNotes, type Notes, type Warning } from '../../model/notes';
+import { answerFields, idsOf, inputFields, isSampled } from '../../model/prediction-log';
+import type { RowSource } from '../../model/row-source';
+import { joinScores, type Scores } from '../../model/scores';
+import type { WarningGroup } from '../../model/warning-groups';
+import { LoadedVersion } from '../models/loaded-version';
+import type { Serving } from '../models/serving';
+import { OverBudget, type Environment, type LogSink } from './request';
+
+/** Of each request, for a roll-out's agreement. With the log on, a shadow scores every row. */
+const MAX_COMPARED_ROWS = 256;
+/** A model is compiled for many rows at once when it first meets this many, at this cost in nanoseconds a node. */
+const BULK_ROWS = 32;
+const COMPILING_PER_NODE = 60;
+const ROWS_PER_SLICE = 4096;
+
+export interface Scored {
+  version: LoadedVersion;
+  scores: Scores;
+  warnings: Warning[];
+  warningGroups?: WarningGroup[];
+}
+
+export interface Question {
+  rows: RowSource;
+  /** Present while the prediction log is on. */
+  ids?: string[];
+  explain?: boolean;
+  /** By default the first hundred. */
+  maxWarnings?: number;
+}
+
+function requireExplainable({ model, cost }: LoadedVersion, rows: number, limits: Limits): void {
+  const columns = model.file.features.length;
+  const [byTime, bySize] = [
+    (1e9 * limits.explainSeconds) / cost.perExplainedRow,
+    limits.contributions / columns,
+  ];
+  const allowed = Math.max(1, Math.floor(Math.min(byTime, bySize)));
+  if (rows <= allowed) return;
+  const excess =
+    byTime < bySize
+      ? `take about ${Math.round((rows * cost.perExplainedRow) / 1e9)} s, and may take ${limits.explainSeconds} (TIPJAR_MAX_EXPLAIN_SECONDS)`
+      : `give ${rows * columns} contributions, and may give ${limits.contributions} (TIPJAR_MAX_CONTRIBUTIONS)`;
+  throw new TooLarge(`Explaining ${rows} rows would ${excess}. Ask for up to ${allowed} rows at a time.`);
+}
+
+function costOf(
+  version: LoadedVersion | undefined,
+  rows: number,
+  explain: boolean | undefined,
+  limits: Limits,
+): number {
+  if (!version) return 0;
+  if (explain) requireExplainable(version, rows, limits);
+  const { nodes, perRow, perExplainedRow } = version.cost;
+  return (
+    rows * (explain ? perRow + perExplainedRow : perRow) +
+    (rows >= BULK_ROWS ? nodes * COMPILING_PER_NODE : 0)
+  );
+}
+
+/** Refuses rows that are too many, or too much work for where they are, before any has been scored or counted. */
+export function ask(
+  rows: RowSource,
+  servings: Serving[],
+  { limits, budget, log }: Environment,
+  explain?: boolean,
+): Question {
+  if (rows.length > limits.rows) throw tooManyRows(limits);
+  let cost = 0;
+  for (const { primary, rollout } of servings)
+    cost +=
+      costOf(primary, rows.length, explain, limits) +
+      costOf(rollout?.candidate, rows.length, explain && rollout?.mode === 'split', limits);
+  if (cost > budget) throw new OverBudget();
+  return { rows, explain, ids: log && idsOf(rows) };
+}
+
+/** Picks the version that answers, counts the traffic, and refuses a request with a bad row. */
+export function scoreRows(
+  { primary, rollout }: Serving,
+  question: Question,
+  environment: Environment,
+): Scored {
+  if (!rollout || Math.random() >= rollout.share) return answerWith(primary, question, environment);
+  let candidateAnswer: Scored | undefined;
+  try {
+    if (rollout.mode === 'split') candidateAnswer = answerWith(rollout.candidate, question, environment);
+  } catch (error) {
+    // A candidate that cannot read the rows must not fail a request that the first version can answer.
+    if (!(error instanceof InvalidInput)) throw error;
+  }
+  const answer = candidateAnswer ?? answerWith(primary, question, environment);
+  environment.defer(() =>
+    compare(answer, candidateAnswer ? primary : rollout.candidate, question, rollout, environment),
+  );
+  return answer;
+}
+
+interface Scoring {
+  length: number;
+  notes: Notes;
+  explain?: boolean;
+  drift?: DriftCounter;
+}
+
+/** Gives the scores and, where the rows have ids, the logged form of the inputs of each row that could be read. */
+function scoreWith(
+  { model }: LoadedVersion,
+  { rows, ids }: Question,
+  { length, notes, explain, drift }: Scoring,
+) {
+  const read = rows.bind(model.decoder);
+  const inputs: string[] = [];
+  const observe = ids
+    ? (values: Float64Array, row: number): void => {
+        drift?.countRow(values);
+        inputs[row] = inputFields(model);
+      }
+    : drift?.countRow;
+  const options = { notes, explain, observe };
+  const slices: Scores[] = [];
+  for (let start = 0; start === 0 || start < length; start += ROWS_PER_SLICE)
+    slices.push(model.score(read, start, Math.min(length, start + ROWS_PER_SLICE), options));
+  const scores = joinScores(slices);
+  drift?.countPredictions(scores.scores);
+  return { scores, inputs };
+}
+
+function logRows(
+  version: LoadedVersion,
+  ids: string[],
+  { scores, inputs }: ReturnType<typeof scoreWith>,
+  log: LogSink,
+  isShadow: boolean,
+): void {
+  const time = Date.now();
+  let [lines, count] = ['', 0];
+  for (let row = 0; row < scores.scores.length; row++) {
+    if (Number.isNaN(scores.scores[row]) || !isSampled(ids[row], log.sampleRate)) continue;
+    lines += `${answerFields(version.model, scores, row, ids[row], time, isShadow)}${inputs[row]}\n`;
+    count++;
+  }
+  if (count > 0) log.add(version, lines, count);
+}
+
+function answerWith(version: LoadedVersion, question: Question, { log }: Environment): Scored {
+  const { rows, ids, explain, maxWarnings } = question;
+  const notes = new RequestNotes(maxWarnings);
+  const scored = scoreWith(version, question, { length: rows.length, notes, explain, drift: version.drift });
+  notes.throwIfFailed();
+  version.predictions += rows.length;
+  version.warnings += notes.warningCount;
+  if (log && ids) logRows(version, ids, scored, log, false);
+  const own = version.model.file.notices;
+  const notices = rows.notices ? [...rows.notices, ...(own ?? [])] : own;
+  return {
+    version,
+    scores: scored.scores,
+    warnings: notes.warnings(notices),
+    warningGroups: notes.warningGroups(),
+  };
+}
+
+/** A shadow sees no other traffic, so these rows count towards its drift. */
+function compare(
+  answer: Scored,
+  other: LoadedVersion,
+  question: Question,
+  { mode, agreement }: NonNullable<Serving['rollout']>,
+  { log }: Environment,
+): void {
+  const { rows, ids } = question;
+  const length = ids ? rows.length : Math.min(rows.length, MAX_COMPARED_ROWS);
+  let scores: Scores;
+  try {
+    const scored = scoreWith(other, question, {
+      length,
+      notes: silentNotes,
+      drift: mode === 'shadow' ? other.drift : undefined,
+    });
+    if (log && ids) logRows(other, ids, scored, log, true);
+    scores = scored.scores;
+  } catch {
+    scores = { scores: new Float64Array(length).fill(NaN) };
+  }
+  for (let row = 0; row < Math.min(length, MAX_COMPARED_ROWS); row++) {
+    const failed = Number.isNaN(scores.scores[row]);
+    agreement.add(
+      answer.version.model.predictionAt(answer.scores, row),
+      failed ? undefined : other.model.predictionAt(scores, row),
+    );
+  }
+}

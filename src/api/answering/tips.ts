@@ -1,0 +1,71 @@
+import { Conflict } from '../../common/errors';
+import { taxiRules } from '../../data/recipes/taxi/rules';
+import type { Task } from '../../ml/frame';
+import type { Warning } from '../../model/notes';
+import type { RowSource } from '../../model/row-source';
+import type { Serving } from '../models/serving';
+import type { Tip } from './predictions.dto';
+import type { Environment, RowsRequest } from './request';
+import { ask, scoreRows, type Scored } from './score-rows';
+
+export const isTripColumn = (name: string): boolean => taxiRules.types.has(taxiRules.columnName(name));
+
+const toCents = (dollars: number): number => Math.max(0, Math.round(dollars * 100) / 100);
+
+/** `servings` are those of `tipped` and `tip-amount`. One id serves both. */
+export function predictTips(
+  trips: RowSource,
+  servings: Serving[],
+  { options: { explain } }: RowsRequest,
+  environment: Environment,
+): Tip | Tip[] {
+  requireTask(servings[0], 'binary');
+  requireTask(servings[1], 'regression');
+  const question = { ...ask(trips, servings, environment, explain), maxWarnings: Infinity };
+  const tipped = scoreRows(servings[0], question, environment);
+  const amount = scoreRows(servings[1], question, environment);
+
+  const versions = {
+    tipped: tipped.version.manifest.version,
+    'tip-amount': amount.version.manifest.version,
+  };
+  const tips: Tip[] = [];
+  for (let row = 0; row < trips.length; row++) {
+    const probability = tipped.scores.scores[row];
+    const { value, interval } = amount.version.model.predictionAt(amount.scores, row);
+    tips.push({
+      tipped: tipped.version.model.outcome(probability) === 1,
+      probability,
+      tipAmount: toCents(value),
+      interval: interval?.map(toCents),
+      warnings: [],
+      prediction_id: question.ids?.[row],
+      versions,
+      explanations: explain
+        ? { tipped: explanationAt(tipped, row), 'tip-amount': explanationAt(amount, row) }
+        : undefined,
+    });
+  }
+  for (const { warnings } of [tipped, amount]) for (const warning of warnings) addWarning(tips, warning);
+  return trips.isLoneRow ? tips[0] : tips;
+}
+
+function explanationAt({ version, scores }: Scored, row: number): NonNullable<Tip['explanations']>['tipped'] {
+  const { baseValue, contributions } = version.model.predictionAt(scores, row);
+  return { baseValue, contributions };
+}
+
+/** The two models mostly warn of the same things. A warning with no row is about every trip. */
+function addWarning(tips: Tip[], warning: Warning): void {
+  for (const { warnings } of warning.row === undefined ? tips : [tips[warning.row]]) {
+    if (!warnings.some(({ message }) => message === warning.message)) warnings.push(warning);
+  }
+}
+
+function requireTask({ primary: { manifest } }: Serving, task: Task): void {
+  const { model, version, target } = manifest;
+  if (manifest.task === task) return;
+  throw new Conflict(
+    `This route needs "${model}" to be a ${task} model, but its version ${version} predicts "${target}". Train it again, or point its alias "champion" at another version.`,
+  );
+}

@@ -1,0 +1,81 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { serveTasks } from '../../common/processes/serve-tasks';
+import { openDatabase, type Database, type DatabaseOptions } from '../../data/tables/database';
+import type { LoggedInput } from '../../model/prediction-log';
+import {
+  countUnmatched,
+  joinLog,
+  type JudgedVersion,
+  type LogPaths,
+  type Window,
+} from '../../registry/logs/joined-rows';
+import { liveFigures, type LiveFigures } from '../../registry/logs/live-metrics';
+import { copyToParquet, parquetFiles, predictionsSelect } from '../../registry/logs/log-files';
+import { compareOnLiveRows, type Comparison } from '../../registry/logs/paired-rows';
+
+/** Each writes its Parquet file to `scratch/output`. */
+interface WriteTasks {
+  /** From the input `lines`. */
+  predictions: { version: string; inputs: LoggedInput[]; longestLine: number };
+  merge: { paths: string[] };
+}
+
+export interface PerformanceTask {
+  paths: LogPaths;
+  versions: JudgedVersion[];
+  window: Window;
+  /** The places of a roll-out's two versions. */
+  pair?: number[];
+}
+
+export interface PerformanceResult {
+  figures: LiveFigures[];
+  unmatched: number;
+  comparison?: Comparison;
+}
+
+export type LogTask = DatabaseOptions &
+  (
+    | ({ kind: 'predictions' } & WriteTasks['predictions'])
+    | ({ kind: 'merge' } & WriteTasks['merge'])
+    | ({ kind: 'performance' } & PerformanceTask)
+  );
+
+async function measureLog(
+  database: Database,
+  { paths, versions, window, pair }: PerformanceTask,
+): Promise<PerformanceResult> {
+  await joinLog(database, paths, versions, window);
+  const isEmpty = paths.predictions.length === 0;
+  return {
+    figures: isEmpty ? [] : await liveFigures(database, versions),
+    unmatched: await countUnmatched(database, paths),
+    comparison:
+      pair && !isEmpty
+        ? await compareOnLiveRows(
+            database,
+            paths,
+            pair.map((v) => versions[v]),
+            window,
+          )
+        : undefined,
+  };
+}
+
+serveTasks(async (task: LogTask, io): Promise<PerformanceResult | undefined> => {
+  const [spool, output] = ['spool', 'output'].map((name) => join(task.scratch, name));
+  const database = await openDatabase(task);
+  try {
+    if (task.kind === 'performance') return await measureLog(database, task);
+    if (task.kind === 'predictions') await writeFile(spool, await io.read('lines'));
+    const select =
+      task.kind === 'merge'
+        ? `FROM ${parquetFiles(task.paths)}`
+        : predictionsSelect(spool, task.longestLine, task.version, task.inputs);
+    await copyToParquet(database, select, output);
+    return undefined;
+  } finally {
+    database.close();
+  }
+});

@@ -1,0 +1,87 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { builtFile } from '../../common/package-info';
+import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
+import type { Settings } from '../../common/settings';
+import { estimateCost, type Cost } from '../../model/cost';
+import { formats, type FormatName } from '../../model/exports/formats';
+import { Model } from '../../model/model';
+import { fromPieces } from '../../model/model-pieces';
+import { Registry } from '../../registry/models/registry';
+import type { StoredVersion } from '../../registry/models/version';
+import { parseStoredModel } from '../../registry/models/version-files';
+import { SETTINGS } from '../core/tokens';
+import { LoadedVersion } from './loaded-version';
+import type { ModelTask } from './model-process';
+
+/** Up to these sizes, parsing a model and exporting one take less time than asking a process to. */
+const MAX_LOADED_HERE_BYTES = 2 ** 19;
+const MAX_EXPORTED_HERE_BYTES = 2 ** 17;
+const TURN_MS = 4;
+
+const never = new AbortController().signal;
+
+async function runInTurns<Result>(steps: Generator<void, Result>): Promise<Result> {
+  for (let turnEnd = performance.now() + TURN_MS; ;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (performance.now() < turnEnd) continue;
+    await nextTurn();
+    turnEnd = performance.now() + TURN_MS;
+  }
+}
+
+/** Loads and exports stored models. A large one is parsed and checked in a child process, so that no prediction waits. */
+@Injectable()
+export class ModelFilesService implements OnApplicationShutdown {
+  /** Apart, so that no load waits for exports. */
+  private readonly loads: TaskRunner<ModelTask, Cost>;
+  private readonly exports: TaskRunner<ModelTask, Cost>;
+
+  constructor(
+    private readonly registry: Registry,
+    @Inject(SETTINGS) { limits }: Settings,
+  ) {
+    const entry = builtFile('api', 'models', 'model-process.js');
+    this.loads = new TaskRunner(entry, { ...batchTaskLimits(limits), concurrency: 1, waiting: Infinity });
+    this.exports = new TaskRunner(entry, { ...batchTaskLimits(limits), concurrency: 1 });
+  }
+
+  async load(manifest: StoredVersion): Promise<LoadedVersion> {
+    const bytes = await this.registry.files.modelBytes(manifest);
+    if (bytes.length <= MAX_LOADED_HERE_BYTES) {
+      const file = parseStoredModel(manifest, bytes);
+      return new LoadedVersion(manifest, new Model(file), estimateCost(file), bytes);
+    }
+    const { pieces, cost } = await this.ask(this.loads, manifest, bytes, never);
+    return new LoadedVersion(manifest, new Model(await runInTurns(fromPieces(pieces))), cost, bytes);
+  }
+
+  async export(manifest: StoredVersion, format: FormatName, signal: AbortSignal): Promise<Buffer[]> {
+    const isSmall = manifest.files['model.json'].bytes <= MAX_EXPORTED_HERE_BYTES;
+    if (!isSmall) this.exports.requireRoom();
+    const bytes = await this.registry.files.modelBytes(manifest);
+    if (isSmall) return [Buffer.from(formats[format].write(parseStoredModel(manifest, bytes)))];
+    return (await this.ask(this.exports, manifest, bytes, signal, format)).pieces;
+  }
+
+  onApplicationShutdown(): void {
+    this.loads.close();
+    this.exports.close();
+  }
+
+  private async ask(
+    runner: TaskRunner<ModelTask, Cost>,
+    { model, version }: StoredVersion,
+    bytes: Buffer,
+    signal: AbortSignal,
+    format?: FormatName,
+  ) {
+    const pieces: Buffer[] = [];
+    const output = (piece: Buffer): void => void pieces.push(piece);
+    return {
+      pieces,
+      cost: await runner.run({ model, version, format }, signal, { input: () => bytes, output }),
+    };
+  }
+}

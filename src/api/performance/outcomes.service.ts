@@ -1,0 +1,95 @@
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { builtFile } from '../../common/package-info';
+import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
+import type { Settings } from '../../common/settings';
+import type { ReadOptions } from '../../data/tables/read-options';
+import { JobQueue } from '../../jobs/queue/job-queue';
+import { LogStore } from '../../registry/logs/log-store';
+import { SETTINGS } from '../core/tokens';
+import { RequestBody } from '../http/request-body';
+import { LoadedVersion } from '../models/loaded-version';
+import { ServedModels } from '../models/served-models';
+import type { OutcomesResult, OutcomesTask } from './outcomes-process';
+import type { OutcomesReceipt } from './performance.dto';
+
+/** The tips route gives both models one id, so an outcome for either is one for the other, if it says enough. */
+const partners = new Map([
+  ['tipped', 'tip-amount'],
+  ['tip-amount', 'tipped'],
+]);
+
+@Injectable()
+export class OutcomesService implements OnApplicationShutdown {
+  private readonly runner: TaskRunner<OutcomesTask, OutcomesResult>;
+  private lastTime = 0;
+
+  constructor(
+    private readonly served: ServedModels,
+    private readonly logs: LogStore,
+    private readonly queue: JobQueue,
+    @Inject(SETTINGS) private readonly settings: Settings,
+  ) {
+    this.runner = new TaskRunner(
+      builtFile('api', 'performance', 'outcomes-process.js'),
+      batchTaskLimits(settings.limits),
+    );
+  }
+
+  /** They are in storage when it returns. */
+  async record(
+    name: string,
+    options: ReadOptions,
+    body: RequestBody,
+    signal: AbortSignal,
+  ): Promise<OutcomesReceipt> {
+    const { limits, predictionLog } = this.settings;
+    this.runner.requireRoom();
+    const versions = await this.versionsFor(name);
+    const bytes = await body.bytes();
+    const targets = versions.map(({ model: { file } }) => {
+      const { recipe, task, target, classes, notations } = file;
+      return { recipe, task, target, classes, notations };
+    });
+    const request = { isJson: body.isJson, contentType: body.contentType, options: { ...options } };
+    const time = (this.lastTime = Math.max(Date.now(), this.lastTime + 1));
+    const scratch = await this.queue.newUploadFolder();
+    try {
+      const { accepted, skipped, notices } = await this.runner.run(
+        { request, targets, limits, scratch, time },
+        signal,
+        { input: () => bytes },
+      );
+      const models = versions.map(({ manifest }) => manifest.model);
+      for (const [i, model] of models.entries())
+        if (accepted[i] > 0)
+          await this.logs.add(this.logs.newName('outcomes', model), join(scratch, String(i)));
+      const warnings = [...notices];
+      if (skipped > 0) warnings.push(`${skipped} rows have no value, and were skipped.`);
+      if (!predictionLog.enabled)
+        warnings.push(
+          'The prediction log is off here, so these outcomes may find no predictions. Set TIPJAR_PREDICTION_LOG=true.',
+        );
+      return {
+        models: models.filter((_, i) => i === 0 || accepted[i] > 0),
+        accepted: accepted[0],
+        skipped,
+        warnings,
+      };
+    } finally {
+      await rm(scratch, { recursive: true, force: true });
+    }
+  }
+
+  onApplicationShutdown(): void {
+    this.runner.close();
+  }
+
+  private async versionsFor(name: string): Promise<LoadedVersion[]> {
+    const { primary } = await this.served.require(name);
+    const partner = primary.manifest.recipe === 'taxi' ? partners.get(name) : undefined;
+    const other = partner && (await this.served.require(partner).catch(() => undefined));
+    return other && other.primary.manifest.recipe === 'taxi' ? [primary, other.primary] : [primary];
+  }
+}
