@@ -118,7 +118,9 @@ describe('bad input', () => {
     ['a missing column', 'passenger_count,tip_amount\n1,2\n', /fare_amount/],
     ['no rows left after cleaning', trips('CRD,0,600,2,10,2'), /passenger_count/],
   ])('names the cause of %s and stores nothing', async (_, csv, cause) => {
-    const { status, type, body } = await post('bad').attach('file', Buffer.from(csv), 'march.csv');
+    const { status, type, body } = await post('bad')
+      .query({ recipe: 'taxi' })
+      .attach('file', Buffer.from(csv), 'march.csv');
     expect([status, type]).toEqual([422, 'application/problem+json']);
     expect(body.detail).toMatch(cause);
     await service.http.get('/v1/datasets/bad').expect(404);

@@ -1,4 +1,4 @@
-import { Controller, Delete, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
+import { Controller, Delete, Get, HttpCode, Param, Post, Query, StreamableFile } from '@nestjs/common';
 import {
   ApiExtraModels,
   ApiNoContentResponse,
@@ -12,28 +12,40 @@ import { generatedTripsCsv } from '../../data/recipes/taxi/generate';
 import type { Job } from '../../jobs/queue/job';
 import { datasetSchema, type Dataset } from '../../registry/datasets/dataset';
 import { Requires } from '../access/requires.decorator';
+import { CurrentCaller, type Caller } from '../http/caller';
 import { BlobsDto } from '../jobs/blobs.dto';
 import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
 import { ApiUpload, StartsJob } from '../jobs/job.decorators';
-import { pageOf, refTo } from '../openapi/schemas';
+import { ApiProblems, textHeaders } from '../openapi/decorators';
+import { binarySchema, pageOf, refTo } from '../openapi/schemas';
 import { PageQueryDto } from '../validation/page-query.dto';
-import { CreateDatasetQuery, DatasetPath, DeleteDatasetPath } from './datasets.dto';
+import {
+  CreateDatasetQuery,
+  DatasetPath,
+  DatasetQueryDto,
+  DeleteDatasetPath,
+  DownloadQuery,
+} from './datasets.dto';
 import { DatasetsService } from './datasets.service';
+import { DownloadsService } from './downloads.service';
 
 @ApiTags('datasets')
 @Controller('v1/datasets')
 export class DatasetsController {
-  constructor(private readonly datasets: DatasetsService) {}
+  constructor(
+    private readonly datasets: DatasetsService,
+    private readonly downloads: DownloadsService,
+  ) {}
 
   @Post()
   @Requires('write')
   @StartsJob('DatasetJob', datasetSchema)
   @ApiOperation({
-    summary: 'Make a dataset from files',
+    summary: 'Make a dataset from files or from a query',
     description:
-      'The body is one file as it is, several as a form, or JSON that names blobs. Formats are recognised by content. To pick a file here, set the media type to `application/octet-stream`; the example is generated trips.',
+      'The body is one file as it is, several as a form, or JSON that names blobs or a query over another dataset. Formats are recognised by content. To pick a file here, set the media type to `application/octet-stream`; the example is generated trips.',
   })
-  @ApiExtraModels(BlobsDto)
+  @ApiExtraModels(BlobsDto, DatasetQueryDto)
   @ApiUpload({
     fields: {
       file: 'Files for the taxi and table recipes.',
@@ -42,8 +54,11 @@ export class DatasetsController {
       stations: "The flights recipe's map from airports to weather stations.",
     },
     json: {
-      schema: { $ref: getSchemaPath(BlobsDto) },
-      examples: { 'the files of a dataset': { value: { blobs: ['datasets/trips/'] } } },
+      schema: { oneOf: [{ $ref: getSchemaPath(BlobsDto) }, { $ref: getSchemaPath(DatasetQueryDto) }] },
+      examples: {
+        'the files of a dataset': { value: { blobs: ['datasets/trips/'] } },
+        'a query': { value: { dataset: 'trips', sql: "select * from data where payment_type = 'CRD'" } },
+      },
     },
     csvExample: generatedTripsCsv(40, 1),
   })
@@ -65,6 +80,26 @@ export class DatasetsController {
   @ApiOkResponse({ schema: refTo(datasetSchema) })
   getDataset(@Param() path: DatasetPath): Promise<Dataset> {
     return this.datasets.get(path.name);
+  }
+
+  @Get(':name/download')
+  @Requires('read')
+  @ApiOperation({ summary: 'Download every row of a dataset' })
+  @ApiOkResponse({
+    description: 'The rows, as one file.',
+    content: {
+      'text/csv': { schema: { type: 'string' } },
+      'application/vnd.apache.parquet': { schema: binarySchema },
+    },
+    headers: textHeaders({ 'Content-Disposition': "A file name with the dataset's name." }),
+  })
+  @ApiProblems(422, 507)
+  downloadDataset(
+    @Param() path: DatasetPath,
+    @Query() query: DownloadQuery,
+    @CurrentCaller() caller: Caller,
+  ): Promise<StreamableFile> {
+    return this.downloads.download(path.name, query.format, caller.signal);
   }
 
   @Delete(':name')

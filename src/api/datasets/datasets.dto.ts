@@ -1,9 +1,10 @@
-import { ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
+import { ApiPropertyOptional, ApiSchema, IntersectionType } from '@nestjs/swagger';
 import { IsIn } from 'class-validator';
 import { recipeNames } from '../../data/recipes/rules';
 import { WaitQuery } from '../jobs/job.dto';
-import { IsFlag, IsName } from '../validation/decorators';
+import { IsFlag, IsName, MayBeOmitted } from '../validation/decorators';
 import { ReadOptionsDto } from '../validation/read-options.dto';
+import { SqlDto } from '../validation/sql.dto';
 
 /** `trips` is what start-up loads. */
 export class DatasetPath {
@@ -22,17 +23,33 @@ export class CreateDatasetQuery extends IntersectionType(WaitQuery, ReadOptionsD
   name!: string;
 
   @ApiPropertyOptional({
-    description: 'What kind of data the files hold.',
+    description: 'What kind of data the files hold. By default it is detected from their columns.',
     enum: recipeNames,
-    default: 'taxi',
   })
+  @MayBeOmitted()
   @IsIn(recipeNames)
-  recipe: string = 'taxi';
+  recipe?: string;
 
   @ApiPropertyOptional({
-    description: "`false` keeps every readable row, whatever the recipe's rules.",
-    default: true,
+    description:
+      "`false` keeps every readable row, whatever the recipe's rules. By default `true` for files and `false` for a query.",
   })
+  @MayBeOmitted()
   @IsFlag()
-  clean: boolean = true;
+  clean?: boolean;
+}
+
+@ApiSchema({ name: 'DatasetQueryRequest' })
+export class DatasetQueryDto extends SqlDto {
+  @IsName({ description: 'The dataset that the query sees as `data`.' })
+  dataset!: string;
+}
+
+const downloadFormats = ['csv', 'parquet'] as const;
+export type DownloadFormat = (typeof downloadFormats)[number];
+
+export class DownloadQuery {
+  @ApiPropertyOptional({ enum: downloadFormats, default: 'csv' })
+  @IsIn(downloadFormats)
+  format: DownloadFormat = 'csv';
 }

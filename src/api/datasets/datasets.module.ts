@@ -2,6 +2,11 @@ import { Module } from '@nestjs/common';
 import { JobsModule } from '../jobs/jobs.module';
 import { DatasetsController } from './datasets.controller';
 import { DatasetsService } from './datasets.service';
+import { DownloadsService } from './downloads.service';
 
-@Module({ imports: [JobsModule], controllers: [DatasetsController], providers: [DatasetsService] })
+@Module({
+  imports: [JobsModule],
+  controllers: [DatasetsController],
+  providers: [DatasetsService, DownloadsService],
+})
 export class DatasetsModule {}

@@ -10,7 +10,7 @@ import type { JobRequest } from '../jobs/job-request';
 import type { Upload } from '../jobs/upload';
 import { UploadsService } from '../jobs/uploads.service';
 import { RequestValidationPipe } from '../validation/request-validation.pipe';
-import { CreateDatasetQuery } from './datasets.dto';
+import { CreateDatasetQuery, DatasetQueryDto } from './datasets.dto';
 
 @Injectable()
 export class DatasetsService {
@@ -25,14 +25,13 @@ export class DatasetsService {
     const options = readOptionsSchema.parse(query);
     // A repeated request finds its own name taken, and must get its job all the same.
     if (!request.idempotencyKey) await this.datasets.requireFree(name);
-    const toInput = async ({ reference }: Upload): Promise<IngestionInput> => ({
-      name,
-      recipe,
-      clean,
-      options,
-      blobs: reference && (await this.validation.check(BlobsDto, reference)).blobs,
-    });
-    return this.uploads.submit('ingestion', request, { name, recipe, clean, ...options }, toInput);
+    const toInput = async ({ reference }: Upload): Promise<IngestionInput> => {
+      const source = reference ? await this.resolveSource(reference) : {};
+      return { name, recipe, clean: clean ?? !source.query, options, ...source };
+    };
+    // Stored idempotency keys have these defaults in their fingerprints.
+    const identity = { name, recipe: recipe ?? 'taxi', clean: clean ?? true, ...options };
+    return this.uploads.submit('ingestion', request, identity, toInput);
   }
 
   async list(query: PageQuery): Promise<Page<Dataset>> {
@@ -46,5 +45,11 @@ export class DatasetsService {
 
   delete(name: string): Promise<void> {
     return this.datasets.delete(name);
+  }
+
+  private async resolveSource(reference: object): Promise<Pick<IngestionInput, 'blobs' | 'query'>> {
+    if ('blobs' in reference) return { blobs: (await this.validation.check(BlobsDto, reference)).blobs };
+    const { dataset, sql } = await this.validation.check(DatasetQueryDto, reference);
+    return { query: { dataset: await this.datasets.require(dataset), sql } };
   }
 }

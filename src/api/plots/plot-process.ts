@@ -1,5 +1,7 @@
 import { jsonCell } from '../../data/sql/cells';
 import { type DatasetSource, withDatasetView } from '../../data/sql/dataset-view';
+import { prepareFilter } from '../../data/sql/filter';
+import { rethrowWithoutStatement, withUserSql } from '../../data/sql/run-query';
 import { serveTasks } from '../../common/processes/serve-tasks';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { Chart } from './charts/chart';
@@ -13,19 +15,24 @@ interface Aggregation {
   dataset: PlottedDataset;
   plot: string;
   column: ColumnProfile;
+  where?: string;
 }
 
 /** An aggregation answers with a chart as JSON text, and a drawing with SVG. */
 export type PlotTask = ({ kind: 'aggregate' } & Aggregation) | { kind: 'draw'; chart: Chart; look: Look };
 
-function aggregate({ source, dataset, plot: name, column }: Aggregation): Promise<string> {
+function aggregate({ source, dataset, plot: name, column, where }: Aggregation): Promise<string> {
   const [plot] = plotsOfDataset(dataset).filter((plot) => plot.name === name);
-  return withDatasetView(source, async (connection) => {
+  return (where ? withUserSql : withDatasetView)(source, async (connection) => {
+    const filter = where ? await prepareFilter(connection, where) : undefined;
     async function select<Row>(sql: string): Promise<Row[]> {
-      return (await connection.runAndReadAll(sql)).convertRowObjects(jsonCell) as Row[];
+      const result = await connection.runAndReadAll(filter?.apply(sql) ?? sql).catch(rethrowWithoutStatement);
+      return result.convertRowObjects(jsonCell) as Row[];
     }
-    const body = await plot.chart({ select, rows: dataset.rows.kept, recipe: dataset.recipe, column });
-    return JSON.stringify({ title: plot.title, ...body });
+    const rows = filter?.rows ?? dataset.rows.kept;
+    const body = await plot.chart({ select, rows, recipe: dataset.recipe, column });
+    const subtitle = where ? `Where ${where.replace(/\s+/g, ' ')} · ${body.subtitle}` : body.subtitle;
+    return JSON.stringify({ title: plot.title, ...body, subtitle });
   });
 }
 

@@ -1,5 +1,5 @@
 import { ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
-import { IsIn, IsString } from 'class-validator';
+import { IsIn, IsString, Length } from 'class-validator';
 import { z } from 'zod';
 import { nameSchema } from '../../common/names';
 import { DatasetPath } from '../datasets/datasets.dto';
@@ -8,6 +8,7 @@ import { IsName, IsQueryInt, MayBeOmitted } from '../validation/decorators';
 import type { Look } from './drawing/look';
 
 const PLOT = 'A name from the list of plots.';
+const MAX_WHERE_CHARACTERS = 4000;
 const themes = ['light', 'dark'];
 
 export class DatasetPlotPath extends DatasetPath {
@@ -25,6 +26,16 @@ export class DatasetPlotQuery {
   @MayBeOmitted()
   @IsString()
   column?: string;
+
+  @ApiPropertyOptional({
+    description: 'A SQL condition, such as `fare_amount < 50`. Only the rows that meet it are plotted.',
+    minLength: 1,
+    maxLength: MAX_WHERE_CHARACTERS,
+  })
+  @MayBeOmitted()
+  @Length(1, MAX_WHERE_CHARACTERS)
+  @IsString()
+  where?: string;
 }
 
 export class PictureQuery implements Look {

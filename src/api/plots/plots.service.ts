@@ -65,7 +65,7 @@ export class PlotsService implements OnApplicationShutdown {
 
   async datasetChart(
     path: DatasetPlotPath,
-    { column: columnName }: DatasetPlotQuery,
+    { column: columnName, where }: DatasetPlotQuery,
     signal: AbortSignal,
   ): Promise<Chart> {
     const dataset = await this.datasets.require(path.name);
@@ -78,7 +78,7 @@ export class PlotsService implements OnApplicationShutdown {
     }
     const column =
       columnName === undefined ? dataset.columns[0] : requireColumn(dataset, columnName, 'column');
-    const key = `${dataset.blob} ${plot} ${column.name}`;
+    const key = JSON.stringify([dataset.blob, plot, column.name, where]);
     let json = this.aggregates.get(key);
     if (json === undefined) {
       const { threads, limits } = this.settings;
@@ -87,7 +87,7 @@ export class PlotsService implements OnApplicationShutdown {
         threads,
         memoryBytes: limits.queryMemoryBytes,
       };
-      json = await this.runner.run({ kind: 'aggregate', source, dataset, plot, column }, signal);
+      json = await this.runner.run({ kind: 'aggregate', source, dataset, plot, column, where }, signal);
       this.aggregates.set(key, json);
     }
     return JSON.parse(json) as Chart;

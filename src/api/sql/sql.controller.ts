@@ -6,7 +6,8 @@ import { DatasetPath } from '../datasets/datasets.dto';
 import { CurrentCaller, type Caller } from '../http/caller';
 import { ApiProblems, textHeaders } from '../openapi/decorators';
 import { refTo } from '../openapi/schemas';
-import { queryAnswerSchema, SqlDto, SqlFormatQuery } from './sql.dto';
+import { SqlDto } from '../validation/sql.dto';
+import { queryAnswerSchema, SqlFormatQuery } from './sql.dto';
 import { SqlService } from './sql.service';
 
 const mediaTypes = { json: 'application/json; charset=utf-8', csv: 'text/csv; charset=utf-8' };

@@ -1,22 +1,8 @@
-import { ApiProperty, ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
-import { IsIn, IsString, Length } from 'class-validator';
+import { ApiPropertyOptional } from '@nestjs/swagger';
+import { IsIn } from 'class-validator';
 import { z } from 'zod';
 import type { AnswerFormat } from '../../data/sql/answer';
 import { MayBeOmitted } from '../validation/decorators';
-
-const MAX_SQL_CHARACTERS = 100_000;
-
-@ApiSchema({ name: 'Query' })
-export class SqlDto {
-  @ApiProperty({
-    description: 'One DuckDB query over the table `data`.',
-    minLength: 1,
-    maxLength: MAX_SQL_CHARACTERS,
-  })
-  @Length(1, MAX_SQL_CHARACTERS)
-  @IsString()
-  sql!: string;
-}
 
 const answerFormats = ['json', 'csv'];
 

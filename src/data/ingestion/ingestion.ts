@@ -61,6 +61,7 @@ export class Ingestion {
   readonly warnings = new Set<string>();
   private readonly sets: TableSet[] = [];
   private readonly reasons: string[] = [];
+  private readonly opened = new Map<string, Promise<RawTable[]>>();
   readonly context: ReadContext;
   private fraction = 0;
 
@@ -82,7 +83,7 @@ export class Ingestion {
   /** Leaves no output if `work` fails. */
   static async run(
     request: IngestRequest,
-    work: (ingestion: Ingestion) => Promise<Omit<DatasetSummary, 'warnings'>>,
+    work: (ingestion: Ingestion, request: IngestRequest) => Promise<Omit<DatasetSummary, 'warnings'>>,
   ): Promise<DatasetSummary> {
     const database = await openDatabase({ ...request, memoryBytes: request.limits.memoryBytes });
     try {
@@ -90,7 +91,7 @@ export class Ingestion {
         'SET enable_progress_bar = true; SET enable_progress_bar_print = false; SET max_expression_depth = 100000',
       );
       const ingestion = new Ingestion(request, database);
-      const summary = await work(ingestion);
+      const summary = await work(ingestion, request);
       const warnings = [...ingestion.warnings];
       const more = warnings.splice(maxWarnings).length;
       return {
@@ -109,10 +110,13 @@ export class Ingestion {
     return this.adopt(await this.openRaw(files), schema);
   }
 
-  /** For a recipe that must see the headers to choose a schema. It then calls `adopt`. */
+  /** For a recipe that must see the headers to choose a schema. It then calls `adopt`. Files are unpacked once. */
   openRaw(files: SourceFile[]): Promise<RawTable[]> {
     this.progress(0, 'Opening the files');
-    return openRawTables(files, this.context);
+    const key = files.map(({ path }) => path).join('\0');
+    const tables = this.opened.get(key) ?? openRawTables(files, this.context);
+    this.opened.set(key, tables);
+    return tables;
   }
 
   /** `dateOrder` is one that the kind of file settles. The user's own comes first. */

@@ -1,5 +1,6 @@
 import type { ReadLimits, ReadOptions } from '../tables/read-options';
 import type { SourceFile } from '../tables/source-file';
+import type { Ingestion } from './ingestion';
 import type { ColumnProfile, DatasetSummary } from './summary';
 
 export interface IngestRequest {
@@ -24,10 +25,27 @@ export interface DefaultFeatures {
   warnings: string[];
 }
 
+/** The columns of one table under a recipe's names, and how its file wrote them. */
+export interface Header {
+  names: string[];
+  written: string[];
+}
+
+/** `missing` is empty for files that suit a recipe. Otherwise they nearly do, and lack those columns. */
+export interface RecipeMatch {
+  missing: string[];
+}
+
 /** What a kind of data means: how to ingest it and what to train on. Its row rules are in `rules.ts`. */
 export interface Recipe {
   name: string;
   ingest(request: IngestRequest): Promise<DatasetSummary>;
+  /** The same within a run that has begun, and may have opened the files already. */
+  store: (ingestion: Ingestion, request: IngestRequest) => Promise<Omit<DatasetSummary, 'warnings'>>;
+  /** Undefined for files that are nothing like this recipe's. */
+  match?: (headers: Header[]) => RecipeMatch | undefined;
+  /** Whether it leaves out a column of this name. */
+  ignores?: (column: string) => boolean;
   /** The features to use when a training names none, with a warning for each one left out. */
   defaultFeatures(dataset: DatasetSummary, target: string): DefaultFeatures;
   /** Whether it knows nothing of its columns, so that a training looks at their values to see what they are. */

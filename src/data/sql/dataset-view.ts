@@ -8,14 +8,16 @@ export interface DatasetSource {
   file: string;
   threads: number;
   memoryBytes: number;
+  /** The one file that may be written. */
+  output?: string;
 }
 
 /** DuckDB gets this share of the memory limit; the rest is for what it does not count. */
 const BUFFER_SHARE = 0.75;
 
-/** Does `work` in a fresh database that shows the dataset as `data`, can open no other file and writes none. */
+/** Does `work` in a fresh database that shows the dataset as `data`, and can open no other file but `output`. */
 export async function withDatasetView<T>(
-  { file, threads, memoryBytes }: DatasetSource,
+  { file, threads, memoryBytes, output }: DatasetSource,
   work: (connection: DuckDBConnection) => Promise<T>,
 ): Promise<T> {
   const database = await openDatabase({
@@ -23,11 +25,12 @@ export async function withDatasetView<T>(
     memoryBytes: BUFFER_SHARE * memoryBytes,
     scratch: dirname(file),
   });
+  const allowed = [literal(file), pathLiteral(file), ...(output ? [literal(output)] : [])];
   try {
     await database.run(`
       set temp_directory = '';
       create view data as select * from ${parquetRelation(file)};
-      set allowed_paths = [${literal(file)}, ${pathLiteral(file)}];
+      set allowed_paths = [${allowed.join(', ')}];
       set enable_external_access = false;
       set lock_configuration = true`);
     return await work(database.connection);

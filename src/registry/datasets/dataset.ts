@@ -6,9 +6,17 @@ export const datasetSchema = z
   .object({
     name: nameSchema,
     recipe: z.string(),
+    recipeDetected: z
+      .boolean()
+      .optional()
+      .describe('Whether tipjar chose the recipe, as the request named none.'),
     createdAt: z.iso.datetime(),
     ...datasetSummarySchema.shape,
     files: z.array(z.string()).describe('The names of the first hundred files that it was made from.'),
+    source: z
+      .object({ dataset: nameSchema, digest: z.string(), sql: z.string() })
+      .optional()
+      .describe('The query that made it, and the dataset that the query read.'),
     generated: z.boolean().describe("Whether the rows come from tipjar's generator."),
     digest: z
       .string()
@@ -20,7 +28,7 @@ export const datasetSchema = z
   .meta({ id: 'Dataset' });
 export type Dataset = z.infer<typeof datasetSchema>;
 
-/** Version 2 added the columns' notations. */
+/** Version 2 added the columns' notations, `source` and `recipeDetected`. */
 export const DATASET_FORMAT_VERSION = 2;
 
 /** A dataset's manifest, as stored. */

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { parquetRelation } from '../../tables/sql';
 import type { Table } from '../../reading/table';
-import { Ingestion } from '../../ingestion/ingestion';
+import type { Ingestion } from '../../ingestion/ingestion';
 import type { IngestRequest } from '../../ingestion/recipe';
 import type { DatasetSummary } from '../../ingestion/summary';
 import { ends, readingsAt, type Role } from './columns';
@@ -37,30 +37,31 @@ function withWeather(
   };
 }
 
-export function ingestFlights(request: IngestRequest): Promise<DatasetSummary> {
-  return Ingestion.run(request, async (ingestion) => {
-    const { database, warnings } = ingestion;
-    const tables = await openByRole(request.files, ingestion);
-    ingestion.checkMappings();
-    const joins = tables.weather.length > 0;
-    if (!joins && tables.stations.length > 0)
-      warnings.add('The station map was not used, since no weather was sent.');
-    const required = [
-      ...(request.clean ? ['arr_del15'] : []),
-      ...(joins ? [...dateParts, 'crs_dep_time'] : []),
-    ];
-    const flights = flightRows(tables.flights, required, warnings);
-    const { columns, select } = joins ? withWeather(flights, tables, ingestion) : flights;
-    const dropReason = ingestion.dropReasonSql(request.clean ? cleaningRules(columns) : []);
-    const summary = await ingestion.store({
-      counted: tables.flights,
-      columns,
-      select: async () => `SELECT *, ${dropReason} FROM (${await select()})`,
-    });
-    if (!joins) return summary;
-    return {
-      ...summary,
-      matched: await reportMatches(parquetRelation(request.output), columns, database, warnings),
-    };
+export async function storeFlights(
+  ingestion: Ingestion,
+  request: IngestRequest,
+): Promise<Omit<DatasetSummary, 'warnings'>> {
+  const { database, warnings } = ingestion;
+  const tables = await openByRole(request.files, ingestion);
+  ingestion.checkMappings();
+  const joins = tables.weather.length > 0;
+  if (!joins && tables.stations.length > 0)
+    warnings.add('The station map was not used, since no weather was sent.');
+  const required = [
+    ...(request.clean ? ['arr_del15'] : []),
+    ...(joins ? [...dateParts, 'crs_dep_time'] : []),
+  ];
+  const flights = flightRows(tables.flights, required, warnings);
+  const { columns, select } = joins ? withWeather(flights, tables, ingestion) : flights;
+  const dropReason = ingestion.dropReasonSql(request.clean ? cleaningRules(columns) : []);
+  const summary = await ingestion.store({
+    counted: tables.flights,
+    columns,
+    select: async () => `SELECT *, ${dropReason} FROM (${await select()})`,
   });
+  if (!joins) return summary;
+  return {
+    ...summary,
+    matched: await reportMatches(parquetRelation(request.output), columns, database, warnings),
+  };
 }

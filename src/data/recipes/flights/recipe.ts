@@ -1,8 +1,10 @@
 import { quoteAll } from '../../../common/errors';
+import { Ingestion } from '../../ingestion/ingestion';
 import type { Recipe } from '../../ingestion/recipe';
-import { ends, outcomes, readingsAt } from './columns';
+import { ends, outcomes, readingsAt, schemas } from './columns';
 import { dateParts } from './derived';
-import { ingestFlights } from './ingest';
+import { storeFlights } from './ingest';
+import { matchFlights } from './match';
 
 const calendar = [...dateParts, 'day_of_week'];
 const walkthroughFeatures = [
@@ -12,7 +14,10 @@ const walkthroughFeatures = [
 
 export const flightsRecipe: Recipe = {
   name: 'flights',
-  ingest: ingestFlights,
+  ingest: (request) => Ingestion.run(request, storeFlights),
+  store: storeFlights,
+  match: matchFlights,
+  ignores: (column) => !schemas.flights.types.has(column),
   defaultFeatures({ columns }, target) {
     const found = walkthroughFeatures.flatMap(
       (feature) => columns.find(({ name }) => name === feature && name !== target) ?? [],

@@ -24,25 +24,27 @@ function looksLikeSpreadsheetDays({ name, min = 0, max = 0 }: ColumnProfile): bo
   return /date|timestamp/i.test(name) && min > 30_000 && max < 60_000;
 }
 
+const storeTable: Recipe['store'] = async (ingestion, request) => {
+  const set = await ingestion.open(request.files, { ...tableRules, others: 'infer', timeZone: 'UTC' });
+  ingestion.checkMappings();
+  checkLayouts(set, ingestion.warnings);
+  const summary = await ingestion.store({
+    counted: set.tables,
+    columns: set.columns,
+    select: () => `SELECT *, ${ingestion.dropReasonSql([])} FROM (${selectSql(set.tables)})`,
+  });
+  for (const { name } of summary.columns.filter(looksLikeSpreadsheetDays)) {
+    ingestion.warnings.add(
+      `Column ${quote(name)} was read as numbers, but may be a spreadsheet's count of days. If so, format it as dates and save it again.`,
+    );
+  }
+  return summary;
+};
+
 export const tableRecipe: Recipe = {
   name: 'table',
-  ingest: (request) =>
-    Ingestion.run(request, async (ingestion) => {
-      const set = await ingestion.open(request.files, { ...tableRules, others: 'infer', timeZone: 'UTC' });
-      ingestion.checkMappings();
-      checkLayouts(set, ingestion.warnings);
-      const summary = await ingestion.store({
-        counted: set.tables,
-        columns: set.columns,
-        select: () => `SELECT *, ${ingestion.dropReasonSql([])} FROM (${selectSql(set.tables)})`,
-      });
-      for (const { name } of summary.columns.filter(looksLikeSpreadsheetDays)) {
-        ingestion.warnings.add(
-          `Column ${quote(name)} was read as numbers, but may be a spreadsheet's count of days. If so, format it as dates and save it again.`,
-        );
-      }
-      return summary;
-    }),
+  ingest: (request) => Ingestion.run(request, storeTable),
+  store: storeTable,
   defaultFeatures: defaultTableFeatures,
   infersColumns: true,
   isCategory: (column) => column.type === 'category',

@@ -1,7 +1,7 @@
 import { quoteAll } from '../../../common/errors';
 import { selectSql, unionSql } from '../../reading/table-set';
 import { withDerivedColumns } from '../../ingestion/derived-column';
-import { type CleaningRule, Ingestion } from '../../ingestion/ingestion';
+import type { CleaningRule, Ingestion } from '../../ingestion/ingestion';
 import type { IngestRequest } from '../../ingestion/recipe';
 import type { DatasetSummary } from '../../ingestion/summary';
 import { taxiCleaning } from './cleaning';
@@ -51,27 +51,28 @@ async function reportJoin(pair: TripSource, ingestion: Ingestion): Promise<numbe
   return Number(matched) / Number(trips);
 }
 
-export function ingestTrips(request: IngestRequest): Promise<DatasetSummary> {
-  return Ingestion.run(request, async (ingestion) => {
-    const raws = await ingestion.openRaw(request.files);
-    const { tables } = ingestion.adopt(
-      raws.map((raw) => withLookalikesRenamed(raw, request.options.columns, ingestion.warnings)),
-      schema,
-    );
-    ingestion.checkMappings();
-    const sources = tripSources(tables);
-    warnOfLackingColumns(sources, request.clean, ingestion.warnings);
-    const present = new Set(sources.flatMap(columnsOf));
-    const sourceSql = (source: TripSource) => {
-      const { select } = withDerivedColumns(source.select(), source.columns, taxiDerivations);
-      return `SELECT *, ${ingestion.dropReasonSql(request.clean ? rulesFor(source) : [])} FROM (${select})`;
-    };
-    const summary = await ingestion.store({
-      counted: sources.flatMap((source) => source.tables),
-      columns: [...new Set([...taxiRules.types.keys(), ...present])].filter((name) => present.has(name)),
-      select: () => unionSql(sources.map(sourceSql)),
-    });
-    const pair = sources.find(({ fares }) => fares.length > 0);
-    return pair ? { ...summary, matched: { fare: await reportJoin(pair, ingestion) } } : summary;
+export async function storeTrips(
+  ingestion: Ingestion,
+  request: IngestRequest,
+): Promise<Omit<DatasetSummary, 'warnings'>> {
+  const raws = await ingestion.openRaw(request.files);
+  const { tables } = ingestion.adopt(
+    raws.map((raw) => withLookalikesRenamed(raw, request.options.columns, ingestion.warnings)),
+    schema,
+  );
+  ingestion.checkMappings();
+  const sources = tripSources(tables);
+  warnOfLackingColumns(sources, request.clean, ingestion.warnings);
+  const present = new Set(sources.flatMap(columnsOf));
+  const sourceSql = (source: TripSource) => {
+    const { select } = withDerivedColumns(source.select(), source.columns, taxiDerivations);
+    return `SELECT *, ${ingestion.dropReasonSql(request.clean ? rulesFor(source) : [])} FROM (${select})`;
+  };
+  const summary = await ingestion.store({
+    counted: sources.flatMap((source) => source.tables),
+    columns: [...new Set([...taxiRules.types.keys(), ...present])].filter((name) => present.has(name)),
+    select: () => unionSql(sources.map(sourceSql)),
   });
+  const pair = sources.find(({ fares }) => fares.length > 0);
+  return pair ? { ...summary, matched: { fare: await reportJoin(pair, ingestion) } } : summary;
 }

@@ -1,6 +1,8 @@
 import { quote } from '../../../common/errors';
+import { Ingestion } from '../../ingestion/ingestion';
 import type { Recipe } from '../../ingestion/recipe';
-import { ingestTrips } from './ingest';
+import { storeTrips } from './ingest';
+import { matchTrips } from './match';
 
 const walkthroughFeatures = [
   ...['payment_type', 'vendor_id', 'rate_code', 'traffic_time_bin'],
@@ -10,7 +12,9 @@ const knownAfterTipping = new Set(['total_amount', 'tip_amount', 'tipped', 'tip_
 
 export const taxiRecipe: Recipe = {
   name: 'taxi',
-  ingest: ingestTrips,
+  ingest: (request) => Ingestion.run(request, storeTrips),
+  store: storeTrips,
+  match: matchTrips,
   defaultFeatures({ columns }, target) {
     const found = walkthroughFeatures.flatMap(
       (feature) => columns.find(({ name }) => name === feature && name !== target) ?? [],
