@@ -6,6 +6,7 @@ export const root = join(__dirname, '../..');
 const environments = {
   // MLServer's codecs know text only as pandas 2 holds it.
   clients: ['onnx', 'onnxruntime', 'tritonclient[http]', 'mlserver', 'pandas<3', 'ruff', 'mypy'],
+  metrics: ['scikit-learn'],
   generator: ['openapi-python-client'],
   boosters: [
     process.platform === 'linux' ? 'xgboost-cpu' : 'xgboost',

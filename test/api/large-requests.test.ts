@@ -1,0 +1,86 @@
+import { request } from 'node:http';
+import { readdirSync, readFileSync } from 'node:fs';
+import { eventually, startService, type Service } from '../support/service';
+
+let service: Service;
+const rowAt = (i: number) => ({ a: (i * 37) % 101, b: (i * 53) % 89, c: (i * 11) % 97, d: i % 7 });
+const rowsOf = (length: number) => Array.from({ length }, (_, i) => rowAt(i));
+const predict = (rows: object[], query = {}) =>
+  service.http.post('/v1/models/forest/predict').query(query).send({ rows });
+
+beforeAll(async () => {
+  service = await startService({
+    env: {
+      TIPJAR_BATCH_CONCURRENCY: '1',
+      TIPJAR_MAX_CONTRIBUTIONS: '120000',
+      TIPJAR_MAX_EXPLAIN_SECONDS: '3600',
+    },
+  });
+  const lines = rowsOf(8000).map((row, i) => [...Object.values(row), (i * i) % 1009]);
+  await service.upload('rows', ['a,b,c,d,y', ...lines].join('\n'), { recipe: 'table' });
+  const forest = { algorithm: 'random-forest', params: { numTrees: 30, maxDepth: 16 } };
+  await service.train({ model: 'forest', dataset: 'rows', target: 'y', ...forest });
+});
+afterAll(() => service.stop());
+
+it('gives a large request the answers of small ones, and counts its rows', async () => {
+  const rows = rowsOf(20_000);
+  const { predictions } = (await predict(rows).expect(200)).body;
+  expect(predictions).toHaveLength(rows.length);
+  for (const i of [0, 4096, 19_999])
+    expect((await predict([rows[i]])).body.predictions).toEqual([predictions[i]]);
+  expect((await service.http.get('/metrics')).text).toMatch(
+    /^tipjar_predictions_total\{model="forest".*\} 20003$/m,
+  );
+});
+
+it('names the bad row of a large request', async () => {
+  const { body } = await predict([...rowsOf(20_000), { ...rowAt(0), a: 'lots' }]).expect(400);
+  expect(body.errors).toMatchObject([{ row: 20_000, field: 'a' }]);
+});
+
+it('refuses an explanation over its limit, and says how many rows fit', async () => {
+  const { body } = await predict(rowsOf(30_001), { explain: true }).expect(413);
+  expect(body.detail).toMatch(/TIPJAR_MAX_CONTRIBUTIONS.*up to 30000 rows/);
+});
+
+/** A request that takes minutes, unless it is stopped. */
+function explainMany() {
+  const options = { method: 'POST', headers: { 'content-type': 'application/json' } };
+  return request(`${service.url}/v1/models/forest/predict?explain=true`, options)
+    .on('error', () => {})
+    .end(JSON.stringify({ rows: rowsOf(30_000) }));
+}
+
+it('sheds large requests that cannot wait, and answers small ones meanwhile', async () => {
+  const requests = Array.from({ length: 24 }, explainMany);
+  const shed = await Promise.race(
+    requests.map((each) => new Promise<any>((resolve) => each.on('response', resolve))),
+  );
+  expect([shed.statusCode, shed.headers['retry-after']]).toEqual([429, expect.stringMatching(/^\d+$/)]);
+  await predict(rowsOf(1)).expect(200);
+  for (const each of requests) each.destroy();
+  await eventually(() => predict(rowsOf(20_000)).expect(200));
+});
+
+(process.platform === 'linux' ? it : it.skip)('stops the work of a caller who has left', async () => {
+  const stat = (pid: string) => readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ');
+  const isWorker = (pid: string) => {
+    try {
+      return (
+        stat(pid)[3] === String(service.child.pid) &&
+        readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('batch-process')
+      );
+    } catch {
+      return false;
+    }
+  };
+  const leaving = explainMany();
+  const worker = await eventually(async () => {
+    const pid = readdirSync('/proc').find(isWorker);
+    expect(stat(pid)[2]).toBe('R');
+    return pid;
+  });
+  leaving.destroy();
+  await eventually(async () => expect(isWorker(worker)).toBe(false));
+});
