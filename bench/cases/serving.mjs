@@ -24,8 +24,8 @@ function judge(rows) {
   return {
     table: rateTable(rows),
     verdicts: [
-      atLeast(own.rate / best.rate, 5, `the rate of ${best.name}`),
-      atLeast(own.rate / bare.rate, 0.7, `the rate of ${bare.name}`),
+      atLeast(own.rate / best.rate, 7, `the rate of ${best.name}`),
+      atLeast(own.rate / bare.rate, 0.72, `the rate of ${bare.name}`),
     ],
     fault: failed
       ? `requests to ${failed.name} failed`

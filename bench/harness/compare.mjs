@@ -52,7 +52,7 @@ export async function takeTurns(works, runs, { warmUp = true } = {}) {
  *
  * A contender is `{ name, run, quality }`: `run()` does the work once and gives its seconds, and `quality()` judges
  * its last run, higher being better. `ours` must be `target` times as fast as the fastest peer. The comparison is
- * void if its quality is more than `tolerance` below that peer's.
+ * void if its quality is more than `tolerance` below that peer's. Peers marked `isReference` are shown and not judged.
  */
 export async function compare({ title, ours, peers, runs, target, metric, tolerance }) {
   const contenders = [ours, ...peers];
@@ -61,11 +61,13 @@ export async function compare({ title, ours, peers, runs, target, metric, tolera
     runs,
   );
   const rows = [];
-  for (const [i, { name, quality }] of contenders.entries()) {
-    rows.push({ name, times: times[i], seconds: median(times[i]), quality: await quality() });
+  for (const [i, { name, quality, isReference }] of contenders.entries()) {
+    rows.push({ name, isReference, times: times[i], seconds: median(times[i]), quality: await quality() });
   }
   const [own, ...others] = rows;
-  const fastest = others.reduce((best, row) => (row.seconds < best.seconds ? row : best));
+  const fastest = others
+    .filter(({ isReference }) => !isReference)
+    .reduce((best, row) => (row.seconds < best.seconds ? row : best));
   const equal = own.quality >= fastest.quality - tolerance;
   return {
     title,

@@ -6,10 +6,14 @@ import { resolveParams } from '../../dist/ml/params.js';
 import { compileScorer } from '../../dist/ml/scoring/scorer.js';
 import { secondsOf } from './compare.mjs';
 import { startPythonPeer } from './python-peer.mjs';
-import { targets } from './trips.mjs';
 
 // On Linux the plain xgboost package brings the GPU libraries too.
-const packages = [process.platform === 'linux' ? 'xgboost-cpu' : 'xgboost', 'lightgbm', 'scikit-learn'];
+const packages = [
+  process.platform === 'linux' ? 'xgboost-cpu' : 'xgboost',
+  'lightgbm',
+  'catboost',
+  'scikit-learn',
+];
 
 async function writeColumns(path, columns) {
   await writeFile(
@@ -19,9 +23,15 @@ async function writeColumns(path, columns) {
   return path;
 }
 
-/** tipjar's learners and those of `peers/learners.py`, as contenders on the same rows and one target. */
-export async function openLearners({ train, test }, target, { threads, scratch }) {
-  const { task, metric, tolerance, labelsOf } = targets[target];
+/**
+ * tipjar's learners and those of `peers/learners.py`, as contenders on the same rows and one target. The peers are told
+ * which features are categories only with `declareCategories`: for a few levels, plain codes are quicker for them.
+ */
+export async function openLearners(
+  { train, test, trees = { maxIter: 100, maxDepth: 6 }, declareCategories },
+  { task, metric, tolerance, labelsOf },
+  { threads, scratch },
+) {
   const examples = { ...train, task, labels: labelsOf(train) };
   const rows = allRows(train.length);
   const judge = (scores) => evaluate(task, labelsOf(test), scores)[metric];
@@ -30,7 +40,9 @@ export async function openLearners({ train, test }, target, { threads, scratch }
     do: 'load',
     train: await writeColumns(join(scratch, 'train'), [...train.columns, examples.labels]),
     test: await writeColumns(join(scratch, 'test'), test.columns),
-    features: train.columns.length,
+    kinds: train.features.map(({ kind }) => (declareCategories && kind === 'category' ? 'c' : 'q')),
+    rounds: trees.maxIter,
+    depth: trees.maxDepth,
     binary: task === 'binary',
     threads,
   });

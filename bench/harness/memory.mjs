@@ -45,3 +45,9 @@ export async function watchMemory(server, work) {
     clearInterval(sampler);
   }
 }
+
+/** The most resident bytes that the server's child with this in its command has had. */
+export function peakOfChild(server, command) {
+  const children = childrenOf(server).filter((pid) => read(`/proc/${pid}/cmdline`).includes(command));
+  return Math.max(...children.map((pid) => bytesOf(pid, 'VmHWM')));
+}

@@ -8,7 +8,7 @@ import { freePort, startServer } from './server.mjs';
 export const HUNDRED_TREES = { maxIter: 100, maxDepth: 6, stepSize: 0.1 };
 
 /** `tipjar serve` with its embedded storage in `scratch`, and none of the developer's own settings. */
-export async function startTipjar({ scratch, threads }) {
+export async function startTipjar({ scratch, threads, env }) {
   const port = await freePort();
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(TIPJAR_|AZURE_|REDIS_|HOST$)/.test(name),
@@ -16,7 +16,7 @@ export async function startTipjar({ scratch, threads }) {
   const server = await startServer({
     command: process.execPath,
     args: [builtFile('main.js'), 'serve', '--no-sample', '--data-dir', join(scratch, 'tipjar')],
-    env: { ...Object.fromEntries(inherited), PORT: port, TIPJAR_THREADS: threads },
+    env: { ...Object.fromEntries(inherited), PORT: port, TIPJAR_THREADS: threads, ...env },
     port,
     readyPath: '/health/live',
   });

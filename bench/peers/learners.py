@@ -1,4 +1,4 @@
-"""XGBoost, LightGBM and scikit-learn for the benchmarks: a line of JSON in, a line of JSON out.
+"""XGBoost, LightGBM, CatBoost and scikit-learn for the benchmarks: a line of JSON in, a line of JSON out.
 
 Each gets its quickest input, made outside the timing: float32 arrays, with categories as their codes.
 """
@@ -7,18 +7,21 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import catboost
 import lightgbm
 import numpy as np
+import pandas as pd
 import sklearn
 import xgboost
 from answering import answer_requests
 from sklearn.ensemble import RandomForestRegressor
 
-ROUNDS, DEPTH, STEP = 100, 6, 0.1
+STEP = 0.1
 NAMES = {
     "xgboost": f"XGBoost {xgboost.__version__}",
     "lightgbm-rows": f"LightGBM {lightgbm.__version__}, row-wise",
     "lightgbm-columns": f"LightGBM {lightgbm.__version__}, column-wise",
+    "catboost": f"CatBoost {catboost.__version__}",
     "forest": f"scikit-learn {sklearn.__version__}",
 }
 
@@ -30,21 +33,34 @@ def seconds_of(work: Callable[[], object]) -> float:
 
 
 class Learners:
-    def load(self, train: str, test: str, features: int, binary: bool, threads: int) -> dict[str, str]:
+    def load(
+        self, train: str, test: str, kinds: list[str], binary: bool, threads: int, rounds: int, depth: int
+    ) -> dict[str, str]:
+        """`kinds` has "c" for each feature that is a category, and "q" for each number."""
+        features = len(kinds)
+        self.kinds, self.rounds, self.depth = kinds, rounds, depth
+        self.categories = [i for i, kind in enumerate(kinds) if kind == "c"]
         columns = np.fromfile(train).reshape(features + 1, -1).astype(np.float32)
         self.rows = np.ascontiguousarray(columns[:-1].T)
         self.labels = columns[-1]
         self.test = np.ascontiguousarray(np.fromfile(test).reshape(features, -1).T, np.float32)
+        self.frame, self.test_frame = self.for_catboost(self.rows), self.for_catboost(self.test)
         self.binary = binary
         self.threads = threads
         self.models: dict[str, Any] = {}
         return NAMES
+
+    def for_catboost(self, rows: np.ndarray[Any, Any]) -> Any:
+        if not self.categories:
+            return np.asfortranarray(rows)
+        return pd.DataFrame(rows).astype(dict.fromkeys(self.categories, int))
 
     def fit(self, learner: str) -> float:
         fits: dict[str, Callable[[], Any]] = {
             "xgboost": self.fit_xgboost,
             "lightgbm-rows": lambda: self.fit_lightgbm("force_row_wise"),
             "lightgbm-columns": lambda: self.fit_lightgbm("force_col_wise"),
+            "catboost": self.fit_catboost,
             "forest": self.fit_forest,
         }
         self.models.pop(learner, None)
@@ -54,25 +70,40 @@ class Learners:
         params = {
             "objective": "binary:logistic" if self.binary else "reg:squarederror",
             "tree_method": "hist",
-            "max_depth": DEPTH,
+            "max_depth": self.depth,
             "eta": STEP,
             "nthread": self.threads,
         }
-        data = xgboost.QuantileDMatrix(self.rows, self.labels, nthread=self.threads)
-        return xgboost.train(params, data, ROUNDS)
+        data = xgboost.QuantileDMatrix(
+            self.rows, self.labels, nthread=self.threads, feature_types=self.kinds, enable_categorical=True
+        )
+        return xgboost.train(params, data, self.rounds)
 
     def fit_lightgbm(self, layout: str) -> lightgbm.Booster:
         """Naming the layout spares LightGBM its trial of both, as its documentation advises."""
         params = {
             "objective": "binary" if self.binary else "regression",
-            "max_depth": DEPTH,
-            "num_leaves": 2**DEPTH,
+            "max_depth": self.depth,
+            "num_leaves": 2**self.depth,
             "learning_rate": STEP,
             "num_threads": self.threads,
             "verbose": -1,
             layout: True,
         }
-        return lightgbm.train(params, lightgbm.Dataset(self.rows, self.labels), ROUNDS)
+        data = lightgbm.Dataset(self.rows, self.labels, categorical_feature=self.categories)
+        return lightgbm.train(params, data, self.rounds)
+
+    def fit_catboost(self) -> Any:
+        params = {
+            "loss_function": "Logloss" if self.binary else "RMSE",
+            "iterations": self.rounds,
+            "depth": self.depth,
+            "learning_rate": STEP,
+            "thread_count": self.threads,
+            "verbose": False,
+            "allow_writing_files": False,
+        }
+        return catboost.CatBoost(params).fit(self.frame, self.labels, cat_features=self.categories)
 
     def fit_forest(self) -> Any:
         forest = RandomForestRegressor(25, max_depth=10, n_jobs=self.threads, random_state=1)
@@ -80,12 +111,18 @@ class Learners:
 
     def predict(self, learner: str, path: str) -> None:
         model = self.models[learner]
+        if learner == "catboost":
+            raw = model.predict(self.test_frame)
+            (1 / (1 + np.exp(-raw)) if self.binary else raw).tofile(path)
+            return
         predict = model.inplace_predict if learner == "xgboost" else model.predict
         predict(self.test).astype(np.float64).tofile(path)
 
     def score(self, learner: str) -> float:
         """On one thread, by each library's quickest call."""
         model = self.models[learner]
+        if learner == "catboost":
+            return seconds_of(lambda: model.predict(self.test_frame, thread_count=1))
         if learner != "xgboost":
             return seconds_of(lambda: model.predict(self.test, num_threads=1))
         model.set_param("nthread", 1)

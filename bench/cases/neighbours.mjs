@@ -1,0 +1,101 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { once } from 'node:events';
+import { uniformAt } from '../../dist/ml/random.js';
+import { figure, secondsOf } from '../harness/compare.mjs';
+import { withTipjar } from '../harness/service.mjs';
+
+const MAX_WAIT_MS = 150;
+const TRAINING_ROWS = 40_000;
+
+const rowAt = (row, width) =>
+  Object.fromEntries(Array.from({ length: width }, (_, i) => [`x${i}`, Math.floor(100 * uniformAt(i, row))]));
+const bodyOf = (length, width) =>
+  JSON.stringify({ rows: Array.from({ length }, (_, row) => rowAt(row, width)) });
+
+async function train(tipjar, { scratch }, model, rows, width, training) {
+  const lines = Array.from({ length: rows }, (_, row) => Object.values(rowAt(row, width)));
+  const header = [...Object.keys(rowAt(0, width)), 'y'];
+  const file = join(scratch, `${model}.csv`);
+  await writeFile(
+    file,
+    [header, ...lines.map((x, row) => [...x, x[0] * x[1] + 3000 * uniformAt(-1, row)])].join('\n'),
+  );
+  await tipjar.upload(`/v1/datasets?name=${model}&recipe=table`, file);
+  await tipjar.run('/v1/trainings', {
+    model,
+    dataset: model,
+    target: 'y',
+    split: { testFraction: 0 },
+    ...training,
+  });
+}
+
+/** Each gives a path, a body and the status that is right. The first meets the forest before it is loaded. */
+const heavyRequests = () => ({
+  'the first use of a deep forest': ['/v1/models/forest/predict', bodyOf(1, 10), 200],
+  'its export as JSON': ['/v1/models/forest/versions/latest/export?format=json', undefined, 200],
+  'its export as ONNX': ['/v1/models/forest/versions/latest/export?format=onnx', undefined, 200],
+  'explaining 2,000 rows with it': ['/v1/models/forest/predict?explain=true', bodyOf(2000, 10), 200],
+  'explaining 20,000 rows of 200 columns': ['/v1/models/wide/predict?explain=true', bodyOf(20_000, 200), 200],
+  'explaining 80,000 rows of 200 columns': [
+    '/v1/models/wide/predict?explain=true',
+    JSON.stringify({ rows: Array(80_000).fill({ x0: 1 }) }),
+    413,
+  ],
+  '30 MB of empty rows': ['/v1/models/small/predict', `{"rows":[${'{},'.repeat(10_000_000)}{}]}`, 413],
+});
+
+async function besideNeighbour(tipjar, [path, body, expected]) {
+  const workerData = { url: `${tipjar.url}/v1/models/small/predict`, body: bodyOf(1, 10) };
+  const neighbour = new Worker(join(import.meta.dirname, '../harness/neighbour.mjs'), { workerData });
+  await once(neighbour, 'message');
+  let status;
+  const seconds = await secondsOf(async () => {
+    const post = body && { method: 'POST', body, headers: { 'content-type': 'application/json' } };
+    const reply = await fetch(tipjar.url + path, post);
+    await reply.body.pipeTo(new WritableStream());
+    status = reply.status;
+  });
+  neighbour.postMessage('stop');
+  const [waits] = await once(neighbour, 'message');
+  await neighbour.terminate();
+  return { seconds, status, ...waits, isRight: status === expected && waits.errors === 0 };
+}
+
+async function measure(tipjar, settings) {
+  const few = { params: { maxIter: 20, maxDepth: 4 } };
+  await train(tipjar, settings, 'small', 2000, 10, few);
+  await train(tipjar, settings, 'wide', 2000, 200, few);
+  const forest = { algorithm: 'random-forest', params: { numTrees: 30, maxDepth: 16 } };
+  await train(tipjar, settings, 'forest', TRAINING_ROWS, 10, forest);
+  const rows = [];
+  for (const [name, request] of Object.entries(heavyRequests()))
+    rows.push({ name, ...(await besideNeighbour(tipjar, request)) });
+  const longest = Math.max(...rows.map((row) => row.longest));
+  return {
+    title: "Another client's one-row predictions during each heavy request, on generated rows",
+    table: [
+      ['Heavy request', 'Status', 'Its time, s', "The other's requests", 'Longest wait, ms'],
+      ...rows.map((row) => [
+        row.name,
+        String(row.status),
+        figure(row.seconds),
+        String(row.count),
+        figure(row.longest),
+      ]),
+    ],
+    verdicts: [
+      {
+        text: `The longest wait is ${figure(longest)} ms. Target at most ${MAX_WAIT_MS}`,
+        met: longest <= MAX_WAIT_MS,
+      },
+    ],
+    fault: rows.some(({ isRight }) => !isRight) && 'a request got the wrong status',
+  };
+}
+
+export default async function* neighbours(settings) {
+  yield await withTipjar(settings, (tipjar) => measure(tipjar, settings));
+}

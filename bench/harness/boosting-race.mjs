@@ -1,0 +1,21 @@
+import { gradientBoosting } from '../../dist/ml/trees/boosting.js';
+import { compare } from './compare.mjs';
+import { openLearners } from './learners.mjs';
+
+/** CatBoost's symmetric trees are another kind of model, so it is shown and sets no target. */
+export async function raceBoosting(table, target, settings) {
+  const { name, train, trees = { maxIter: 100, maxDepth: 6 } } = table;
+  const { ours, peer, python, metric, tolerance } = await openLearners(table, target, settings);
+  return compare({
+    title: `Boosting ${name}, ${trees.maxIter} trees of depth ${trees.maxDepth}, binning included: ${train.length} rows × ${train.columns.length}, ${settings.threads} threads`,
+    ours: ours(gradientBoosting, { ...trees, stepSize: 0.1 }),
+    peers: [
+      ...['xgboost', 'lightgbm-rows', 'lightgbm-columns'].map(peer),
+      { ...peer('catboost'), isReference: true },
+    ],
+    runs: settings.runs,
+    target: 1.25,
+    metric,
+    tolerance,
+  }).finally(python.stop);
+}
