@@ -186,6 +186,61 @@ it('gives both tip models one id and one outcome', async () => {
   expect((await performance('tip-amount')).items).toMatchObject([{ outcomes: 1 }]);
 });
 
+const datasetOf = (model: string) =>
+  service.result(
+    service.http
+      .post('/v1/datasets')
+      .query({ name: `live-${model}` })
+      .send({ predictions: model }),
+  );
+
+it('retrains on logged inputs and outcomes in two calls, and keeps the notation', async () => {
+  await service.http.put('/v1/models/flagged/aliases/champion').send({ version: 'latest' }).expect(200);
+  const { columns, rows, predictions } = await datasetOf('flagged');
+  expect([columns.map(({ name }) => name), rows.kept, predictions]).toEqual([['x', 'y'], 200, 'flagged']);
+  expect(columns[1].notation).toMatchObject({ decimal: 'comma' });
+  const { promotion } = await train('flagged', {
+    dataset: 'live-flagged',
+    features: undefined,
+    promote: 'if-better',
+  });
+  expect(promotion.promoted).toBe(true);
+  expect((await predict('flagged', [{ x: 50 }]))[0].value).toBeCloseTo(105, 0);
+});
+
+it.each([
+  ['tipped', 'tipped'],
+  ['tip-amount', 'tip_amount'],
+])('retrains %s under the taxi recipe', async (model, target) => {
+  const trips = xs.map((x) => ({
+    ...trip,
+    prediction_id: `trip ${x}`,
+    fare_amount: 5 + x / 4,
+    payment_type: x % 3 ? 'CRD' : 'CSH',
+    pickup_datetime: `2013-12-${10 + (x % 9)} ${10 + (x % 13)}:20:00`,
+  }));
+  await service.http.post('/v1/tips/predict').send(trips).expect(200);
+  const tips = trips.map(({ prediction_id, payment_type, fare_amount }) => ({
+    prediction_id,
+    tip_amount: payment_type === 'CRD' ? fare_amount / 5 : 0,
+  }));
+  await service.http.post('/v1/tips/outcomes').send({ rows: tips }).expect(200);
+  expect(await datasetOf(model)).toMatchObject({ recipe: 'taxi', rows: { kept: 201 } });
+  const { features } = await service.train({
+    model,
+    target,
+    dataset: `live-${model}`,
+    params: { maxIter: 5 },
+  });
+  expect(features).toEqual(expect.arrayContaining(['fare_amount', 'pickup_hour']));
+  await service.http.post('/v1/tips/predict').send(trip).expect(200);
+});
+
+it('says so if no logged row has an outcome', async () => {
+  await train('unused');
+  await expect(datasetOf('unused')).rejects.toThrow(/422.*has an outcome yet/);
+});
+
 it('goes on predicting while storage is down, and counts the rows that do not fit', async () => {
   await train('outage');
   const replica = await start({ TIPJAR_PREDICTION_LOG_BUFFER: '20000', TIPJAR_STORAGE_TIMEOUT_SECONDS: '3' });

@@ -25,9 +25,12 @@ import {
   DatasetQueryDto,
   DeleteDatasetPath,
   DownloadQuery,
+  LoggedRowsDto,
 } from './datasets.dto';
 import { DatasetsService } from './datasets.service';
 import { DownloadsService } from './downloads.service';
+
+const references = [BlobsDto, DatasetQueryDto, LoggedRowsDto];
 
 @ApiTags('datasets')
 @Controller('v1/datasets')
@@ -41,11 +44,11 @@ export class DatasetsController {
   @Requires('write')
   @StartsJob('DatasetJob', datasetSchema)
   @ApiOperation({
-    summary: 'Make a dataset from files or from a query',
+    summary: 'Make a dataset from files, a query or the prediction log',
     description:
-      'The body is one file as it is, several as a form, or JSON that names blobs or a query over another dataset. Formats are recognised by content. To pick a file here, set the media type to `application/octet-stream`; the example is generated trips.',
+      'The body is one file as it is, several as a form, or JSON that names blobs, a query over another dataset, or a model whose logged rows have outcomes. Formats are recognised by content. To pick a file here, set the media type to `application/octet-stream`; the example is generated trips.',
   })
-  @ApiExtraModels(BlobsDto, DatasetQueryDto)
+  @ApiExtraModels(...references)
   @ApiUpload({
     fields: {
       file: 'Files for the taxi and table recipes.',
@@ -54,7 +57,7 @@ export class DatasetsController {
       stations: "The flights recipe's map from airports to weather stations.",
     },
     json: {
-      schema: { oneOf: [{ $ref: getSchemaPath(BlobsDto) }, { $ref: getSchemaPath(DatasetQueryDto) }] },
+      schema: { oneOf: references.map((dto) => ({ $ref: getSchemaPath(dto) })) },
       examples: {
         'the files of a dataset': { value: { blobs: ['datasets/trips/'] } },
         'a query': { value: { dataset: 'trips', sql: "select * from data where payment_type = 'CRD'" } },

@@ -45,6 +45,12 @@ export class DatasetQueryDto extends SqlDto {
   dataset!: string;
 }
 
+@ApiSchema({ name: 'LoggedRowsRequest' })
+export class LoggedRowsDto {
+  @IsName({ description: 'The model whose logged inputs and outcomes become the rows.' })
+  predictions!: string;
+}
+
 const downloadFormats = ['csv', 'parquet'] as const;
 export type DownloadFormat = (typeof downloadFormats)[number];
 

@@ -5,17 +5,21 @@ import type { IngestionInput } from '../../jobs/datasets/ingestion.job';
 import type { Job } from '../../jobs/queue/job';
 import type { Dataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { Registry } from '../../registry/models/registry';
 import { BlobsDto } from '../jobs/blobs.dto';
 import type { JobRequest } from '../jobs/job-request';
 import type { Upload } from '../jobs/upload';
 import { UploadsService } from '../jobs/uploads.service';
+import { PredictionLogService } from '../log/prediction-log.service';
 import { RequestValidationPipe } from '../validation/request-validation.pipe';
-import { CreateDatasetQuery, DatasetQueryDto } from './datasets.dto';
+import { CreateDatasetQuery, DatasetQueryDto, LoggedRowsDto } from './datasets.dto';
 
 @Injectable()
 export class DatasetsService {
   constructor(
     private readonly datasets: DatasetStore,
+    private readonly registry: Registry,
+    private readonly log: PredictionLogService,
     private readonly uploads: UploadsService,
     private readonly validation: RequestValidationPipe,
   ) {}
@@ -47,8 +51,14 @@ export class DatasetsService {
     return this.datasets.delete(name);
   }
 
-  private async resolveSource(reference: object): Promise<Pick<IngestionInput, 'blobs' | 'query'>> {
+  private async resolveSource(reference: object): Promise<Pick<IngestionInput, 'blobs' | 'query' | 'log'>> {
     if ('blobs' in reference) return { blobs: (await this.validation.check(BlobsDto, reference)).blobs };
+    if ('predictions' in reference) {
+      const { predictions } = await this.validation.check(LoggedRowsDto, reference);
+      const { model, version } = await this.registry.requireVersion(predictions);
+      await this.log.flush();
+      return { log: { model, version } };
+    }
     const { dataset, sql } = await this.validation.check(DatasetQueryDto, reference);
     return { query: { dataset: await this.datasets.require(dataset), sql } };
   }

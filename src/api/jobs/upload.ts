@@ -21,7 +21,8 @@ export interface Upload {
 }
 
 const MAX_REFERENCE_BYTES = 4 * 2 ** 20;
-const referenceStart = /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"(blobs|dataset|sql)"\s*:/;
+const referenceStart =
+  /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"((blobs|dataset|sql)"\s*:|predictions"\s*:\s*")/;
 /** A form's generic field names, which say nothing about the file. */
 const plainFields = ['file', 'files', 'file[]', 'files[]', 'data'];
 

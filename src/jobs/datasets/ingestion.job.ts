@@ -10,6 +10,7 @@ import type { Dataset } from '../../registry/datasets/dataset';
 import { DatasetStore, type DatasetDraft } from '../../registry/datasets/dataset-store';
 import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
 import type { JobContext } from '../queue/job-context';
+import { writeLoggedRows, type LogSource } from './logged-rows';
 import { writeQueryRows, type QuerySource } from './query-rows';
 
 export interface IngestionInput {
@@ -20,6 +21,7 @@ export interface IngestionInput {
   options: ReadOptions;
   blobs?: Blobs;
   query?: QuerySource;
+  log?: LogSource;
   generated?: boolean;
   sourceDigest?: string;
 }
@@ -27,14 +29,14 @@ export interface IngestionInput {
 /** The files to read, and what their origin says of the dataset. */
 interface Origin {
   files: SourceFile[];
-  facts: Pick<DatasetDraft, 'files' | 'generated' | 'source'>;
+  facts: Pick<DatasetDraft, 'files' | 'generated' | 'source' | 'predictions'>;
   detection?: Detection;
   /** Columns that were read before. Those that come through keep the notation of their first file. */
-  inherited?: Pick<ColumnProfile, 'name' | 'type' | 'notation'>[];
+  inherited?: (Pick<ColumnProfile, 'name' | 'notation'> & Partial<Pick<ColumnProfile, 'type'>>)[];
 }
 
 async function fetchOrigin(
-  { blobs, query, generated = false }: IngestionInput,
+  { blobs, query, log, generated = false }: IngestionInput,
   context: JobContext,
 ): Promise<Origin> {
   if (query) {
@@ -47,12 +49,24 @@ async function fetchOrigin(
       inherited: dataset.columns,
     };
   }
+  if (log) {
+    const path = join(context.scratch, 'logged.parquet');
+    const { recipe, notations } = await writeLoggedRows(log, path, context);
+    return {
+      files: [{ path, name: `the log of ${log.model}` }],
+      facts: { files: [], generated: false, predictions: log.model },
+      detection: { among: [recipe], keepsEveryColumn: true },
+      inherited: notations?.map(({ column, ...notation }) => ({ name: column, notation })),
+    };
+  }
   const files = await fetchSourceFiles(blobs, context);
   return { files, facts: { files: files.slice(0, 100).map((file) => file.name), generated } };
 }
 
 function withInheritedNotation(column: ColumnProfile, { inherited }: Origin): ColumnProfile {
-  const earlier = inherited?.find(({ name, type }) => name === column.name && type === column.type);
+  const earlier = inherited?.find(
+    ({ name, type }) => name === column.name && (type ?? column.type) === column.type,
+  );
   if (!earlier) return column;
   const { notation } = column;
   return {

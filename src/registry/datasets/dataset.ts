@@ -17,6 +17,7 @@ export const datasetSchema = z
       .object({ dataset: nameSchema, digest: z.string(), sql: z.string() })
       .optional()
       .describe('The query that made it, and the dataset that the query read.'),
+    predictions: nameSchema.optional().describe('The model whose logged rows it holds.'),
     generated: z.boolean().describe("Whether the rows come from tipjar's generator."),
     digest: z
       .string()
@@ -28,7 +29,7 @@ export const datasetSchema = z
   .meta({ id: 'Dataset' });
 export type Dataset = z.infer<typeof datasetSchema>;
 
-/** Version 2 added the columns' notations, `source` and `recipeDetected`. */
+/** Version 2 added the columns' notations, `source`, `predictions` and `recipeDetected`. */
 export const DATASET_FORMAT_VERSION = 2;
 
 /** A dataset's manifest, as stored. */
