@@ -16,6 +16,7 @@ import { PlotsModule } from './plots/plots.module';
 import { PredictionsModule } from './predictions/predictions.module';
 import { InferenceModule } from './protocol/inference.module';
 import { ScoringsModule } from './scorings/scorings.module';
+import { SignaturesModule } from './signatures/signatures.module';
 import { SqlModule } from './sql/sql.module';
 import { TrainingModule } from './training/training.module';
 import { ValidationModule } from './validation/validation.module';
@@ -30,6 +31,7 @@ import { ValidationModule } from './validation/validation.module';
     PlotsModule,
     TrainingModule,
     ModelsModule,
+    SignaturesModule,
     ExportsModule,
     ImportsModule,
     EvaluationsModule,

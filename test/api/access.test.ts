@@ -30,7 +30,9 @@ describe('with keys', () => {
     const changing = routes
       .filter(({ method, scope }) => method !== 'get' && scope !== 'write')
       .map(({ path }) => path);
-    expect(changing.filter((path) => !/\/(predict|query|infer|invocations)$/.test(path))).toEqual([]);
+    expect(
+      changing.filter((path) => !/\/(predict|query|query\/plot\.(svg|json)|infer|invocations)$/.test(path)),
+    ).toEqual([]);
   });
 
   it('closes every other route to no key, a wrong key and a key of a narrower scope', async () => {

@@ -112,6 +112,12 @@ describe('a download', () => {
     ]);
   });
 
+  it('keeps a spreadsheet from running text as a formula', async () => {
+    await service.upload('formulas', 'id,@note\n1,=1+1\n2,plain\n3,-4\n');
+    const { text } = await service.http.get('/v1/datasets/formulas/download').expect(200);
+    expect(text).toBe("id,'@note\n1,'=1+1\n2,plain\n3,-4\n");
+  });
+
   it('gives the stored Parquet file', async () => {
     const reply = await fetch(`${service.url}/v1/datasets/parcels/download?format=parquet`);
     const digest = createHash('sha256')
@@ -150,4 +156,52 @@ describe('a plot with a condition', () => {
     ['true); select (1', 400],
     ['price < 0', 422],
   ])('refuses %s', (where, status) => towns(where).expect(status));
+});
+
+describe('the chart of a query', () => {
+  const chart = (sql: string, format = 'json', query = {}) =>
+    service.http.post(`/v1/datasets/parcels/query/plot.${format}`).query(query).send({ sql });
+
+  it('has a bar for each text, and a line for each column of numbers along a number', async () => {
+    expect(
+      (await chart('select town, max(price) from data group by 1 order by 1').expect(200)).body,
+    ).toMatchObject({
+      kind: 'bars',
+      bars: [
+        { label: 'Ayr', value: 3 * (ROWS - 2) },
+        { label: 'Bude', value: 3 * (ROWS - 1) },
+      ],
+    });
+    const { body } = await chart('select size, price, -price as loss from data limit 2').expect(200);
+    expect(body.series).toMatchObject([
+      {
+        name: 'price',
+        mark: 'line',
+        points: [
+          { x: 0.5, y: 0 },
+          { x: 1.5, y: 3 },
+        ],
+      },
+      { name: 'loss', points: [{ x: 0.5 }, { x: 1.5, y: -3 }] },
+    ]);
+  });
+
+  it('says when it leaves rows out', async () => {
+    const { body } = await chart('select range, range from range(5000)', 'json', { mark: 'dots' }).expect(
+      200,
+    );
+    expect([body.subtitle, body.series[0].mark]).toEqual(['The first 2,000 rows', 'dots']);
+  });
+
+  it('draws labels as text', async () => {
+    const { body } = await chart("select '<script>' as a, 1 as b", 'svg').expect(200);
+    expect(String(body)).toContain('&lt;script');
+    expect(String(body)).not.toContain('<script');
+  });
+
+  it.each([
+    ['select town from data', 422],
+    ['select size, price from data where false', 422],
+    ["from read_csv('rows.csv')", 400],
+  ])('refuses %s', (sql, status) => chart(sql).expect(status));
 });

@@ -4,9 +4,8 @@ import { Inject, Injectable, StreamableFile, type OnApplicationShutdown } from '
 import { builtFile } from '../../common/package-info';
 import { queryTaskLimits, TaskRunner } from '../../common/processes/task-runner';
 import type { Settings } from '../../common/settings';
-import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { CopyTask } from '../../data/sql/copy-query';
-import { identifier } from '../../data/tables/sql';
+import { csvQuery } from '../../data/sql/csv-query';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { SETTINGS } from '../core/tokens';
@@ -14,12 +13,6 @@ import type { DownloadFormat } from './datasets.dto';
 
 const CSV_SECONDS = 1800;
 const mediaTypes = { csv: 'text/csv; charset=utf-8', parquet: 'application/vnd.apache.parquet' };
-
-/** Numbers are stored as doubles, which DuckDB would write as `3.0`. */
-function csvColumn({ name, type }: ColumnProfile): string {
-  const column = identifier(name);
-  return type === 'number' ? `regexp_replace(${column}::varchar, '\\.0$', '') as ${column}` : column;
-}
 
 /** The file is open once this returns, so it may then be removed. */
 async function streamFile(path: string, name: string, format: DownloadFormat): Promise<StreamableFile> {
@@ -59,7 +52,7 @@ export class DownloadsService implements OnApplicationShutdown {
         memoryBytes: limits.queryMemoryBytes,
         output: join(folder, 'rows.csv'),
       };
-      const sql = `select ${dataset.columns.map(csvColumn).join(', ')} from data`;
+      const sql = csvQuery(dataset.columns);
       await this.runner.run({ source, sql, format }, signal);
       return await streamFile(source.output, name, format);
     } finally {

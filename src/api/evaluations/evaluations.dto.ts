@@ -59,6 +59,7 @@ export const leaderboardSchema = z
         algorithm: z.string(),
         params: paramsSchema,
         aliases: z.array(z.string()),
+        generated: z.boolean().optional().describe('Present if it was trained on generated trips.'),
         score: z.number(),
         difference: z.number().describe("Its score less the reference's."),
         interval: z.array(z.number()).length(2).describe('95% of the difference, by paired bootstrap.'),

@@ -69,6 +69,7 @@ export class LeaderboardService {
         algorithm,
         params,
         aliases,
+        generated: candidate.dataset?.generated || undefined,
         score,
         difference,
         interval: [difference - margin, difference + margin],

@@ -59,6 +59,10 @@ export const aliasDtoSchema = z
     previousVersion: stampSchema.optional().describe('Where a rollback would go.'),
     updatedAt: z.iso.datetime(),
     etag: z.string(),
+    warnings: z
+      .array(z.string())
+      .optional()
+      .describe('After a move: the inputs that its callers must now send too.'),
   })
   .meta({ id: 'Alias' });
 export type AliasDto = z.infer<typeof aliasDtoSchema>;

@@ -14,7 +14,8 @@ import {
   type AliasEvent,
   type Target,
 } from '../../registry/models/alias-book';
-import { requireTarget } from '../../registry/models/model-index';
+import { requireTarget, type ModelIndex } from '../../registry/models/model-index';
+import { warnOfNewInputs } from '../../registry/models/new-inputs';
 import { Registry } from '../../registry/models/registry';
 import type { AliasDto, AliasPath, SetAliasDto } from './aliases.dto';
 import { ServedModels } from './served-models';
@@ -48,24 +49,37 @@ export class AliasesService {
       },
     };
     await this.requireServable(path.name, target);
-    return this.describe(
-      path,
-      await this.change(path, ifMatch, (book) => setAlias(book, path.alias, target)),
-    );
+    const warnings = await this.warnOfMove(index, path.alias, target);
+    const changed = await this.change(path, ifMatch, (book) => setAlias(book, path.alias, target));
+    return { ...(await this.describe(path, changed)), warnings };
   }
 
   async rollBack(path: AliasPath, ifMatch?: string): Promise<AliasDto> {
     // Pinned to what was read, so that a retry after a lost race cannot go back two steps.
-    const { book } = await this.registry.requireIndex(path.name);
+    const index = await this.registry.requireIndex(path.name);
+    const { book } = index;
     requireMatch(book, path.alias, ifMatch);
-    await this.requireServable(path.name, previousTarget(book, path.alias));
+    const target = previousTarget(book, path.alias);
+    await this.requireServable(path.name, target);
+    const warnings = await this.warnOfMove(index, path.alias, target);
     const etag = etagOf(requireAlias(book, path.alias));
-    return this.describe(path, await this.change(path, etag, (current) => rollBack(current, path.alias)));
+    const changed = await this.change(path, etag, (current) => rollBack(current, path.alias));
+    return { ...(await this.describe(path, changed)), warnings };
   }
 
   async delete(path: AliasPath, ifMatch?: string): Promise<void> {
     await this.registry.requireIndex(path.name);
     await this.change(path, ifMatch, (book) => deleteAlias(book, path.alias));
+  }
+
+  /** A first `champion` takes over from the latest version. Any other new alias has no callers yet. */
+  private async warnOfMove(index: ModelIndex, alias: string, target: Target): Promise<string[] | undefined> {
+    const replaced = await this.registry.findTarget(index, alias === 'champion' ? undefined : alias);
+    if (!replaced) return undefined;
+    const answering = target.rollout?.mode === 'split' ? versionsOf(target) : [target.version];
+    const versions = await Promise.all(answering.map((version) => this.registry.findTarget(index, version)));
+    const warnings = versions.flatMap((version) => (version ? warnOfNewInputs(version, replaced) : []));
+    return warnings.length > 0 ? warnings : undefined;
   }
 
   /** An alias never moves to a version that cannot load. */

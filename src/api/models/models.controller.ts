@@ -1,4 +1,4 @@
-import { Controller, Delete, Get, HttpCode, Param, Query } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Param, Put, Query } from '@nestjs/common';
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { Page } from '../../common/page';
 import { curvesSchema, type Curves } from '../../ml/metrics/curves';
@@ -16,6 +16,7 @@ import {
   ModelPath,
   modelSchema,
   modelStatusSchema,
+  SetNoteDto,
   VersionPath,
   type ModelDto,
   type ModelStatus,
@@ -70,6 +71,14 @@ export class ModelsController {
   @ApiOkResponse({ schema: refTo(versionSchema) })
   getVersion(@Param() path: VersionPath): Promise<ModelVersion> {
     return this.models.getVersion(path.name, path.ref);
+  }
+
+  @Put(':name/versions/:ref/note')
+  @Requires('write')
+  @ApiOperation({ summary: 'Write a note on a version' })
+  @ApiOkResponse({ schema: refTo(versionSchema) })
+  setNote(@Param() path: VersionPath, @Body() body: SetNoteDto): Promise<ModelVersion> {
+    return this.models.setNote(path.name, path.ref, body.note);
   }
 
   @Delete(':name/versions/:ref')

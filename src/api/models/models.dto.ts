@@ -1,4 +1,5 @@
-import { ApiPropertyOptional } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
+import { IsString, MaxLength } from 'class-validator';
 import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
 import { driftReportSchema } from '../../model/drift';
@@ -41,12 +42,27 @@ export class DeleteModelQuery {
   force: boolean = false;
 }
 
+const MAX_NOTE_CHARACTERS = 2000;
+
+@ApiSchema({ name: 'SetNote' })
+export class SetNoteDto {
+  @ApiProperty({
+    description: 'Plain text. An empty note removes the one that is there.',
+    maxLength: MAX_NOTE_CHARACTERS,
+    example: 'Trained on December alone.',
+  })
+  @MaxLength(MAX_NOTE_CHARACTERS)
+  @IsString()
+  note!: string;
+}
+
 export const modelSchema = z
   .object({
     name: nameSchema,
     version: stampSchema.describe('The version that a request with no ref asks for.'),
     latest: stampSchema,
     versionCount: z.int(),
+    generated: z.boolean().optional().describe('Present if `version` was trained on generated trips.'),
     aliases: z.record(z.string(), stampSchema),
   })
   .meta({ id: 'Model' });

@@ -24,12 +24,12 @@ export class ModelsService {
   async list(query: PageQuery): Promise<Page<ModelDto>> {
     return readPage(await this.registry.names(), 'ascending', query, async (name) => {
       const index = await this.registry.index(name).catch(undefinedIfCorrupt);
-      return index?.versions.length ? summarise(index) : undefined;
+      return index?.versions.length ? this.summarise(index) : undefined;
     });
   }
 
   async get(name: string): Promise<ModelStatus> {
-    const model = summarise(await this.registry.requireIndex(name));
+    const model = await this.summarise(await this.registry.requireIndex(name));
     const serving = await this.served.require(name).catch(undefinedIfCorrupt);
     const cause = this.served.readiness().find((state) => state.name === name)?.cause;
     return { ...model, ready: serving !== undefined, serving: serving?.primary.manifest.version, cause };
@@ -44,14 +44,25 @@ export class ModelsService {
 
   async listVersions(name: string, query: PageQuery): Promise<Page<ModelVersion>> {
     const { versions } = await this.registry.requireIndex(name);
+    const notes = await this.registry.notes.read(name).catch(undefinedIfCorrupt);
     return readPage(versions, 'descending', query, async (version) => {
       const found = await this.registry.find(name, version).catch(undefinedIfCorrupt);
-      return found && this.registry.describe(found);
+      return found && { ...this.registry.describe(found), note: notes?.[version] };
     });
   }
 
   async getVersion(name: string, ref: string): Promise<ModelVersion> {
-    return this.registry.describe(await this.registry.requireVersion(name, ref));
+    const [found, notes] = await Promise.all([
+      this.registry.requireVersion(name, ref),
+      this.registry.notes.read(name).catch(undefinedIfCorrupt),
+    ]);
+    return { ...this.registry.describe(found), note: notes?.[found.version] };
+  }
+
+  async setNote(name: string, ref: string, note: string): Promise<ModelVersion> {
+    const { version } = await this.registry.requireVersion(name, ref);
+    await this.registry.notes.write(name, version, note.trim());
+    return this.getVersion(name, version);
   }
 
   async deleteVersion(name: string, ref: string): Promise<void> {
@@ -78,14 +89,15 @@ export class ModelsService {
       `Version ${manifest.version} was imported, so it has no training distribution to compare with.`,
     );
   }
-}
 
-function summarise(index: ModelIndex): ModelDto {
-  return {
-    name: index.model,
-    version: requireTarget(index).version,
-    latest: requireTarget(index, 'latest').version,
-    versionCount: index.versions.length,
-    aliases: Object.fromEntries(index.book.aliases.map(({ alias, target }) => [alias, target.version])),
-  };
+  private async summarise(index: ModelIndex): Promise<ModelDto> {
+    return {
+      name: index.model,
+      version: requireTarget(index).version,
+      latest: requireTarget(index, 'latest').version,
+      versionCount: index.versions.length,
+      generated: (await this.registry.findTarget(index))?.dataset?.generated || undefined,
+      aliases: Object.fromEntries(index.book.aliases.map(({ alias, target }) => [alias, target.version])),
+    };
+  }
 }

@@ -3,6 +3,7 @@ import { DocumentBuilder, SwaggerModule, type OpenAPIObject } from '@nestjs/swag
 import { tipjarVersion } from '../../common/package-info';
 import { completeOperation, type Operation } from './operations';
 import { referencedSchemas } from './schemas';
+import { showModel } from './show-model';
 import { nameUnionMembers } from './unions';
 
 const description = `Turns a file of taxi trips, flights or any table into a served model.
@@ -66,6 +67,6 @@ export function installSwaggerUi(app: INestApplication): void {
     raw: ['json'],
     customSiteTitle: 'tipjar API',
     // By default Swagger UI sends the document's address to an online validator.
-    swaggerOptions: { validatorUrl: null, tryItOutEnabled: true, displayRequestDuration: true },
+    swaggerOptions: { validatorUrl: null, tryItOutEnabled: true, displayRequestDuration: true, onComplete: showModel },
   });
 }

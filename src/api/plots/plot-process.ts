@@ -1,16 +1,24 @@
-import { jsonCell } from '../../data/sql/cells';
-import { type DatasetSource, withDatasetView } from '../../data/sql/dataset-view';
-import { prepareFilter } from '../../data/sql/filter';
-import { rethrowWithoutStatement, withUserSql } from '../../data/sql/run-query';
+import type { DuckDBConnection } from '@duckdb/node-api';
 import { serveTasks } from '../../common/processes/serve-tasks';
 import type { ColumnProfile } from '../../data/ingestion/summary';
+import { jsonCell } from '../../data/sql/cells';
+import { type DatasetSource, withDatasetView } from '../../data/sql/dataset-view';
+import { prepareFilter, type RowFilter } from '../../data/sql/filter';
+import { rethrowWithoutStatement, runQuery, withUserSql } from '../../data/sql/run-query';
+import { Model } from '../../model/model';
+import { parseStoredModel } from '../../registry/models/version-files';
 import type { Chart } from './charts/chart';
 import { plotsOfDataset } from './datasets';
-import type { PlottedDataset } from './datasets/dataset-plot';
+import type { PlottedDataset, Select } from './datasets/dataset-plot';
+import { MAX_CHART_ROWS, queryChart, type QueryMark, type QueryRows } from './datasets/query-chart';
 import type { Look } from './drawing/look';
 import { drawSvg } from './drawing/svg';
+import { dependenceChart, type DependenceChoice } from './versions/dependence-chart';
+
+const MAX_QUERY_BYTES = 2 ** 22;
 
 interface Aggregation {
+  kind: 'aggregate';
   source: DatasetSource;
   dataset: PlottedDataset;
   plot: string;
@@ -18,24 +26,72 @@ interface Aggregation {
   where?: string;
 }
 
-/** An aggregation answers with a chart as JSON text, and a drawing with SVG. */
-export type PlotTask = ({ kind: 'aggregate' } & Aggregation) | { kind: 'draw'; chart: Chart; look: Look };
+interface QueryPlot {
+  kind: 'query';
+  source: DatasetSource;
+  sql: string;
+  mark?: QueryMark;
+}
 
-function aggregate({ source, dataset, plot: name, column, where }: Aggregation): Promise<string> {
+/** The model's file is the task's input. */
+interface Dependence {
+  kind: 'dependence';
+  source: DatasetSource;
+  dataset: PlottedDataset;
+  model: string;
+  version: string;
+  choice: DependenceChoice;
+}
+
+/** A drawing answers with SVG, and the others with a chart as JSON text. */
+export type PlotTask = Aggregation | QueryPlot | Dependence | { kind: 'draw'; chart: Chart; look: Look };
+
+function selectOn(connection: DuckDBConnection, filter?: RowFilter): Select {
+  return async <Row>(sql: string) => {
+    const result = await connection.runAndReadAll(filter?.apply(sql) ?? sql).catch(rethrowWithoutStatement);
+    return result.convertRowObjects(jsonCell) as Row[];
+  };
+}
+
+function aggregate({ source, dataset, plot: name, column, where }: Aggregation): Promise<Chart> {
   const [plot] = plotsOfDataset(dataset).filter((plot) => plot.name === name);
   return (where ? withUserSql : withDatasetView)(source, async (connection) => {
     const filter = where ? await prepareFilter(connection, where) : undefined;
-    async function select<Row>(sql: string): Promise<Row[]> {
-      const result = await connection.runAndReadAll(filter?.apply(sql) ?? sql).catch(rethrowWithoutStatement);
-      return result.convertRowObjects(jsonCell) as Row[];
-    }
     const rows = filter?.rows ?? dataset.rows.kept;
-    const body = await plot.chart({ select, rows, recipe: dataset.recipe, column });
+    const body = await plot.chart({
+      select: selectOn(connection, filter),
+      rows,
+      recipe: dataset.recipe,
+      column,
+    });
     const subtitle = where ? `Where ${where.replace(/\s+/g, ' ')} · ${body.subtitle}` : body.subtitle;
-    return JSON.stringify({ title: plot.title, ...body, subtitle });
+    return { title: plot.title, ...body, subtitle };
   });
 }
 
-serveTasks(async (task: PlotTask) =>
-  task.kind === 'draw' ? drawSvg(task.chart, task.look) : aggregate(task),
-);
+async function chartQuery({ source, sql, mark }: QueryPlot): Promise<Chart> {
+  const limits = { rows: MAX_CHART_ROWS, bytes: MAX_QUERY_BYTES };
+  const { body } = await runQuery({ source, sql, format: 'json', limits });
+  return queryChart(JSON.parse(body) as QueryRows, mark);
+}
+
+function chartDependence(task: Dependence, modelBytes: Buffer): Promise<Chart> {
+  const model = new Model(parseStoredModel(task, modelBytes));
+  // A sample is repeatable only on one thread.
+  return withDatasetView({ ...task.source, threads: 1 }, (connection) =>
+    dependenceChart(model, task.dataset, task.choice, selectOn(connection)),
+  );
+}
+
+serveTasks(async (task: PlotTask, io): Promise<string> => {
+  switch (task.kind) {
+    case 'draw':
+      return drawSvg(task.chart, task.look);
+    case 'aggregate':
+      return JSON.stringify(await aggregate(task));
+    case 'query':
+      return JSON.stringify(await chartQuery(task));
+    case 'dependence':
+      return JSON.stringify(await chartDependence(task, await io.read('model')));
+  }
+});

@@ -5,6 +5,7 @@ import { nameSchema } from '../../common/names';
 import { DatasetPath } from '../datasets/datasets.dto';
 import { VersionPath } from '../models/models.dto';
 import { IsName, IsQueryInt, MayBeOmitted } from '../validation/decorators';
+import { queryMarks, type QueryMark } from './datasets/query-chart';
 import type { Look } from './drawing/look';
 
 const PLOT = 'A name from the list of plots.';
@@ -65,6 +66,41 @@ export class PictureQuery implements Look {
 }
 
 export class DatasetPictureQuery extends IntersectionType(DatasetPlotQuery, PictureQuery) {}
+
+export class QueryPlotQuery {
+  @ApiPropertyOptional({
+    description: 'By default bars for labels, a line along rising numbers or times, and otherwise dots.',
+    enum: queryMarks,
+  })
+  @MayBeOmitted()
+  @IsIn(queryMarks)
+  mark?: QueryMark;
+}
+
+export class QueryPictureQuery extends IntersectionType(QueryPlotQuery, PictureQuery) {}
+
+export class DependenceQuery {
+  @ApiPropertyOptional({ description: 'The feature to vary. By default the most important.' })
+  @MayBeOmitted()
+  @IsString()
+  feature?: string;
+
+  @ApiPropertyOptional({
+    description: 'Among several classes. By default the one whose probability moves most.',
+  })
+  @MayBeOmitted()
+  @IsString()
+  class?: string;
+
+  @MayBeOmitted()
+  @IsName({
+    required: false,
+    description: 'The rows to average over. By default those that the version was trained on.',
+  })
+  dataset?: string;
+}
+
+export class DependencePictureQuery extends IntersectionType(DependenceQuery, PictureQuery) {}
 
 export const plotLinkSchema = z
   .object({

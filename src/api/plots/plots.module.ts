@@ -1,9 +1,11 @@
 import { Module } from '@nestjs/common';
+import { DependenceController } from './dependence.controller';
 import { DatasetPlotsController, VersionPlotsController } from './plots.controller';
 import { PlotsService } from './plots.service';
+import { QueryPlotsController } from './query-plots.controller';
 
 @Module({
-  controllers: [DatasetPlotsController, VersionPlotsController],
+  controllers: [DatasetPlotsController, QueryPlotsController, VersionPlotsController, DependenceController],
   providers: [PlotsService],
   exports: [PlotsService],
 })

@@ -1,21 +1,31 @@
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { InvalidInput, NotFound, quoteAll } from '../../common/errors';
+import { Conflict, InvalidInput, NotFound, quoteAll } from '../../common/errors';
 import { builtFile } from '../../common/package-info';
 import type { Page } from '../../common/page';
 import { queryTaskLimits, TaskRunner } from '../../common/processes/task-runner';
 import type { Settings } from '../../common/settings';
+import type { DatasetSource } from '../../data/sql/dataset-view';
 import { requireColumn } from '../../registry/datasets/columns';
+import type { StoredDataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { Registry } from '../../registry/models/registry';
+import type { StoredVersion } from '../../registry/models/version';
 import { SETTINGS } from '../core/tokens';
 import type { VersionPath } from '../models/models.dto';
 import type { Chart } from './charts/chart';
 import { plotsOfDataset } from './datasets';
 import { distribution } from './datasets/distribution';
+import type { QueryMark } from './datasets/query-chart';
 import type { Look } from './drawing/look';
 import type { PlotTask } from './plot-process';
-import { DatasetPlotQuery, type DatasetPlotPath, type PlotLink, type VersionPlotPath } from './plots.dto';
+import {
+  DatasetPlotQuery,
+  type DatasetPlotPath,
+  type DependenceQuery,
+  type PlotLink,
+  type VersionPlotPath,
+} from './plots.dto';
 import { plotsOfVersion } from './versions';
 
 const CACHED_CHARACTERS = 8_000_000;
@@ -35,6 +45,17 @@ function requirePlot<Plot extends { name: string }>(plots: Plot[], name: string,
   if (plot) return plot;
   throw new NotFound(
     `This ${owner} has no plot "${name}". It has: ${quoteAll(plots.map((other) => other.name)) || 'none'}.`,
+  );
+}
+
+/** A model reads a text's words, so a text has no one value to vary. */
+function requireVariedFeature({ inputs, importances = [] }: StoredVersion, wanted?: string): string {
+  const names = inputs.filter(({ format }) => format !== 'text').map(({ name }) => name);
+  const feature = wanted ?? importances.find(({ feature }) => names.includes(feature))?.feature ?? names[0];
+  if (names.includes(feature)) return feature;
+  throw InvalidInput.about(
+    'feature',
+    `"feature" must be a feature other than a text. This version has: ${quoteAll(names, 40) || 'none'}.`,
   );
 }
 
@@ -79,18 +100,44 @@ export class PlotsService implements OnApplicationShutdown {
     const column =
       columnName === undefined ? dataset.columns[0] : requireColumn(dataset, columnName, 'column');
     const key = JSON.stringify([dataset.blob, plot, column.name, where]);
-    let json = this.aggregates.get(key);
-    if (json === undefined) {
-      const { threads, limits } = this.settings;
-      const source = {
-        file: await this.datasets.localFile(dataset),
-        threads,
-        memoryBytes: limits.queryMemoryBytes,
-      };
-      json = await this.runner.run({ kind: 'aggregate', source, dataset, plot, column, where }, signal);
-      this.aggregates.set(key, json);
-    }
-    return JSON.parse(json) as Chart;
+    return this.remembered(key, async () =>
+      this.runner.run(
+        { kind: 'aggregate', source: await this.sourceOf(dataset), dataset, plot, column, where },
+        signal,
+      ),
+    );
+  }
+
+  async queryChart(
+    name: string,
+    sql: string,
+    mark: QueryMark | undefined,
+    signal: AbortSignal,
+  ): Promise<Chart> {
+    const source = await this.sourceOf(await this.datasets.require(name));
+    return JSON.parse(await this.runner.run({ kind: 'query', source, sql, mark }, signal)) as Chart;
+  }
+
+  async dependenceChart(
+    { name, ref }: VersionPath,
+    query: DependenceQuery,
+    signal: AbortSignal,
+  ): Promise<Chart> {
+    const manifest = await this.registry.requireVersion(name, ref);
+    const { model, version } = manifest;
+    const choice = { feature: requireVariedFeature(manifest, query.feature), class: query.class };
+    const dataset = query.dataset
+      ? await this.datasets.require(query.dataset)
+      : await this.trainingDataset(manifest);
+    return this.remembered(JSON.stringify([dataset.blob, model, version, choice]), async () => {
+      const [source, bytes] = await Promise.all([
+        this.sourceOf(dataset),
+        this.registry.files.modelBytes(manifest),
+      ]);
+      return this.runner.run({ kind: 'dependence', source, dataset, model, version, choice }, signal, {
+        input: () => bytes,
+      });
+    });
   }
 
   async listForVersion(path: VersionPath): Promise<Page<PlotLink>> {
@@ -108,6 +155,26 @@ export class PlotsService implements OnApplicationShutdown {
 
   onApplicationShutdown(): void {
     this.runner.close();
+  }
+
+  private async remembered(key: string, compute: () => Promise<string>): Promise<Chart> {
+    const json = this.aggregates.get(key) ?? (await compute());
+    this.aggregates.set(key, json);
+    return JSON.parse(json) as Chart;
+  }
+
+  private async sourceOf(dataset: StoredDataset): Promise<DatasetSource> {
+    const { threads, limits } = this.settings;
+    return { file: await this.datasets.localFile(dataset), threads, memoryBytes: limits.queryMemoryBytes };
+  }
+
+  private async trainingDataset({ dataset: lineage, version }: StoredVersion): Promise<StoredDataset> {
+    const dataset = lineage && (await this.datasets.find(lineage.name));
+    if (dataset && dataset.digest === lineage.digest) return dataset;
+    const cause = lineage
+      ? `The dataset of version ${version} has been deleted`
+      : `Version ${version} was imported`;
+    throw new Conflict(`${cause}, so there are no rows to average over. Name some with ?dataset=.`);
   }
 
   private async versionPlots({ name, ref }: VersionPath) {

@@ -1,13 +1,16 @@
-import { Body, Controller, Get, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { Page } from '../../common/page';
 import type { Job } from '../../jobs/queue/job';
 import {
   algorithmSchema,
+  targetChoiceSchema,
   trainingResultSchema,
   type AlgorithmDto,
+  type TargetChoice,
 } from '../../jobs/training/training-request';
 import { Requires } from '../access/requires.decorator';
+import { DatasetPath } from '../datasets/datasets.dto';
 import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
 import { StartsJob } from '../jobs/job.decorators';
 import { WaitQuery } from '../jobs/job.dto';
@@ -51,6 +54,14 @@ export class TrainingController {
     @CurrentJobRequest() request: JobRequest,
   ): Promise<Job> {
     return this.training.start(body, request);
+  }
+
+  @Get('datasets/:name/targets')
+  @Requires('read')
+  @ApiOperation({ summary: 'List the columns that can be predicted, with their tasks' })
+  @ApiOkResponse({ schema: pageOf(targetChoiceSchema) })
+  listTargets(@Param() path: DatasetPath): Promise<Page<TargetChoice>> {
+    return this.training.targets(path.name);
   }
 
   @Get('algorithms')

@@ -3,8 +3,14 @@ import type { Page } from '../../common/page';
 import type { Settings } from '../../common/settings';
 import { validate } from '../../common/validate';
 import type { Job } from '../../jobs/queue/job';
+import { listTargets } from '../../jobs/training/target';
 import { planTraining } from '../../jobs/training/training-plan';
-import { algorithmSchema, trainingSchema, type AlgorithmDto } from '../../jobs/training/training-request';
+import {
+  algorithmSchema,
+  trainingSchema,
+  type AlgorithmDto,
+  type TargetChoice,
+} from '../../jobs/training/training-request';
 import { algorithms } from '../../ml/algorithms';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { SETTINGS } from '../core/tokens';
@@ -22,6 +28,10 @@ export class TrainingService {
 
   algorithms(): Page<AlgorithmDto> {
     return { items: algorithms.map((algorithm) => algorithmSchema.parse(algorithm)), next: null };
+  }
+
+  async targets(dataset: string): Promise<Page<TargetChoice>> {
+    return { items: listTargets(await this.datasets.require(dataset)), next: null };
   }
 
   async start(body: TrainingDto, request: JobRequest): Promise<Job> {

@@ -1,7 +1,7 @@
 import type { Cell } from './cell';
 
-const formulaStart = /^\s*[=+\-@＝＋－＠]|^[\t\r]/;
-const signedNumber = /^\s*[+-](?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?\s*$/i;
+export const formulaStart = /^\s*[=+\-@＝＋－＠]|^[\t\r]/;
+export const signedNumber = /^\s*[+-](?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?\s*$/i;
 const needsQuotes = /[",;\t\r\n]/;
 
 export function quoteField(text: string): string {

@@ -5,7 +5,7 @@ import { MAX_CLASSES, tasks, type Task } from '../../ml/task';
 import { requireRecipe } from '../../data/recipes/recipes';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import { findLevel } from '../../data/values/levels';
-import type { Training } from './training-request';
+import type { TargetChoice, Training } from './training-request';
 
 export interface Target {
   column: ColumnProfile;
@@ -51,6 +51,20 @@ export function requireFewClasses(name: string, count: number): void {
     'target',
     `The target ${quote(name)} has about ${count} different values, and a model tells apart up to ${MAX_CLASSES} classes. Merge the rare ones, or choose another target.`,
   );
+}
+
+/** The columns that a training can predict, each with its default task and every task that suits it. */
+export function listTargets(dataset: StoredDataset): TargetChoice[] {
+  return dataset.columns.flatMap((column) => {
+    const { name, type, distinct, min, max } = column;
+    if (distinct < 2 || type === 'datetime' || (type === 'category' && distinct > MAX_CLASSES)) return [];
+    const task = inferTask(dataset, column);
+    const suited = new Set([task]);
+    if (type === 'number') suited.add('regression');
+    if (distinct > 2 && distinct <= MAX_CLASSES && Number.isInteger(min) && Number.isInteger(max))
+      suited.add('multiclass');
+    return { name, task, tasks: [...suited] };
+  });
 }
 
 /** A hint for whole numbers that may be codes, such as ratings or kinds. */

@@ -16,6 +16,8 @@ export interface TrainingPlan
   target: Target;
   split: Split;
   fit: Plan;
+  /** Absent from a job that an earlier release queued. */
+  request?: Training;
 }
 
 function checkWeights(
@@ -91,6 +93,7 @@ export function planTraining(training: Training, dataset: StoredDataset, limits:
     weight,
     classWeights,
     promote,
+    request: training,
     ...features,
     warnings,
   };

@@ -110,6 +110,15 @@ export const trainingResultSchema = versionSchema
   .meta({ id: 'TrainingResult' });
 export type TrainingResult = z.infer<typeof trainingResultSchema>;
 
+export const targetChoiceSchema = z
+  .object({
+    name: z.string(),
+    task: z.enum(taskNames).describe('What a training that names no task does.'),
+    tasks: z.array(z.enum(taskNames)).describe('The tasks that suit its values.'),
+  })
+  .meta({ id: 'TargetChoice' });
+export type TargetChoice = z.infer<typeof targetChoiceSchema>;
+
 export const algorithmSchema = z
   .object({
     name: z.string(),

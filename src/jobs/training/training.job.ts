@@ -27,6 +27,7 @@ function lineageOf(plan: TrainingPlan, data: TrainingData) {
       testRows: data.test.length,
       testSet: testSetOf(plan, data.keepsCopiesTogether),
     },
+    request: plan.request,
     weight: plan.weight,
     classWeights: plan.classWeights,
     columns: describeColumns(plan, data),

@@ -8,7 +8,8 @@ import { ChangeMarker } from '../../storage/change-marker';
 import { readDocument, updateDocument } from '../../storage/documents';
 import { aliasBookSchema, emptyBook, retire, type AliasBook } from './alias-book';
 import { describeModel, type ModelFacts, type TrainingInsights } from './describe-model';
-import { requireTarget, type ModelIndex } from './model-index';
+import { findTarget, requireTarget, type ModelIndex } from './model-index';
+import { warnOfNewInputs } from './new-inputs';
 import {
   storedVersionSchema,
   VERSION_FORMAT_VERSION,
@@ -19,6 +20,7 @@ import {
   type TestScores,
 } from './version';
 import { blobOf, fileNames, measure, packTestScores, VersionFiles } from './version-files';
+import { VersionNotes } from './version-notes';
 
 const MANIFESTS = 'registry/versions/';
 const manifestOf = (model: string, version: string): string => `${MANIFESTS}${model}/${version}.json`;
@@ -37,6 +39,7 @@ export interface VersionDraft {
 /** Model versions and aliases in Blob storage. A version exists once its manifest does, and never changes. */
 export class Registry {
   readonly files: VersionFiles;
+  readonly notes: VersionNotes;
   private readonly store: BlobStore;
   private readonly limits: Limits;
   private readonly marker: ChangeMarker;
@@ -46,6 +49,7 @@ export class Registry {
     this.limits = settings.limits;
     this.marker = new ChangeMarker(store, 'models');
     this.files = new VersionFiles(store);
+    this.notes = new VersionNotes(store);
   }
 
   async names(): Promise<string[]> {
@@ -95,6 +99,12 @@ export class Registry {
     return undefined;
   }
 
+  /** The version that a ref means, unless there is none or it is damaged. */
+  async findTarget(index: ModelIndex, ref?: string): Promise<StoredVersion | undefined> {
+    const target = findTarget(index, ref);
+    return target && this.find(index.model, target.version).catch(undefinedIfCorrupt);
+  }
+
   /** The version as callers see it. */
   describe(version: StoredVersion): ModelVersion {
     return versionSchema.parse({ ...version, location: this.store.url(blobOf(version, 'model.json')) });
@@ -111,6 +121,9 @@ export class Registry {
         `The model takes ${body.length} bytes, and may take ${this.limits.modelBytes} (TIPJAR_MAX_MODEL). Use fewer or shallower trees.`,
       );
     }
+    const described = describeModel(file, insights);
+    const index = await this.index(facts.model).catch(undefinedIfCorrupt);
+    const replaced = index && (await this.findTarget(index));
     await commit();
     const name = { model: facts.model, version: await this.claimVersion(facts.model, body) };
     const files: StoredVersion['files'] = { 'model.json': measure(body) };
@@ -132,7 +145,8 @@ export class Registry {
       ...facts,
       ...name,
       createdAt,
-      ...describeModel(file, insights),
+      ...described,
+      warnings: [...(replaced ? warnOfNewInputs(described, replaced) : []), ...facts.warnings],
       tipjarVersion,
       files,
     });
@@ -155,6 +169,7 @@ export class Registry {
   async deleteVersion(model: string, version: string): Promise<void> {
     await this.changeAliases(model, (book) => retire(book, [version]));
     await this.remove(model, version);
+    await this.notes.delete(model, version).catch(undefinedIfCorrupt);
   }
 
   /** With `force`, its aliases go too. The newest version goes last, so that `latest` never moves back. */
@@ -164,6 +179,7 @@ export class Registry {
       retire({ ...book, aliases: force ? [] : book.aliases, history: [] }, versions),
     );
     for (const version of versions) await this.remove(model, version);
+    await this.notes.deleteAll(model);
   }
 
   /** Removes files written before `cutoff` whose manifest never came, or has gone. */

@@ -141,6 +141,13 @@ export const versionSchema = z
     objectiveHistory: z.array(z.number()).optional(),
     converged: z.boolean().optional(),
     warnings: z.array(z.string()),
+    note: z.string().optional().describe('What someone has written about it.'),
+    request: z
+      .record(z.string(), z.unknown())
+      .optional()
+      .describe(
+        'The body of the training that made it. Send it to `POST /v1/trainings` to train the same way again.',
+      ),
     job: z.string().describe('The job that made it.'),
     tipjarVersion: z.string(),
     location: z.string().describe("Its model file's address in Blob storage."),
@@ -167,7 +174,7 @@ const contentSchema = z.object({ bytes: z.int(), sha256: z.string() });
 export const VERSION_FORMAT_VERSION = 2;
 
 /** A version's manifest, as stored. Its format version also covers the files that it names. */
-export const storedVersionSchema = versionSchema.omit({ location: true }).extend({
+export const storedVersionSchema = versionSchema.omit({ location: true, note: true }).extend({
   formatVersion: z.literal([1, VERSION_FORMAT_VERSION]),
   files: z.object({
     'model.json': contentSchema,
