@@ -14,8 +14,8 @@ async function filesIn(folder: string, pattern: string): Promise<string[]> {
   return names.map(({ name }) => join(folder, name)).sort();
 }
 
-/** What `--data` names: files, folders, and patterns that the shell left alone, as Windows's do. */
-export async function findDataFiles(given: readonly string[]): Promise<JobFile[]> {
+/** What `--data` or a command's arguments name: files, folders, and patterns that the shell left alone, as Windows's do. */
+export async function findDataFiles(given: readonly string[], flag = '--data: '): Promise<JobFile[]> {
   const paths: string[] = [];
   for (const name of given) {
     const path = resolve(name);
@@ -25,7 +25,7 @@ export async function findDataFiles(given: readonly string[]): Promise<JobFile[]
       : found.isDirectory()
         ? await filesIn(path, '*')
         : [path];
-    if (files.length === 0) throw new InvalidInput(`--data: there is no file at ${name}.`);
+    if (files.length === 0) throw new InvalidInput(`${flag}there is no file at ${name}.`);
     paths.push(...files);
   }
   return [...new Set(paths)].map((path) => ({ path, name: basename(path) }));

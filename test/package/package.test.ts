@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
+import { commandLine, takeJourney } from '../support/command-line';
 import { eventually } from '../support/eventually';
 import { HttpApi } from '../support/http-api';
 import { trip } from '../support/service';
@@ -94,11 +95,15 @@ it.each([
     async () => join(root, (await shell(`npm pack --silent --pack-destination "${root}"`, clone)).trim()),
   ],
   ['a git URL', async () => `git+${pathToFileURL(clone)}`],
-])('installs from %s, and `tipjar serve` does the main job', async (_, source) => {
+])('installs from %s, and does the main job as a service and from the command line', async (_, source) => {
   const folder = mkdtempSync(join(root, 'user-'));
   await writeFile(join(folder, 'package.json'), '{}');
   await shell(`npm install "${await source()}"`, folder);
-  await doesMainJob([join(folder, 'node_modules/.bin/tipjar'), 'serve'], folder);
+  const command = [join(folder, 'node_modules/.bin/tipjar')];
+  await doesMainJob([...command, 'serve'], folder, {}, (port) =>
+    takeJourney(commandLine(command, folder, ['--url', `http://127.0.0.1:${port}`]), folder),
+  );
+  await takeJourney(commandLine(command, folder, ['--data-dir', 'alone']), folder);
   await rm(folder, { recursive: true });
 });
 
