@@ -13,7 +13,12 @@ export interface Run {
 export type CommandLine = (args: string[], options?: { input?: string; env?: object }) => Promise<Run>;
 
 /** Runs `command` in `cwd`, with `common` after each call's own arguments. */
-export function commandLine(command: string[], cwd: string, common: string[] = [], environment = {}): CommandLine {
+export function commandLine(
+  command: string[],
+  cwd: string,
+  common: string[] = [],
+  environment = {},
+): CommandLine {
   return async (args, { input = '', env } = {}) => {
     const child = spawn(command[0], [...command.slice(1), ...args, ...common], {
       cwd,
@@ -53,7 +58,10 @@ export const newHouses = { csv: 'area,city\n100,Paris\n50,Lyon\n', prices: [290_
 
 /** The column `prediction` of a scored file that has no quoted values. */
 export function predictionsOf(csv: string): number[] {
-  const [header, ...rows] = csv.trimEnd().split(/\r?\n/).map((line) => line.split(','));
+  const [header, ...rows] = csv
+    .trimEnd()
+    .split(/\r?\n/)
+    .map((line) => line.split(','));
   return rows.map((row) => Number(row[header.indexOf('prediction')] || NaN));
 }
 

@@ -62,7 +62,7 @@ export function defineCommand<Flags, Arguments extends unknown[]>(
       // A failed write is reported to its caller, and would otherwise also be thrown from here.
       for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
       const stop = stopSignal();
-      const flags = command.opts() as Flags & CommonFlags;
+      const flags = command.opts<Flags & CommonFlags>();
       const context: Context<Flags> = {
         flags,
         inputs: new InputFiles(stop),

@@ -46,7 +46,7 @@ async function predictOnline(
 
 async function reportScoring({ rows, warnings, warningGroups = [] }: Scoring): Promise<void> {
   await printWarnings([...warnings, ...warningGroups.map(({ message }) => message)]);
-  if (rows.failed > 0)  process.exitCode = exitCodes.rowsFailed;
+  if (rows.failed > 0) process.exitCode = exitCodes.rowsFailed;
 }
 
 /** Also after Ctrl-C. A failure here must not hide the command's own result. */

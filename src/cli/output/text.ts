@@ -33,7 +33,7 @@ export function formatNumber(value: number | null | undefined): string {
   if (value === null || value === undefined) return '-';
   const size = Math.abs(value);
   if (size >= 1000) return formatCount(Math.round(value));
-  return size > 0 && size < 0.001 ? value.toExponential(2) : value.toFixed(size >= 10 ? 2 : 4);
+  return value > 0 && value < 0.001 ? value.toExponential(2) : value.toFixed(size >= 10 ? 2 : 4);
 }
 
 /** Rows as lines with aligned columns. */
