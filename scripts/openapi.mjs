@@ -1,16 +1,23 @@
-// Writes openapi/openapi.json from the built routes. With --check, fails if the committed file differs.
+// Writes openapi/openapi.json and docs/routes.md from the built routes. With --check, fails if either is stale.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
+import { routeIndex } from './route-index.mjs';
 
-const path = resolve(import.meta.dirname, '../openapi/openapi.json');
 const { describeApi } = createRequire(import.meta.url)('../dist/api/app.js');
-const text = `${JSON.stringify(await describeApi(), null, 2)}\n`;
+const document = await describeApi();
+const texts = {
+  'openapi/openapi.json': `${JSON.stringify(document, null, 2)}\n`,
+  'docs/routes.md': routeIndex(document),
+};
 
-if (!process.argv.includes('--check')) {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, text);
-} else if (readFileSync(path, 'utf8') !== text) {
-  console.error('openapi/openapi.json is stale. Run "npm run openapi" and commit the result.');
-  process.exitCode = 1;
+for (const [name, text] of Object.entries(texts)) {
+  const path = resolve(import.meta.dirname, '..', name);
+  if (!process.argv.includes('--check')) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  } else if (readFileSync(path, 'utf8') !== text) {
+    console.error(`${name} is stale. Run "npm run openapi" and commit the result.`);
+    process.exitCode = 1;
+  }
 }
