@@ -1,4 +1,4 @@
-import { request } from 'node:http';
+import { request, type IncomingMessage } from 'node:http';
 import { readdirSync, readFileSync } from 'node:fs';
 import { eventually, startService, type Service } from '../support/service';
 
@@ -55,7 +55,7 @@ function explainMany() {
 it('sheds large requests that cannot wait, and answers small ones meanwhile', async () => {
   const requests = Array.from({ length: 24 }, explainMany);
   const shed = await Promise.race(
-    requests.map((each) => new Promise<any>((resolve) => each.on('response', resolve))),
+    requests.map((each) => new Promise<IncomingMessage>((resolve) => each.on('response', resolve))),
   );
   expect([shed.statusCode, shed.headers['retry-after']]).toEqual([429, expect.stringMatching(/^\d+$/)]);
   await predict(rowsOf(1)).expect(200);

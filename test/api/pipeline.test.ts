@@ -47,10 +47,9 @@ it('passes every route through a guard and an interceptor that someone adds', as
       });
     },
     async (url) => {
+      const http = supertest(url);
       for (const { method, path } of routes)
-        await supertest(url)
-          [method](path.replace(/\{\w+\}/g, 'x'))
-          .auth('key', { type: 'bearer' });
+        await http[method](path.replace(/\{\w+\}/g, 'x')).auth('key', { type: 'bearer' });
     },
   );
   const operations = routes.map(({ operationId }) => operationId);

@@ -10,7 +10,7 @@ const targets = { tipped: 'tipped', 'tip-amount': 'tip_amount' };
 const monthFile = (month: number) =>
   readFileSync(realData('taxi', '2019-yellow', `2019-0${month}.csv`), 'utf8');
 
-/** A month's paid trips by card or cash, without what is known only after the tip. */
+/** A month's paid trips by card or cash, each apart from its tip. */
 function tripsOf(month: number) {
   const [header, ...lines] = monthFile(month)
     .trim()
@@ -24,7 +24,7 @@ function tripsOf(month: number) {
         +row.fare_amount > 0 &&
         row.dropoff_datetime > row.pickup_datetime,
     )
-    .map(({ tip_amount, total_amount: _, ...row }, i) => ({
+    .map(({ tip_amount, ...row }, i) => ({
       row: { ...row, prediction_id: `${month}-${i}` },
       tip: Number(tip_amount),
     }));

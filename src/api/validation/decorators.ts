@@ -27,7 +27,7 @@ export function MayBeOmitted(): PropertyDecorator {
 export function IsName(options: ApiPropertyOptions = {}): PropertyDecorator {
   return applyDecorators(
     Matches(namePattern, { message: NAME_RULE }),
-    ApiProperty({ type: String, pattern: namePattern.source, ...options } as ApiPropertyOptions),
+    ApiProperty({ type: String, pattern: namePattern.source, ...options }),
   );
 }
 
@@ -35,7 +35,7 @@ export function IsRef(options: ApiPropertyOptions = {}): PropertyDecorator {
   const description = 'A version, an alias or `latest`.';
   return applyDecorators(
     Matches(refPattern, { message: 'must be a version such as 20261221T111147.123Z, an alias or latest' }),
-    ApiProperty({ type: String, pattern: refPattern.source, description, ...options } as ApiPropertyOptions),
+    ApiProperty({ type: String, pattern: refPattern.source, description, ...options }),
   );
 }
 

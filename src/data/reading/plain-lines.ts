@@ -82,7 +82,7 @@ export class PlainLineReader {
   }
 
   /** Gives the batches of whole lines, each of which ends in a line feed. It gives null at an irregular line. */
-  *read(bytes: Buffer): Iterable<LineBatch | null> {
+  *read(bytes: Buffer): Iterable<LineBatch | null, void, void> {
     if (!isUtf8(bytes) || bytes.includes('\ufeff')) return yield null;
     const text = bytes.toString('latin1');
     for (let at = 0; at < bytes.length;) {

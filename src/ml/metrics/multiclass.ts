@@ -34,8 +34,13 @@ export function multiclassErrors(labels: ArrayLike<number>, scores: Float64Array
   return { logLoss: loss / rows, ...confusionErrors(confusionMatrix) };
 }
 
+type ConfusionErrors = Record<'accuracy' | 'errorRate' | 'macroF1' | 'weightedF1', number> & {
+  confusionMatrix: number[][];
+  perClass: ReturnType<typeof classMetrics>[];
+};
+
 /** The matrix counts rows by actual class, then by predicted class. */
-export function confusionErrors(confusionMatrix: number[][]) {
+export function confusionErrors(confusionMatrix: number[][]): ConfusionErrors {
   const rows = total(confusionMatrix.map(total));
   const perClass = confusionMatrix.map((_, k) => classMetrics(confusionMatrix, k));
   const right = total(confusionMatrix.map((counts, k) => counts[k]));

@@ -61,7 +61,9 @@ export function freeUnusedExtents(store: ExtentStore, holders: Collection[]): vo
     const total = (references.get(id) ?? 0) + change;
     if (total > 0) return void references.set(id, total);
     references.delete(id);
-    setTimeout(() => references.has(id) || store.deleteExtents([id]).catch(() => undefined), GRACE_MS);
+    setTimeout(() => {
+      if (!references.has(id)) store.deleteExtents([id]).catch(() => undefined);
+    }, GRACE_MS);
   };
   for (const collection of holders) {
     const held = new Map<number | undefined, string[]>();
