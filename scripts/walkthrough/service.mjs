@@ -10,9 +10,9 @@ export async function formOf(files) {
   return form;
 }
 
-/** Gives `runJob(path, body)`, which starts a job on the service and resolves to its result. */
+/** Gives `request` for a response, `send` for its JSON, and `runJob` for the result of a job. A body makes a POST. */
 export function connect(url, key) {
-  async function send(path, body) {
+  async function request(path, body) {
     const json = body !== undefined && !(body instanceof FormData);
     const response = await fetch(url.replace(/\/$/, '') + path, {
       method: body === undefined ? 'GET' : 'POST',
@@ -26,15 +26,22 @@ export function connect(url, key) {
         `${url} does not answer (${error.cause?.message ?? error.message}). Run "npm start", or give --url.`,
       );
     });
+    if (response.ok) return response;
     const answer = await response.json().catch(() => undefined);
-    if (response.ok && answer) return answer;
     const advice = [401, 403].includes(response.status) ? ' Put a write key in TIPJAR_API_KEY.' : '';
     throw new Error(
       (answer?.detail ?? `${url} answered ${response.status}, and not as tipjar does.`) + advice,
     );
   }
 
-  return async function runJob(path, body) {
+  async function send(path, body) {
+    const response = await request(path, body);
+    return response.json().catch(() => {
+      throw new Error(`${url} answered ${response.status}, and not as tipjar does.`);
+    });
+  }
+
+  async function runJob(path, body) {
     let job = await send(path, body);
     while (job.state === 'queued' || job.state === 'running') {
       await setTimeout(POLL_MILLISECONDS);
@@ -42,5 +49,7 @@ export function connect(url, key) {
     }
     if (job.state !== 'succeeded') throw new Error(job.error?.detail ?? `The job was ${job.state}.`);
     return job.result;
-  };
+  }
+
+  return { request, send, runJob };
 }

@@ -93,8 +93,9 @@ class Peers:
 
     def trees(self, question: Json) -> Json:
         """The test score. For a grid it is that of the best point, which no search can beat."""
+        parts = self.spark_parts  # Starts Spark, which the assembler needs.
         assembler = VectorAssembler(inputCols=self.names, outputCol="features")
-        train, test = (assembler.transform(self.spark_parts[part]) for part in ("train", "test"))
+        train, test = (assembler.transform(parts[part]) for part in ("train", "test"))
         task, target, grid = question["task"], question["target"], question["grid"]
         scores = []
         for point in itertools.product(*grid.values()):
