@@ -5,24 +5,26 @@ import { DatasetView } from './views/datasets/dataset';
 import { DatasetsView } from './views/datasets/datasets';
 import { JobView } from './views/jobs/job';
 import { JobsView } from './views/jobs/jobs';
+import { ImportView } from './views/models/import';
 import { ModelView } from './views/models/model';
 import { ModelsView } from './views/models/models';
 import { VersionView } from './views/models/version';
 import { TripView } from './views/predict/trip';
 import { TrainView } from './views/training/train';
 
-/** The service answers each of these addresses with the console: see `src/console/console.controller.ts`. */
+/** The service answers each of these addresses with the console: see `src/api/console/console.controller.ts`. */
 const routes: [RegExp, (...parts: string[]) => VNode][] = [
   [/^$/, () => <TripView />],
   [/^\/datasets$/, () => <DatasetsView />],
   [
-    /^\/datasets\/([\w-]+)(?:\/(plots|sql))?$/,
+    /^\/datasets\/([\w-]+)(?:\/(rows|plots|sql))?$/,
     (name, tab) => <DatasetView key={name} name={name} tab={tab} />,
   ],
   [/^\/train$/, () => <TrainView />],
+  [/^\/import$/, () => <ImportView />],
   [/^\/models$/, () => <ModelsView />],
   [
-    /^\/models\/([\w-]+)(?:\/(predict|score|drift))?$/,
+    /^\/models\/([\w-]+)(?:\/(predict|score|drift|performance))?$/,
     (name, tab) => <ModelView key={name} name={name} tab={tab} />,
   ],
   [

@@ -52,3 +52,33 @@ export async function settled(page: Page): Promise<string[]> {
   );
   return page.locator('.plot img').evaluateAll((images) => images.map((image) => image.alt));
 }
+
+/** Waits for the page to settle, and saves a picture of it if TIPJAR_SCREENSHOTS names a folder. */
+export async function screenshot(page: Page, name: string): Promise<void> {
+  await settled(page);
+  const folder = process.env.TIPJAR_SCREENSHOTS;
+  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
+}
+
+/** A user's ways around the console. */
+export function controlsOf(page: Page) {
+  const button = (name: string) => page.getByRole('button', { name, exact: true });
+  return {
+    button,
+    follow: (name: string) => page.getByRole('link', { name, exact: true }).first().click(),
+    /** Goes to the last of the breadcrumbs. */
+    goUp: () => page.getByRole('navigation', { name: 'Breadcrumbs' }).getByRole('link').last().click(),
+    field: (label: string) => page.getByLabel(label, { exact: true }),
+    stat: (label: string) => page.locator(`dt:text-is("${label}") + dd`).innerText(),
+    async confirm(name: string) {
+      await page.getByRole('dialog').getByRole('button', { name }).click();
+      await page.getByRole('dialog').waitFor({ state: 'detached' });
+    },
+    /** Sends the training form, and gives the new version. */
+    async train() {
+      await button('Start training').click();
+      await page.waitForURL('**/versions/*', { timeout: 240_000 });
+      return page.url().split('/').at(-1);
+    },
+  };
+}

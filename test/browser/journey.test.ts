@@ -1,44 +1,31 @@
 import { execSync } from 'node:child_process';
 import type { Browser, Page } from 'playwright-core';
 import { startService, trip, type Service } from '../support/service';
-import { download, launchChromium, openTab, settled, taxiFile } from './chromium';
+import { controlsOf, download, launchChromium, openTab, settled, taxiFile } from './chromium';
 
 // One newcomer's visit, from an empty service: each step builds on the one before.
 let service: Service;
 let browser: Browser;
 let page: Page;
 let faults: string[];
+let user: ReturnType<typeof controlsOf>;
 const file = taxiFile();
 
 beforeAll(async () => {
   [service, browser] = await Promise.all([startService(), launchChromium()]);
   ({ page, faults } = await openTab(browser, service.url));
+  user = controlsOf(page);
 });
 afterEach(() => expect(faults.splice(0)).toEqual([]));
 afterAll(() => Promise.all([browser.close(), service.stop()]));
 
-const button = (name: string) => page.getByRole('button', { name, exact: true });
-const follow = (name: string) => page.getByRole('link', { name, exact: true }).first().click();
-const field = (label: string) => page.getByLabel(label, { exact: true });
-const stat = (label: string) => page.locator(`dt:text-is("${label}") + dd`).innerText();
 const get = async (path: string) => (await service.http.get(`/v1/${path}`).expect(200)).body;
 const grouped = (count: number) => count.toLocaleString('en-US');
-
-async function train(): Promise<string> {
-  await button('Start training').click();
-  await page.waitForURL('**/versions/*');
-  return page.url().split('/').at(-1);
-}
-
-async function confirm(name: string) {
-  await page.getByRole('dialog').getByRole('button', { name }).click();
-  await page.getByRole('dialog').waitFor({ state: 'detached' });
-}
 
 it('leads from an empty service to dropping a file, and shows what was kept and why the rest was not', async () => {
   const response = await page.goto('/');
   expect(response.headers()['content-security-policy']).toMatch(/^default-src 'none'(?!.*unsafe)/);
-  await follow('Add taxi trips');
+  await user.follow('Add taxi trips');
   await page.getByText('No datasets yet').waitFor();
   const dataTransfer = await page.evaluateHandle(
     ([name, text]) => {
@@ -49,40 +36,40 @@ it('leads from an empty service to dropping a file, and shows what was kept and 
     [file.name, file.buffer.toString()],
   );
   await page.locator('.drop').dispatchEvent('drop', { dataTransfer });
-  await button('Create dataset').click();
+  await user.button('Create dataset').click();
   await page.waitForURL('**/datasets/january-trips');
 
   const { rows } = await get('datasets/january-trips');
-  expect(await stat('Rows read')).toBe(grouped(file.buffer.toString().trim().split('\n').length - 1));
-  expect(await stat('Kept')).toBe(grouped(rows.kept));
+  expect(await user.stat('Rows read')).toBe(grouped(file.buffer.toString().trim().split('\n').length - 1));
+  expect(await user.stat('Kept')).toBe(grouped(rows.kept));
   expect(rows.kept).toBeLessThan(rows.read);
   const reasons = await page.getByRole('list', { name: 'Dropped rows by reason' }).innerText();
   for (const reason of Object.keys(rows.dropped)) expect(reasons).toContain(reason);
 });
 
 it('draws the plots, and the distribution of a column picked in the profile', async () => {
-  await follow('trip_distance');
+  await user.follow('trip_distance');
   await page.getByAltText('Distribution of trip_distance').waitFor();
   expect(await settled(page)).toHaveLength(7);
 });
 
 it('runs SQL from the keyboard, keeps it over a reload and downloads the answer', async () => {
-  await follow('SQL');
-  await field('Query').fill(`select count(*) as n, '<img src=x>' as "<b>" from data`);
-  await field('Query').press('Control+Enter');
+  await user.follow('SQL');
+  await user.field('Query').fill(`select count(*) as n, '<img src=x>' as "<b>" from data`);
+  await user.field('Query').press('Control+Enter');
   await page.reload();
   const { kept } = (await get('datasets/january-trips')).rows;
   await page.getByRole('cell', { name: '<img src=x>' }).waitFor();
-  expect(await download(page, button('Download CSV'))).toBe(`n,<b>\n${kept},<img src=x>\n`);
+  expect(await download(page, user.button('Download CSV'))).toBe(`n,<b>\n${kept},<img src=x>\n`);
 });
 
 it('shows the progress of a long training, and cancels it', async () => {
-  await follow('Train a model');
-  await field('Algorithm').selectOption({ label: 'Search for the best' });
-  await field('Time to search (seconds)').fill('600');
-  await button('Start training').click();
+  await user.follow('Train a model');
+  await user.field('Algorithm').selectOption({ label: 'Search for the best' });
+  await user.field('Time to search (seconds)').fill('600');
+  await user.button('Start training').click();
   await page.getByText('Searching').waitFor();
-  await button('Cancel job').click();
+  await user.button('Cancel job').click();
   await page.getByText('This job was cancelled').waitFor();
   expect((await get('models')).items).toEqual([]);
 });
@@ -92,9 +79,9 @@ let second: string;
 
 it('trains from the form, with the parameters typed into it', async () => {
   await page.goBack();
-  await field('Algorithm').selectOption('gradient-boosting');
-  await field('maxIter').fill('20');
-  first = await train();
+  await user.field('Algorithm').selectOption('gradient-boosting');
+  await user.field('maxIter').fill('20');
+  first = await user.train();
   const version = await get(`models/tip-amount/versions/${first}`);
   expect(version).toMatchObject({ target: 'tip_amount', params: { maxIter: 20 }, interval: 0.8 });
   expect(await settled(page)).toContain('Actual against predicted');
@@ -102,11 +89,11 @@ it('trains from the form, with the parameters typed into it', async () => {
     version.metrics.test.rmse.toFixed(4),
   );
 
-  await follow('Predict');
-  await follow('Train tipped');
-  await field('Algorithm').selectOption('logistic-regression');
-  await field('regParam').fill('0.01, 0.1');
-  await train();
+  await user.follow('Predict');
+  await user.follow('Train tipped');
+  await user.field('Algorithm').selectOption('logistic-regression');
+  await user.field('regParam').fill('0.01, 0.1');
+  await user.train();
   expect(await settled(page)).toEqual(expect.arrayContaining(['ROC curve', 'Coefficients', 'Search trials']));
 });
 
@@ -118,8 +105,8 @@ it('compares versions, promotes one and rolls back', async () => {
     features: ['passenger_count'],
   };
   second = (await service.train({ ...training, algorithm: 'linear-regression' })).version;
-  await follow('Models');
-  await follow('tip-amount');
+  await user.follow('Models');
+  await user.follow('tip-amount');
   await page
     .getByRole('table', { name: 'Leaderboard' })
     .getByRole('row', { name: first })
@@ -132,21 +119,21 @@ it('compares versions, promotes one and rolls back', async () => {
   for (const version of [first, second]) {
     const row = page.getByRole('table', { name: 'Versions' }).getByRole('row', { name: version });
     await row.getByRole('button', { name: 'Promote' }).click();
-    await confirm('Promote');
+    await user.confirm('Promote');
     await row.getByText('champion', { exact: true }).waitFor();
   }
-  await button('Roll back').click();
-  await confirm('Roll back');
+  await user.button('Roll back').click();
+  await user.confirm('Roll back');
   expect((await get('models/tip-amount')).aliases).toEqual({ champion: first });
 });
 
 it('predicts a typed trip, with a curl line that gives the same answer', async () => {
-  await follow('Predict');
+  await user.follow('Predict');
   const answer = page.getByRole('region', { name: 'Prediction' });
   const before = await answer.locator('.headline').innerText();
-  await field('Fare (US$)').fill('42');
-  await field('Distance (miles)').fill('12');
-  await field('Distance (miles)').press('Enter');
+  await user.field('Fare (US$)').fill('42');
+  await user.field('Distance (miles)').fill('12');
+  await user.field('Distance (miles)').press('Enter');
   await answer.locator('.headline').filter({ hasNotText: before }).waitFor();
 
   const command = await page.locator('.command').innerText();
@@ -155,23 +142,25 @@ it('predicts a typed trip, with a curl line that gives the same answer', async (
     execSync(`${command} --silent --noproxy '*'`, { shell: 'sh' }).toString(),
   );
   expect(await answer.locator('.headline').innerText()).toBe(`$${tipAmount.toFixed(2)}`);
-  expect(await stat('Prediction interval')).toBe(`$${interval[0].toFixed(2)} – $${interval[1].toFixed(2)}`);
+  expect(await user.stat('Prediction interval')).toBe(
+    `$${interval[0].toFixed(2)} – $${interval[1].toFixed(2)}`,
+  );
   expect(await answer.getByRole('list', { name: 'Contributions' }).innerText()).toMatch(/fare_amount\s+\+\$/);
 });
 
 it('tries a row on any model, from a form made of its features', async () => {
   await page.goto('/models/tipped/predict');
-  await field('payment_type').fill('CSH');
-  await button('Predict').click();
+  await user.field('payment_type').fill('CSH');
+  await user.button('Predict').click();
   expect(await page.locator('.headline').innerText()).toBe('0');
 });
 
 it('scores a file and downloads every row with its prediction', async () => {
   await page.goto('/models/tip-amount/score');
-  await field('Drop a file to score, or choose it').setInputFiles(file);
-  await button('Score').click();
+  await user.field('Drop a file to score, or choose it').setInputFiles(file);
+  await user.button('Score').click();
   await page.getByText('Your scored file').waitFor();
-  const lines = (await download(page, button('Download'))).trim().split('\n');
+  const lines = (await download(page, user.button('Download'))).trim().split('\n');
   expect(lines).toHaveLength(file.buffer.toString().trim().split('\n').length);
   expect(lines[0]).toContain('prediction');
 });
@@ -195,9 +184,16 @@ it('fits every view on a phone in the dark, from its own address', async () => {
   });
   const under = (owner: string, tabs: string[]) => tabs.map((tab) => owner + tab);
   const addresses = [
-    ...['/', '/train', '/datasets', '/models', '/jobs', '/jobs/latest'],
-    ...under('/datasets/january-trips', ['', '/plots', '/sql']),
-    ...under('/models/tip-amount', ['', '/predict', '/score', '/drift', '/versions/champion']),
+    ...['/', '/train', '/import', '/datasets', '/models', '/jobs', '/jobs/latest'],
+    ...under('/datasets/january-trips', ['', '/rows', '/plots', '/sql']),
+    ...under('/models/tip-amount', [
+      '',
+      '/predict',
+      '/score',
+      '/drift',
+      '/performance',
+      '/versions/champion',
+    ]),
   ];
   for (const address of addresses) {
     await phone.page.goto(address);

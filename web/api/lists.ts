@@ -5,6 +5,10 @@ export function listDatasets(): Promise<Schemas['Dataset'][]> {
   return allItems((cursor) => unwrap(api.GET('/v1/datasets', { params: { query: { cursor } } })));
 }
 
+export async function listTargets(name: string): Promise<Schemas['TargetChoice'][]> {
+  return (await unwrap(api.GET('/v1/datasets/{name}/targets', { params: { path: { name } } }))).items;
+}
+
 export function listModels(): Promise<Schemas['Model'][]> {
   return allItems((cursor) => unwrap(api.GET('/v1/models', { params: { query: { cursor } } })));
 }

@@ -15,6 +15,11 @@ export function Badge({ tone, children }: Toned): VNode {
   return <span class={`badge ${tone}`}>{children}</span>;
 }
 
+/** Marks what was made from generated trips, whose figures say nothing of real ones. */
+export function GeneratedBadge({ generated }: { generated?: boolean }): VNode | null {
+  return generated ? <Badge tone="warn">generated data</Badge> : null;
+}
+
 export function Notice({ tone, children }: Toned): VNode {
   return (
     <div class={`notice ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>

@@ -20,13 +20,15 @@ interface Look {
 interface PlotProps {
   name: string;
   title: string;
+  /** What the picture depends on, beside its title. */
+  variant?: string;
   picture: (look: Look, signal: AbortSignal) => Promise<Blob>;
   data: () => Promise<Blob>;
 }
 
-function Picture({ name, title, picture, data, width }: PlotProps & { width: number }): VNode {
+function Picture({ name, title, variant, picture, data, width }: PlotProps & { width: number }): VNode {
   const look = { theme: useStore(theme), width, height: HEIGHT };
-  const { value, error } = useLoad((signal) => picture(look, signal), [title, look.theme, width]);
+  const { value, error } = useLoad((signal) => picture(look, signal), [title, variant, look.theme, width]);
   const saveData = useAction(async () => saveFile(await data(), `${name}.json`));
   // An image runs no script, and a fetch, unlike an image's own request, can carry the key.
   const url = useMemo(() => value && URL.createObjectURL(value), [value]);

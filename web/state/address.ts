@@ -8,8 +8,11 @@ export function navigate(to: string, { replace = false } = {}): void {
 }
 
 /** Keeps a view's choices in its URL, so that a reload or a link shows the same. */
-export function rememberInAddress(choices: Record<string, string>): void {
-  navigate(`${location.pathname}?${new URLSearchParams(choices)}`, { replace: true });
+export function rememberInAddress(choices: Record<string, string | undefined>): void {
+  const made = Object.entries(choices).filter(
+    (choice): choice is [string, string] => choice[1] !== undefined,
+  );
+  navigate(`${location.pathname}?${new URLSearchParams(made)}`, { replace: true });
 }
 
 export function fromAddress(name: string): string | undefined {

@@ -17,7 +17,12 @@ const policy = [
 ].join('; ');
 
 /** The addresses of the views in `web/routes.tsx`. Each gets the same page, which then reads its own address. */
-const views = ['/', 'train', ...['datasets', 'models', 'jobs'].flatMap((list) => [list, `${list}/*`])];
+const views = [
+  '/',
+  'train',
+  'import',
+  ...['datasets', 'models', 'jobs'].flatMap((list) => [list, `${list}/*`]),
+];
 
 const assetTypes = new Map([
   ['console.js', 'text/javascript; charset=utf-8'],

@@ -9,15 +9,19 @@ import { navigate } from '../../state/address';
 import { useLoad } from '../../state/use-load';
 import { DatasetPlots } from './plots';
 import { Profile } from './profile';
+import { Rows } from './rows';
 import { Sql } from './sql';
 
-export function DatasetView({ name, tab }: { name: string; tab?: string }): VNode {
+const tabViews = { profile: Profile, rows: Rows, plots: DatasetPlots, sql: Sql };
+
+export function DatasetView({ name, tab = 'profile' }: { name: string; tab?: string }): VNode {
   const params = { path: { name } };
   const load = useLoad(() => unwrap(api.GET('/v1/datasets/{name}', { params })), [name]);
   const found = load.value;
-  const Tab = tab === 'plots' ? DatasetPlots : tab === 'sql' ? Sql : Profile;
+  const Tab = tabViews[tab as keyof typeof tabViews];
   const tabs: Link[] = [
     ['Profile', `/datasets/${name}`],
+    ['Rows', `/datasets/${name}/rows`],
     ['Plots', `/datasets/${name}/plots`],
     ['SQL', `/datasets/${name}/sql`],
   ];
@@ -39,7 +43,7 @@ export function DatasetView({ name, tab }: { name: string; tab?: string }): VNod
       crumbs={[['Datasets', '/datasets']]}
       lead={
         found &&
-        `${counted(found.rows.kept, found.generated ? 'generated row' : 'row')} · ${found.recipe} recipe · ${moment(found.createdAt)}`
+        `${counted(found.rows.kept, found.generated ? 'generated row' : 'row')} · ${found.recipe} recipe${found.recipeDetected ? ' (detected)' : ''} · ${moment(found.createdAt)}`
       }
       actions={found && actions}
       tabs={found && tabs}

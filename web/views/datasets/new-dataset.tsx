@@ -8,12 +8,17 @@ import { Card } from '../../components/page';
 import { UploadForm } from '../../components/upload-form';
 import { toName } from '../../text/format';
 
-type Recipe = NonNullable<paths['/v1/datasets']['post']['parameters']['query']['recipe']>;
+type Recipe = NonNullable<paths['/v1/datasets']['post']['parameters']['query']['recipe']> | 'detect';
 type Zone = [field: string, label: string, hint: string];
 
-const anyFile: Zone = ['file', 'Drop files here, or choose them', 'CSV, TSV or Parquet, zipped or not'];
+const anyFile: Zone = [
+  'file',
+  'Drop files here, or choose them',
+  'CSV, Parquet, JSON or Excel, zipped or not',
+];
 
 const recipes: Record<Recipe, { label: string; zones: Zone[] }> = {
+  detect: { label: 'Detect from the columns', zones: [anyFile] },
   taxi: { label: 'NYC taxi trips', zones: [anyFile] },
   flights: {
     label: 'US flights and weather',
@@ -34,7 +39,7 @@ function freeName(fileName: string, taken: string[]): string {
 }
 
 export function NewDataset({ taken }: { taken: string[] }): VNode {
-  const [recipe, setRecipe] = useState<Recipe>('taxi');
+  const [recipe, setRecipe] = useState<Recipe>('detect');
   const [chosen, setChosen] = useState<Record<string, File[]>>({});
   const [typedName, setName] = useState<string | null>(null);
   const [clean, setClean] = useState(true);
@@ -44,7 +49,12 @@ export function NewDataset({ taken }: { taken: string[] }): VNode {
   const files = Object.fromEntries(zones.map(([field]) => [field, chosen[field] ?? []]));
   const first = files[zones[0][0]].at(0);
   const name = typedName ?? (first ? freeName(first.name, taken) : '');
-  const query = { name, recipe, clean, columns: columns.trim() || undefined };
+  const query = {
+    name,
+    recipe: recipe === 'detect' ? undefined : recipe,
+    clean,
+    columns: columns.trim() || undefined,
+  };
 
   return (
     <Card>
@@ -85,7 +95,7 @@ export function NewDataset({ taken }: { taken: string[] }): VNode {
         </div>
         {first && recipe !== 'table' && (
           <Check checked={clean} onChange={setClean}>
-            Drop rows that fail the cleaning rules
+            Drop taxi trips and flights that fail the cleaning rules
           </Check>
         )}
       </UploadForm>

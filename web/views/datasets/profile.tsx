@@ -85,6 +85,18 @@ export function Profile({ dataset }: { dataset: Dataset }): VNode {
         />
         <Warnings warnings={dataset.warnings} />
       </Card>
+      {dataset.source && (
+        <Card
+          title="Made by a query"
+          note={
+            <>
+              Over <a href={`/datasets/${dataset.source.dataset}`}>{dataset.source.dataset}</a>.
+            </>
+          }
+        >
+          <pre class="command">{dataset.source.sql}</pre>
+        </Card>
+      )}
       {read > kept && <Dropped rows={dataset.rows} />}
       <Card>
         <Table label="Columns" columns={profileColumns(dataset)} rows={dataset.columns} />

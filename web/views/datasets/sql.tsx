@@ -4,19 +4,20 @@ import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { saveFile } from '../../api/files';
 import { Empty, Failure, Notice, Skeleton } from '../../components/feedback';
-import { Field, Form } from '../../components/fields';
+import { Check, Field, Form } from '../../components/fields';
 import { Icon } from '../../components/icon';
 import { Card } from '../../components/page';
-import { type Column, Table } from '../../components/table';
 import { count, counted } from '../../text/format';
 import { fromAddress, rememberInAddress } from '../../state/address';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';
+import { AnswerTable, isNumeric } from './answer-table';
+import { QueryChart } from './query-chart';
+import { SaveQuery } from './save-query';
 
 const SHOWN_ROWS = 500;
 /** A longer address than this would be refused on reloading. */
 const MAX_REMEMBERED = 6000;
-const numeric = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL.*)$/;
 
 function firstQuery({ recipe, columns }: Schemas['Dataset']): string {
   const has = (name: string): boolean => columns.some((column) => column.name === name);
@@ -25,13 +26,15 @@ function firstQuery({ recipe, columns }: Schemas['Dataset']): string {
     : 'select *\nfrom data\nlimit 20';
 }
 
-function cellOf(value: unknown): VNode | string {
-  if (value === null) return <span class="muted">null</span>;
-  const text = typeof value === 'string' ? value : JSON.stringify(value);
-  return text.length > 30 ? <span title={text}>{text}</span> : text;
+interface AnswerProps {
+  name: string;
+  sql: string;
+  answer: Schemas['QueryAnswer'];
+  charted: boolean;
+  onCharted: (charted: boolean) => void;
 }
 
-function Answer({ name, sql, answer }: { name: string; sql: string; answer: Schemas['QueryAnswer'] }): VNode {
+function Answer({ name, sql, answer, charted, onCharted }: AnswerProps): VNode {
   const download = useAction(async () => {
     const params = { path: { name }, query: { format: 'csv' as const } };
     saveFile(
@@ -49,19 +52,19 @@ function Answer({ name, sql, answer }: { name: string; sql: string; answer: Sche
       </Card>
     );
   }
-  const columns = answer.columns.map(({ name, type }, at): Column<unknown[]> => ({
-    head: (
-      <>
-        {name} <small>{type}</small>
-      </>
-    ),
-    end: numeric.test(type),
-    cell: (row) => cellOf(row[at]),
-  }));
+  const canChart = answer.columns.slice(1).some(({ type }) => isNumeric(type));
   const save = (
-    <button class="button compact" disabled={download.busy} onClick={() => download.run()}>
-      <Icon name="download" /> Download CSV
-    </button>
+    <>
+      {canChart && (
+        <Check checked={charted} onChange={onCharted}>
+          Chart
+        </Check>
+      )}
+      <SaveQuery dataset={name} sql={sql} />{' '}
+      <button class="button compact" disabled={download.busy} onClick={() => download.run()}>
+        <Icon name="download" /> Download CSV
+      </button>
+    </>
   );
   return (
     <Card
@@ -71,12 +74,13 @@ function Answer({ name, sql, answer }: { name: string; sql: string; answer: Sche
     >
       {truncated && (
         <Notice tone="warn">
-          The answer was cut at the service's limit, here and in the download. Aggregate or filter to see it
-          all.
+          The answer was cut at the service's limit, here and in the download. Save it as a dataset to get
+          every row.
         </Notice>
       )}
       <Failure error={download.error} />
-      <Table layout="tall" label="Answer" columns={columns} rows={rows.slice(0, SHOWN_ROWS)} />
+      {canChart && charted && <QueryChart name={name} sql={sql} />}
+      <AnswerTable label="Answer" columns={answer.columns} rows={rows.slice(0, SHOWN_ROWS)} />
     </Card>
   );
 }
@@ -85,6 +89,7 @@ export function Sql({ dataset }: { dataset: Schemas['Dataset'] }): VNode {
   const { name } = dataset;
   const [text, setText] = useState(fromAddress('q') ?? firstQuery(dataset));
   const [asked, setAsked] = useState<{ sql: string } | null>({ sql: text });
+  const [charted, setCharted] = useState(false);
   const { value, error, loading } = useLoad(
     async (signal) =>
       asked &&
@@ -136,7 +141,16 @@ export function Sql({ dataset }: { dataset: Schemas['Dataset'] }): VNode {
           <Skeleton />
         </Card>
       ) : (
-        value && asked && <Answer name={name} sql={asked.sql} answer={value as Schemas['QueryAnswer']} />
+        value &&
+        asked && (
+          <Answer
+            name={name}
+            sql={asked.sql}
+            answer={value as Schemas['QueryAnswer']}
+            charted={charted}
+            onCharted={setCharted}
+          />
+        )
       )}
     </>
   );

@@ -2,10 +2,11 @@ import type { VNode } from 'preact';
 import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { Confirm } from '../../components/dialog';
-import { Badge, Loaded } from '../../components/feedback';
+import { Badge, Loaded, Warnings } from '../../components/feedback';
 import { Facts } from '../../components/figures';
 import { Card } from '../../components/page';
 import { counted, moment, percent } from '../../text/format';
+import { Store, useStore } from '../../state/store';
 import { useLoad } from '../../state/use-load';
 
 const ALIAS = 'champion';
@@ -15,6 +16,16 @@ const actions = { set: 'Promoted', rollback: 'Rolled back to', delete: 'Unset' }
 interface Props {
   model: Schemas['ModelStatus'];
   onChange: () => void;
+}
+
+/** The answer to the last promotion or rollback. The button that asked for it is gone by the time that it is shown. */
+const lastMove = new Store<Schemas['Alias'] | undefined>(undefined);
+
+/** What the service warned of when it made this version the champion. */
+export function useMoveWarnings({ name, aliases }: Schemas['ModelStatus'], version: string): string[] {
+  const move = useStore(lastMove);
+  const isCurrent = move?.model === name && move.version === version && aliases[ALIAS] === version;
+  return (isCurrent && move.warnings) || [];
 }
 
 export function AliasBadges({ model, version }: { model: Schemas['ModelStatus']; version: string }): VNode {
@@ -40,7 +51,9 @@ export function Promote({
   if (model.aliases[ALIAS] === version) return null;
   const params = { path: { name: model.name, alias: ALIAS } };
   const promote = () =>
-    unwrap(api.PUT('/v1/models/{name}/aliases/{alias}', { params, body: { version } })).then(onChange);
+    unwrap(api.PUT('/v1/models/{name}/aliases/{alias}', { params, body: { version } }))
+      .then((move) => lastMove.set(move))
+      .then(onChange);
   return (
     <Confirm label="Promote" question="Make this version the champion?" look={look} act={promote}>
       <code>{version}</code> will answer every request to {model.name} that names no version.
@@ -72,7 +85,10 @@ function SetChampion({ model, onChange }: Props): VNode {
       api.POST('/v1/models/{name}/aliases/{alias}/rollback', {
         params: { path, header: { 'if-match': etag } },
       }),
-    ).finally(onChange);
+    )
+      .then((move) => lastMove.set(move))
+      .finally(onChange);
+  const warnings = useMoveWarnings(model, model.aliases[ALIAS]);
   return (
     <Loaded load={load}>
       {([alias, history]) => (
@@ -88,6 +104,7 @@ function SetChampion({ model, onChange }: Props): VNode {
             )
           }
         >
+          <Warnings warnings={warnings} />
           <Facts
             items={[
               ['Version', <code>{alias.version}</code>],

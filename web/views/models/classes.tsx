@@ -3,7 +3,11 @@ import type { Schemas } from 'tipjar/client';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
 import { count, metric } from '../../text/format';
+import { ConfusionTable } from './confusion';
 import { metricLabels, type Version } from './metrics';
+
+/** With more, the table is too wide to read, and the plot of it serves better. */
+const MAX_TABULATED_CLASSES = 8;
 
 type Row = Schemas['ClassMetrics'] & { name: string };
 
@@ -21,9 +25,22 @@ const columns: Column<Row>[] = [
 export function Classes({ version: { classes = [], metrics } }: { version: Version }): VNode | null {
   const rows = metrics.test?.perClass?.map((figures, k) => ({ ...figures, name: classes[k] }));
   if (!rows) return null;
+  const matrix = classes.length <= MAX_TABULATED_CLASSES && metrics.test?.confusionMatrix;
   return (
-    <Card title="By class">
-      <Table label="Test metrics by class" columns={columns} rows={rows} layout="tall" />
-    </Card>
+    <div class={matrix ? 'columns' : undefined}>
+      <Card title="By class">
+        <Table
+          label="Test metrics by class"
+          columns={columns}
+          rows={rows}
+          layout={matrix ? undefined : 'tall'}
+        />
+      </Card>
+      {matrix && (
+        <Card title="Confusion matrix">
+          <ConfusionTable classes={classes} matrix={matrix} />
+        </Card>
+      )}
+    </div>
   );
 }

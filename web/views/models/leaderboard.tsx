@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
-import { Badge, Loaded } from '../../components/feedback';
+import { Badge, GeneratedBadge, Loaded } from '../../components/feedback';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
 import { counted, metric, signed } from '../../text/format';
@@ -24,7 +24,15 @@ function columnsOf(board: Board): Column<Entry>[] {
   const unlessReference = (text: (entry: Entry) => string) => (entry: Entry) =>
     entry.version === board.reference ? '' : text(entry);
   return [
-    { head: 'Version', cell: ({ version }) => <code>{version}</code> },
+    {
+      head: 'Version',
+      cell: ({ version, generated }) => (
+        <span class="row wraps">
+          <code>{version}</code>
+          <GeneratedBadge generated={generated} />
+        </span>
+      ),
+    },
     { head: metricLabels[board.metric], end: true, minor: true, cell: ({ score }) => metric(score) },
     {
       head: 'Difference',
@@ -42,11 +50,17 @@ function columnsOf(board: Board): Column<Entry>[] {
   ];
 }
 
-export function Leaderboard({ serving: { model, version } }: { serving: Version }): VNode {
+export function Leaderboard({
+  serving: { model, version },
+  rivals,
+}: {
+  serving: Version;
+  rivals: Version[];
+}): VNode {
   const params = { path: { name: model }, query: { reference: version } };
   const load = useLoad(
     (signal) => unwrap(api.GET('/v1/models/{name}/leaderboard', { params, signal })),
-    [version],
+    [version, rivals.map((rival) => rival.version).join()],
   );
   return (
     <Loaded load={load}>

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
 import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { listVersions } from '../../api/lists';
@@ -11,8 +12,18 @@ import { useLoad } from '../../state/use-load';
 import { RowPrediction } from './try-row';
 import { Drift } from './drift';
 import type { Version } from './metrics';
+import { Performance } from './performance';
 import { Score } from './score';
 import { Versions } from './versions';
+
+const POLL_MILLISECONDS = 3000;
+const tabViews = {
+  versions: Versions,
+  predict: RowPrediction,
+  score: Score,
+  drift: Drift,
+  performance: Performance,
+};
 
 export interface ModelFacts {
   model: Schemas['ModelStatus'];
@@ -28,19 +39,33 @@ async function loadModel(name: string): Promise<ModelFacts> {
   return { model, versions, serving };
 }
 
+/** Calls `onChange` when a version or an alias has come or gone, as long as the page is in view. */
+function useModelChanges(model: Schemas['ModelStatus'] | undefined, onChange: () => void): void {
+  useEffect(() => {
+    if (!model) return undefined;
+    async function check(name: string): Promise<void> {
+      if (document.hidden) return;
+      const { data } = await api.GET('/v1/models/{name}', { params: { path: { name } } });
+      if (!data) clearInterval(timer);
+      else if (JSON.stringify(data) !== JSON.stringify(model)) onChange();
+    }
+    const timer = setInterval(() => void check(model.name).catch(() => undefined), POLL_MILLISECONDS);
+    return () => clearInterval(timer);
+  }, [model]);
+}
+
 function Actions({ model: { name }, serving }: ModelFacts): VNode {
   const params = { path: { name }, query: { force: true } };
   const remove = () => unwrap(api.DELETE('/v1/models/{name}', { params })).then(() => navigate('/models'));
-  const again = new URLSearchParams({
-    model: name,
-    target: serving.target,
-    dataset: serving.dataset?.name ?? '',
-  });
+  const again = new URLSearchParams({ model: name, from: serving.version });
   return (
     <>
       <Confirm label="Delete" question={`Delete the model ${name}?`} look="quiet" danger act={remove}>
         All its versions and aliases go, and it stops answering. This cannot be undone.
       </Confirm>
+      <a class="button" href={`/docs?model=${name}`} target="_blank">
+        API
+      </a>
       <a class="button primary" href={`/train?${again}`}>
         Train a new version
       </a>
@@ -48,17 +73,18 @@ function Actions({ model: { name }, serving }: ModelFacts): VNode {
   );
 }
 
-export function ModelView({ name, tab }: { name: string; tab?: string }): VNode {
+export function ModelView({ name, tab = 'versions' }: { name: string; tab?: string }): VNode {
   const load = useLoad(() => loadModel(name), [name]);
   const found = load.value;
+  useModelChanges(tab === 'versions' ? found?.model : undefined, load.reload);
   const tabs: Link[] = [
     ['Versions', `/models/${name}`],
     ['Try a row', `/models/${name}/predict`],
     ['Score a file', `/models/${name}/score`],
     ['Drift', `/models/${name}/drift`],
+    ['Live performance', `/models/${name}/performance`],
   ];
-  const Tab =
-    tab === 'predict' ? RowPrediction : tab === 'score' ? Score : tab === 'drift' ? Drift : Versions;
+  const Tab = tabViews[tab as keyof typeof tabViews];
   return (
     <Page
       title={name}

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Schemas } from 'tipjar/client';
 import { getVersion, listModels } from '../../api/lists';
-import { Empty, Loaded } from '../../components/feedback';
+import { Empty, GeneratedBadge, Loaded } from '../../components/feedback';
 import { Card, Page } from '../../components/page';
 import { type Column, Table } from '../../components/table';
 import { count, metric, moment, sentence } from '../../text/format';
@@ -33,7 +33,15 @@ function headline({ task, metrics }: Version): VNode {
 }
 
 const columns: Column<Row>[] = [
-  { head: 'Name', cell: ({ name }) => <a href={`/models/${name}`}>{name}</a> },
+  {
+    head: 'Name',
+    cell: ({ name, generated }) => (
+      <span class="row wraps">
+        <a href={`/models/${name}`}>{name}</a>
+        <GeneratedBadge generated={generated} />
+      </span>
+    ),
+  },
   { head: 'Predicts', minor: true, cell: ({ serving }) => serving?.target },
   { head: 'Algorithm', minor: true, cell: ({ serving }) => serving && sentence(serving.algorithm) },
   { head: 'On test rows', end: true, cell: ({ serving }) => serving && headline(serving) },
@@ -44,9 +52,14 @@ const columns: Column<Row>[] = [
 export function ModelsView(): VNode {
   const load = useLoad(loadRows, []);
   const train = (
-    <a class="button primary" href="/train">
-      Train a model
-    </a>
+    <>
+      <a class="button" href="/import">
+        Import a model
+      </a>
+      <a class="button primary" href="/train">
+        Train a model
+      </a>
+    </>
   );
   return (
     <Page

@@ -7,9 +7,11 @@ import { Empty, Loaded, Warnings } from '../../components/feedback';
 import { Form, Input } from '../../components/fields';
 import { Stats } from '../../components/figures';
 import { Card } from '../../components/page';
-import { figure, percent } from '../../text/format';
+import { counted, figure, percent } from '../../text/format';
 import { useLoad } from '../../state/use-load';
+import type { Version } from './metrics';
 import type { ModelFacts } from './model';
+import { rankedInputs } from './ranked-inputs';
 import { Drivers } from '../predict/drivers';
 
 /** A forest's contributions add up to its probability; other classifiers' add up to the log-odds. */
@@ -19,6 +21,7 @@ function inLogOdds({ probability, baseValue = 0, contributions = {} }: Schemas['
 }
 
 const MAX_CLASSES_SHOWN = 4;
+const MAIN_INPUTS = 12;
 
 function chancesOf({ value, probability, probabilities }: Schemas['Prediction']): [string, string][] {
   if (probability === undefined) return [];
@@ -54,8 +57,10 @@ function Answer({ target, answer }: { target: string; answer: Schemas['PredictRe
   );
 }
 
-export function RowPrediction({ serving: { model, inputs, target } }: ModelFacts): VNode {
-  const [typed, setTyped] = useState(() => inputs.map(() => ''));
+function RowForm({ version, typical }: { version: Version; typical: Schemas['TypicalRow']['row'] }): VNode {
+  const { model, target } = version;
+  const inputs = rankedInputs(version);
+  const [typed, setTyped] = useState(() => inputs.map(({ name }) => String(typical[name] ?? '')));
   const [body, setBody] = useState<{ rows: Schemas['Row'][] } | null>(null);
   const params = { path: { name: model }, query: { explain: true } };
   const load = useLoad(
@@ -66,24 +71,29 @@ export function RowPrediction({ serving: { model, inputs, target } }: ModelFacts
     ({ name, kind, format }, at) =>
       [name, typed[at] === '' ? null : kind === 'number' && !format ? Number(typed[at]) : typed[at]] as const,
   );
+  const fields = inputs.map(({ name, kind, format, levels }, at) => (
+    <Input
+      key={name}
+      label={name}
+      {...(kind === 'number' && !format && { type: 'number', step: 'any' })}
+      placeholder={format === 'datetime' ? '2024-03-31 18:20' : levels?.slice(0, 3).join(', ')}
+      suggestions={levels}
+      value={typed[at]}
+      onChange={(text) => setTyped((current) => current.with(at, text))}
+    />
+  ));
   return (
     <>
       <div class="columns">
         <Card>
           <Form onSubmit={() => setBody({ rows: [Object.fromEntries(cells)] })}>
-            <div class="fields pairs">
-              {inputs.map(({ name, kind, format, levels }, at) => (
-                <Input
-                  key={name}
-                  label={name}
-                  {...(kind === 'number' && !format && { type: 'number', step: 'any' })}
-                  placeholder={format === 'datetime' ? '2024-03-31 18:20' : levels?.slice(0, 3).join(', ')}
-                  suggestions={levels}
-                  value={typed[at]}
-                  onChange={(text) => setTyped((current) => current.with(at, text))}
-                />
-              ))}
-            </div>
+            <div class="fields pairs">{fields.slice(0, MAIN_INPUTS)}</div>
+            {fields.length > MAIN_INPUTS && (
+              <details>
+                <summary>{counted(fields.length - MAIN_INPUTS, 'more input')}</summary>
+                <div class="fields pairs">{fields.slice(MAIN_INPUTS)}</div>
+              </details>
+            )}
             <button class="button primary">Predict</button>
           </Form>
         </Card>
@@ -91,13 +101,26 @@ export function RowPrediction({ serving: { model, inputs, target } }: ModelFacts
           <Loaded load={load}>{(answer) => <Answer target={target} answer={answer} />}</Loaded>
         ) : (
           <Card>
-            <Empty icon="model" title="Fill in a row">
-              An empty field counts as a missing value.
+            <Empty icon="model" title="Change what you like, then predict">
+              The fields start with typical values from training. An empty one counts as missing.
             </Empty>
           </Card>
         )}
       </div>
       {body && <Curl path={`/v1/models/${model}/predict?explain=true`} body={body} />}
     </>
+  );
+}
+
+export function RowPrediction({ serving }: ModelFacts): VNode {
+  const params = { path: { name: serving.model, ref: serving.version } };
+  const load = useLoad(
+    () => unwrap(api.GET('/v1/models/{name}/versions/{ref}/typical-row', { params })),
+    [serving.version],
+  );
+  return (
+    <Loaded load={load}>
+      {({ version, row }) => <RowForm key={version} version={serving} typical={row} />}
+    </Loaded>
   );
 }

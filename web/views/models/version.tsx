@@ -1,24 +1,28 @@
 import type { VNode } from 'preact';
-import { unwrap } from 'tipjar/client';
+import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { saveFile } from '../../api/files';
 import { getVersion } from '../../api/lists';
 import { Confirm } from '../../components/dialog';
-import { Failure, Loaded, Warnings } from '../../components/feedback';
+import { Failure, GeneratedBadge, Loaded, Warnings } from '../../components/feedback';
 import { Facts } from '../../components/figures';
 import { Icon } from '../../components/icon';
 import { Card, Page } from '../../components/page';
 import { Plot } from '../../components/plot';
-import { count, moment, seconds, sentence } from '../../text/format';
+import { count, counted, moment, seconds, sentence } from '../../text/format';
 import { navigate } from '../../state/address';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';
-import { AliasBadges, Promote } from './champion';
+import { AliasBadges, Promote, useMoveWarnings } from './champion';
 import type { Version } from './metrics';
 import { Quality } from './quality';
 import { Classes } from './classes';
+import { Dependence } from './dependence';
+import { Note } from './note';
+import { Threshold } from './threshold';
 import { type Column, Table } from '../../components/table';
 
+const MAX_OPEN_COLUMNS = 15;
 const exportFormats = [
   ['json', 'JSON', 'json'],
   ['onnx', 'ONNX', 'onnx'],
@@ -99,6 +103,12 @@ function Lineage({ version }: { version: Version }): VNode {
   );
 }
 
+function VersionWarnings({ model, version }: { model: Schemas['ModelStatus']; version: Version }): VNode {
+  return (
+    <Warnings warnings={[...new Set([...useMoveWarnings(model, version.version), ...version.warnings])]} />
+  );
+}
+
 export function VersionView({ name, versionRef }: { name: string; versionRef: string }): VNode {
   const load = useLoad(
     () =>
@@ -127,6 +137,7 @@ export function VersionView({ name, versionRef }: { name: string; versionRef: st
   }
   const actions = (
     <>
+      <GeneratedBadge generated={version.dataset?.generated} />
       <AliasBadges model={model} version={version.version} />
       <Confirm label="Delete" question="Delete this version?" look="quiet" danger act={remove}>
         This cannot be undone. A version that an alias points at is kept.
@@ -137,18 +148,24 @@ export function VersionView({ name, versionRef }: { name: string; versionRef: st
   const lead = `${sentence(version.algorithm)} · predicts ${version.target} · ${moment(version.createdAt)}`;
   return (
     <Page title={version.version} crumbs={crumbs} lead={lead} actions={actions}>
-      <Warnings warnings={version.warnings} />
+      <VersionWarnings model={model} version={version} />
       <Quality version={version} />
       <Classes version={version} />
+      <Threshold version={version} />
       <VersionPlots version={version} />
+      <Dependence version={version} />
+      <Note key={version.version} version={version} onChange={load.reload} />
       {version.columns && (
-        <Card title="Columns">
-          <Table
-            label="What was done with each column"
-            columns={columnUses}
-            rows={version.columns}
-            layout="even"
-          />
+        <Card>
+          <details open={version.columns.length <= MAX_OPEN_COLUMNS}>
+            <summary>What was done with each of {counted(version.columns.length, 'column')}</summary>
+            <Table
+              label="What was done with each column"
+              columns={columnUses}
+              rows={version.columns}
+              layout="even"
+            />
+          </details>
         </Card>
       )}
       <div class="columns">

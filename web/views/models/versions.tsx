@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { GeneratedBadge } from '../../components/feedback';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
 import { metric, sentence } from '../../text/format';
@@ -18,13 +19,17 @@ export function Versions({
   const columns: Column<Version>[] = [
     {
       head: 'Version',
-      cell: ({ version }) => (
-        <span class="row wraps">
-          <a class="mono" href={`/models/${model.name}/versions/${version}`}>
-            {version}
-          </a>
-          <AliasBadges model={model} version={version} />
-        </span>
+      cell: ({ version, dataset, note }) => (
+        <>
+          <span class="row wraps">
+            <a class="mono" href={`/models/${model.name}/versions/${version}`}>
+              {version}
+            </a>
+            <AliasBadges model={model} version={version} />
+            <GeneratedBadge generated={dataset?.generated} />
+          </span>
+          {note && <div class="muted small note">{note}</div>}
+        </>
       ),
     },
     { head: 'Algorithm', minor: true, cell: ({ algorithm }) => sentence(algorithm) },
@@ -53,7 +58,7 @@ export function Versions({
         <Table label="Versions" columns={columns} rows={versions} />
       </Card>
       <Champion model={model} onChange={onChange} />
-      {serving.metrics.test && rivals.length > 1 && <Leaderboard serving={serving} />}
+      {serving.metrics.test && rivals.length > 1 && <Leaderboard serving={serving} rivals={rivals} />}
       {versions.length > 1 && <Comparison versions={versions} serving={serving} />}
     </>
   );

@@ -4,12 +4,27 @@ import { toName } from '../../text/format';
 export type Algorithm = Schemas['Algorithm'];
 export type Param = Algorithm['params'][number];
 
+export type Task = Schemas['TargetChoice']['task'];
+type Training = Schemas['Training'];
+
+/** An earlier version's settings for which the form has no field. */
+export interface Carried extends Pick<
+  Training,
+  'positiveClass' | 'categorical' | 'threshold' | 'thresholdMetric' | 'weight' | 'classWeights' | 'split'
+> {
+  search?: Omit<Schemas['GridSearch'], 'grid'>;
+  /** What an automatic search keeps fixed. */
+  automaticStart?: Pick<Training, 'algorithm' | 'params'>;
+}
+
 /** The form's contents, as typed. */
 export interface Draft {
   dataset: Schemas['Dataset'];
+  /** What the service says of that dataset's columns. */
+  targets: Schemas['TargetChoice'][];
   target: string;
-  /** Whether a target of numbers holds classes. Undefined for the service's own choice. */
-  asClasses?: boolean;
+  /** Undefined for the service's own choice. */
+  task?: Task;
   /** Undefined while it follows the target. */
   model?: string;
   algorithm: string;
@@ -20,39 +35,22 @@ export interface Draft {
   intervalPercent: string;
   automatic: boolean;
   budgetSeconds: string;
+  /** The version whose settings the form began with. */
+  earlier?: Schemas['ModelVersion'];
+  carried?: Carried;
 }
 
-const MAX_CLASSES = 256;
 const usualTargets = ['tip_amount', 'arr_del15'];
 
-export function targetsOf({ columns }: Schemas['Dataset']): string[] {
-  return columns
-    .filter(
-      ({ type, distinct }) =>
-        type === 'number' || (type === 'category' && distinct >= 2 && distinct <= MAX_CLASSES),
-    )
-    .map(({ name }) => name);
+export function firstTarget(targets: Draft['targets'], wanted?: string): string {
+  const names = targets.map(({ name }) => name);
+  return [wanted ?? '', ...usualTargets].find((name) => names.includes(name)) ?? names.at(-1) ?? '';
 }
 
-export function firstTarget(dataset: Schemas['Dataset'], wanted?: string): string {
-  const targets = targetsOf(dataset);
-  return [wanted ?? '', ...usualTargets].find((name) => targets.includes(name)) ?? targets.at(-1) ?? '';
-}
+export const targetOf = ({ targets, target }: Draft) => targets.find(({ name }) => name === target);
 
-const targetColumn = ({ dataset, target }: Draft) => dataset.columns.find(({ name }) => name === target);
-
-/** Whether the target is a few whole numbers, which may be a quantity or classes. */
-export function mayBeClasses(draft: Draft): boolean {
-  const { distinct = 0, min, max } = targetColumn(draft) ?? {};
-  return distinct > 2 && distinct <= MAX_CLASSES && Number.isInteger(min) && Number.isInteger(max);
-}
-
-export function taskOf(draft: Draft): Algorithm['tasks'][number] {
-  const column = targetColumn(draft);
-  if (column?.distinct === 2) return 'binary';
-  const isTipClass = draft.dataset.recipe === 'taxi' && draft.target === 'tip_class';
-  const asClasses = mayBeClasses(draft) && (draft.asClasses ?? isTipClass);
-  return column?.type === 'category' || asClasses ? 'multiclass' : 'regression';
+export function taskOf(draft: Draft): Task {
+  return draft.task ?? targetOf(draft)?.task ?? 'regression';
 }
 
 export function modelOf({ model, target }: Draft): string {
@@ -78,21 +76,26 @@ export function requestOf(draft: Draft, algorithm: Algorithm): Schemas['Training
     .filter(([, values]) => values.length === 1)
     .map(([name, [value]]) => [name, value] as const);
   const grid = given.filter(([, values]) => values.length > 1);
+  const { split, search, automaticStart, ...carried } = draft.carried ?? {};
   const choice: Partial<Schemas['Training']> = draft.automatic
-    ? { search: { auto: true, budgetSeconds: Number(draft.budgetSeconds) } }
+    ? {
+        ...automaticStart,
+        search: { auto: true, budgetSeconds: Number(draft.budgetSeconds), metric: search?.metric },
+      }
     : {
         algorithm: algorithm.name,
         params: fixed.length > 0 ? Object.fromEntries(fixed) : undefined,
-        search: grid.length > 0 ? { grid: Object.fromEntries(grid) } : undefined,
+        search: grid.length > 0 ? { ...search, grid: Object.fromEntries(grid) } : undefined,
       };
   return {
     model: modelOf(draft),
     dataset: draft.dataset.name,
     target: draft.target,
-    task: mayBeClasses(draft) && draft.asClasses !== undefined ? taskOf(draft) : undefined,
+    task: draft.task,
     features: draft.features,
     ...choice,
-    split: { testFraction: Number(draft.testPercent) / 100 },
+    ...carried,
+    split: { ...split, testFraction: split?.column ? undefined : Number(draft.testPercent) / 100 },
     interval:
       taskOf(draft) === 'regression' && draft.intervalPercent
         ? Number(draft.intervalPercent) / 100

@@ -1,18 +1,22 @@
 import type { VNode } from 'preact';
 import type { Schemas } from 'tipjar/client';
+import { listTargets } from '../../api/lists';
+import { Failure } from '../../components/feedback';
 import { Check, type Choice, Input, NameInput, Select } from '../../components/fields';
 import { Card } from '../../components/page';
+import { useAction } from '../../state/use-action';
 import { counted, sentence } from '../../text/format';
 import {
   type Algorithm,
   type Draft,
   firstTarget,
-  mayBeClasses,
   modelOf,
   type Param,
-  targetsOf,
+  type Task,
+  targetOf,
   taskOf,
 } from './draft';
+import { featuresOn } from './earlier-version';
 
 const AUTOMATIC = '';
 const MAIN_PARAMS = 4;
@@ -21,6 +25,9 @@ const targetHints = {
   binary: 'One of two classes.',
   multiclass: 'One of several classes.',
 };
+
+/** What holds only for the target that it was chosen for. */
+const forgotten = { task: undefined, earlier: undefined, carried: undefined };
 
 interface SectionProps {
   draft: Draft;
@@ -55,10 +62,15 @@ export function DataSection({
   ...props
 }: SectionProps & { datasets: Schemas['Dataset'][] }): VNode {
   const { draft, change } = props;
-  function chooseDataset(name: string): void {
+  const chooseDataset = useAction(async (name: string) => {
     const [dataset] = datasets.filter((other) => other.name === name);
-    change({ dataset, target: firstTarget(dataset, draft.target), features: undefined });
-  }
+    const targets = await listTargets(name);
+    const target = firstTarget(targets, draft.target);
+    const earlier = target === draft.earlier?.target ? draft.earlier : undefined;
+    const features = earlier && featuresOn(dataset, earlier);
+    change({ dataset, targets, target, features, ...(!earlier && forgotten) });
+  });
+  const tasks = targetOf(draft)?.tasks ?? [];
   const task = taskOf(draft);
   return (
     <Card title="What to predict">
@@ -68,54 +80,64 @@ export function DataSection({
           hint={counted(draft.dataset.rows.kept, 'row')}
           value={draft.dataset.name}
           choices={datasets.map(({ name }) => name)}
-          onChange={chooseDataset}
+          onChange={chooseDataset.run}
         />
         <Select
           label="Target"
           hint={targetHints[task]}
           value={draft.target}
-          choices={targetsOf(draft.dataset)}
+          choices={draft.targets.map(({ name }) => name)}
           onChange={(target) =>
             change({
               target,
-              asClasses: undefined,
+              ...forgotten,
               features: draft.features?.filter((name) => name !== target),
             })
           }
         />
+        {tasks.length > 1 && (
+          <Select
+            label="Task"
+            value={task}
+            choices={tasks.map((each): Choice => [each, sentence(each)])}
+            onChange={(chosen) =>
+              change({ task: chosen as Task, carried: draft.carried && { split: draft.carried.split } })
+            }
+          />
+        )}
         <NameInput
           label="Model name"
           hint="A name in use gets a new version."
           value={modelOf(draft)}
           onChange={(model) => change({ model })}
         />
-        <Input
-          label="Test rows (%)"
-          hint="Kept from the training, to judge it."
-          type="number"
-          required
-          min={0}
-          max={90}
-          value={draft.testPercent}
-          onChange={(testPercent) => change({ testPercent })}
-        />
+        {!draft.carried?.split?.column && (
+          <Input
+            label="Test rows (%)"
+            hint="Kept from the training, to judge it."
+            type="number"
+            required
+            min={0}
+            max={99}
+            step="any"
+            value={draft.testPercent}
+            onChange={(testPercent) => change({ testPercent })}
+          />
+        )}
         {task === 'regression' && (
           <Input
             label="Interval (%)"
             hint="Its coverage. Empty for none."
             type="number"
             min={1}
-            max={99}
+            max={99.9}
+            step="any"
             value={draft.intervalPercent}
             onChange={(intervalPercent) => change({ intervalPercent })}
           />
         )}
       </div>
-      {mayBeClasses(draft) && (
-        <Check checked={task === 'multiclass'} onChange={(asClasses) => change({ asClasses })}>
-          The target's numbers are classes
-        </Check>
-      )}
+      <Failure error={chooseDataset.error} />
       <Features {...props} />
     </Card>
   );

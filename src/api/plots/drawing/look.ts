@@ -16,6 +16,7 @@ export const palettes = {
     main: '#2f6f8f',
     soft: '#cfe2ec',
     contrast: '#c47a00',
+    further: ['#c47a00', '#4d8a3d', '#a0477f', '#1c1f23'],
     ramp: ['#eef5f8', '#8dbbd1', '#17465e'],
   },
   dark: {
@@ -27,6 +28,7 @@ export const palettes = {
     main: '#6db3d6',
     soft: '#26414f',
     contrast: '#f5c142',
+    further: ['#f5c142', '#8cc97b', '#e08fc2', '#ecebe7'],
     ramp: ['#1f2e37', '#3c7b9b', '#bfe4f7'],
   },
 };

@@ -126,14 +126,14 @@ function grid(chart: ChartOf<'grid'>, canvas: Canvas): Option {
   };
 }
 
-function dots({ name, points }: Series, { colours, width }: Canvas): Option {
+function dots({ name, points }: Series, color: string, { width }: Canvas): Option {
   const most = Math.max(1, ...points.map(({ rows = 1 }) => rows));
   const [least, largest] = points.length > 40 ? [2, Math.min(22, width / 28)] : [5, 18];
   return {
     name,
     type: 'scatter',
     clip: false,
-    itemStyle: { color: colours.main, opacity: 0.6 },
+    itemStyle: { color, opacity: 0.6 },
     data: points.map(({ x, y, rows = 1 }) => ({
       value: [x, y],
       symbolSize: least + (largest - least) * Math.cbrt((rows - 1) / most),
@@ -141,8 +141,7 @@ function dots({ name, points }: Series, { colours, width }: Canvas): Option {
   };
 }
 
-function line({ name, mark, points }: Series, overDots: boolean, { colours }: Canvas): Option {
-  const color = mark === 'guide' ? colours.muted : overDots ? colours.contrast : colours.main;
+function line({ name, mark, points }: Series, color: string): Option {
   return {
     name,
     type: 'line',
@@ -160,7 +159,9 @@ function fromZeroIfNearly({ min, max }: { min: number; max: number }): number | 
 }
 
 function xy(chart: ChartOf<'xy'>, canvas: Canvas): Option {
-  const hasDots = chart.series.some(({ mark }) => mark === 'dots');
+  const { main, further, muted } = canvas.colours;
+  const measured = chart.series.filter(({ mark }) => mark !== 'guide');
+  const colourOf = (one: Series): string => [main, ...further][measured.indexOf(one)] ?? muted;
   const legend = {
     bottom: 8,
     left: 'center',
@@ -171,9 +172,11 @@ function xy(chart: ChartOf<'xy'>, canvas: Canvas): Option {
     formatter: (name: string) => printable(name),
   };
   return {
-    xAxis: { ...valueAxis(chart.x, 'x', canvas), min: chart.x.range?.[0] ?? fromZeroIfNearly },
+    xAxis: { ...valueAxis(chart.x, 'x', canvas), min: chart.x.range?.[0] ?? fromZeroIfNearly, scale: true },
     yAxis: { ...valueAxis(chart.y, 'y', canvas), min: chart.y.range?.[0] ?? fromZeroIfNearly, scale: true },
-    series: chart.series.map((one) => (one.mark === 'dots' ? dots(one, canvas) : line(one, hasDots, canvas))),
+    series: chart.series.map((one) =>
+      one.mark === 'dots' ? dots(one, colourOf(one), canvas) : line(one, colourOf(one)),
+    ),
     ...(chart.series.length > 1 && { legend }),
   };
 }
