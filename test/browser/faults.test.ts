@@ -66,6 +66,7 @@ it("gives the service's own reason for a missing page, a bad query and a refused
   await page
     .getByLabel('Drop files here')
     .setInputFiles({ name: 'pets.csv', mimeType: 'text/csv', buffer: Buffer.from('pet,legs\ncat,4\n') });
+  await page.getByLabel('Kind of data').selectOption('taxi');
   await page.getByRole('button', { name: 'Create dataset' }).click();
   await alert('pets.csv');
 });

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Put, Query } from '@nestjs/common';
-import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { ApiBody, ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { Page } from '../../common/page';
 import { curvesSchema, type Curves } from '../../ml/metrics/curves';
 import type { DriftReport } from '../../model/drift';
@@ -76,6 +76,7 @@ export class ModelsController {
   @Put(':name/versions/:ref/note')
   @Requires('write')
   @ApiOperation({ summary: 'Write a note on a version' })
+  @ApiBody({ type: SetNoteDto, examples: { 'a note': { value: { note: 'Trained on December alone.' } } } })
   @ApiOkResponse({ schema: refTo(versionSchema) })
   setNote(@Param() path: VersionPath, @Body() body: SetNoteDto): Promise<ModelVersion> {
     return this.models.setNote(path.name, path.ref, body.note);

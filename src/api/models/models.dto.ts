@@ -49,7 +49,6 @@ export class SetNoteDto {
   @ApiProperty({
     description: 'Plain text. An empty note removes the one that is there.',
     maxLength: MAX_NOTE_CHARACTERS,
-    example: 'Trained on December alone.',
   })
   @MaxLength(MAX_NOTE_CHARACTERS)
   @IsString()

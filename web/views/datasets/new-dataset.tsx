@@ -18,7 +18,7 @@ const anyFile: Zone = [
 ];
 
 const recipes: Record<Recipe, { label: string; zones: Zone[] }> = {
-  detect: { label: 'Detect from the columns', zones: [anyFile] },
+  detect: { label: 'Detect it', zones: [anyFile] },
   taxi: { label: 'NYC taxi trips', zones: [anyFile] },
   flights: {
     label: 'US flights and weather',

@@ -9,6 +9,7 @@ import { counted, withUnit } from '../charts/labels';
 import type { PlottedDataset, Select } from '../datasets/dataset-plot';
 
 const SAMPLE_ROWS = 500;
+const MAX_BARS = 15;
 
 export interface DependenceChoice {
   feature: string;
@@ -72,7 +73,9 @@ export async function dependenceChart(
   };
   const [inputs, outputs] = [{ label: withUnit(feature.name, file.recipe) }, outputAxis(file, output)];
   if (feature.kind === 'category') {
-    const bars = grid.map((code, i) => ({ label: feature.levels[code], value: means[output][i] }));
+    const bars = grid
+      .slice(0, MAX_BARS)
+      .map((code, i) => ({ label: feature.levels[code], value: means[output][i] }));
     return { kind: 'bars', ...frame, horizontal: true, x: outputs, y: inputs, bars };
   }
   const time = feature.format === 'datetime' || undefined;
