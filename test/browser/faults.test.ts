@@ -80,3 +80,15 @@ it('says when the service cannot be reached, and recovers', async () => {
   await page.getByRole('button', { name: 'Try again' }).click();
   await page.getByText('No models yet').waitFor();
 });
+
+it("shows a model's own document in Swagger UI once a key is entered", async () => {
+  await service.upload('line', ['x,y', ...Array.from({ length: 40 }, (_, x) => `${x % 7},${x}`)].join('\n'));
+  await service.train({ model: 'line', dataset: 'line', target: 'y', algorithm: 'linear-regression' });
+  const { page } = await openTab(browser, service.url);
+  await page.goto('/docs?model=line');
+  await page.locator('.auth-wrapper button.authorize').click();
+  await page.locator('.modal-ux input').fill(KEY);
+  await page.locator('.modal-ux button.authorize').click();
+  await page.locator('[data-path="/v1/models/line/predict"]').waitFor();
+  expect(await page.locator('.opblock').count()).toBe(1);
+});

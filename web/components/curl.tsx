@@ -6,7 +6,15 @@ import { Card } from './page';
 const shellWord = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** The request as a shell command. It names the key by a variable, so that a copy holds no secret. */
-export function Curl({ path, body }: { path: string; body: unknown }): VNode {
+export function Curl({
+  path,
+  body,
+  title = 'The same from a terminal',
+}: {
+  path: string;
+  body: unknown;
+  title?: string;
+}): VNode {
   const command = [
     `curl ${shellWord(location.origin + path)}`,
     ...(apiKey.value ? ['-H "Authorization: Bearer $TIPJAR_KEY"'] : []),
@@ -31,7 +39,7 @@ export function Curl({ path, body }: { path: string; body: unknown }): VNode {
     </button>
   );
   return (
-    <Card title="The same from a terminal" actions={copy}>
+    <Card title={title} actions={copy}>
       <pre class="command">{command}</pre>
     </Card>
   );

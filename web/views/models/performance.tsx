@@ -75,7 +75,9 @@ function Report({ report, serving }: { report: Schemas['Performance']; serving: 
   const { model, logging, items, unmatchedOutcomes, rollout } = report;
   const params = { path: { name: model } };
   const outcome = { prediction_id: 'ID-FROM-THE-ANSWER', [serving.target]: serving.classes?.[0] ?? 1 };
-  const howToReport = logging && <Curl path={`/v1/models/${model}/outcomes`} body={{ rows: [outcome] }} />;
+  const howToReport = logging && (
+    <Curl title="Report an outcome" path={`/v1/models/${model}/outcomes`} body={{ rows: [outcome] }} />
+  );
   if (items.length === 0) {
     return (
       <>

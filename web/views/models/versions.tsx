@@ -58,7 +58,9 @@ export function Versions({
         <Table label="Versions" columns={columns} rows={versions} />
       </Card>
       <Champion model={model} onChange={onChange} />
-      {serving.metrics.test && rivals.length > 1 && <Leaderboard serving={serving} rivals={rivals} />}
+      {serving.metrics.test && rivals.length > 1 && (
+        <Leaderboard key={serving.version} serving={serving} rivals={rivals} />
+      )}
       {versions.length > 1 && <Comparison versions={versions} serving={serving} />}
     </>
   );

@@ -47,7 +47,8 @@ export function firstTarget(targets: Draft['targets'], wanted?: string): string 
   return [wanted ?? '', ...usualTargets].find((name) => names.includes(name)) ?? names.at(-1) ?? '';
 }
 
-export const targetOf = ({ targets, target }: Draft) => targets.find(({ name }) => name === target);
+export const targetOf = ({ targets, target }: Draft): Schemas['TargetChoice'] | undefined =>
+  targets.find(({ name }) => name === target);
 
 export function taskOf(draft: Draft): Task {
   return draft.task ?? targetOf(draft)?.task ?? 'regression';

@@ -167,7 +167,7 @@ function xy(chart: ChartOf<'xy'>, canvas: Canvas): Option {
     left: 'center',
     itemWidth: 18,
     itemHeight: 9,
-    itemGap: 14,
+    itemGap: 22,
     textStyle: { color: canvas.colours.muted },
     formatter: (name: string) => printable(name),
   };
