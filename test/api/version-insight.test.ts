@@ -96,6 +96,15 @@ it('gives the median and the commonest level as a typical row', async () => {
   expect((await get('models/price/versions/latest/typical-row')).row).toEqual({ size: 150, town: 'Ayr' });
 });
 
+it('leaves a value out of the typical row if most rows had none', async () => {
+  const lines = rows.map(
+    ({ size, price }) => `${size},${size % 5 === 0 ? ['large', 'small'][size % 2] : ''},${price}`,
+  );
+  await service.upload('pools', ['size,pool,price', ...lines].join('\n'));
+  await train('pools', ['size', 'pool'], { dataset: 'pools', split: { testFraction: 0 } });
+  expect((await get('models/pools/versions/latest/typical-row')).row).toEqual({ size: 150, pool: null });
+});
+
 describe('partial dependence', () => {
   const path = (model: string) => `models/${model}/versions/latest/partial-dependence.json`;
 

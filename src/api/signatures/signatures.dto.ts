@@ -7,7 +7,9 @@ export const typicalRowSchema = z
     version: stampSchema,
     row: z
       .record(z.string(), z.union([z.number(), z.string(), z.null()]))
-      .describe("Each input's median or commonest value in training. Null where that is not known."),
+      .describe(
+        "Each input's median or commonest value in training. Null where most rows had none, or it is not known.",
+      ),
   })
   .meta({ id: 'TypicalRow' });
 export type TypicalRowDto = z.infer<typeof typicalRowSchema>;

@@ -14,6 +14,8 @@ function medianOf({ edges, shares }: Histogram): number | undefined {
 }
 
 function typicalValue(input: Input, histogram?: Histogram, column?: ColumnProfile): TypicalRow[string] {
+  const missingShare = histogram?.shares.at(-1) ?? 0;
+  if (missingShare > 0.5) return null;
   if (input.kind === 'category') return histogram?.levels?.[0] ?? input.levels?.[0] ?? null;
   // The histogram of a text is that of its lengths.
   if (input.format === 'text') return column?.top?.[0]?.value ?? null;
