@@ -128,7 +128,8 @@ it('compares the versions of a roll-out by the names of their classes, and follo
     expect(agreement.rate).toBe(1);
     expect(agreement.meanAbsoluteDifference).toBeLessThan(0.1);
   });
-  const { prediction } = (await service.http.get('/v1/models/rolled/versions/champion/drift').expect(200)).body;
+  const { prediction } = (await service.http.get('/v1/models/rolled/versions/champion/drift').expect(200))
+    .body;
   expect(prediction.status).toBe('drifted');
   expect(prediction.bins).toContainEqual(expect.objectContaining({ label: 'Gentoo', live: 1 }));
 });

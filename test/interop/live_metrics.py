@@ -18,6 +18,7 @@ answers = {
         "auc": metrics.roc_auc_score(tipped, probabilities),
         "logLoss": metrics.log_loss(tipped, probabilities),
         "accuracy": metrics.accuracy_score(tipped, pairs["classes"]),
+        "weightedF1": metrics.f1_score(tipped, pairs["classes"], average="weighted"),
         "f1": metrics.f1_score(tipped, pairs["classes"]),
     },
 }

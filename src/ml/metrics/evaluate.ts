@@ -45,10 +45,13 @@ function classErrors(labels: ArrayLike<number>, scores: Float64Array, threshold:
   const [trueNegatives, falsePositives, falseNegatives, truePositives] = cells;
   const confusion: Confusion = { truePositives, falsePositives, trueNegatives, falseNegatives };
   const wrong = falsePositives + falseNegatives;
+  const weighted = (right: number, missed: number): number =>
+    right === 0 ? 0 : ((right + missed) / scores.length) * ((2 * right) / (2 * right + wrong));
   return {
     precision: truePositives / (truePositives + falsePositives),
     recall: truePositives / (truePositives + falseNegatives),
     f1: (2 * truePositives) / (2 * truePositives + wrong),
+    weightedF1: weighted(truePositives, falseNegatives) + weighted(trueNegatives, falsePositives),
     errorRate: wrong / scores.length,
     accuracy: (scores.length - wrong) / scores.length,
     threshold,
@@ -118,7 +121,6 @@ export function measure(
   if (scores.length > labels.length) return multiclassErrors(labels, scores)[metric] ?? NaN;
   switch (metric) {
     case 'macroF1':
-    case 'weightedF1':
       return NaN;
     case 'rmse':
     case 'mae':

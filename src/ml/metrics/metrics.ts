@@ -55,7 +55,7 @@ export const metricsSchema = z
       .describe('For each metric that is null, why these rows do not define it.'),
   })
   .describe(
-    'A regression has rmse, mae and r2; a multi-class task has logLoss, accuracy, errorRate, macroF1, weightedF1, confusionMatrix and perClass; a binary task has the first three of those and the others.',
+    'A regression has rmse, mae and r2; a multi-class task has logLoss, accuracy, errorRate, macroF1, weightedF1, confusionMatrix and perClass; a binary task has the first three of those, weightedF1 and the others.',
   )
   .meta({ id: 'Metrics' });
 export type Metrics = z.infer<typeof metricsSchema>;

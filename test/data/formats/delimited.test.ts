@@ -25,7 +25,10 @@ describe('finding the table in delimited text', () => {
     ['two files pasted together', '\ufeffa,b\n1,2\n\ufeffa,b\n3,4\n', [1, 'a', 3]],
     ['rows of bare separators', 'a,b,c\n1,2,x\n,,\n3,4,y\n,,\n', [1, null, 3, null]],
   ])('sees past %s in a dataset, but keeps every row for scoring', async (_, text, scored) => {
-    expect(await (await ingest('table', text)).stored('a, b')).toEqual([{ a: 1, b: 2 }, { a: 3, b: 4 }]);
+    expect(await (await ingest('table', text)).stored('a, b')).toEqual([
+      { a: 1, b: 2 },
+      { a: 3, b: 4 },
+    ]);
     expect((await read(text, ab)).cells.a).toEqual(scored);
   });
 
