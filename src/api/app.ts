@@ -6,6 +6,7 @@ import { installBrowserPolicy } from './access/browser-policy';
 import { AppModule } from './app.module';
 import type { CoreOptions } from './core/core.module';
 import { sendProblem } from './http/problems';
+import { startRequestsTogether } from './http/request-batches';
 import { deferBodies } from './http/request-body';
 import { installRequestLog, requestIdOf } from './monitoring/request-log';
 import { createOpenApi, installSwaggerUi } from './openapi/document';
@@ -34,6 +35,7 @@ export async function createApp(core: CoreOptions): Promise<NestFastifyApplicati
       exposedHeaders: ['etag', 'location', 'retry-after', 'x-request-id', 'content-disposition'],
     });
   }
+  startRequestsTogether(fastify);
   installRequestLog(fastify, log, instruments);
   installBrowserPolicy(fastify, settings);
   deferBodies(fastify, settings.limits);
