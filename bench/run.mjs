@@ -7,7 +7,7 @@ import { cases, heavyCases } from './cases.mjs';
 import { printMachine, printResult } from './harness/report.mjs';
 import { watchStolenTime } from './harness/stolen-time.mjs';
 
-const MIN_RUNS = 5;
+const MIN_RUNS = 3;
 
 function stop(message) {
   console.error(message);
@@ -16,7 +16,7 @@ function stop(message) {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { threads: { type: 'string', default: '2' }, runs: { type: 'string', default: String(MIN_RUNS) } },
+  options: { threads: { type: 'string', default: '2' }, runs: { type: 'string', default: '5' } },
 });
 const [threads, runs] = [Number(values.threads), Number(values.runs)];
 if (!Number.isInteger(threads) || threads < 1) stop('--threads must be a whole number of at least 1.');

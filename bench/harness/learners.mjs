@@ -66,6 +66,7 @@ export async function openLearners(
       return {
         name: 'tipjar',
         run: () => secondsOf(async () => (fit = await algorithm.fit(request))),
+        params: () => fit.params,
         quality: () => judge(compileScorer(test.features, fit.predictor).score(test)),
       };
     },

@@ -48,7 +48,12 @@ class Learners:
         self.binary = binary
         self.threads = threads
         self.models: dict[str, Any] = {}
+        self.penalty = 1.0
         return NAMES
+
+    def penalise(self, penalty: float) -> None:
+        """Sets the L2 penalty on leaf values, which XGBoost and LightGBM define as tipjar does."""
+        self.penalty = penalty
 
     def for_catboost(self, rows: np.ndarray[Any, Any]) -> Any:
         if not self.categories:
@@ -72,6 +77,7 @@ class Learners:
             "tree_method": "hist",
             "max_depth": self.depth,
             "eta": STEP,
+            "lambda": self.penalty,
             "nthread": self.threads,
         }
         data = xgboost.QuantileDMatrix(
@@ -86,6 +92,7 @@ class Learners:
             "max_depth": self.depth,
             "num_leaves": 2**self.depth,
             "learning_rate": STEP,
+            "lambda_l2": self.penalty,
             "num_threads": self.threads,
             "verbose": -1,
             layout: True,

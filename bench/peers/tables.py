@@ -22,7 +22,7 @@ def expand_dates(table: pd.DataFrame, formats: dict[str, str]) -> pd.DataFrame:
     for name, date_format in formats.items():
         times = pd.to_datetime(table.pop(name), format=date_format)
         table[f"{name}_trend"] = (times - pd.Timestamp("1970-01-01")).dt.total_seconds()
-        for part in ["year", "month", "day", "dayofweek", "dayofyear", "hour"]:
+        for part in ["year", "month", "day", "day_of_week", "day_of_year", "hour"]:
             table[f"{name}_{part}"] = getattr(times.dt, part)
     return table
 

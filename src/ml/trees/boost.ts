@@ -7,6 +7,7 @@ import { chooseBoostingParams, rateOf } from './boosting-params';
 import { EarlyStopping, type StoppingRule } from './early-stopping';
 import { withGrower, type TreeFitRequest } from './growing';
 import { chooseObjective } from './histograms/objective';
+import { withoutRareLevels } from './rare-levels';
 
 /** Where one class is rare, a Newton step in log-odds can overshoot without bound. */
 const MAX_STEP = 4;
@@ -28,11 +29,17 @@ export interface Boosted {
 
 /** One run of boosting. A round grows one tree, or one for each of several classes. */
 export async function boost(request: BoostRequest): Promise<Boosted> {
-  const { examples, rows, onProgress } = request;
-  const { hasClasses, lossLink } = tasks[examples.task];
-  const objective = chooseObjective(examples, rows, hasClasses ? 'logistic' : 'squared');
+  const { rows, onProgress } = request;
+  const { hasClasses, lossLink } = tasks[request.examples.task];
+  const objective = chooseObjective(request.examples, rows, hasClasses ? 'logistic' : 'squared');
   const { scale } = objective;
   const params = chooseBoostingParams(request, objective);
+  const { examples, restore } = withoutRareLevels(
+    request.examples,
+    rows,
+    Number(params.minInstancesPerLevel),
+  );
+  const compact = { ...request, examples };
   const [seed, maxIter] = [Number(params.seed), request.rounds ?? Number(params.maxIter)];
   const sampling = { rate: Number(params.subsamplingRate), replacement: false };
   const intercepts = objective.classShares?.map(Math.log) ?? [objective.centre + objective.initialScore];
@@ -40,8 +47,8 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
   const rounds: Tree[][] = [];
   const history: number[] = [];
 
-  const bins = await binFeatures(request, Number(params.maxBins));
-  await withGrower(request, { params, bins, objective, sampling, additive: true }, async (grower, set) => {
+  const bins = await binFeatures(compact, Number(params.maxBins));
+  await withGrower(compact, { params, bins, objective, sampling, additive: true }, async (grower, set) => {
     for (let round = 0, done = false; ; round++) {
       const rate = rateOf(round, params);
       const shrink = (step: number): number => rate * Math.min(Math.max(step, -MAX_STEP), MAX_STEP);
@@ -66,7 +73,7 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
   const sums = intercepts.map((intercept, k) => ({
     intercept,
     terms: [],
-    trees: kept.map((trees) => trees[k]),
+    trees: kept.map((trees) => restore(trees[k])),
   }));
   return {
     predictor: predictorOf(lossLink, sums),

@@ -5,17 +5,22 @@ import { chooseInstancesPerLevel, treeParam } from './params';
 /** Steps that add up to this much leave under 2% of the way untravelled. */
 const FULL_DISTANCE = 4;
 
-export const isShort = ({ maxIter, stepSize }: Params): boolean =>
-  Number(maxIter) * Number(stepSize) < FULL_DISTANCE;
+type Schedule = 'plain' | 'doubled' | 'spark';
 
 /**
- * Equal steps generalise best, but too few of them fall short. A short schedule is therefore Spark's: the first tree
- * counts in full, and the others take twice the step, since its gradient of the squared loss is twice the residual.
+ * Small equal steps generalise best, but too few of them fall short. They are then doubled, as in Spark, whose gradient
+ * of the squared loss is twice the residual. If that falls short too, the first tree counts in full, again as in Spark.
  */
+export function scheduleOf({ maxIter, stepSize }: Params): Schedule {
+  const distance = Number(maxIter) * Number(stepSize);
+  if (distance >= FULL_DISTANCE) return 'plain';
+  return 2 * distance >= FULL_DISTANCE ? 'doubled' : 'spark';
+}
+
 export function rateOf(round: number, params: Params): number {
-  const stepSize = Number(params.stepSize);
-  if (!isShort(params)) return stepSize;
-  return round === 0 ? 1 : Math.min(1, 2 * stepSize);
+  const schedule = scheduleOf(params);
+  if (schedule === 'plain') return Number(params.stepSize);
+  return schedule === 'spark' && round === 0 ? 1 : Math.min(1, 2 * Number(params.stepSize));
 }
 
 /** Fills in the defaults that depend on the data. They hold large tables back from noise, and leave small ones free. */
@@ -26,7 +31,7 @@ export function chooseBoostingParams(
   const fiftieth = Math.ceil(request.rows.length / 50);
   const variance = classShares.reduce((sum, share) => sum + share * (1 - share), 0) / classShares.length;
   const meanHessian = loss === 'logistic' ? variance : 1;
-  const penaltyRows = isShort(request.params) ? 1 : Math.min(100, fiftieth);
+  const penaltyRows = scheduleOf(request.params) === 'spark' ? 1 : Math.min(100, fiftieth);
   return {
     seed: request.seed,
     minInstancesPerNode: Math.min(20, fiftieth),
@@ -47,7 +52,7 @@ export const boostingParams: ParamSpec[] = [
   },
   {
     name: 'stepSize',
-    description: `How much of its correction each tree makes. Where maxIter × stepSize is below ${FULL_DISTANCE}, the first tree makes all of it and the others twice this, as in Spark.`,
+    description: `How much of its correction each tree makes. Where maxIter × stepSize is below ${FULL_DISTANCE}, each makes twice this, and below ${FULL_DISTANCE / 2} the first makes all of it, as in Spark.`,
     type: 'number',
     default: 0.1,
     min: 0,
@@ -75,7 +80,7 @@ export const boostingParams: ParamSpec[] = [
   {
     name: 'regLambda',
     description:
-      'The L2 penalty on leaf values. It shrinks leaves with few rows most. Default: the weight of 100 average rows, less below 5,000 rows, and of 1 on a short schedule (see stepSize).',
+      'The L2 penalty on leaf values. It shrinks leaves with few rows most. Default: the weight of 100 average rows, less below 5,000 rows, and of 1 where maxIter × stepSize is below 2.',
     type: 'number',
     min: 0,
     max: 1e12,

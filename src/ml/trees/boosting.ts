@@ -5,7 +5,7 @@ import { deriveSeed } from '../random';
 import { taskNames } from '../task';
 import { holdOut } from '../validation/partition';
 import { boost } from './boost';
-import { boostingParams, isShort } from './boosting-params';
+import { boostingParams, scheduleOf } from './boosting-params';
 import { levelWarnings, type TreeFitRequest } from './growing';
 
 async function fit(request: TreeFitRequest): Promise<Fit> {
@@ -28,7 +28,7 @@ async function fit(request: TreeFitRequest): Promise<Fit> {
 const nesting: Nesting = {
   holds: (whole, part) =>
     differsOnlyInSize(whole, part, ['maxIter']) &&
-    isShort(whole) === isShort(part) &&
+    scheduleOf(whole) === scheduleOf(part) &&
     whole.validationFraction === 0,
   cut: (predictor, _whole, { maxIter }) =>
     mapSums(predictor, (sum) => ({ ...sum, trees: sum.trees.slice(0, Number(maxIter)) })),

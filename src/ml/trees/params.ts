@@ -2,6 +2,9 @@ import { InvalidInput, quote } from '../../common/errors';
 import type { FitRequest, Params, ParamSpec, ParamValue } from '../algorithm';
 import { tasks, type Task } from '../task';
 import type { Impurity } from './histograms/scores';
+import { countLevels } from './rare-levels';
+
+const FEW_LEVELS = 25;
 
 const specs = {
   maxDepth: {
@@ -61,13 +64,22 @@ export function treeParam(name: keyof typeof specs, value?: ParamValue): ParamSp
   return { name, ...specs[name], ...(value === undefined ? {} : { default: value }) };
 }
 
-/** A rare level's mean is mostly noise, but where all levels are rare they are all there is to learn from. */
+/**
+ * A rare level's mean is mostly noise, but where all levels are rare they are all there is to learn from. So the limit
+ * follows the size of the average row's level, in the feature with most levels.
+ */
 export function chooseInstancesPerLevel({ examples, rows }: FitRequest): number {
   const levels = examples.features.map((feature) =>
     feature.kind === 'category' ? feature.levels.length : 1,
   );
   const most = levels.reduce((a, b) => Math.max(a, b), 1);
-  return Math.min(30, Math.ceil(rows.length / Math.max(most, 25) / 4));
+  let size = rows.length / FEW_LEVELS;
+  if (most > FEW_LEVELS) {
+    const counts = countLevels(examples.columns[levels.indexOf(most)], rows, most);
+    const present = counts.reduce((sum, count) => sum + count, 0);
+    size = Math.min(size, counts.reduce((sum, count) => sum + count * count, 0) / Math.max(1, present));
+  }
+  return Math.max(1, Math.min(30, Math.ceil(size / 4)));
 }
 
 export function chooseImpurity({ impurity }: Params, task: Task, choices: Impurity[]): Impurity {
