@@ -1,15 +1,18 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { readSettings } from '../../dist/common/settings.js';
 import { literal } from '../../dist/data/tables/sql.js';
+import { openWriter } from '../../dist/data/tables/writer.js';
+import { resultColumns } from '../../dist/jobs/scorings/score-batch.js';
+import { scoreFile } from '../../dist/jobs/scorings/score-file.js';
+import { Model } from '../../dist/model/model.js';
 import { compare, figure, secondsOf } from '../harness/compare.mjs';
-import { resample, withDatabase } from '../harness/files.mjs';
+import { resample, sourceFile, withDatabase } from '../harness/files.mjs';
 import { startPythonPeer } from '../harness/python-peer.mjs';
 import { loadServedTrips, serveTrips } from '../harness/served-trips.mjs';
 import { startTipjar } from '../harness/service.mjs';
 
 const ROWS = 2_200_000;
-const COLUMNS =
-  'payment_type, vendor_id, rate_code, pickup_datetime, passenger_count, trip_time_in_secs, trip_distance, fare_amount, tip_amount';
 const packages = [process.platform === 'linux' ? 'xgboost-cpu' : 'xgboost', 'duckdb', 'pyarrow'];
 
 /** NaN unless every row has a prediction. */
@@ -22,30 +25,57 @@ async function r2Of(path, settings) {
   return Number(count) === ROWS ? r2 : NaN;
 }
 
-/** tipjar's time is that of the whole request: it includes the upload, and storing the result in Azurite. */
+/** Draws the rows from the held-out trips, each with its tip. */
+async function writeTrips({ test }, path, settings) {
+  const source = join(settings.scratch, 'held-out.csv');
+  const lines = test.map(({ trip, tip }) => [...Object.values(trip), tip].join());
+  await writeFile(source, [[...Object.keys(test[0].trip), 'tip_amount'].join(), ...lines].join('\n'));
+  await resample([source], ROWS, path, settings);
+}
+
+/** What a scoring job does between receiving its file and storing the result. */
+async function scoreLocally(model, path, output, { threads, scratch }) {
+  let writer;
+  const open = async (own) =>
+    (writer = await openWriter({
+      path: output,
+      format: 'csv',
+      columns: [...own, ...resultColumns(model.file)],
+    }));
+  const context = { scratch, settings: { ...readSettings({}), threads } };
+  await scoreFile(model, sourceFile(path), { options: {}, context, open });
+  await writer.finish();
+}
+
+/** Both sides go from a file to a file. The whole request, with its upload and Azurite's synced writes, is shown too. */
 export default async function* fileScoring(settings) {
-  const [narrow, csv, own, theirs] = ['narrow.parquet', 'trips.csv', 'own.csv', 'theirs.csv'].map((name) =>
-    join(settings.scratch, name),
+  const [csv, own, stored, theirs] = ['trips', 'own', 'stored', 'theirs'].map((name) =>
+    join(settings.scratch, `${name}.csv`),
   );
   const trips = await loadServedTrips(settings);
-  await withDatabase(settings, (database) =>
-    database.run(`COPY (SELECT ${COLUMNS} FROM ${literal(trips.file)}) TO ${literal(narrow)}`),
-  );
-  await resample([narrow], ROWS, csv, settings);
+  await writeTrips(trips, csv, settings);
   const python = await startPythonPeer({ script: 'score_file.py', environment: 'bench-files', packages });
   const tipjar = await startTipjar(settings);
   try {
     await serveTrips(tipjar, trips, settings);
-    let scoring;
+    const exported = await tipjar.send('/v1/models/tip-amount/versions/latest/export?format=json');
+    const model = new Model(await exported.json());
     const ours = {
       name: 'tipjar',
+      run: () => secondsOf(() => scoreLocally(model, csv, own, settings)),
+      quality: () => r2Of(own, settings),
+    };
+    let scoring;
+    const request = {
+      name: 'tipjar over HTTP, upload and storage included',
+      isReference: true,
       run: () =>
         secondsOf(
           async () => (scoring = await tipjar.upload('/v1/models/tip-amount/scorings?format=csv', csv)),
         ),
       async quality() {
-        await writeFile(own, (await tipjar.send(scoring.download)).body);
-        return r2Of(own, settings);
+        await writeFile(stored, (await tipjar.send(scoring.download)).body);
+        return r2Of(stored, settings);
       },
     };
     const peer = {
@@ -56,7 +86,7 @@ export default async function* fileScoring(settings) {
     yield await compare({
       title: `Scoring a CSV to a CSV, 100 trees of depth 6: ${figure(ROWS)} rows resampled from ${trips.name}, ${settings.threads} threads`,
       ours,
-      peers: [peer],
+      peers: [peer, request],
       runs: settings.runs,
       target: 1,
       metric: 'r2',

@@ -32,13 +32,19 @@ async function train(tipjar, { scratch }, model, rows, width, training) {
   });
 }
 
-/** Each gives a path, a body and the status that is right. The first meets the forest before it is loaded. */
+/** Each gives a path, a body and the status that is right: 413 past a default limit. The first meets the forest before it is loaded. */
 const heavyRequests = () => ({
   'the first use of a deep forest': ['/v1/models/forest/predict', bodyOf(1, 10), 200],
   'its export as JSON': ['/v1/models/forest/versions/latest/export?format=json', undefined, 200],
   'its export as ONNX': ['/v1/models/forest/versions/latest/export?format=onnx', undefined, 200],
-  'explaining 2,000 rows with it': ['/v1/models/forest/predict?explain=true', bodyOf(2000, 10), 200],
-  'explaining 20,000 rows of 200 columns': ['/v1/models/wide/predict?explain=true', bodyOf(20_000, 200), 200],
+  'explaining 50 rows with it': ['/v1/models/forest/predict?explain=true', bodyOf(50, 10), 200],
+  'explaining 2,000 rows with it': ['/v1/models/forest/predict?explain=true', bodyOf(2000, 10), 413],
+  'explaining 2,000 rows with a forest of depth 10': [
+    '/v1/models/shallower/predict?explain=true',
+    bodyOf(2000, 10),
+    200,
+  ],
+  'explaining 10,000 rows of 200 columns': ['/v1/models/wide/predict?explain=true', bodyOf(10_000, 200), 200],
   'explaining 80,000 rows of 200 columns': [
     '/v1/models/wide/predict?explain=true',
     JSON.stringify({ rows: Array(80_000).fill({ x0: 1 }) }),
@@ -70,6 +76,10 @@ async function measure(tipjar, settings) {
   await train(tipjar, settings, 'wide', 2000, 200, few);
   const forest = { algorithm: 'random-forest', params: { numTrees: 30, maxDepth: 16 } };
   await train(tipjar, settings, 'forest', TRAINING_ROWS, 10, forest);
+  await train(tipjar, settings, 'shallower', TRAINING_ROWS, 10, {
+    ...forest,
+    params: { numTrees: 30, maxDepth: 10 },
+  });
   const rows = [];
   for (const [name, request] of Object.entries(heavyRequests()))
     rows.push({ name, ...(await besideNeighbour(tipjar, request)) });

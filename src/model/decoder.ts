@@ -39,8 +39,9 @@ export class Decoder {
   readonly hasNestedNames: boolean;
   /** By slot: what each input is, and how the training file wrote it. */
   readonly columns: InputColumn[] = [];
-  private readonly inputs: Input[] = [];
-  private readonly levels: (Map<string, number> | undefined)[];
+  readonly inputs: Input[] = [];
+  /** By slot: a category's code for each level. */
+  readonly levels: (Map<string, number> | undefined)[];
   /** By slot, once written: what to say of a feature that was not sent. */
   private readonly absences: string[] = [];
   private readonly slots = new Map<string, number>();
@@ -51,7 +52,7 @@ export class Decoder {
   private notes = silentNotes;
 
   constructor(
-    private readonly features: readonly Feature[],
+    readonly features: readonly Feature[],
     private readonly rules: RowRules,
     private readonly notations?: ReadonlyMap<string, Notation>,
     /** Whether the features' names are made up, so that a caller's columns may bind in order. */

@@ -3,7 +3,7 @@ import { BadValue, type ColumnType, type Parser, type Value } from '../data/valu
 import { mayBeSameCurrency } from '../data/values/currencies';
 import { hourAsClockTime, type NormalCell, normalizerFor, valueInColumn } from '../data/values/normalize';
 import { type Notation, unitOf } from '../data/values/notation';
-import { Amount } from '../data/values/numbers';
+import { Amount, parseNumber } from '../data/values/numbers';
 import { isPercentUnit } from '../data/values/units';
 import type { WarningCause } from './warning-groups';
 
@@ -54,11 +54,18 @@ function nestedAsLevel(cell: unknown, { name, notation, levels }: InputColumn): 
   throw new BadInput(name, `${quote(name)} ${fault}.`);
 }
 
+const leavesNumbers = (notation: Notation | undefined): boolean =>
+  !notation?.missing && !notation?.clockHours && !notation?.epoch;
+
+/** Whether the column reads every finite number as itself. */
+export const takesNumbersAsTheyAre = ({ parse, notation }: InputColumn): boolean =>
+  parse === parseNumber && leavesNumbers(notation);
+
 /** Reads a column's cells by its notation first, and then by its parser. */
 export function inputReader(column: InputColumn, warn: Warn): InputReader {
   const { name, type, parse, notation } = column;
   const normalize = notation && normalizerFor(type, notation);
-  const numbersStand = !notation?.missing && !notation?.clockHours && !notation?.epoch;
+  const numbersStand = leavesNumbers(notation);
 
   function read(cell: NonNullable<NormalCell>): Value {
     if (numbersStand && typeof cell === 'number') return parse(cell);

@@ -4,6 +4,7 @@ import { sumsOf } from '../ml/predictor';
 import { compileExplainer, type Explainer } from '../ml/scoring/explain';
 import { compileScorer, type Scorer } from '../ml/scoring/scorer';
 import { answers } from './answers';
+import { ColumnDecoder, type CellColumns } from './column-decoder';
 import type { Decoder } from './decoder';
 import { predictorsOf, type ModelFile } from './model-file';
 import { decoderFor } from './notations';
@@ -48,6 +49,7 @@ export class Model {
   private readonly encode: ReturnType<typeof compileEncodings>;
   private readonly byInput: ReturnType<typeof compileAttribution>;
   private readonly explainers: Explainer[] = [];
+  private columnDecoder?: ColumnDecoder;
 
   constructor(readonly file: ModelFile) {
     const { features } = file;
@@ -87,20 +89,42 @@ export class Model {
     }
     if (columns) results = scorers.map((scorer) => scorer.score({ features, columns, length }));
 
-    const scored = answers[this.file.task].collect(this.file, results);
-    const { scores } = scored;
-    for (let i = 0; i < length; i++) {
-      if (failed?.has(i)) scores[i] = NaN;
-      else if (!Number.isFinite(scores[i])) {
-        notes.fail(start + i, this.file.target, 'The prediction overflows. Check the row for a huge value.');
-        scores[i] = NaN;
-      }
-    }
+    const scored = this.collect(results, start, failed, notes);
     if (explained)
       scored.contributions = explained.map((row, i) =>
-        this.byInput(this.explainerFor(scores[i]).explain(row)),
+        this.byInput(this.explainerFor(scored.scores[i]).explain(row)),
       );
     return scored;
+  }
+
+  /** Gives the same scores and notes as `score`, and works a column at a time. */
+  scoreColumns(given: CellColumns, length: number, notes: Notes): Scores {
+    const { cells, values, features, decoder, inputs } = this;
+    const columnDecoder = (this.columnDecoder ??= new ColumnDecoder(decoder));
+    const columns = features.map(() => new Float64Array(length));
+    const irregular = columnDecoder.decode(given, length, columns);
+    const encoded = [...new Set(this.file.encodings?.flatMap((encoding) => encoding.inputs))];
+    const texts = new Array<unknown>(inputs.length).fill(null);
+    const failed = new Set<number>();
+    for (let row = 0; row < length; row++) {
+      if (irregular[row]) {
+        for (let slot = 0; slot < cells.length; slot++) cells[slot] = given[slot]?.[row];
+        if (decoder.decode(cells, values, row, notes)) this.encode(values, decoder.resolved);
+        else {
+          failed.add(row);
+          values.fill(NaN);
+        }
+      } else if (encoded.length > 0) {
+        for (const input of encoded) {
+          values[input] = columns[input][row];
+          texts[input] = columnDecoder.resolved[input]![row];
+        }
+        this.encode(values, texts);
+      }
+      for (let f = irregular[row] ? 0 : inputs.length; f < columns.length; f++) columns[f][row] = values[f];
+    }
+    const results = this.scorers.map((scorer) => scorer.score({ features, columns, length }));
+    return this.collect(results, 0, failed, notes);
   }
 
   /** The number that a score stands for: itself, or its class. */
@@ -129,6 +153,24 @@ export class Model {
       );
     }
     return prediction;
+  }
+
+  /** A row that failed, or whose score overflows, gets NaN. */
+  private collect(
+    results: Float64Array[],
+    start: number,
+    failed: Set<number> | undefined,
+    notes: Notes,
+  ): Scores {
+    const scored = answers[this.file.task].collect(this.file, results);
+    const { scores } = scored;
+    for (let i = 0; i < scores.length; i++) {
+      if (Number.isFinite(scores[i]) || failed?.has(i)) continue;
+      notes.fail(start + i, this.file.target, 'The prediction overflows. Check the row for a huge value.');
+      scores[i] = NaN;
+    }
+    failed?.forEach((i) => (scores[i] = NaN));
+    return scored;
   }
 
   /** Among several classes, the predicted one's sum is explained. */

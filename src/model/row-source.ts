@@ -1,4 +1,5 @@
 import { InvalidInput, quoteAll } from '../common/errors';
+import type { CellColumns } from './column-decoder';
 import type { Decoder } from './decoder';
 import { CLASH } from './input-reader';
 
@@ -60,14 +61,18 @@ export function columnRows(length: number, columns: ReadonlyMap<string, ArrayLik
     length,
     cellAt: (name, row) => columns.get(name)?.[row],
     bind(decoder) {
-      const bound = bindNames(decoder, [...columns.keys()]).map((name) =>
-        name === undefined ? undefined : columns.get(name),
-      );
+      const bound = bindColumns(decoder, columns);
       return (row, cells) => {
         for (let slot = 0; slot < bound.length; slot++) cells[slot] = bound[slot]?.[row];
       };
     },
   };
+}
+
+export function bindColumns(decoder: Decoder, columns: ReadonlyMap<string, ArrayLike<unknown>>): CellColumns {
+  return bindNames(decoder, [...columns.keys()]).map((name) =>
+    name === undefined ? undefined : columns.get(name),
+  );
 }
 
 /** For each slot, which of these columns fills it. The model's own name for a column beats any other. */

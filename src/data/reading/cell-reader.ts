@@ -41,7 +41,7 @@ export interface ColumnPlan extends Convention {
 /** Gives a number, an amount, a category, or a time in ISO form. Throws `BadValue`. */
 export type CellReader = (cell: Cell) => Value | Amount;
 
-const storedTime = /^\d{4}-\d\d-\d\d (?!24)\d\d:\d\d:\d\d$/;
+export const storedTime = /^\d{4}-\d\d-\d\d (?!24)\d\d:\d\d:\d\d$/;
 
 function dateTimeReader(
   { name, timeZone, order, notation }: ColumnPlan,

@@ -1,9 +1,10 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { hasTotalLabel } from '../formats/footer';
 import { Tokenizer } from '../formats/tokenizer';
 import type { PlainText } from '../tables/raw-table';
 import type { ReadOptions } from '../tables/read-options';
 import type { NormalCell } from '../values/normalize';
+import { RecentFields } from './recent-fields';
 import { readsPlainNumbers, scoringReader, type ScoringPlan, type ScoringReader } from './scoring-readers';
 
 /** All that a thread needs to read any stretch of a delimited file. It is plain data. */
@@ -16,9 +17,11 @@ export interface PlainSource extends PlainText {
 export interface LineBatch {
   length: number;
   /** The wanted columns, ready for their parsers. */
-  cells: Map<string, NormalCell[]>;
-  /** Each line's bytes as Latin-1 text, where it can be written to a CSV file as it is; else its fields. */
-  lines: (string | string[])[];
+  cells: Map<string, NormalCell[] | Float64Array>;
+  /** Where each line's bytes start and end. */
+  spans: Int32Array;
+  /** The fields of each line that cannot be written to a CSV file as it is. */
+  fields: (string[] | undefined)[];
 }
 
 const BATCH_LINES = 2048;
@@ -26,7 +29,7 @@ const [FEED, RETURN, MINUS, POINT, ZERO] = Buffer.from('\n\r-.0');
 const [ORDINARY, SEPARATOR, LINE_END, QUOTE, NEEDS_QUOTES, WIDE, IRREGULAR] = [0, 1, 2, 3, 4, 5, 6];
 /** A whole number of this many digits and a power of ten are both exact, so their quotient is correctly rounded. */
 const MAX_EXACT_DIGITS = 15;
-const powersOfTen = Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+const powersOfTen = Float64Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 /** First bytes of fields that a spreadsheet might take for a formula. */
 const suspectStarts = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number(byte <= 0x20 || byte >= 0x80 || '=+-@'.includes(String.fromCharCode(byte))),
@@ -58,6 +61,27 @@ function plainNumber(bytes: Buffer, from: number, to: number): number {
   return sign * (point < 0 ? whole : whole / powersOfTen[to - point - 1]);
 }
 
+/** A column of numbers stays in a typed array until it meets a cell of another kind. */
+class BatchColumn {
+  readonly numbers: Float64Array;
+  cells: NormalCell[] | undefined;
+
+  constructor(expectsNumbers: boolean) {
+    this.numbers = new Float64Array(expectsNumbers ? BATCH_LINES : 0);
+    this.cells = expectsNumbers ? undefined : new Array<NormalCell>(BATCH_LINES).fill(null);
+  }
+
+  setNumber(row: number, number: number): void {
+    if (this.cells) this.cells[row] = number;
+    else this.numbers[row] = number;
+  }
+
+  set(row: number, cell: NormalCell): void {
+    if (typeof cell === 'number') this.setNumber(row, cell);
+    else (this.cells ??= Array.from<NormalCell>(this.numbers))[row] = cell;
+  }
+}
+
 /**
  * Reads lines of a delimited file from their bytes, and makes a value only of the fields that are wanted. It takes
  * regular lines only: one row a line, as wide as the header. Anything else is for the reader of whole files to judge.
@@ -67,6 +91,8 @@ export class PlainLineReader {
   private readonly classes: Uint8Array;
   private readonly readers: ScoringReader[];
   private readonly takesNumbers: boolean[];
+  private readonly positions: Int32Array;
+  private readonly recent: (RecentFields | undefined)[];
   /** Where each field of the current line starts, and last where one more would. */
   private readonly starts: Int32Array;
   /** What the current line holds, as a bit for each class of byte. */
@@ -78,27 +104,37 @@ export class PlainLineReader {
     this.classes = byteClasses(separator);
     this.readers = plans.map((plan) => scoringReader(plan, { options, warnings: this.warnings }));
     this.takesNumbers = plans.map((plan) => readsPlainNumbers(plan, options));
+    this.recent = plans.map(({ type }, i) =>
+      type === 'category' ? new RecentFields(this.readers[i]) : undefined,
+    );
+    this.positions = Int32Array.from(plans, ({ position }) => position);
     this.starts = new Int32Array(header.length + 2);
   }
 
   /** Gives the batches of whole lines, each of which ends in a line feed. It gives null at an irregular line. */
   *read(bytes: Buffer): Iterable<LineBatch | null, void, void> {
-    if (!isUtf8(bytes) || bytes.includes('\ufeff')) return yield null;
+    if (!isAscii(bytes) && (!isUtf8(bytes) || bytes.includes('\ufeff'))) return yield null;
     const text = bytes.toString('latin1');
     for (let at = 0; at < bytes.length;) {
-      const columns = this.readers.map((): NormalCell[] => []);
-      const lines: LineBatch['lines'] = [];
-      while (at < bytes.length && lines.length < BATCH_LINES) {
+      const columns = this.takesNumbers.map((takesNumbers) => new BatchColumn(takesNumbers));
+      const spans = new Int32Array(2 * BATCH_LINES);
+      const fields: LineBatch['fields'] = [];
+      while (at < bytes.length && fields.length < BATCH_LINES) {
         const end = this.scanLine(bytes, at);
-        const line = this.readLine(bytes, text, end, columns);
+        const own = this.readLine(bytes, text, end, columns, fields.length);
+        spans[2 * fields.length] = at;
+        spans[2 * fields.length + 1] = end;
         at = bytes[end] === RETURN ? end + 2 : end + 1;
-        if (line === null || bytes[at - 1] !== FEED) return yield null;
-        lines.push(line);
+        if (own === null || bytes[at - 1] !== FEED) return yield null;
+        fields.push(own);
       }
       yield {
-        length: lines.length,
-        lines,
-        cells: new Map(this.source.plans.map(({ name }, i) => [name, columns[i]])),
+        length: fields.length,
+        spans,
+        fields,
+        cells: new Map(
+          this.source.plans.map(({ name }, i) => [name, columns[i].cells ?? columns[i].numbers]),
+        ),
       };
     }
   }
@@ -113,7 +149,9 @@ export class PlainLineReader {
   private scanLine(bytes: Buffer, from: number): number {
     const { classes, starts } = this;
     const maxFields = starts.length - 2;
-    let [at, fields, found] = [from, 0, 0];
+    let at = from;
+    let fields = 0;
+    let found = 0;
     starts[0] = from;
     for (; ; at++) {
       const kind = classes[bytes[at]];
@@ -128,32 +166,39 @@ export class PlainLineReader {
     return at;
   }
 
+  /** Reads the wanted cells. It gives undefined if the line can be copied, null if it is irregular, and else its fields. */
   private readLine(
     bytes: Buffer,
     text: string,
     end: number,
-    columns: NormalCell[][],
-  ): string | string[] | null {
-    const { starts, found, readers, takesNumbers } = this;
-    const { plans, header, separator } = this.source;
+    columns: BatchColumn[],
+    row: number,
+  ): string[] | null | undefined {
+    const { starts, found, readers, takesNumbers, recent, positions } = this;
+    const { header, separator } = this.source;
     if (found & (1 << IRREGULAR)) return null;
     const isWhole = this.fieldCount === header.length;
     // A line that may repeat the header, or be blank, gets a closer look.
     const mayBeOdd =
-      starts[1] - starts[0] === 1 || bytes[starts[0]] <= 0x20 || text.startsWith(header[0], starts[0]);
+      starts[1] - starts[0] === 1 ||
+      bytes[starts[0]] <= 0x20 ||
+      (starts[1] - starts[0] > header[0].length && text.startsWith(header[0], starts[0]));
     if (found & ((1 << QUOTE) | (1 << WIDE)) || !isWhole || mayBeOdd) {
       const fields = this.tokenize(bytes.toString('utf8', starts[0], end));
-      if (fields) plans.forEach(({ position }, i) => columns[i].push(readers[i](fields[position])));
+      for (let i = 0; fields && i < positions.length; i++)
+        columns[i].set(row, readers[i](fields[positions[i]]));
       return fields;
     }
-    for (let i = 0; i < plans.length; i++) {
-      const from = starts[plans[i].position];
-      const to = starts[plans[i].position + 1] - 1;
+    for (let i = 0; i < positions.length; i++) {
+      const from = starts[positions[i]];
+      const to = starts[positions[i] + 1] - 1;
       const number = takesNumbers[i] ? plainNumber(bytes, from, to) : NaN;
-      columns[i].push(Number.isNaN(number) ? readers[i](text.slice(from, to)) : number);
+      if (!Number.isNaN(number)) columns[i].setNumber(row, number);
+      else
+        columns[i].set(row, recent[i] ? recent[i]!.read(bytes, from, to) : readers[i](text.slice(from, to)));
     }
-    const line = text.slice(starts[0], end);
-    return separator === ',' && found === 0 && this.isHarmless(bytes) ? line : line.split(separator);
+    if (separator === ',' && found === 0 && this.isHarmless(bytes)) return undefined;
+    return text.slice(starts[0], end).split(separator);
   }
 
   private isHarmless(bytes: Buffer): boolean {

@@ -4,7 +4,7 @@ import { BadValue, type Cell, type ColumnType } from '../values/cell';
 import { missingCodeTest } from '../values/missing-codes';
 import type { NormalCell } from '../values/normalize';
 import type { Notation } from '../values/notation';
-import { cellReader, type ColumnPlan } from './cell-reader';
+import { cellReader, storedTime, type ColumnPlan } from './cell-reader';
 import { chooseConventions, hoursWarning, reportAmbiguities } from './conventions';
 import { ColumnSurvey } from './survey';
 
@@ -85,8 +85,10 @@ export function scoringReader(
   const isTrainingCode = missingCodeTest(plan.trained?.missing);
   // Here 19 is 00:19, and the decoder would take it for an hour.
   const spellsMinutes = plan.trained?.clockHours && !plan.notation.clockHours;
+  const passesStoredTimes = plan.type === 'datetime' && missingCodesOf(context.options).length === 0;
   return (cell) => {
     if (isTrainingCode?.(cell)) return cell;
+    if (passesStoredTimes && typeof cell === 'string' && storedTime.test(cell)) return cell;
     try {
       const value = read(cell);
       return spellsMinutes && typeof value === 'number' ? String(value).padStart(4, '0') : value;

@@ -20,11 +20,18 @@ const timePart =
   /^(?:[t_:]|,? (?:at )?)(\d\d?)(?:[:.](\d\d?)(?:[:.](\d\d?)(?:[.,](\d+))?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)? ?(.*)$/;
 const offsetPart = /^(?:z|utc|gmt)?(?:([+-])(\d\d?)(?::?(\d\d))?)?(?: utc|\[[\w/]+\])?$/;
 
+/** Days from 1970 to the first of a month. Years are counted from March, so that a leap day comes last. */
+function daysBefore(year: number, month: number): number {
+  const years = month < 3 ? year - 1 : year;
+  const leapDays = (years >> 2) - Math.floor(years / 100) + Math.floor(years / 400);
+  return 365 * years + leapDays + Math.floor((153 * (month < 3 ? month + 9 : month - 3) + 2) / 5) - 719_468;
+}
+
 /** NaN for a day that the calendar lacks. */
 function midnightOf(year: number, month: number, day: number): number {
   if (!(year >= 1000 && month >= 1 && month <= 12 && day >= 1)) return NaN;
-  const time = Date.UTC(year, month - 1, day);
-  return day > 28 && time >= Date.UTC(year, month, 1) ? NaN : time / 1000;
+  const days = daysBefore(year, month) + day - 1;
+  return day > 28 && days >= daysBefore(year, month + 1) ? NaN : 86_400 * days;
 }
 
 function secondsOfDay(hour: number, minute: number, second: number): number {
@@ -32,10 +39,13 @@ function secondsOfDay(hour: number, minute: number, second: number): number {
   return minute < 60 && second < 60 && seconds <= 86_400 ? seconds : NaN;
 }
 
+const pairAt = (text: string, at: number): number =>
+  10 * (text.charCodeAt(at) - 48) + text.charCodeAt(at + 1) - 48;
+
 /** The commonest form, read without cutting it into strings. */
 function readIso(text: string): number {
-  const pair = (at: number) => 10 * (text.charCodeAt(at) - 48) + text.charCodeAt(at + 1) - 48;
-  return midnightOf(100 * pair(0) + pair(2), pair(5), pair(8)) + secondsOfDay(pair(11), pair(14), pair(17));
+  const midnight = midnightOf(100 * pairAt(text, 0) + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8));
+  return midnight + secondsOfDay(pairAt(text, 11), pairAt(text, 14), pairAt(text, 17));
 }
 
 function monthOf(text: string): number {

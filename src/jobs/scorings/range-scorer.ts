@@ -1,5 +1,6 @@
 import { readRange, type LineRange } from '../../data/reading/line-ranges';
 import { PlainLineReader, type PlainSource } from '../../data/reading/plain-lines';
+import { ByteWriter } from '../../data/values/byte-writer';
 import type { Cell } from '../../data/values/cell';
 import { csvCell } from '../../data/values/csv';
 import type { Model } from '../../model/model';
@@ -8,19 +9,17 @@ import { RowTally, scoreBatch } from './score-batch';
 
 export interface ScoredRange {
   /** The range's rows with their results, as lines of CSV. */
-  csv: Uint8Array[];
+  csv: Uint8Array;
   rows: RowTally['rows'];
   warningGroups: WarningGroup[];
   warnings: string[];
 }
 
-const beyondAscii = /[\x80-\uffff]/;
+const [COMMA, FEED] = Buffer.from(',\n');
 
-/** A field's UTF-8 bytes as Latin-1 text, which is how the lines that are copied are held. */
-function fieldOf(cell: Cell): string {
-  if (typeof cell !== 'string') return cell === null ? '' : `${cell}`;
-  const field = csvCell(cell);
-  return beyondAscii.test(field) ? Buffer.from(field).toString('latin1') : field;
+function addField(csv: ByteWriter, cell: Cell): void {
+  if (typeof cell === 'number') csv.addNumber(cell);
+  else if (cell !== null) csv.addText(csvCell(cell));
 }
 
 /** Scores ranges of a delimited file into CSV. A line's own fields are copied as bytes, where that changes nothing. */
@@ -39,22 +38,25 @@ export class RangeScorer {
     const bytes = await readRange(this.source.path, range);
     if (range.isLast && !this.reader.isOrdinaryEnding(bytes)) return null;
     const tally = new RowTally();
-    const csv: Uint8Array[] = [];
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const csv = new ByteWriter(2 * bytes.length);
     for (const batch of this.reader.read(bytes)) {
       if (!batch) return null;
       const results = scoreBatch(this.model, batch, tally);
-      let text = '';
-      for (let row = 0; row < batch.length; row++) {
-        const line = batch.lines[row];
-        text += typeof line === 'string' ? line : line.map(fieldOf).join(',');
-        let tail = '';
-        for (const column of results) tail += `,${fieldOf(column[row])}`;
-        text += `${tail}\n`;
+      const { length, spans, fields } = batch;
+      for (let row = 0; row < length; row++) {
+        const own = fields[row];
+        if (own) csv.addText(own.map(csvCell).join(','));
+        else csv.addBytes(view, spans[2 * row], spans[2 * row + 1]);
+        for (let column = 0; column < results.length; column++) {
+          csv.addByte(COMMA);
+          addField(csv, results[column][row]);
+        }
+        csv.addByte(FEED);
       }
-      csv.push(Buffer.from(text, 'latin1'));
     }
     return {
-      csv,
+      csv: csv.bytes,
       rows: tally.rows,
       warningGroups: tally.counter.groups(),
       warnings: [...this.reader.warnings],

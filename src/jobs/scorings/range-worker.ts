@@ -8,14 +8,12 @@ import { RangeScorer } from './range-scorer';
 const { file, source } = workerData as { file: ModelFile; source: PlainSource };
 const scorer = new RangeScorer(new Model(file), source);
 
+let turn = Promise.resolve();
+
 // A rejection is left unhandled on purpose: it ends the thread and reaches its owner as the worker's error.
 parentPort?.on('message', (range: LineRange) => {
-  void scorer.score(range).then((scored) => {
-    // A small buffer shares its memory with others, and is copied.
-    const own = scored?.csv.filter(({ byteLength, buffer }) => byteLength === buffer.byteLength);
-    parentPort?.postMessage(
-      scored,
-      own?.map(({ buffer }) => buffer as ArrayBuffer),
-    );
+  turn = turn.then(async () => {
+    const scored = await scorer.score(range);
+    parentPort?.postMessage(scored, scored ? [scored.csv.buffer as ArrayBuffer] : []);
   });
 });

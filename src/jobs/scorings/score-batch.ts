@@ -6,7 +6,7 @@ import { answers } from '../../model/answers';
 import type { Model } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
 import type { Notes } from '../../model/notes';
-import { columnRows } from '../../model/row-source';
+import { bindColumns } from '../../model/row-source';
 import type { Scores } from '../../model/scores';
 import { WarningCounter, type WarningCause, type WarningGroup } from '../../model/warning-groups';
 import type { Scoring } from '../../registry/scorings/scoring';
@@ -93,11 +93,11 @@ export function scoreBatch(
     length,
     cells,
     faults = new Map<number, string>(),
-  }: Pick<RowBatch, 'length' | 'cells'> & Partial<Pick<RowBatch, 'faults'>>,
+  }: { length: number; cells: ReadonlyMap<string, ArrayLike<unknown>>; faults?: RowBatch['faults'] },
   tally: RowTally,
 ): Cell[][] {
   const notes = new RowNotes(tally, faults);
-  const scores = model.score(columnRows(length, cells).bind(model.decoder), 0, length, { notes });
+  const scores = model.scoreColumns(bindColumns(model.decoder, cells), length, notes);
   const results = answerColumns(model.file).map((column) => {
     const values = new Array<Cell>(length);
     for (let row = 0; row < length; row++) values[row] = column.cellAt(scores, row);

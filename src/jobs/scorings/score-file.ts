@@ -71,7 +71,7 @@ export async function scoreFile(
         isDone = false;
         break;
       }
-      await sink.writeLines!(scored.csv, scored.rows.total);
+      await sink.writeLines!([scored.csv], scored.rows.total);
       tally.add(scored);
       for (const warning of scored.warnings) warnings.add(warning);
     }

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { formatDateTime, parseDateTime } from '../../../src/data/values/datetimes';
+import { formatDateTime, parseDateTime, readWrittenTime } from '../../../src/data/values/datetimes';
 
 const inNewYork = (text: string) => formatDateTime(parseDateTime(text, 'America/New_York')!);
 
@@ -60,4 +60,17 @@ describe('parseDateTime', () => {
       }),
     );
   });
+});
+
+it('counts days as Date.UTC does, and knows which days exist', () => {
+  const within = (min: number, max: number) => fc.integer({ min, max });
+  const years = fc.oneof(within(1000, 9999), fc.constantFrom(1900, 2000, 2100, 2024));
+  fc.assert(
+    fc.property(years, within(1, 12), fc.oneof(within(1, 31), within(28, 31)), (year, month, day) => {
+      const time = Date.UTC(year, month - 1, day);
+      const expected = new Date(time).getUTCDate() === day ? time / 1000 : NaN;
+      expect(readWrittenTime(`${year}-${month}-${day}`, 'ymd').seconds).toBe(expected);
+    }),
+    { numRuns: 2000 },
+  );
 });
