@@ -5,6 +5,8 @@ import type { Impurity } from './histograms/scores';
 import { countLevels } from './rare-levels';
 
 const FEW_LEVELS = 25;
+/** LightGBM too leaves out a level with fewer rows. The limit holds for every feature, so the floor stays low. */
+const MAX_FLOOR = 10;
 
 const specs = {
   maxDepth: {
@@ -66,20 +68,19 @@ export function treeParam(name: keyof typeof specs, value?: ParamValue): ParamSp
 
 /**
  * A rare level's mean is mostly noise, but where all levels are rare they are all there is to learn from. So the limit
- * follows the size of the average row's level, in the feature with most levels.
+ * is a quarter of the average level, in the feature with most levels. Where a long tail of levels holds few of the rows,
+ * that average is misleadingly small, and the average row's level sets a floor.
  */
 export function chooseInstancesPerLevel({ examples, rows }: FitRequest): number {
   const levels = examples.features.map((feature) =>
     feature.kind === 'category' ? feature.levels.length : 1,
   );
   const most = levels.reduce((a, b) => Math.max(a, b), 1);
-  let size = rows.length / FEW_LEVELS;
-  if (most > FEW_LEVELS) {
-    const counts = countLevels(examples.columns[levels.indexOf(most)], rows, most);
-    const present = counts.reduce((sum, count) => sum + count, 0);
-    size = Math.min(size, counts.reduce((sum, count) => sum + count * count, 0) / Math.max(1, present));
-  }
-  return Math.max(1, Math.min(30, Math.ceil(size / 4)));
+  const limit = Math.min(30, Math.ceil(rows.length / Math.max(most, FEW_LEVELS) / 4));
+  if (most <= FEW_LEVELS || limit >= MAX_FLOOR) return limit;
+  const counts = countLevels(examples.columns[levels.indexOf(most)], rows, most);
+  const perRow = counts.reduce((sum, count) => sum + count * count, 0) / rows.length;
+  return Math.max(limit, Math.min(MAX_FLOOR, Math.floor(perRow / 4)));
 }
 
 export function chooseImpurity({ impurity }: Params, task: Task, choices: Impurity[]): Impurity {
