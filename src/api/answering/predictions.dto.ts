@@ -37,7 +37,7 @@ const inputs = z.union([rows, z.array(z.array(cell)), z.record(z.string(), z.arr
   description: "Rows, columns, or arrays of the model's features in order.",
 });
 
-/** For the document. */
+/** For the document. A bare array is only named, since openapi-python-client cannot tell one from a file. */
 export const predictBodySchema = z
   .union([
     z.object({ rows }),
@@ -46,10 +46,9 @@ export const predictBodySchema = z
     z.object({ dataframe_split: split }),
     z.object({ inputs }),
     z.object({ input_data: inputs }),
-    rows,
     row,
   ])
-  .meta({ id: 'PredictRequest' });
+  .meta({ id: 'PredictRequest', description: 'A bare array of rows is taken too.' });
 
 const csv = `${Object.keys(exampleTrip).join()}\n${Object.values(exampleTrip).join()}\n`;
 const file = { type: 'string', format: 'binary' };

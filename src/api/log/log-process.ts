@@ -3,13 +3,7 @@ import { join } from 'node:path';
 import { serveTasks } from '../../common/processes/serve-tasks';
 import { openDatabase, type Database, type DatabaseOptions } from '../../data/tables/database';
 import type { LoggedInput } from '../../model/prediction-log';
-import {
-  countUnmatched,
-  joinLog,
-  type JudgedVersion,
-  type LogPaths,
-  type Window,
-} from '../../registry/logs/joined-rows';
+import { joinLog, type JudgedVersion, type LogPaths, type Window } from '../../registry/logs/joined-rows';
 import { liveFigures, type LiveFigures } from '../../registry/logs/live-metrics';
 import { copyToParquet, parquetFiles, predictionsSelect } from '../../registry/logs/log-files';
 import { compareOnLiveRows, type Comparison } from '../../registry/logs/paired-rows';
@@ -44,13 +38,14 @@ export type LogTask = DatabaseOptions &
 
 async function measureLog(
   database: Database,
-  { paths, versions, window, pair }: PerformanceTask,
+  task: PerformanceTask & DatabaseOptions,
 ): Promise<PerformanceResult> {
-  await joinLog(database, paths, versions, window);
+  const { paths, versions, window, pair } = task;
+  const unmatched = await joinLog(database, task);
   const isEmpty = paths.predictions.length === 0;
   return {
     figures: isEmpty ? [] : await liveFigures(database, versions),
-    unmatched: await countUnmatched(database, paths),
+    unmatched,
     comparison:
       pair && !isEmpty
         ? await compareOnLiveRows(

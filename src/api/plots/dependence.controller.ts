@@ -20,8 +20,7 @@ export class DependenceController {
 
   @Get('partial-dependence.svg')
   @Requires('read')
-  @ApiProblems(409, 422)
-  @AnswersWithSvg()
+  @AnswersWithSvg(409)
   @ApiOperation({ summary: "Draw a version's partial dependence on a feature", description })
   async drawPartialDependence(
     @Param() path: VersionPath,

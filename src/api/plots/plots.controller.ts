@@ -20,7 +20,7 @@ import {
 import { PlotsService } from './plots.service';
 
 /** A browser that opens an SVG treats it as a page, so it carries a policy of its own. */
-export function AnswersWithSvg(): MethodDecorator {
+export function AnswersWithSvg(...problems: Parameters<typeof ApiProblems>): MethodDecorator {
   return applyDecorators(
     Header('content-type', 'image/svg+xml; charset=utf-8'),
     Header('content-security-policy', "default-src 'none'; style-src 'unsafe-inline'"),
@@ -28,7 +28,7 @@ export function AnswersWithSvg(): MethodDecorator {
       description: 'The picture.',
       content: { 'image/svg+xml': { schema: { type: 'string' } } },
     }),
-    ApiProblems(422),
+    ApiProblems(...problems, 422),
   );
 }
 

@@ -6,7 +6,6 @@ import { Requires } from '../access/requires.decorator';
 import { AnsweringService, asJsonResponse } from '../answering/answering.service';
 import {
   exampleTrip,
-  fileBodies,
   predictBodySchema,
   TipQuery,
   tipSchema,
@@ -41,11 +40,11 @@ export class TipsController {
   @ApiOperation({
     summary: 'Will this trip be tipped, and how much?',
     description:
-      "Asks the models `tipped` and `tip-amount`. It takes the same bodies as a model's `predict`. One bare trip gives one answer, and any other body an array.",
+      "Asks the models `tipped` and `tip-amount`. It takes the same bodies as a model's `predict`, files too. One bare trip gives one answer, and any other body an array.",
   })
+  // Files are only named: beside an array, they break the client that openapi-python-client generates.
   @ApiBodyTypes({
     'application/json': { schema: { anyOf: [...oneOrMany(tripSchema), refTo(predictBodySchema)] }, examples },
-    ...fileBodies,
   })
   @ApiOkResponse({ schema: { anyOf: oneOrMany(tipSchema) } })
   @ApiProblems(404, 409, 422)

@@ -3,6 +3,7 @@ import { literal } from '../../data/tables/sql';
 import type { Task } from '../../ml/task';
 import { OUTCOME_ORDER, parquetFiles } from './log-files';
 import type { LogKind } from './log-store';
+import { partitionById } from './partitions';
 
 export type LogPaths = Record<LogKind, string[]>;
 
@@ -40,48 +41,62 @@ function labelSql(versions: JudgedVersion[], allClasses: string[]): string {
   return `(CASE v ${cases.join(' ')} END)::DOUBLE`;
 }
 
-/**
- * Makes two tables. `outcomes` has each id's latest. `rows` has the latest prediction of each id by each version, whose
- * place among `versions` is `v`, with its `label` if an outcome gives one. Only numbers are aggregated, since DuckDB
- * can spill those to disk.
- */
-export async function joinLog(
-  database: Database,
-  paths: LogPaths,
-  versions: JudgedVersion[],
-  window: Window,
-): Promise<void> {
-  const allClasses = [...new Set(versions.flatMap(({ classes }) => classes ?? []))];
-  await database.run(`
-    SET preserve_insertion_order = false;
-    CREATE TABLE outcomes AS
-    SELECT prediction_id, arg_max_null(TRY_CAST(outcome AS DOUBLE), later) AS number,
-      arg_max_null(list_position(${list(allClasses)}, outcome), later) AS class
-    FROM (SELECT *, ${OUTCOME_ORDER} AS later FROM ${outcomesRelation(paths)}) GROUP BY prediction_id`);
-  if (paths.predictions.length === 0) return;
+/** Each id's latest outcome. Only numbers are aggregated, since DuckDB can spill those to disk. */
+const latestOutcomesSql = (given: string): string => `
+  SELECT prediction_id, arg_max_null(number, later) AS number, arg_max_null(class, later) AS class
+  FROM (SELECT *, ${OUTCOME_ORDER} AS later FROM ${given}) GROUP BY prediction_id`;
+
+function rowsSql(logged: string, label: string): string {
   const latest = ['score', 'value', 'likelihood', 'covered'].map(
     (column) => `arg_max_null(${column}, time) AS ${column}`,
   );
-  await database.run(`
-    CREATE TABLE rows AS
-    WITH logged AS (
-      SELECT list_position(${list(versions.map(({ version }) => version))}, version) - 1 AS v, *
-      FROM ${parquetFiles(paths.predictions)} WHERE ${windowSql(window)}
-    ), labelled AS (
-      SELECT logged.*, ${labelSql(versions, allClasses)} AS label
-      FROM logged LEFT JOIN outcomes USING (prediction_id) WHERE v IS NOT NULL
+  return `
+    WITH labelled AS (
+      SELECT logged.*, ${label} AS label
+      FROM ${logged} AS logged LEFT JOIN outcomes USING (prediction_id) WHERE v IS NOT NULL
     ), judged AS (
       SELECT *, (label BETWEEN low AND high)::INTEGER AS covered,
         CASE WHEN probabilities IS NOT NULL THEN probabilities[label::INTEGER + 1]
           WHEN label = 1 THEN score ELSE 1 - score END AS likelihood
       FROM labelled
     )
-    SELECT v, max(time)::DATE AS day, bool_and(shadow) AS shadow, max(label) AS label, ${latest.join(', ')}
-    FROM judged GROUP BY prediction_id, v`);
+    SELECT v::SMALLINT AS v, max(time)::DATE AS day, bool_and(shadow) AS shadow, max(label) AS label, ${latest.join(', ')}
+    FROM judged GROUP BY prediction_id, v`;
 }
 
-/** The outcomes whose id no logged prediction has, whatever the window. */
-export async function countUnmatched(database: Database, { predictions }: LogPaths): Promise<number> {
-  const others = predictions.length > 0 ? `ANTI JOIN ${parquetFiles(predictions)} USING (prediction_id)` : '';
-  return Number((await database.rows<[bigint]>(`SELECT count(*) FROM outcomes ${others}`))[0][0]);
+/**
+ * Makes the table `rows`, if anything was predicted. It has the latest prediction of each id by each version, whose
+ * place among `versions` is `v`, with its `label` if an outcome gives one. Gives the number of outcomes whose id no
+ * logged prediction has, whatever the window.
+ */
+export async function joinLog(
+  database: Database,
+  {
+    paths,
+    versions,
+    window,
+    scratch,
+  }: { paths: LogPaths; versions: JudgedVersion[]; window: Window; scratch: string },
+): Promise<number> {
+  const count = async (sql: string): Promise<number> => Number((await database.rows<[bigint]>(sql))[0][0]);
+  if (paths.predictions.length === 0)
+    return count(`SELECT count(DISTINCT prediction_id) FROM ${outcomesRelation(paths)}`);
+  const allClasses = [...new Set(versions.flatMap(({ classes }) => classes ?? []))];
+  const place = `list_position(${list(versions.map(({ version }) => version))}, version) - 1`;
+  const selects = [
+    `SELECT prediction_id, time, place, TRY_CAST(outcome AS DOUBLE) AS number,
+       list_position(${list(allClasses)}, outcome) AS class FROM ${outcomesRelation(paths)}`,
+    `SELECT prediction_id, CASE WHEN ${windowSql(window)} THEN ${place} END AS v, time, shadow, score, value, low, high,
+       probabilities FROM ${parquetFiles(paths.predictions)}`,
+  ];
+  await database.run('SET preserve_insertion_order = false');
+  const partitions = await partitionById(database, selects, scratch);
+  let unmatched = 0;
+  for (const [i, [given, logged]] of partitions.entries()) {
+    await database.run(`
+      CREATE OR REPLACE TABLE outcomes AS ${latestOutcomesSql(given)};
+      ${i === 0 ? 'CREATE TABLE rows AS' : 'INSERT INTO rows'} ${rowsSql(logged, labelSql(versions, allClasses))}`);
+    unmatched += await count(`SELECT count(*) FROM outcomes ANTI JOIN ${logged} USING (prediction_id)`);
+  }
+  return unmatched;
 }

@@ -46,7 +46,7 @@ export async function compareOnLiveRows(
     (SELECT prediction_id, arg_max(score, time) AS score, arg_max(probabilities, time) AS probabilities
      FROM ${logged(version)} SEMI JOIN sampled USING (prediction_id) GROUP BY prediction_id)`;
   await database.run(`
-    CREATE TABLE paired AS SELECT prediction_id FROM outcomes
+    CREATE TABLE paired AS SELECT DISTINCT prediction_id FROM ${outcomesRelation(paths)}
       SEMI JOIN ${logged(first.version)} USING (prediction_id) SEMI JOIN ${logged(second.version)} USING (prediction_id);
     CREATE TABLE sampled AS FROM paired ORDER BY hash(prediction_id) LIMIT ${MAX_ROWS}`);
   const found = await database.rows<Pair>(`

@@ -1,6 +1,7 @@
 // The search for a category's best subset of levels: a run from one end, once they are sorted by mean (Fisher, 1958).
 import { BIN_BYTES, Feature, HESSIAN_MASK, Search, setup, Workspace } from './records';
 import { offer, sizeMask, sizeOf, sizeShift } from './scores';
+import { SLACK } from './thresholds';
 
 const MAX_INSERTED: usize = 48;
 
@@ -39,9 +40,18 @@ function sortByByte(from: usize, to: usize, bytes: usize, place: usize, counts: 
   }
 }
 
-/** Offers each run of the sorted keys that starts at `first` and goes by `step`. False if none leaves enough rows. */
+/**
+ * Offers each run of the sorted keys that starts at `first` and goes by `step`. False if none leaves enough rows.
+ * A run that cannot win is ruled out without a division, by the formula in thresholds.ts.
+ */
 function scan(search: Search, feature: Feature, bins: usize, rank: u32, first: usize, step: isize, count: u32): bool {
-  const minSize = <f64>setup().minSize;
+  const mask = sizeMask();
+  const minSize = (<u64>setup().minSize) << sizeShift();
+  const total = (<u64>(<i64>search.size)) << sizeShift();
+  const penalty = setup().penalty;
+  const whole = search.hessian + 2 * penalty;
+  const mean = search.residual / whole;
+  const bound = setup().entropy ? 0 : (search.score * (1 - SLACK) - mean * search.residual) / whole;
   let residuals: i64 = 0;
   let lane: u64 = 0;
   let cut: u32 = 0;
@@ -50,10 +60,13 @@ function scan(search: Search, feature: Feature, bins: usize, rank: u32, first: u
     const bin = bins + load<u32>(first + i * step) * BIN_BYTES;
     residuals += load<i64>(bin);
     lane += load<u64>(bin, 8);
-    const size = sizeOf(lane);
+    const size = lane & mask;
     if (size < minSize) continue;
-    if (search.size - size < minSize) break;
+    if (total - size < minSize) break;
     couldSplit = true;
+    const left = <f64>(<i64>(lane & HESSIAN_MASK)) + penalty;
+    const excess = <f64>residuals - mean * left;
+    if (excess * excess < bound * left * (whole - left)) continue;
     if (offer(search, residuals, lane, feature.index, rank)) cut = i + 1;
   }
   if (cut === 0) return couldSplit;

@@ -5,7 +5,7 @@ import { offer, sizeMask, sizeOf, sizeShift } from './scores';
 /** Its bits, plus a whole number below 2^51, are the bits of its sum with that number. SSE has no such conversion. */
 const BIAS: f64 = 6755399441055744.0;
 /** Far more than the rounding of either formula, so that no winner is ruled out. */
-const SLACK: f64 = 1e-11;
+export const SLACK: f64 = 1e-11;
 const STEP: usize = 4 * BIN_BYTES;
 
 /**
