@@ -1,6 +1,6 @@
 import type { Database } from '../../data/tables/database';
 import { literal } from '../../data/tables/sql';
-import type { Task } from '../../ml/task';
+import { tasks, type Task } from '../../ml/task';
 import { OUTCOME_ORDER, parquetFiles } from './log-files';
 import type { LogKind } from './log-store';
 import { partitionById } from './partitions';
@@ -55,7 +55,7 @@ function rowsSql(logged: string, label: string): string {
       SELECT logged.*, ${label} AS label
       FROM ${logged} AS logged LEFT JOIN outcomes USING (prediction_id) WHERE v IS NOT NULL
     ), judged AS (
-      SELECT *, (label BETWEEN low AND high)::INTEGER AS covered,
+      SELECT *, (label BETWEEN low AND high)::TINYINT AS covered,
         CASE WHEN probabilities IS NOT NULL THEN probabilities[label::INTEGER + 1]
           WHEN label = 1 THEN score ELSE 1 - score END AS likelihood
       FROM labelled
@@ -66,7 +66,7 @@ function rowsSql(logged: string, label: string): string {
 
 /**
  * Makes the table `rows`, if anything was predicted. It has the latest prediction of each id by each version, whose
- * place among `versions` is `v`, with its `label` if an outcome gives one. Gives the number of outcomes whose id no
+ * place among `versions` is `v`, with its `label` if an outcome gives one, and a classifier's class as `value`. Gives the number of outcomes whose id no
  * logged prediction has, whatever the window.
  */
 export async function joinLog(
@@ -83,10 +83,12 @@ export async function joinLog(
     return count(`SELECT count(DISTINCT prediction_id) FROM ${outcomesRelation(paths)}`);
   const allClasses = [...new Set(versions.flatMap(({ classes }) => classes ?? []))];
   const place = `list_position(${list(versions.map(({ version }) => version))}, version) - 1`;
+  const classifiers = versions.filter(({ task }) => tasks[task].hasClasses).map(({ version }) => version);
   const selects = [
     `SELECT prediction_id, time, place, TRY_CAST(outcome AS DOUBLE) AS number,
        list_position(${list(allClasses)}, outcome) AS class FROM ${outcomesRelation(paths)}`,
-    `SELECT prediction_id, CASE WHEN ${windowSql(window)} THEN ${place} END AS v, time, shadow, score, value, low, high,
+    `SELECT prediction_id, CASE WHEN ${windowSql(window)} THEN ${place} END AS v, time, shadow, score, low, high,
+       CASE WHEN list_contains(${list(classifiers)}, version) THEN value::SMALLINT END AS value,
        probabilities FROM ${parquetFiles(paths.predictions)}`,
   ];
   await database.run('SET preserve_insertion_order = false');

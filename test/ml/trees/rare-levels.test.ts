@@ -1,4 +1,3 @@
-import { allRows } from '../../../src/ml/frame';
 import { evaluate } from '../../../src/ml/metrics';
 import { createRandom } from '../../../src/ml/random';
 import { compileScorer } from '../../../src/ml/scoring/scorer';
@@ -40,6 +39,6 @@ it('does not learn single rows by heart when most levels are rare', async () => 
   const share = train.labels.reduce((sum, label) => sum + label) / train.length;
   const lossOf = (scores: Float64Array) => evaluate('binary', test.labels, scores).logLoss!;
   expect(lossOf(compileScorer(test.features, predictor).score(test))).toBeLessThan(
-    lossOf(Float64Array.from(allRows(test.length), () => share)),
+    lossOf(new Float64Array(test.length).fill(share)),
   );
 });
