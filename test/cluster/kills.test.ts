@@ -10,6 +10,7 @@ import { HttpError, training, tripsCsv, type HttpApi } from '../support/http-api
 import { isLong, report, root, seed, serve } from './cluster';
 
 const kills = Number(process.env.TIPJAR_KILLS ?? (isLong ? 200 : 4));
+jest.setTimeout(600_000 + kills * 30_000);
 const dataDir = join(root, 'data');
 const random = createRandom(seed);
 const environment = { TIPJAR_DATA_DIR: dataDir, TIPJAR_STORAGE_TIMEOUT_SECONDS: '60' };
