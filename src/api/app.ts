@@ -13,6 +13,10 @@ import { createOpenApi, installSwaggerUi } from './openapi/document';
 
 const nestOptions = { logger: false, bodyParser: false, abortOnError: false } as const;
 
+const noCompiler = () => (): never => {
+  throw new Error('A route has a Fastify schema. Use a DTO.');
+};
+
 /** The whole HTTP service, not yet listening. */
 export async function createApp(core: CoreOptions): Promise<NestFastifyApplication> {
   const { settings, log, instruments } = core;
@@ -22,6 +26,8 @@ export async function createApp(core: CoreOptions): Promise<NestFastifyApplicati
     skipMiddie: true,
     // A request that arrives on an open connection during a drain is answered, and the connection then closed.
     return503OnClosing: false,
+    // Nest's pipes validate. With compilers of its own, Fastify would load Ajv for nothing.
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
     routerOptions: { maxParamLength: 1000, ignoreTrailingSlash: true },
     frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) =>
       sendProblem(error, request, reply, log),

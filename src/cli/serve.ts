@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { createRequire } from 'node:module';
 import { createServer, type AddressInfo } from 'node:net';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { requireSafeListener } from '../api/access/origins';
@@ -49,17 +50,15 @@ export async function serve(settings: Settings, data: string[]): Promise<void> {
   const files = await findDataFiles(data);
   await requireFreePort(settings);
   const stop = stopSignal();
-  // Nest loads while storage starts.
-  const loading = new Promise((resolve) => setTimeout(resolve, 50)).then(() =>
-    Promise.all([
+  // Nest loads while storage starts, and the rest while the first job's process does.
+  setTimeout(() => void createRequire(__filename)('@nestjs/core'), 50);
+  await withResources(settings, 'server', async (resources, embedded) => {
+    const [{ createApp }, { trainFirstModels }, { welcome }, { startSweeping }] = await Promise.all([
       import('../api/app.js'),
       import('./first-models.js'),
       import('./welcome.js'),
       import('./sweeper.js'),
-    ]),
-  );
-  await withResources(settings, 'server', async (resources, embedded) => {
-    const [{ createApp }, { trainFirstModels }, { welcome }, { startSweeping }] = await loading;
+    ]);
     const app = await createApp(resources);
     try {
       await app.init();

@@ -20,8 +20,8 @@ export async function startSweeping(
   const sweep = async (ageMs: number): Promise<void> => {
     const cutoff = new Date(Date.now() - ageMs);
     try {
-      for (const owner of [app.get(DatasetStore), app.get(Registry), app.get(ScoringStore)])
-        await owner.sweep(cutoff);
+      const owners = [app.get(DatasetStore), app.get(Registry), app.get(ScoringStore)];
+      await Promise.all(owners.map((owner) => owner.sweep(cutoff)));
       // Merging the log can take long, and start-up does not wait for it.
       app
         .get(LogSweeperService)

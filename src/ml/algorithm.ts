@@ -1,4 +1,4 @@
-import type { Examples, Selection, Task } from './frame';
+import type { Examples, Feature, Selection, Task } from './frame';
 import type { Predictor, Sum } from './predictor';
 
 export type ParamValue = number | string | boolean;
@@ -32,6 +32,8 @@ export interface FitRequest {
   threads: number;
   /** Whether this is the model that will be kept, and so is worth describing in full. */
   isFinal?: boolean;
+  /** The same object for the fits of one family, which have the same rows. It is a key to the work that they share. */
+  family?: object;
   onProgress?: OnProgress;
 }
 
@@ -67,12 +69,12 @@ export interface Fit {
   warnings: string[];
 }
 
-/** For an algorithm whose smaller models are parts of its larger ones: a search then fits only the largest. */
+/** For an algorithm that gets several models from the work of one. Parameters have their defaults filled in. */
 export interface Nesting {
-  /** Whether the model for `part` can be cut from the one for `whole`. Both have their defaults filled in. */
-  holds(whole: Params, part: Params): boolean;
-  /** What a fit with `part` on the same rows would give, but for rounding. */
-  cut(predictor: Predictor, whole: Params, part: Params): Predictor;
+  /** Whether the model for `part` costs little once that for `whole` has been fitted on these features. */
+  holds(whole: Params, part: Params, features: readonly Feature[]): boolean;
+  /** What a fit with `part` on the same rows would give, but for rounding. Without it, `part` is fitted with the same `family`. */
+  cut?(predictor: Predictor, whole: Params, part: Params): Predictor;
 }
 
 export interface Algorithm {

@@ -1,71 +1,86 @@
 const DIGIT_BITS = 11;
 const DIGITS = 2 ** DIGIT_BITS;
-const SMALL = 2 ** 13;
 /** Outside this range the engine's own sort is as quick, or is preferred because it needs no second array. */
 const RADIX_LENGTHS = { least: 2048, most: 2 ** 21 };
 /** Which of a float64's two words has its sign and exponent. */
 const HIGH = new Uint32Array(Float64Array.of(1).buffer)[0] === 0 ? 1 : 0;
 const LOW = 1 - HIGH;
+const SLOT_BITS = 13;
+const MAX_DISTINCT = 2 ** (SLOT_BITS - 1);
+const MAX_RUN_TO_INSERT = 16;
 
-/** Moves the numbers from one array to the other in the order of one digit. False if all have the same there. */
-function sortByDigit(
-  from: Int32Array,
-  to: Int32Array,
-  word: number,
-  shift: number,
-  places: Int32Array,
-): boolean {
-  places.fill(0);
-  for (let i = word; i < from.length; i += 2) places[(from[i] >>> shift) & (DIGITS - 1)] += 2;
-  if (places[(from[word] >>> shift) & (DIGITS - 1)] === from.length) return false;
+export const wordsOf = (values: Float64Array): Int32Array =>
+  new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+
+/** Sorts by counting, and gives true, if few of the values differ, as with hours, prices and a tree's leaves. */
+function sortByCounting(values: Float64Array): boolean {
+  const words = wordsOf(values);
+  const keys = new Float64Array(2 ** SLOT_BITS);
+  const keyWords = wordsOf(keys);
+  const counts = new Int32Array(keys.length);
+  function slotOf(first: number, second: number): number {
+    let slot = Math.imul(Math.imul(first, 0x85ebca6b) ^ second, 0x9e3779b1) >>> (32 - SLOT_BITS);
+    while (counts[slot] > 0 && (keyWords[2 * slot] !== first || keyWords[2 * slot + 1] !== second))
+      slot = (slot + 1) & (keys.length - 1);
+    return slot;
+  }
+  const distinct = new Float64Array(Math.min(MAX_DISTINCT, values.length >> 2));
+  let size = 0;
+  for (let i = 0; i < values.length; i++) {
+    const slot = slotOf(words[2 * i], words[2 * i + 1]);
+    if (counts[slot]++ > 0) continue;
+    if (size === distinct.length) return false;
+    keys[slot] = distinct[size++] = values[i];
+  }
+  const sorted = wordsOf(distinct.subarray(0, size).sort());
+  for (let i = 0, at = 0; i < size; i++)
+    values.fill(distinct[i], at, (at += counts[slotOf(sorted[2 * i], sorted[2 * i + 1])]));
+  return true;
+}
+
+/** With a negative number's bits inverted and another's sign set, high words sort as their numbers do. */
+const digitOf = (high: number, shift: number): number =>
+  ((high ^ ((high >> 31) | (1 << 31))) >>> shift) & (DIGITS - 1);
+
+/** Moves the numbers from one array to the other in the order of one digit of their high words. */
+function sortByDigit(from: Int32Array, to: Int32Array, shift: number): void {
+  const places = new Int32Array(DIGITS);
+  for (let i = HIGH; i < from.length; i += 2) places[digitOf(from[i], shift)] += 2;
   for (let digit = 0, place = 0; digit < DIGITS; digit++) {
     const size = places[digit];
     places[digit] = place;
     place += size;
   }
   for (let i = 0; i < from.length; i += 2) {
-    const place = (places[(from[i + word] >>> shift) & (DIGITS - 1)] += 2);
-    to[place - 2] = from[i];
-    to[place - 1] = from[i + 1];
+    const place = (places[digitOf(from[i + HIGH], shift)] += 2);
+    to[place - 2 + HIGH] = from[i + HIGH];
+    to[place - 2 + LOW] = from[i + LOW];
   }
-  return true;
 }
 
-/** Sorts by counting, and gives true, if all the values are small whole numbers, as hours and counts are. */
-function sortSmallCounts(values: Float64Array): boolean {
-  const counts = new Int32Array(SMALL);
-  for (let i = 0; i < values.length; i++) {
-    const whole = values[i] & (SMALL - 1);
-    if (!Object.is(whole, values[i])) return false;
-    counts[whole]++;
+function sortRun(values: Float64Array, start: number, end: number): void {
+  if (end - start > MAX_RUN_TO_INSERT) return void values.subarray(start, end).sort();
+  for (let i = start + 1; i < end; i++) {
+    const value = values[i];
+    let at = i;
+    for (; at > start && values[at - 1] > value; at--) values[at] = values[at - 1];
+    values[at] = value;
   }
-  for (let whole = 0, at = 0; at < values.length; whole++) values.fill(whole, at, (at += counts[whole]));
-  return true;
 }
 
-/** Sorts numbers, none of them NaN, in place as `Float64Array.sort` does. It compares none, which is faster. */
+/** Sorts numbers, none of them NaN, in place as `Float64Array.sort` does. It compares few, which is faster. */
 export function sortNumbers(values: Float64Array): Float64Array {
   if (values.length < RADIX_LENGTHS.least || values.length > RADIX_LENGTHS.most) return values.sort();
-  if (sortSmallCounts(values)) return values;
-  const own = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-  // With a negative number's bits inverted and another's sign set, the bits sort as the numbers do.
-  for (let i = 0; i < own.length; i += 2) {
-    const negative = own[i + HIGH] >> 31;
-    own[i + LOW] ^= negative;
-    own[i + HIGH] ^= negative | (1 << 31);
-  }
-  let from: Int32Array = own;
-  let to: Int32Array = new Int32Array(own.length);
-  const places = new Int32Array(DIGITS);
-  for (const word of [LOW, HIGH]) {
-    for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-      if (sortByDigit(from, to, word, shift, places)) [from, to] = [to, from];
-    }
-  }
-  for (let i = 0; i < own.length; i += 2) {
-    const negative = ~from[i + HIGH] >> 31;
-    own[i + LOW] = from[i + LOW] ^ negative;
-    own[i + HIGH] = from[i + HIGH] ^ (negative | (1 << 31));
+  if (sortByCounting(values)) return values;
+  const [own, spare] = [wordsOf(values), new Int32Array(2 * values.length)];
+  sortByDigit(own, spare, 0);
+  sortByDigit(spare, own, DIGIT_BITS);
+  sortByDigit(own, spare, 2 * DIGIT_BITS);
+  own.set(spare);
+  // Only numbers that agree in their first six digits or so are still out of order.
+  for (let start = 0, end = 1; start < values.length; start = end++) {
+    while (end < values.length && own[2 * end + HIGH] === own[2 * start + HIGH]) end++;
+    if (end - start > 1) sortRun(values, start, end);
   }
   return values;
 }

@@ -6,23 +6,23 @@ import { BadInput, inputReader, takesNumbersAsTheyAre, type InputReader } from '
 /** By slot: the cells of each input that was sent. */
 export type CellColumns = readonly (ArrayLike<unknown> | undefined)[];
 
-/** What it holds for an irregular row means nothing. */
+/** A missing value is null, or NaN in a typed array. */
 type Values = ArrayLike<Value>;
 
 const MAX_REMEMBERED_CELLS = 4096;
 const MAX_REMEMBERED_LENGTH = 64;
 
-/**
- * Decodes a column at a time, for the rows of which there is nothing to say. It marks every other row as irregular, and
- * leaves it to the decoder, so that warnings and errors have one source.
- */
+/** What a row still needs of the decoder: to hear of a feature that is missing or an unseen level, or to be decoded whole. */
+export const HAS_UNKNOWNS = 1;
+export const IRREGULAR = 2;
+
+/** Decodes a column at a time. It leaves all that there is to say to the decoder, so that warnings and errors have one source. */
 export class ColumnDecoder {
-  /** By slot: the values of the last batch, for each input that a feature needed. */
-  resolved: (Values | undefined)[] = [];
+  private resolved: (Values | undefined)[] = [];
   private readonly readers: InputReader[];
   /** By slot: what the cells of a category have been read as. */
   private readonly remembered: (Map<string, Value> | undefined)[];
-  private irregular = new Uint8Array();
+  private needs = new Uint8Array();
   private hasWarned = false;
 
   constructor(private readonly decoder: Decoder) {
@@ -30,27 +30,32 @@ export class ColumnDecoder {
     this.remembered = decoder.columns.map(({ type }) => (type === 'category' ? new Map() : undefined));
   }
 
-  /** Fills a column for each feature, and gives a 1 for each irregular row. */
+  /** Fills a column for each feature, and gives what each row still needs, as bits. */
   decode(cells: CellColumns, length: number, columns: Float64Array[]): Uint8Array {
-    const irregular = (this.irregular = new Uint8Array(length));
+    const needs = (this.needs = new Uint8Array(length));
     this.resolved = [];
     for (let slot = 0; slot < this.decoder.features.length; slot++) {
       const values = this.resolve(slot, cells);
-      if (!values) return irregular.fill(1);
-      if (this.decoder.levels[slot]) this.encodeLevels(slot, values, columns[slot]);
+      if (!values) return needs.fill(IRREGULAR);
+      if (this.decoder.levels[slot]) this.encodeLevels(slot, columns[slot]);
       else this.encodeNumbers(slot, values, columns[slot]);
     }
-    return irregular;
+    return needs;
   }
 
-  private encodeLevels(slot: number, values: Values, column: Float64Array): void {
+  /** Of the last batch, for an input that a feature needed. It means nothing for an irregular row. */
+  valueAt(slot: number, row: number): Value {
+    const value = this.resolved[slot]![row];
+    return Number.isNaN(value) ? null : value;
+  }
+
+  private encodeLevels(slot: number, column: Float64Array): void {
     const levels = this.decoder.levels[slot]!;
-    const isText = this.decoder.features[slot].format === 'text';
     for (let row = 0; row < column.length; row++) {
-      const value = values[row];
-      const code = levels.get(typeof value === 'string' ? value : String(value));
+      const value = this.valueAt(slot, row);
+      const code = value === null ? undefined : levels.get(typeof value === 'string' ? value : String(value));
       column[row] = code ?? NaN;
-      if (code === undefined && !isText) this.irregular[row] = 1;
+      if (code === undefined) this.needs[row] |= HAS_UNKNOWNS;
     }
   }
 
@@ -58,10 +63,14 @@ export class ColumnDecoder {
     const isText = this.decoder.features[slot].format === 'text';
     if (values instanceof Float64Array && !isText) column.set(values.subarray(0, column.length));
     else
-      for (let row = 0; row < column.length; row++)
-        column[row] = isText ? String(values[row]).length : Number(values[row]);
-    for (let row = 0; row < column.length; row++)
-      if (!(Math.abs(column[row]) <= LARGEST_NUMBER)) this.irregular[row] = 1;
+      for (let row = 0; row < column.length; row++) {
+        const value = this.valueAt(slot, row);
+        column[row] = value === null ? NaN : isText ? String(value).length : Number(value);
+      }
+    for (let row = 0; row < column.length; row++) {
+      if (Math.abs(column[row]) <= LARGEST_NUMBER) continue;
+      this.needs[row] |= this.valueAt(slot, row) === null ? HAS_UNKNOWNS : IRREGULAR;
+    }
   }
 
   private resolve(slot: number, cells: CellColumns): Values | undefined {
@@ -76,47 +85,57 @@ export class ColumnDecoder {
   private derive(derivation: Derivation, sources: number[], cells: CellColumns): Values | undefined {
     const columns = sources.map((source) => this.resolve(source, cells));
     if (!columns.every((column) => column !== undefined)) return undefined;
-    const { irregular } = this;
-    const values = new Array<Value>(irregular.length).fill(null);
+    const { needs } = this;
+    const values = new Array<Value>(needs.length).fill(null);
     const inputs = new Array<NonNullable<Value>>(columns.length).fill('');
-    for (let row = 0; row < irregular.length; row++) {
-      if (irregular[row]) continue;
-      for (let i = 0; i < columns.length; i++) inputs[i] = columns[i][row]!;
-      if ((values[row] = derivation.compute(inputs)) === null) irregular[row] = 1;
+    for (let row = 0; row < needs.length; row++) {
+      for (let i = 0; i < columns.length; i++) {
+        const input = columns[i][row];
+        if (input === null || Number.isNaN(input)) needs[row] |= IRREGULAR;
+        else inputs[i] = input;
+      }
+      if (needs[row] & IRREGULAR) continue;
+      if ((values[row] = derivation.compute(inputs)) === null) needs[row] |= IRREGULAR;
     }
     return values;
   }
 
   private read(slot: number, cells: ArrayLike<unknown>): Values {
-    const { irregular } = this;
+    const { needs } = this;
+    // A gap in an input that can be derived may yet be filled.
+    const gapNeeds = this.decoder.inputs[slot].derivation ? IRREGULAR : 0;
     if (cells instanceof Float64Array && takesNumbersAsTheyAre(this.decoder.columns[slot])) {
-      for (let row = 0; row < irregular.length; row++) if (!Number.isFinite(cells[row])) irregular[row] = 1;
+      for (let row = 0; row < needs.length; row++)
+        if (!Number.isFinite(cells[row])) needs[row] |= Number.isNaN(cells[row]) ? gapNeeds : IRREGULAR;
       return cells;
     }
     const remembered = this.remembered[slot];
-    const values = new Array<Value>(irregular.length).fill(null);
-    for (let row = 0; row < irregular.length; row++) {
-      if (irregular[row]) continue;
+    const values = new Array<Value>(needs.length).fill(null);
+    for (let row = 0; row < needs.length; row++) {
+      if (needs[row] & IRREGULAR) continue;
       const cell = cells[row];
       const mayRecur = remembered && typeof cell === 'string' && cell.length <= MAX_REMEMBERED_LENGTH;
       let value = mayRecur ? remembered.get(cell) : undefined;
       if (value === undefined) {
         value = this.readQuietly(slot, cell);
-        if (mayRecur && remembered.size < MAX_REMEMBERED_CELLS) remembered.set(cell, value);
+        if (mayRecur && value !== undefined && remembered.size < MAX_REMEMBERED_CELLS)
+          remembered.set(cell, value);
       }
-      if ((values[row] = value) === null) irregular[row] = 1;
+      if (value === undefined) needs[row] |= IRREGULAR;
+      else if (value === null) needs[row] |= gapNeeds;
+      else values[row] = value;
     }
     return values;
   }
 
-  /** Null for a cell that is missing, bad or worth a warning. */
-  private readQuietly(slot: number, cell: unknown): Value {
+  /** Undefined for a cell that was not sent, is bad or is worth a warning. */
+  private readQuietly(slot: number, cell: unknown): Value | undefined {
     this.hasWarned = false;
     try {
-      const value = this.readers[slot](cell) ?? null;
-      return (this.hasWarned as boolean) ? null : value;
+      const value = this.readers[slot](cell);
+      return (this.hasWarned as boolean) ? undefined : value;
     } catch (error) {
-      if (error instanceof BadInput) return null;
+      if (error instanceof BadInput) return undefined;
       throw error;
     }
   }

@@ -20,6 +20,9 @@ const parseUtcTime: Parser = (cell) => parseDateTime(cell, 'UTC');
 const UNRESOLVED = Symbol('unresolved');
 const MAX_REMEMBERED_NAMES = 1000;
 
+const missingMessage = (name: string, state: string): string =>
+  `${quote(name)} is ${state}, and was scored as a missing value.`;
+
 interface Input {
   read: InputReader;
   derivation?: Derivation;
@@ -44,6 +47,7 @@ export class Decoder {
   readonly levels: (Map<string, number> | undefined)[];
   /** By slot, once written: what to say of a feature that was not sent. */
   private readonly absences: string[] = [];
+  private readonly emptyMessages: string[] = [];
   private readonly slots = new Map<string, number>();
   /** By slot: the values of the row that was last decoded. Encodings read their texts here. */
   readonly resolved: (Value | undefined | typeof UNRESOLVED)[];
@@ -128,6 +132,13 @@ export class Decoder {
     return faulty === undefined;
   }
 
+  /** Says what `decode` would of a feature's value that is missing or an unseen level, and gives its number. */
+  encodeUnknown(slot: number, value: Value, cell: unknown, row: number, notes: Notes): number {
+    this.row = row;
+    this.notes = notes;
+    return this.encode(slot, value, cell);
+  }
+
   private readonly warn: Warn = (field, message, cause, value) =>
     this.notes.warn(this.row, field, message, cause, value);
 
@@ -159,8 +170,10 @@ export class Decoder {
         this.columns[slot].notation?.missing &&
         (typeof cell === 'number' || typeof cell === 'string') &&
         cell;
-      const state = isCode ? `${quote(String(cell))}, which means missing` : 'empty';
-      this.warn(name, `${quote(name)} is ${state}, and was scored as a missing value.`, 'missing');
+      const message = isCode
+        ? missingMessage(name, `${quote(String(cell))}, which means missing`)
+        : (this.emptyMessages[slot] ??= missingMessage(name, 'empty'));
+      this.warn(name, message, 'missing');
       return NaN;
     }
     const levels = this.levels[slot];

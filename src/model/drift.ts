@@ -55,30 +55,43 @@ function binOf({ edges, levels }: Omit<Histogram, 'shares'>, value: number): num
   return bin;
 }
 
-function chooseBins(feature: Feature, sample: Float64Array): Omit<Histogram, 'shares'> {
-  const present = keepWhere(sample, (i) => !Number.isNaN(sample[i]));
-  if (feature.kind === 'number') {
-    sortNumbers(present);
-    const deciles = Array.from(
-      { length: present.length && NUMBER_BINS - 1 },
-      (_, i) => present[Math.floor(((i + 1) * present.length) / NUMBER_BINS)],
-    );
-    return { name: feature.name, edges: [...new Set(deciles)] };
-  }
-  const counts = new Int32Array(feature.levels.length);
-  for (let i = 0; i < present.length; i++) counts[present[i]]++;
-  const edges = [...counts.keys()]
-    .filter((code) => counts[code] > 0)
-    .sort((a, b) => counts[b] - counts[a])
-    .slice(0, MAX_LEVELS);
-  return { name: feature.name, edges, levels: edges.map((code) => feature.levels[code]) };
+function numberCounts(sample: Float64Array): { edges: number[]; counts: number[] } {
+  const present = sortNumbers(keepWhere(sample, (i) => !Number.isNaN(sample[i])));
+  const deciles = Array.from(
+    { length: present.length && NUMBER_BINS - 1 },
+    (_, i) => present[Math.floor(((i + 1) * present.length) / NUMBER_BINS)],
+  );
+  const edges = [...new Set(deciles)];
+  let end = 0;
+  const counts = [...edges, Infinity].map((edge) => {
+    const start = end;
+    while (end < present.length && present[end] <= edge) end++;
+    return end - start;
+  });
+  return { edges, counts };
+}
+
+function levelCounts(
+  sample: Float64Array,
+  levels: string[],
+): { edges: number[]; levels: string[]; counts: number[] } {
+  const all = new Int32Array(levels.length);
+  for (let i = 0; i < sample.length; i++) if (!Number.isNaN(sample[i])) all[sample[i] | 0]++;
+  const codes = [...all.keys()].filter((code) => all[code] > 0).sort((a, b) => all[b] - all[a]);
+  const edges = codes.slice(0, MAX_LEVELS);
+  const others = codes.slice(MAX_LEVELS).reduce((sum, code) => sum + all[code], 0);
+  return {
+    edges,
+    levels: edges.map((code) => levels[code]),
+    counts: [...edges.map((code) => all[code]), others],
+  };
 }
 
 export function histogramOf(feature: Feature, sample: Float64Array): Histogram {
-  const bins = chooseBins(feature, sample);
-  const counts = new Array<number>(bins.edges.length + 2).fill(0);
-  for (let i = 0; i < sample.length; i++) counts[binOf(bins, sample[i])]++;
-  return { ...bins, shares: counts.map((count) => count / sample.length) };
+  const { counts, ...bins } =
+    feature.kind === 'number' ? numberCounts(sample) : levelCounts(sample, feature.levels);
+  const missing = counts.reduce((rest, count) => rest - count, sample.length);
+  return { name: feature.name, ...bins, shares: [...counts, missing].map((count) => count / sample.length) };
 }
 
 function labelsOf({ edges, levels }: Histogram): string[] {

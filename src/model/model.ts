@@ -4,7 +4,7 @@ import { sumsOf } from '../ml/predictor';
 import { compileExplainer, type Explainer } from '../ml/scoring/explain';
 import { compileScorer, type Scorer } from '../ml/scoring/scorer';
 import { answers } from './answers';
-import { ColumnDecoder, type CellColumns } from './column-decoder';
+import { ColumnDecoder, HAS_UNKNOWNS, IRREGULAR, type CellColumns } from './column-decoder';
 import type { Decoder } from './decoder';
 import { predictorsOf, type ModelFile } from './model-file';
 import { decoderFor } from './notations';
@@ -74,13 +74,8 @@ export class Model {
 
     for (let i = 0; i < length; i++) {
       read(start + i, cells);
-      if (this.decoder.decode(cells, values, start + i, notes)) {
-        observe?.(this.inputs, start + i);
-        this.encode(values, this.decoder.resolved);
-      } else {
-        (failed ??= new Set()).add(i);
-        values.fill(NaN);
-      }
+      if (this.decodeRow(start + i, notes)) observe?.(this.inputs, start + i);
+      else (failed ??= new Set()).add(i);
       if (columns) for (let f = 0; f < columns.length; f++) columns[f][i] = values[f];
       else
         for (let s = 0; s < scorers.length; s++)
@@ -102,26 +97,33 @@ export class Model {
     const { cells, values, features, decoder, inputs } = this;
     const columnDecoder = (this.columnDecoder ??= new ColumnDecoder(decoder));
     const columns = features.map(() => new Float64Array(length));
-    const irregular = columnDecoder.decode(given, length, columns);
+    const needs = columnDecoder.decode(given, length, columns);
     const encoded = [...new Set(this.file.encodings?.flatMap((encoding) => encoding.inputs))];
     const texts = new Array<unknown>(inputs.length).fill(null);
     const failed = new Set<number>();
     for (let row = 0; row < length; row++) {
-      if (irregular[row]) {
+      const isIrregular = needs[row] & IRREGULAR;
+      if (isIrregular) {
         for (let slot = 0; slot < cells.length; slot++) cells[slot] = given[slot]?.[row];
-        if (decoder.decode(cells, values, row, notes)) this.encode(values, decoder.resolved);
-        else {
-          failed.add(row);
-          values.fill(NaN);
+        if (!this.decodeRow(row, notes)) failed.add(row);
+      } else {
+        for (let slot = 0; needs[row] & HAS_UNKNOWNS && slot < inputs.length; slot++) {
+          if (!Number.isNaN(columns[slot][row])) continue;
+          columns[slot][row] = decoder.encodeUnknown(
+            slot,
+            columnDecoder.valueAt(slot, row),
+            given[slot]?.[row],
+            row,
+            notes,
+          );
         }
-      } else if (encoded.length > 0) {
-        for (const input of encoded) {
-          values[input] = columns[input][row];
-          texts[input] = columnDecoder.resolved[input]![row];
+        for (let i = 0; i < encoded.length; i++) {
+          values[encoded[i]] = columns[encoded[i]][row];
+          texts[encoded[i]] = columnDecoder.valueAt(encoded[i], row);
         }
-        this.encode(values, texts);
+        if (encoded.length > 0) this.encode(values, texts);
       }
-      for (let f = irregular[row] ? 0 : inputs.length; f < columns.length; f++) columns[f][row] = values[f];
+      for (let f = isIrregular ? 0 : inputs.length; f < columns.length; f++) columns[f][row] = values[f];
     }
     const results = this.scorers.map((scorer) => scorer.score({ features, columns, length }));
     return this.collect(results, 0, failed, notes);
@@ -153,6 +155,14 @@ export class Model {
       );
     }
     return prediction;
+  }
+
+  /** Turns `cells` into `values`, and tells whether the row can be scored. */
+  private decodeRow(row: number, notes: Notes): boolean {
+    const isValid = this.decoder.decode(this.cells, this.values, row, notes);
+    if (isValid) this.encode(this.values, this.decoder.resolved);
+    else this.values.fill(NaN);
+    return isValid;
   }
 
   /** A row that failed, or whose score overflows, gets NaN. */

@@ -2,11 +2,8 @@ import { join } from 'node:path';
 import type { TipjarError } from '../common/errors';
 import type { Settings } from '../common/settings';
 import type { BlobStore } from './blob-store';
-import { connectStore, type StorageConnection } from './connect-store';
+import type { StorageConnection } from './connect-store';
 import { EmbeddedAzurite } from './embedded/embedded-azurite';
-import { findMissingPermissions } from './permissions';
-
-export { connectStore, type StorageConnection };
 
 export interface Storage {
   store: BlobStore;
@@ -27,9 +24,13 @@ export async function openStorage(
   const azurite = new EmbeddedAzurite(join(settings.dataDir, 'blobs'));
   const close = (): Promise<void> => azurite.stop();
   try {
-    const connection = account
-      ? { ...account, container, embedded: false }
-      : { connectionString: await azurite.start(), container, embedded: true };
+    // Azurite starts while the SDK loads.
+    const [address, { connectStore }, { findMissingPermissions }] = await Promise.all([
+      account ?? azurite.start().then((connectionString) => ({ connectionString })),
+      import('./connect-store.js'),
+      import('./permissions.js'),
+    ]);
+    const connection = { ...address, container, embedded: !account };
     // Storage may be starting beside us, and a first token takes seconds to get.
     await connectStore(connection, { timeoutSeconds: 30, tries: 7 }).ensureContainer();
     const timeoutSeconds = settings.storageTimeoutSeconds;

@@ -43,7 +43,7 @@ async function score(text: string, { byRanges, threads = 1 }: { byRanges: boolea
   const sink = {
     write: async (rows) => void parts.push(Buffer.from(rows.map(csvLine).join(''))),
     writeLines: byRanges
-      ? async (chunks, rows) => void (parts.push(...chunks), (rowsByRanges += rows))
+      ? async (lines, rows) => void (parts.push(lines), (rowsByRanges += rows))
       : undefined,
   };
   const context = { scratch, settings: { ...readSettings({}), threads } } as never;
@@ -70,10 +70,30 @@ const numbers = [
   '$3',
   'lots',
   '"2.5"',
+  '"-3"',
+  '""',
+  '"1,5"',
   '-',
 ];
-const shops = ['a', 'a', 'Köln', '"b, c"', 'new', '', ' a'];
-const notes = ['plain', '=1+1', '-x', '"say ""hi"""', '日本', 'a|b', '', '@me', '6" pipe'];
+const shops = ['a', 'a', 'Köln', '"b, c"', 'new', '', ' a', '"a"', '"Köln"', '"a" ', ' "a"', '""'];
+const notes = [
+  'plain',
+  '=1+1',
+  '-x',
+  '"say ""hi"""',
+  '日本',
+  'a|b',
+  '',
+  '@me',
+  '6" pipe',
+  '"=1+1"',
+  '"a;b\tc"',
+  '"a|b"',
+  '＝1',
+  '"\u00a0+x"',
+  '""""',
+];
+const ids = ['"r"', 'idle', 'id', '"id"', '', '""', ' ', 'é', '\u00a0'];
 
 /** Most rows are ordinary, and each is padded so that few of them fill several ranges. */
 function table(seed: number, rows: number, separator: string, ending: string, oddLine?: string): string {
@@ -82,7 +102,7 @@ function table(seed: number, rows: number, separator: string, ending: string, od
     random() < 0.2 ? choices[Math.floor(random() * choices.length)] : usual;
   const lines = Array.from({ length: rows }, (_, row) =>
     [
-      `r${row}`,
+      pick(ids, `r${row}`),
       pick(numbers, (200 * random()).toFixed(row % 12)),
       pick(shops, 'a'),
       pick(notes, 'n'),
@@ -102,6 +122,8 @@ it('writes the same bytes, counts and warnings by ranges as row by row, whatever
     'id,x,shop,note,padding',
     'r,1,a,"two\nlines",p',
     ',,,,',
+    '"","","","",""',
+    '"id","x","shop","note","padding"',
   );
   const ends = fc.constantFrom('', '\n', '\n\n', '\nTotal,1,a,n,p\n');
   const property = fc.asyncProperty(

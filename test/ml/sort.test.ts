@@ -9,6 +9,9 @@ const kinds = {
   'larger whole numbers': () => Math.floor(20_000 * random()),
   cents: () => Math.round(5000 * random() - 1000) / 100,
   'every magnitude': () => (random() - 0.5) * 10 ** (600 * random() - 300),
+  'times within a day': () => 1.5e9 + 86_400 * random(),
+  'near neighbours on both sides of zero': () => pick([-1, 1]) * (1 + random() / 2000),
+  'distinct values among both zeros': () => (random() < 0.002 ? pick([0, -0]) : random() - 0.5),
   extremes: () =>
     pick([0, -0, Infinity, -Infinity, Number.MIN_VALUE, -Number.MIN_VALUE, Number.MAX_VALUE, 1]),
   'one value': () => -2.5,

@@ -50,6 +50,7 @@ it.each(files)('gives the scores and notes of the row decoder: %s', (path) => {
           : Array.from({ length }, () => (random() < oddShare ? pick(odd) : usual()));
       });
       columns.forEach((column, slot) => {
+        if (column?.every((cell) => typeof cell === 'number') && random() < 0.5) column[seed & 31] = NaN;
         if (column?.every((cell) => typeof cell === 'number'))
           columns[slot] = Float64Array.from(column) as never;
       });

@@ -3,7 +3,8 @@ import { appendFile, cp, mkdtemp, readdir, rm, writeFile } from 'node:fs/promise
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readSettings } from '../../src/common/settings';
-import { connectStore, openStorage } from '../../src/storage/open-storage';
+import { connectStore } from '../../src/storage/connect-store';
+import { openStorage } from '../../src/storage/open-storage';
 import { startAzurite } from '../support/azurite';
 import { collect } from '../support/eventually';
 

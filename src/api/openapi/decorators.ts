@@ -1,4 +1,4 @@
-import { ApiExtension } from '@nestjs/swagger';
+import { ApiExtension, DECORATORS } from '@nestjs/swagger';
 import type { ErrorStatus } from '../http/problems';
 import type { JsonSchema } from './schemas';
 
@@ -12,9 +12,12 @@ export function ApiBodyTypes(content: Record<string, MediaType>): MethodDecorato
   return ApiExtension('x-body-types', content);
 }
 
-/** The problems that a route can answer with, beyond those that follow from its scope and its inputs. */
+/** The problems that a route can answer with, beyond those that follow from its scope and its inputs. Several uses add up. */
 export function ApiProblems(...statuses: ErrorStatus[]): MethodDecorator {
-  return ApiExtension('x-problems', statuses);
+  return (target, key, descriptor) => {
+    const earlier = Reflect.getMetadata(DECORATORS.API_EXTENSION, descriptor.value!) as { 'x-problems'?: ErrorStatus[] } | undefined;
+    ApiExtension('x-problems', [...(earlier?.['x-problems'] ?? []), ...statuses])(target, key, descriptor);
+  };
 }
 
 /** A response's headers, each with what it holds. */

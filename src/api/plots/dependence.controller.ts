@@ -20,7 +20,8 @@ export class DependenceController {
 
   @Get('partial-dependence.svg')
   @Requires('read')
-  @AnswersWithSvg(409)
+  @AnswersWithSvg()
+  @ApiProblems(409)
   @ApiOperation({ summary: "Draw a version's partial dependence on a feature", description })
   async drawPartialDependence(
     @Param() path: VersionPath,

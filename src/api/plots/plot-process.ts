@@ -5,15 +5,13 @@ import { jsonCell } from '../../data/sql/cells';
 import { type DatasetSource, withDatasetView } from '../../data/sql/dataset-view';
 import { prepareFilter, type RowFilter } from '../../data/sql/filter';
 import { rethrowWithoutStatement, runQuery, withUserSql } from '../../data/sql/run-query';
-import { Model } from '../../model/model';
-import { parseStoredModel } from '../../registry/models/version-files';
 import type { Chart } from './charts/chart';
 import { plotsOfDataset } from './datasets';
 import type { PlottedDataset, Select } from './datasets/dataset-plot';
 import { MAX_CHART_ROWS, queryChart, type QueryMark, type QueryRows } from './datasets/query-chart';
 import type { Look } from './drawing/look';
 import { drawSvg } from './drawing/svg';
-import { dependenceChart, type DependenceChoice } from './versions/dependence-chart';
+import type { DependenceChoice } from './versions/dependence-chart';
 
 const MAX_QUERY_BYTES = 2 ** 22;
 
@@ -75,7 +73,13 @@ async function chartQuery({ source, sql, mark }: QueryPlot): Promise<Chart> {
   return queryChart(JSON.parse(body) as QueryRows, mark);
 }
 
-function chartDependence(task: Dependence, modelBytes: Buffer): Promise<Chart> {
+async function chartDependence(task: Dependence, modelBytes: Buffer): Promise<Chart> {
+  // No other plot needs the scorer, so the first one does not wait for it to load.
+  const [{ Model }, { parseStoredModel }, { dependenceChart }] = await Promise.all([
+    import('../../model/model.js'),
+    import('../../registry/models/version-files.js'),
+    import('./versions/dependence-chart.js'),
+  ]);
   const model = new Model(parseStoredModel(task, modelBytes));
   // A sample is repeatable only on one thread.
   return withDatasetView({ ...task.source, threads: 1 }, (connection) =>

@@ -20,7 +20,7 @@ import {
 import { PlotsService } from './plots.service';
 
 /** A browser that opens an SVG treats it as a page, so it carries a policy of its own. */
-export function AnswersWithSvg(...problems: Parameters<typeof ApiProblems>): MethodDecorator {
+export function AnswersWithSvg(): MethodDecorator {
   return applyDecorators(
     Header('content-type', 'image/svg+xml; charset=utf-8'),
     Header('content-security-policy', "default-src 'none'; style-src 'unsafe-inline'"),
@@ -28,7 +28,7 @@ export function AnswersWithSvg(...problems: Parameters<typeof ApiProblems>): Met
       description: 'The picture.',
       content: { 'image/svg+xml': { schema: { type: 'string' } } },
     }),
-    ApiProblems(...problems, 422),
+    ApiProblems(422),
   );
 }
 

@@ -42,8 +42,11 @@ async function* stream(database: Database, file: PlainFile, select: string): Asy
   try {
     const [[expected]] = await database.rows<[bigint]>(`SELECT count(*) FROM (${select})`);
     const result = await database.connection.stream(select);
-    for await (const chunk of result)
-      yield chunk.getRows().map((cells) => ({ line: ++line, cells: cells as Cell[] }));
+    for await (const chunk of result) {
+      // Quicker than `getRows`, which asks DuckDB about the chunk for every cell.
+      const columns = chunk.getColumns() as Cell[][];
+      yield columns[0].map((_, row) => ({ line: ++line, cells: columns.map((column) => column[row]) }));
+    }
     // A failure part of the way through can look like the end of the stream.
     if (line !== Number(expected)) throw new Error(`only ${line} of its ${expected} rows can be read`);
   } catch (error) {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { type DuckDBConnection, DuckDBInstance, type JS } from '@duckdb/node-api';
+import type * as DuckDB from '@duckdb/node-api';
 
 export interface DatabaseOptions {
   threads: number;
@@ -12,15 +13,17 @@ export interface DatabaseOptions {
 
 export interface Database {
   /** For streaming, appending, progress and interrupts. */
-  connection: DuckDBConnection;
+  connection: DuckDB.DuckDBConnection;
   run(sql: string): Promise<void>;
   /** A small result, whole. A BIGINT, such as a count, arrives as a bigint. */
-  rows<Row = JS[]>(sql: string): Promise<Row[]>;
+  rows<Row = DuckDB.JS[]>(sql: string): Promise<Row[]>;
   close(): void;
 }
 
 /** An in-memory DuckDB that loads no extension beyond those built in, and ignores the machine's zone and locale. */
 export async function openDatabase({ threads, memoryBytes, scratch }: DatabaseOptions): Promise<Database> {
+  // The serving process never opens a database, and would start a tenth slower with this module.
+  const { DuckDBInstance } = createRequire(__filename)('@duckdb/node-api') as typeof DuckDB;
   const instance = await DuckDBInstance.create(':memory:', {
     // Planned for one thread, a COPY of a UNION writes rows out of order. This plans for two and starts no second.
     threads: String(Math.max(2, threads)),

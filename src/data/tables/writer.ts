@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { open, rm, writeFile } from 'node:fs/promises';
+import { open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Cell } from '../values/cell';
 import { csvLine } from '../values/csv';
@@ -24,7 +24,7 @@ export interface TableWriter {
   /** `rows[row][column]`. Wait for each call before the next. */
   write(rows: readonly (readonly Cell[])[]): Promise<void>;
   /** Of a CSV file only: appends lines that are CSV already. */
-  writeLines?(chunks: Uint8Array[]): Promise<void>;
+  writeLines?(lines: Uint8Array): Promise<void>;
   /** Completes the file. */
   finish(): Promise<void>;
   /** Lets go of the file, finished or not. It may be called again. */
@@ -49,7 +49,7 @@ async function openCsvWriter({ path, columns }: WriterRequest): Promise<TableWri
   await file.appendFile(csvLine(distinctNames(columns).map((name, i) => columns[i].name && name)));
   return {
     write: (rows) => file.appendFile(rows.map(csvLine).join('')),
-    writeLines: (chunks) => writeFile(file, chunks),
+    writeLines: (lines) => file.appendFile(lines),
     finish: () => file.close(),
     close: () => file.close(),
   };

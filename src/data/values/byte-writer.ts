@@ -4,8 +4,9 @@ const MAX_LOOPED_BYTES = 256;
 /** Collects bytes in one growing buffer, without the strings that joining text would make. */
 export class ByteWriter {
   private buffer: Buffer;
-  private view: DataView;
-  private length = 0;
+  /** Its first `length` bytes are what was written. It is replaced as the buffer grows. */
+  view: DataView;
+  length = 0;
 
   constructor(expectedBytes: number) {
     this.buffer = Buffer.allocUnsafeSlow(expectedBytes);

@@ -3,6 +3,7 @@ import type { Cell } from './cell';
 export const formulaStart = /^\s*[=+\-@＝＋－＠]|^[\t\r]/;
 export const signedNumber = /^\s*[+-](?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?\s*$/i;
 const needsQuotes = /[",;\t\r\n]/;
+const needsCare = new RegExp(`${formulaStart.source}|${needsQuotes.source}`);
 
 export function quoteField(text: string): string {
   return needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
@@ -11,6 +12,7 @@ export function quoteField(text: string): string {
 /** A field of a CSV file for people. Text that a spreadsheet would run gets a leading apostrophe; `-3.5` does not. */
 export function csvCell(cell: Cell): string {
   if (typeof cell !== 'string') return cell === null ? '' : String(cell);
+  if (!needsCare.test(cell)) return cell;
   return quoteField(formulaStart.test(cell) && !signedNumber.test(cell) ? `'${cell}` : cell);
 }
 

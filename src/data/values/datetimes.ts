@@ -21,7 +21,7 @@ const timePart =
 const offsetPart = /^(?:z|utc|gmt)?(?:([+-])(\d\d?)(?::?(\d\d))?)?(?: utc|\[[\w/]+\])?$/;
 
 /** Days from 1970 to the first of a month. Years are counted from March, so that a leap day comes last. */
-function daysBefore(year: number, month: number): number {
+export function daysBefore(year: number, month: number): number {
   const years = month < 3 ? year - 1 : year;
   const leapDays = (years >> 2) - Math.floor(years / 100) + Math.floor(years / 400);
   return 365 * years + leapDays + Math.floor((153 * (month < 3 ? month + 9 : month - 3) + 2) / 5) - 719_468;
@@ -116,6 +116,8 @@ export const notADateTime = 'is not a date and time such as 2013-12-06 18:20:00'
 
 export function parseDateTime(cell: string | number | boolean, timeZone: string): number | null {
   if (typeof cell !== 'string') throw new BadValue(notADateTime);
+  const plain = iso.test(cell) ? readIso(cell) : NaN;
+  if (!Number.isNaN(plain)) return plain;
   const text = cell.trim();
   const seconds = wallTimeIn(timeZone, readWrittenTime(text, text.lastIndexOf('.', 2) > 0 ? 'dmy' : 'mdy'));
   if (!Number.isNaN(seconds)) return seconds;

@@ -46,7 +46,8 @@ function fitMeans(labels: Column, rows: Selection, column: LoadedColumn | undefi
   const [sums, counts] = [new Float64Array(levels.length), new Float64Array(levels.length)];
   let total = 0;
   for (let i = 0; i < rows.length; i++) {
-    const [label, code] = [labels[rows[i]], column ? column.values[rows[i]] : NaN];
+    const label = labels[rows[i]];
+    const code = column ? column.values[rows[i]] : NaN;
     total += label;
     if (Number.isNaN(code)) continue;
     sums[code] += label;

@@ -32,7 +32,7 @@ export class JobRecords extends EventEmitter<{ seen: [JobRecord]; created: []; c
 
   constructor(
     readonly store: BlobStore,
-    alone = false,
+    private readonly alone = false,
   ) {
     super();
     this.marker = alone ? undefined : new ChangeMarker(store, 'jobs');
@@ -77,7 +77,9 @@ export class JobRecords extends EventEmitter<{ seen: [JobRecord]; created: []; c
   /** Removes what an ended job leaves in storage; of a part, everything. The mark goes last, so a kill loses nothing. */
   async clearUp(id: string): Promise<void> {
     if (parentOf(id)) await this.discard(nameOf(id));
-    else for await (const { name } of this.store.list(stagingOf(id))) await this.discard(name);
+    // Files are staged only for other instances.
+    else if (!this.alone)
+      for await (const { name } of this.store.list(stagingOf(id))) await this.discard(name);
     await this.discard(prefixes.open + id);
   }
 

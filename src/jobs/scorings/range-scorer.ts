@@ -38,16 +38,12 @@ export class RangeScorer {
     const bytes = await readRange(this.source.path, range);
     if (range.isLast && !this.reader.isOrdinaryEnding(bytes)) return null;
     const tally = new RowTally();
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const csv = new ByteWriter(2 * bytes.length);
     for (const batch of this.reader.read(bytes)) {
       if (!batch) return null;
       const results = scoreBatch(this.model, batch, tally);
-      const { length, spans, fields } = batch;
-      for (let row = 0; row < length; row++) {
-        const own = fields[row];
-        if (own) csv.addText(own.map(csvCell).join(','));
-        else csv.addBytes(view, spans[2 * row], spans[2 * row + 1]);
+      for (let row = 0; row < batch.length; row++) {
+        batch.lines.write(row, csv);
         for (let column = 0; column < results.length; column++) {
           csv.addByte(COMMA);
           addField(csv, results[column][row]);

@@ -27,7 +27,7 @@ export interface FileReport {
 export interface RowSink {
   write(rows: Cell[][]): Promise<void>;
   /** Present where the output is CSV. */
-  writeLines?(chunks: Uint8Array[], rows: number): Promise<void>;
+  writeLines?(lines: Uint8Array, rows: number): Promise<void>;
 }
 
 function requireFeatures(model: Model, file: SourceFile, names: string[]): void {
@@ -38,6 +38,12 @@ function requireFeatures(model: Model, file: SourceFile, names: string[]): void 
     const remedy = `Map another name with ?columns=${error.errors?.[0].field}:NAME.`;
     throw new Unprocessable(`${quote(file.name)} cannot be scored. ${error.message} ${remedy}`, error.errors);
   }
+}
+
+function withResults(cells: Cell[], results: Cell[][], row: number): Cell[] {
+  const all = cells.slice();
+  for (const column of results) all.push(column[row]);
+  return all;
 }
 
 /** Streams every row of a file, in order, to the sink that `open` gives once the file's columns are known. */
@@ -71,15 +77,13 @@ export async function scoreFile(
         isDone = false;
         break;
       }
-      await sink.writeLines!([scored.csv], scored.rows.total);
+      await sink.writeLines!(scored.csv, scored.rows.total);
       tally.add(scored);
       for (const warning of scored.warnings) warnings.add(warning);
     }
     for await (const batch of isDone ? [] : source.batches(tally.rows.total)) {
       const results = scoreBatch(model, batch, tally);
-      await sink.write(
-        batch.original.map((cells, row) => cells.concat(results.map((column) => column[row]))),
-      );
+      await sink.write(batch.original.map((cells, row) => withResults(cells, results, row)));
     }
     return {
       columns: source.originalColumns,

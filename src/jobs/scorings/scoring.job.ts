@@ -165,7 +165,7 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
     };
     return {
       write: (rows) => report(opened.write(rows), rows.length),
-      writeLines: opened.writeLines && ((chunks, rows) => report(opened.writeLines!(chunks), rows)),
+      writeLines: opened.writeLines && ((lines, rows) => report(opened.writeLines!(lines), rows)),
     };
   }
   try {

@@ -10,6 +10,7 @@ import type { TrainingInsights } from '../../registry/models/describe-model';
 import type { VersionDraft } from '../../registry/models/registry';
 import { fitBaseline } from '../evaluations/groups';
 import { testMetrics, type Tested } from '../evaluations/test-metrics';
+import { oncePerData } from './recent-data';
 import { trainingDistribution } from './test-model';
 import type { TrainingData } from './training-data';
 
@@ -20,10 +21,14 @@ export type Assessment = Pick<VersionDraft, 'report' | 'testScores'> & {
   facts: Pick<VersionDraft['facts'], 'metrics' | 'baseline' | 'distribution'>;
 };
 
+const baselineOf = oncePerData(({ examples, training, groups }) =>
+  fitBaseline(examples, training, groups.baseline),
+);
+
 /** A version's figures, from its scores on the test rows and on training rows. */
 export function assess(file: ModelFile, data: TrainingData, tested: Tested, onTraining: Tested): Assessment {
-  const { examples, training, groups } = data;
-  const baseline = fitBaseline(examples, training, groups.baseline);
+  const { examples, groups } = data;
+  const baseline = baselineOf(data);
   const facts = { metrics: {}, baseline, distribution: trainingDistribution(file, data, onTraining) };
   if (tested.rows.length === 0) return { facts };
   const metrics = {

@@ -3,6 +3,7 @@ import { neighbourAgreement } from '../../ml/diagnostics/neighbours';
 import { tasks } from '../../ml/task';
 import type { TestMetrics } from '../../registry/models/version';
 import { isNamedLikeTime } from './identifiers';
+import { oncePerData } from './recent-data';
 import type { TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 
@@ -15,15 +16,18 @@ const MIN_ROWS_OF_CLASS = 10;
 
 const shown = (value: number): number => Number(value.toPrecision(4));
 
-function featureCautions(
-  { split, readsText }: TrainingPlan,
-  { examples, sources, training, test, target }: TrainingData,
-): string[] {
-  const agreement = neighbourAgreement(examples, training);
+const agreementOf = oncePerData(({ examples, sources, training }) => {
+  const { rows, of } = neighbourAgreement(examples, training);
+  return { rows, strengths: sources.map(({ values }) => of(values)) };
+});
+
+function featureCautions({ split, readsText }: TrainingPlan, data: TrainingData): string[] {
+  const { sources, test, target } = data;
+  const agreement = agreementOf(data);
   const isRandom = readsText && split.column === undefined && split.groupBy === undefined && test.length > 0;
   const name = quote(target.column.name);
-  return sources.flatMap(({ input, values }) => {
-    const strength = agreement.of(values);
+  return sources.flatMap(({ input, values }, i) => {
+    const strength = agreement.strengths[i];
     const isTime =
       input.format === 'datetime' ||
       (input.kind === 'number' && isNamedLikeTime(input.name) && risesDownTheFile(values));

@@ -7,15 +7,21 @@ import { histogramOf, type Distribution } from '../../model/drift';
 import { predictorsOf, type ModelFile } from '../../model/model-file';
 import { scoreInSlices } from '../../model/scores';
 import type { Tested } from '../evaluations/test-metrics';
+import { oncePerData } from './recent-data';
 import type { TrainingData } from './training-data';
 
 const BLOCK_ROWS = 65_536;
 /** The training rows that stand for all of them, in the training metrics and as the reference for drift. */
 const MAX_TRAINING_ROWS = 50_000;
 
-export function sampleTrainingRows({ training }: TrainingData): Selection {
-  return spreadSample(training.length, MAX_TRAINING_ROWS).map((i) => training[i]);
-}
+export const sampleTrainingRows = oncePerData(({ training }): Selection =>
+  spreadSample(training.length, MAX_TRAINING_ROWS).map((i) => training[i]),
+);
+
+const featureHistograms = oncePerData((data) => {
+  const { features, columns } = encodeRows(data.sources, [], sampleTrainingRows(data));
+  return features.map((feature, i) => histogramOf(feature, columns[i]));
+});
 
 /** Scores rows that are in memory, encoded as they would be at prediction. */
 export async function testModel(
@@ -42,18 +48,17 @@ export async function testModel(
 }
 
 export function trainingDistribution(
-  { features, classes }: ModelFile,
-  { sources }: TrainingData,
+  { classes }: ModelFile,
+  data: TrainingData,
   onTraining: Tested,
 ): Distribution {
-  const { columns } = encodeRows(sources, [], onTraining.rows);
   const name = 'prediction';
   const prediction: Feature =
     onTraining.probabilities && classes
       ? { name, kind: 'category', levels: classes }
       : { name, kind: 'number' };
   return {
-    features: features.map((feature, i) => histogramOf(feature, columns[i])),
+    features: featureHistograms(data),
     prediction: histogramOf(prediction, onTraining.scores),
   };
 }

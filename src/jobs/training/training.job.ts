@@ -8,6 +8,7 @@ import { assess, insightsOf } from './assess';
 import { findCautions } from './cautions';
 import { describeColumns } from './describe-columns';
 import { decidePromotion, promote } from './promotion';
+import { recentTrainingData } from './recent-data';
 import { effectiveSplit, testSetOf } from './split-rows';
 import { sampleTrainingRows, testModel } from './test-model';
 import { toModelFile } from './to-model-file';
@@ -66,7 +67,7 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
   if (earlier) return resume(earlier, plan, registry, context);
 
   const started = performance.now();
-  const data = await loadTrainingData(plan, context, (fraction) =>
+  const data = await recentTrainingData(plan, context, (fraction) =>
     context.progress(0.1 * fraction, 'Loading the rows'),
   );
   const loaded = performance.now();

@@ -1,5 +1,6 @@
 import type { Column } from '../frame';
-import { deriveSeed } from '../random';
+import { mix } from '../random';
+import { wordsOf } from '../sort';
 
 /** Rows count as copies where they agree this many times more often than independent columns would. */
 const BEYOND_CHANCE = 20;
@@ -13,19 +14,27 @@ export interface Copies {
   count: number;
 }
 
+function addToHashes(values: Float64Array, low: Int32Array, high: Int32Array): void {
+  // Every NaN stands as one number, since their bits may differ. Adding 0 makes -0 into 0.
+  for (let row = 0; row < values.length; row++)
+    values[row] = Number.isNaN(values[row]) ? Infinity : values[row] + 0;
+  const words = wordsOf(values);
+  for (let row = 0; row < values.length; row++) {
+    const first = words[2 * row];
+    const second = words[2 * row + 1];
+    low[row] = mix(mix(low[row] ^ first) ^ second);
+    high[row] = mix((mix((high[row] + second) | 0) + ~first) | 0);
+  }
+}
+
 /** Each row's first equal, by a 64-bit hash of the columns in a table with open addressing. */
 export function firstEqualRows(columns: readonly Column[]): Uint32Array {
   const { length } = columns[0];
-  const [low, high] = [new Uint32Array(length), new Uint32Array(length)];
-  const value = new Float64Array(1);
-  const words = new Int32Array(value.buffer);
+  const [low, high] = [new Int32Array(length), new Int32Array(length)];
+  const values = new Float64Array(length);
   for (const column of columns) {
-    for (let row = 0; row < length; row++) {
-      // Every NaN stands as one number, since their bits may differ. Adding 0 makes -0 into 0.
-      value[0] = Number.isNaN(column[row]) ? Infinity : column[row] + 0;
-      low[row] = deriveSeed(low[row] ^ words[0], words[1]);
-      high[row] = deriveSeed(high[row] + words[1], ~words[0]);
-    }
+    values.set(column);
+    addToHashes(values, low, high);
   }
   const mask = 2 ** Math.ceil(Math.log2(2 * length)) - 1;
   const slots = new Int32Array(mask + 1).fill(-1);
@@ -54,7 +63,8 @@ function chanceOfEquals(firsts: Uint32Array): number {
 export function findCopies(columns: readonly Column[], labels: Column, minShare: number): Copies | undefined {
   const firsts = firstEqualRows([...columns, labels]);
   const { length } = firsts;
-  const count = firsts.reduce((sum, first, row) => sum + Number(first !== row), 0);
+  let count = 0;
+  for (let row = 0; row < length; row++) if (firsts[row] !== row) count++;
   if (count === 0 || count < minShare * length || length - count < MIN_DISTINCT_ROWS) return undefined;
   const observed = chanceOfEquals(firsts) - 1 / length;
   let expected = 1;

@@ -1,11 +1,23 @@
 import { gather, type Column, type Labelled, type Selection } from '../frame';
 import { createRandom, shuffle } from '../random';
+import { sortNumbers } from '../sort';
 import { tasks } from '../task';
 import { rankAmong } from '../trees/histograms/binning';
 import { spreadSample } from '../validation/partition';
 
 const MAX_ROWS = 3000;
 const MIN_ROWS = 20;
+
+/** The positions of the values in ascending order. Equal values keep theirs. */
+function orderBy(values: Float64Array): Uint32Array {
+  const sorted = sortNumbers(values.slice());
+  const [order, ties] = [new Uint32Array(values.length), new Uint32Array(values.length)];
+  for (let i = 0; i < values.length; i++) {
+    const rank = rankAmong(sorted, values[i]);
+    order[rank + ties[rank]++] = i;
+  }
+  return order;
+}
 
 /**
  * Gives a function that tells how much a column alone says of the label, whatever the shape of the relation. It is 1
@@ -37,7 +49,6 @@ export function neighbourAgreement(
     return sum;
   }
   const all = rows.map((_, i) => i);
-  const orderBy = (values: Float64Array) => all.toSorted((a, b) => values[a] - values[b] || a - b);
   const [least, chance] = [roughness(orderBy(labels)), roughness(all)];
   return {
     rows: rows.length,

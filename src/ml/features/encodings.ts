@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Feature, Frame, Selection } from '../frame';
+import { gather, type Feature, type Frame, type Selection } from '../frame';
 import { calendarEncoder, calendarSchema, elapsedEncoder, elapsedSchema } from './calendar';
 import type { Encoder, Input, InputColumn } from './encoder';
 import { levelStatisticsEncoder, levelStatisticsSchema } from './level-statistics';
@@ -83,9 +83,10 @@ export function compileAttribution({
 
 /** An input's values at any rows, as the decoder would give them: a level that training never saw is missing. */
 function gatherInput({ input, values }: InputColumn, rows: Selection): Float64Array {
-  const known = input.kind === 'category' ? input.levels.length : Infinity;
-  const gathered = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) gathered[i] = values[rows[i]] < known ? values[rows[i]] : NaN;
+  const gathered = gather(values, rows);
+  if (input.kind === 'number') return gathered;
+  const known = input.levels.length;
+  for (let i = 0; i < gathered.length; i++) if (gathered[i] >= known) gathered[i] = NaN;
   return gathered;
 }
 

@@ -22,6 +22,18 @@ function readSlots(column: Column, rows: Selection, slots: Int32Array, out: Int3
   }
 }
 
+/** sums[slots[i] × stride + offset] += values[i] */
+function addBySlot(
+  sums: Float64Array,
+  slots: Int32Array,
+  stride: number,
+  offset: number,
+  values: Float64Array,
+  length: number,
+): void {
+  for (let i = 0; i < length; i++) sums[slots[i] * stride + offset] += values[i];
+}
+
 const ones = new Float64Array(BLOCK_ROWS).fill(1);
 const weighted = new Float64Array(BLOCK_ROWS);
 
@@ -83,7 +95,7 @@ export class Block {
   addGradient(slopes: Float64Array, gradient: Float64Array): void {
     const { dense, length } = this;
     for (let slot = 0; slot < dense.length; slot++) gradient[slot] += dot(dense[slot], slopes, length);
-    for (const slots of this.sparse) for (let i = 0; i < length; i++) gradient[slots[i]] += slopes[i];
+    for (const slots of this.sparse) addBySlot(gradient, slots, 1, 0, slopes, length);
   }
 
   /** hessian += Xᵀ diag(curvatures) X, in the lower triangle. The work is per feature, not per level. */
@@ -94,8 +106,7 @@ export class Block {
       const column = dense[j];
       for (let i = 0; i < length; i++) weighted[i] = curvatures[i] * column[i];
       for (let k = 0; k <= j; k++) hessian[j * size + k] += dot(weighted, dense[k], length);
-      for (const slots of sparse)
-        for (let i = 0; i < length; i++) hessian[slots[i] * size + j] += weighted[i];
+      for (const slots of sparse) addBySlot(hessian, slots, size, j, weighted, length);
     }
     for (let j = 0; j < sparse.length; j++) {
       for (let k = 0; k <= j; k++) {

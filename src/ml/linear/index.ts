@@ -1,5 +1,5 @@
 import { InvalidInput, quote } from '../../common/errors';
-import type { Algorithm, Fit, FitRequest, Params } from '../algorithm';
+import type { Algorithm, Fit, FitRequest, Nesting, Params } from '../algorithm';
 import { classShares, type Examples, type Selection } from '../frame';
 import { predictorOf } from '../predictor';
 import { tasks } from '../task';
@@ -9,10 +9,28 @@ import { momentsOf, planDesign, type Design } from './design';
 import { minimizeByLbfgs } from './lbfgs';
 import { logisticLoss, squaredLoss, type Loss } from './losses';
 import { minimizeByNewton } from './newton';
-import { Objective } from './objective';
+import { Objective, type SumsOfSquares } from './objective';
 import { linearParams, MAX_NORMAL_COEFFICIENTS, type LinearParams, type Solver } from './params';
 import { minimizeBySgd } from './sgd';
 import { MAX_WEIGHTS_FOR_ERRORS, standardErrors } from './standard-errors';
+
+/** Up to this many weights, `auto` always solves the normal equations. */
+const MAX_SHARING_WEIGHTS = 600;
+const PENALTY_PARAMS = ['regParam', 'elasticNetParam', 'standardization', 'maxIter', 'tol'];
+
+/** What the least-squares fits of a family share. */
+const families = new WeakMap<object, { design: Design; squares: SumsOfSquares }>();
+
+/** Models that differ only in their penalties have the same normal equations. */
+const nesting: Nesting = {
+  holds: (whole, part, features) =>
+    (whole.solver === 'auto' || whole.solver === 'normal') &&
+    Object.keys({ ...whole, ...part }).every(
+      (name) => PENALTY_PARAMS.includes(name) || whole[name] === part[name],
+    ) &&
+    features.reduce((size, spec) => size + 1 + (spec.kind === 'category' ? spec.levels.length : 0), 1) <=
+      MAX_SHARING_WEIGHTS,
+};
 
 function chooseSolver(
   asked: LinearParams['solver'],
@@ -59,9 +77,11 @@ async function fitLinear({
   seed,
   onProgress,
   isFinal,
+  family,
 }: FitRequest): Promise<Fit> {
   const { stepSize, miniBatchFraction, seed: ownSeed, ...params } = given as LinearParams;
-  const design = planDesign(examples, rows, params.fitIntercept);
+  const shared = family && families.get(family);
+  const design = shared?.design ?? planDesign(examples, rows, params.fitIntercept);
   const { hasClasses, scoresEachClass, lossLink } = tasks[examples.task];
   const solver = chooseSolver(params.solver, design, rows.length, scoresEachClass);
 
@@ -72,6 +92,10 @@ async function fitLinear({
   const label = { mean, deviation: deviation * correction };
   const loss = hasClasses ? logisticLoss(label) : squaredLoss(label, params.fitIntercept);
   const objective = new Objective(examples, rows, design, loss, { ...params, correction });
+  if (family) {
+    objective.squares = shared?.squares ?? objective.sumSquares();
+    families.set(family, { design, squares: objective.squares });
+  }
   const multinomial = scoresEachClass
     ? new MultinomialObjective(objective, classShares(examples, rows), params.fitIntercept)
     : undefined;
@@ -120,6 +144,7 @@ export const linearRegression: Algorithm = {
   tasks: ['regression'],
   params: linearParams,
   fit: fitLinear,
+  nesting,
 };
 
 export const logisticRegression: Algorithm = {

@@ -17,6 +17,14 @@ export interface ObjectiveSettings {
   correction: number;
 }
 
+/** A least-squares loss at zero, with its derivatives by a block's weights: all that the rows have to say. */
+export interface SumsOfSquares {
+  loss: number;
+  total: number;
+  gradient: Float64Array;
+  hessian: Float64Array[];
+}
+
 /**
  * Spark ML's objective, mean loss + elastic net, over weights of standardised features. Indicators are
  * centred and scaled in the weights and not in the data, which keeps them sparse.
@@ -24,6 +32,8 @@ export interface ObjectiveSettings {
 export class Objective implements Problem {
   readonly l1: Float64Array;
   readonly l2: Float64Array;
+  /** Where they are set, no row is read again. */
+  squares?: SumsOfSquares;
   /** A slot's standardised value is `(x - center) × scale`, where x is what the block holds. */
   private readonly centers: Float64Array;
   private readonly scales: Float64Array;
@@ -84,8 +94,7 @@ export class Objective implements Problem {
   }
 
   evaluate(weights: Float64Array, rows = this.rows): { value: number; gradient: Float64Array } {
-    const sums = new Float64Array(weights.length);
-    const { loss, total } = this.pass(weights, rows, (block) => block.addGradient(this.slopes, sums));
+    const { loss, total, gradient: sums } = this.sumGradient(weights, rows);
     const gradient = this.standardize(sums.map((sum) => sum / total));
     let value = loss / total;
     weights.forEach((weight, slot) => {
@@ -109,12 +118,8 @@ export class Objective implements Problem {
   hessian(weights: Float64Array): Float64Array[] {
     if (this.constantHessian) return this.constantHessian;
     const { size } = this.design;
-    const sums = new Float64Array(size * size);
-    const { total } = this.pass(weights, this.rows, (block) => block.addHessian(this.curvatures, sums));
-    const matrix = rowsOf(sums, size);
-    for (let j = 0; j < size; j++) {
-      for (let k = 0; k <= j; k++) matrix[k][j] = matrix[j][k] /= total;
-    }
+    const { hessian, total } = this.squares ?? this.sumHessian(weights);
+    const matrix = hessian.map((row) => row.map((sum) => sum / total));
     matrix.forEach((row) => this.standardize(row));
     const interceptRow = matrix[INTERCEPT].slice();
     matrix.forEach((row, j) => {
@@ -126,6 +131,11 @@ export class Objective implements Problem {
     return matrix;
   }
 
+  sumSquares(): SumsOfSquares {
+    const zero = new Float64Array(this.design.size);
+    return { ...this.sumGradient(zero, this.rows), ...this.sumHessian(zero) };
+  }
+
   /** Turns derivatives by the block's weights into derivatives by the standardised ones, in place. */
   standardize(derivatives: Float64Array): Float64Array {
     addScaled(derivatives, -derivatives[INTERCEPT], this.centers);
@@ -135,6 +145,25 @@ export class Objective implements Problem {
 
   *blocks(rows: Selection): Generator<Block> {
     for (let start = 0; start < rows.length; start += BLOCK_ROWS) yield this.blockAt(rows, start);
+  }
+
+  private sumGradient(weights: Float64Array, rows: Selection): Omit<SumsOfSquares, 'hessian'> {
+    if (this.squares && rows === this.rows) {
+      const { loss, total, gradient: atZero, hessian } = this.squares;
+      const { change, gradient } = expand(atZero, hessian, this.blockWeights(weights));
+      return { loss: Math.max(0, loss + change), total, gradient };
+    }
+    const gradient = new Float64Array(weights.length);
+    return { ...this.pass(weights, rows, (block) => block.addGradient(this.slopes, gradient)), gradient };
+  }
+
+  private sumHessian(weights: Float64Array): Pick<SumsOfSquares, 'hessian' | 'total'> {
+    const { size } = this.design;
+    const sums = new Float64Array(size * size);
+    const { total } = this.pass(weights, this.rows, (block) => block.addHessian(this.curvatures, sums));
+    const hessian = rowsOf(sums, size);
+    for (let j = 0; j < size; j++) for (let k = 0; k < j; k++) hessian[k][j] = hessian[j][k];
+    return { hessian, total };
   }
 
   /** Gives the rows' summed loss and their total weight. */

@@ -2,7 +2,7 @@ import { Unprocessable } from '../../common/errors';
 import type { Task } from '../frame';
 import { metricNamesOf, type Confusion, type MetricName, type Metrics } from './metrics';
 import { rank, rankingAreas } from './ranking';
-import { multiclassErrors, surprise } from './multiclass';
+import { confusionErrors, multiclassErrors, surprise } from './multiclass';
 
 const DEFAULT_THRESHOLD = 0.5;
 
@@ -41,19 +41,21 @@ function logLoss(labels: ArrayLike<number>, scores: Float64Array): number {
 
 function classErrors(labels: ArrayLike<number>, scores: Float64Array, threshold: number) {
   const cells = new Float64Array(4);
-  for (let row = 0; row < scores.length; row++) cells[2 * labels[row] + Number(scores[row] > threshold)]++;
+  for (let row = 0; row < scores.length; row++) cells[(labels[row] << 1) | Number(scores[row] > threshold)]++;
   const [trueNegatives, falsePositives, falseNegatives, truePositives] = cells;
   const confusion: Confusion = { truePositives, falsePositives, trueNegatives, falseNegatives };
   const wrong = falsePositives + falseNegatives;
-  const weighted = (right: number, missed: number): number =>
-    right === 0 ? 0 : ((right + missed) / scores.length) * ((2 * right) / (2 * right + wrong));
+  const { weightedF1, errorRate, accuracy } = confusionErrors([
+    [trueNegatives, falsePositives],
+    [falseNegatives, truePositives],
+  ]);
   return {
     precision: truePositives / (truePositives + falsePositives),
     recall: truePositives / (truePositives + falseNegatives),
     f1: (2 * truePositives) / (2 * truePositives + wrong),
-    weightedF1: weighted(truePositives, falseNegatives) + weighted(trueNegatives, falsePositives),
-    errorRate: wrong / scores.length,
-    accuracy: (scores.length - wrong) / scores.length,
+    weightedF1: weightedF1 || 0,
+    errorRate,
+    accuracy,
     threshold,
     confusion,
   };

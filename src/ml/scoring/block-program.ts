@@ -1,7 +1,8 @@
 import type { Feature } from '../frame';
 import { LEAF, type Tree } from '../predictor';
-import { Arena, padEdges } from '../trees/kernels/kernels';
-import { CELL_EXITS, type Cell, cutIntoCells, depthOf } from './cells';
+import { padEdges } from '../trees/kernels/kernels';
+import { CELL_EXITS, type Cell, type CelledTree, cutIntoCells, depthOf } from './cells';
+import { MemoryImage } from './kernel-memory';
 import { type Coding, Lanes, NEVER, type Test } from './lanes';
 
 export const BLOCK_ROWS = 512;
@@ -29,23 +30,6 @@ export interface BlockProgram {
   trees: { cells: number; cellCount: number; values: number }[];
 }
 
-class Image {
-  private readonly arena = new Arena();
-  private readonly parts: [Uint8Array, number][] = [];
-
-  add({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
-    const address = this.arena.take(byteLength);
-    this.parts.push([new Uint8Array(buffer, byteOffset, byteLength), address]);
-    return address;
-  }
-
-  toBytes(): Uint8Array {
-    const bytes = new Uint8Array(this.arena.size);
-    for (const [part, address] of this.parts) bytes.set(part, address);
-    return bytes;
-  }
-}
-
 function encodeCells(cells: Cell[], testOf: (node: number) => Test): DataView {
   const view = new DataView(new ArrayBuffer(cells.length * CELL_BYTES));
   cells.forEach(({ entrance, splits }, i) => {
@@ -62,7 +46,7 @@ function encodeCells(cells: Cell[], testOf: (node: number) => Test): DataView {
   return view;
 }
 
-function encodeCoding({ edges, missing, lanes }: Coding, feature: number, image: Image): CodingStep {
+function encodeCoding({ edges, missing, lanes }: Coding, feature: number, image: MemoryImage): CodingStep {
   const padded = edges ? padEdges(edges) : new Float64Array();
   return {
     feature,
@@ -77,14 +61,18 @@ export function compileBlockProgram(
   features: readonly Feature[],
   trees: readonly Tree[],
 ): BlockProgram | null {
-  const steps = trees.reduce((sum, tree) => sum + depthOf(tree), 0);
-  const lanes = new Lanes(features, trees);
-  const image = new Image();
-  const encoded: BlockProgram['trees'] = [];
+  const celledTrees: CelledTree[] = [];
   for (const tree of trees) {
     const celled = cutIntoCells(tree);
     if (!celled) return null;
-    const cells = image.add(encodeCells(celled.cells, (node) => lanes.testOf(tree, node)));
+    celledTrees.push(celled);
+  }
+  const steps = trees.reduce((sum, tree) => sum + depthOf(tree), 0);
+  const lanes = new Lanes(features, trees);
+  const image = new MemoryImage();
+  const encoded: BlockProgram['trees'] = [];
+  for (const [i, celled] of celledTrees.entries()) {
+    const cells = image.add(encodeCells(celled.cells, (node) => lanes.testOf(trees[i], node)));
     if (lanes.count > Math.min(MAX_LANES, LANES_PER_STEP * steps)) return null;
     encoded.push({ cells, cellCount: celled.cells.length, values: image.add(celled.values) });
   }

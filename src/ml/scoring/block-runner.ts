@@ -1,9 +1,7 @@
 import type { Frame } from '../frame';
-import { Arena, instantiateKernels, type KernelInstance } from '../trees/kernels/kernels';
+import { Arena } from '../trees/kernels/kernels';
 import { BLOCK_ROWS, type BlockProgram, TREES_PER_PASS } from './block-program';
-
-/** One memory serves every model of this thread, so that a model holds nothing but plain arrays. */
-let instance: KernelInstance | undefined;
+import { loadKernels } from './kernel-memory';
 
 /** Adds the trees' values to `sums`, a block of rows at a time. */
 export function runBlockProgram(program: BlockProgram, frame: Frame, sums: Float64Array): void {
@@ -13,9 +11,7 @@ export function runBlockProgram(program: BlockProgram, frame: Frame, sums: Float
   const codes = arena.take(4 * BLOCK_ROWS);
   const states = arena.take(TREES_PER_PASS * BLOCK_ROWS);
   const lanes = arena.take(laneCount * BLOCK_ROWS);
-  if (!instance || instance.buffer.byteLength < arena.size) instance = instantiateKernels(2 * arena.size);
-  const { kernels, buffer } = instance;
-  new Uint8Array(buffer).set(image);
+  const { kernels, buffer } = loadKernels(image, arena.size);
   const staged = new Float64Array(buffer, values, BLOCK_ROWS);
 
   for (let first = 0; first < frame.length; first += BLOCK_ROWS) {

@@ -3,6 +3,7 @@ import { LEAF, type Tree } from '../predictor';
 import { hasKernels } from '../trees/kernels/kernels';
 import { compileBlockProgram, type BlockProgram } from './block-program';
 import { runBlockProgram } from './block-runner';
+import { compileNodeProgram, runNodeProgram, type NodeProgram } from './node-program';
 import { Walker } from './walker';
 
 /** Adds each tree's leaf value to a running sum, in the trees' order. */
@@ -38,21 +39,34 @@ export function* prepareEnsemble(features: readonly Feature[], trees: readonly T
 
 export function compileEnsemble(features: readonly Feature[], trees: readonly Tree[]): Ensemble {
   if (trees.length === 0) return { addRow: (_row, sum) => sum, addFrame: () => undefined };
-  const walker = prepared.get(trees) ?? new Walker(features, trees);
-  while (!walker.layingOut.next().done);
-  /** Compiled on first use: many models only ever see single rows. */
-  let program: BlockProgram | null | undefined;
+  const nodes = trees.reduce((sum, tree) => sum + tree.feature.length, 0);
+  // Each form is compiled on first use: many models only ever see single rows, and others only frames.
+  let walker = prepared.get(trees);
+  let shallow: BlockProgram | null | undefined;
+  let deep: NodeProgram | null | undefined;
+  function addRow(row: Float64Array, sum: number): number {
+    if (!walker) {
+      walker = new Walker(features, trees);
+      while (!walker.layingOut.next().done);
+    }
+    return walker.addRow(row, sum);
+  }
   return {
-    addRow: (row, sum) => walker.addRow(row, sum),
+    addRow,
     addFrame(frame, sums) {
       if (frame.length >= MIN_BLOCK_ROWS && hasKernels()) {
-        if (program === undefined) program = compileBlockProgram(features, trees);
-        if (program) return runBlockProgram(program, frame, sums);
+        if (shallow === undefined) shallow = compileBlockProgram(features, trees);
+        if (shallow) return runBlockProgram(shallow, frame, sums);
+      }
+      // Copying deep trees into the kernels' memory pays only where there are about as many rows as leaves.
+      if (frame.length >= Math.max(MIN_BLOCK_ROWS, nodes / trees.length / 2) && hasKernels()) {
+        if (deep === undefined) deep = compileNodeProgram(features, trees);
+        if (deep) return runNodeProgram(deep, frame, sums);
       }
       const values = new Float64Array(features.length);
       for (let row = 0; row < frame.length; row++) {
         for (let i = 0; i < values.length; i++) values[i] = frame.columns[i][row];
-        sums[row] = walker.addRow(values, sums[row]);
+        sums[row] = addRow(values, sums[row]);
       }
     },
   };

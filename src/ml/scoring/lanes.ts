@@ -22,26 +22,27 @@ export interface Coding {
   lanes: Map<string, { lane: number; table: Int8Array }>;
 }
 
+/** Those at which the trees split each feature, ascending. */
+export function thresholdsByFeature(features: readonly Feature[], trees: readonly Tree[]): Float64Array[] {
+  const thresholds = features.map(() => new Set<number>());
+  for (const { feature, threshold } of trees) {
+    for (let node = 0; node < feature.length; node++)
+      if (feature[node] !== LEAF) thresholds[feature[node]].add(threshold[node]);
+  }
+  return thresholds.map((own) => Float64Array.from(own).sort());
+}
+
 /** Turns every split, on a number or on levels, with missing values going either way, into a test on bytes. */
 export class Lanes {
   readonly codings: Coding[];
   count = 0;
 
   constructor(features: readonly Feature[], trees: readonly Tree[]) {
-    const thresholds = features.map(() => new Set<number>());
-    for (const tree of trees) {
-      tree.feature.forEach(
-        (feature, node) => feature !== LEAF && thresholds[feature].add(tree.threshold[node]),
-      );
-    }
+    const thresholds = thresholdsByFeature(features, trees);
     this.codings = features.map((feature, i) =>
       feature.kind === 'category'
         ? { edges: null, missing: feature.levels.length, lanes: new Map() }
-        : {
-            edges: Float64Array.from(thresholds[i]).sort(),
-            missing: thresholds[i].size + 1,
-            lanes: new Map(),
-          },
+        : { edges: thresholds[i], missing: thresholds[i].length + 1, lanes: new Map() },
     );
   }
 

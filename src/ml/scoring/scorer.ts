@@ -1,4 +1,4 @@
-import type { Feature, Frame } from '../frame';
+import type { Column, Feature, Frame } from '../frame';
 import { applyLink, sumsOf, type Predictor, type Sum, type Term } from '../predictor';
 import { compileEnsemble } from './ensemble';
 
@@ -20,6 +20,21 @@ export function termValue(term: Term, x: number): number {
   return coefficient * (Number.isNaN(x) ? fill : range ? Math.min(Math.max(x, range[0]), range[1]) : x);
 }
 
+/** As `termValue`, for a column. */
+function addTerm(term: Term, column: Column, sums: Float64Array): void {
+  if (term.kind === 'category') {
+    const [coefficients, { missing }] = [Float64Array.from(term.coefficients), term];
+    for (let row = 0; row < sums.length; row++)
+      sums[row] += Number.isNaN(column[row]) ? missing : coefficients[column[row] | 0];
+    return;
+  }
+  const { coefficient, fill, range: [least, most] = [-Infinity, Infinity] } = term;
+  for (let row = 0; row < sums.length; row++) {
+    const x = column[row];
+    sums[row] += coefficient * (Number.isNaN(x) ? fill : x < least ? least : x > most ? most : x);
+  }
+}
+
 function compileSum(features: readonly Feature[], { intercept, terms, trees }: Sum) {
   const ensemble = compileEnsemble(features, trees);
   return {
@@ -30,10 +45,7 @@ function compileSum(features: readonly Feature[], { intercept, terms, trees }: S
     },
     ofFrame(frame: Frame): Float64Array {
       const sums = new Float64Array(frame.length).fill(intercept);
-      for (const term of terms) {
-        const column = frame.columns[term.feature];
-        for (let row = 0; row < sums.length; row++) sums[row] += termValue(term, column[row]);
-      }
+      for (const term of terms) addTerm(term, frame.columns[term.feature], sums);
       ensemble.addFrame(frame, sums);
       return sums;
     },

@@ -1,5 +1,6 @@
 import { Unprocessable } from '../../common/errors';
 import type { OnProgress, Params } from '../algorithm';
+import type { Feature } from '../frame';
 import { standardDeviation } from '../metrics/bootstrap';
 import { higherIsBetter, type MetricName } from '../metrics/metrics';
 import { findFamilies } from './families';
@@ -10,6 +11,7 @@ import { withFixed, type Candidate } from './fit-candidate';
 export type Validation = { folds: number } | { validationFraction: number };
 
 export interface SearchContext {
+  features: readonly Feature[];
   metric: MetricName;
   threshold?: number;
   seed: number;
@@ -37,7 +39,7 @@ function summarize(candidate: Candidate, results: TrialResult[]): Trial {
 export async function tryCandidates(
   candidates: Candidate[],
   validation: Validation,
-  { metric, threshold, seed, fixed, runTrials, onProgress }: SearchContext,
+  { features, metric, threshold, seed, fixed, runTrials, onProgress }: SearchContext,
   limits: Pick<TrialTask, 'sampleRows' | 'limitSeconds'> = {},
 ): Promise<Trial[]> {
   const splits: TrialTask['validation'][] =
@@ -45,7 +47,7 @@ export async function tryCandidates(
       ? Array.from({ length: validation.folds }, (_, fold) => ({ folds: validation.folds, fold }))
       : [{ fraction: validation.validationFraction }];
   const complete = candidates.map((candidate) => withFixed(candidate, fixed));
-  const families = findFamilies(complete);
+  const families = findFamilies(complete, features);
   const tasks = families.flatMap(([whole, ...parts]) =>
     splits.map((split) => ({
       ...complete[whole],

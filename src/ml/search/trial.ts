@@ -7,8 +7,7 @@ import { standardDeviation } from '../metrics/bootstrap';
 import { measure, requireMetric } from '../metrics/evaluate';
 import type { MetricName } from '../metrics/metrics';
 import { resolveParams } from '../params';
-import { holdFold, holdOut, predictRows, type Split } from '../validation/partition';
-import type { Predictor } from '../predictor';
+import { holdFold, holdOut, rowPredictor, type Split } from '../validation/partition';
 import { deriveSeed } from '../random';
 import { fitCandidate, type Candidate } from './fit-candidate';
 
@@ -16,7 +15,7 @@ const ERROR_PARTS = 5;
 
 /** One fit and its scores. Plain JSON: the rows follow from the seed, so any machine finds the same ones. */
 export interface TrialTask extends Candidate {
-  /** Smaller models that are cut from this one and scored too. */
+  /** Models that follow from this one, and are scored too. */
   parts?: Params[];
   metric: MetricName;
   threshold?: number;
@@ -94,19 +93,33 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
     const algorithm = requireAlgorithm(task.algorithm);
     const params = resolveParams(algorithm, task.params);
     const { fit, held } = splitFor(request);
-    const { predictor } = await fitCandidate(task, { examples, rows: fit, seed, threads, onProgress });
+    const fitting = {
+      examples,
+      rows: fit,
+      seed,
+      threads,
+      onProgress,
+      family: parts.length > 0 ? {} : undefined,
+    };
+    const { predictor } = await fitCandidate(task, fitting);
     const labels = gather(examples.labels, held);
-    const assess = (model: Predictor): TrialResult => {
+    const predict = rowPredictor(examples, held);
+    const assess = async (part?: Params): Promise<TrialResult> => {
       try {
-        const scores = predictRows(examples, held, model);
+        const model = part
+          ? (algorithm.nesting?.cut?.(predictor, params, resolveParams(algorithm, part)) ??
+            (await fitCandidate({ ...task, params: part }, fitting)).predictor)
+          : predictor;
+        const scores = predict(model);
         const score = requireMetric(examples.task, metric, labels, scores, threshold);
         return { score, standardError: standardError(task, labels, scores), seconds: elapsed() };
       } catch (error) {
         return { ...asFailure(error), seconds: elapsed() };
       }
     };
-    const cut = (part: Params) => algorithm.nesting!.cut(predictor, params, resolveParams(algorithm, part));
-    return [assess(predictor), ...parts.map((part) => assess(cut(part)))];
+    const results = [await assess()];
+    for (const part of parts) results.push(await assess(part));
+    return results;
   } catch (error) {
     return [task.params, ...parts].map(() => ({ ...asFailure(error), seconds: elapsed() }));
   }

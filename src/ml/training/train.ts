@@ -63,6 +63,7 @@ async function runSearch(
   const { examples, rows, plan, threads } = request;
   const algorithm = requireAlgorithm(plan.algorithm);
   const context = {
+    features: examples.features,
     metric: (search === 'auto' ? undefined : search.metric) ?? primaryMetric(examples.task),
     threshold: plan.threshold,
     seed: plan.seed,

@@ -1,4 +1,4 @@
-import { gather, type Examples, type Labelled, type Selection } from '../frame';
+import { gather, type Examples, type Frame, type Labelled, type Selection } from '../frame';
 import type { Predictor } from '../predictor';
 import { deriveSeed, uniformAt } from '../random';
 import { compileScorer } from '../scoring/scorer';
@@ -11,28 +11,34 @@ export interface Split {
   held: Selection;
 }
 
+/** `open` counts the places of each class in each part, and `left` their sum by class. Each row draws one of its class's. */
+function fillPlaces(classes: Int32Array, left: Int32Array, open: Int32Array, seed: number): Uint8Array {
+  const width = (open.length / left.length) | 0;
+  const parts = new Uint8Array(classes.length);
+  for (let i = 0; i < classes.length; i++) {
+    const first = classes[i] * width;
+    let place = (uniformAt(seed, i) * left[classes[i]]--) | 0;
+    let part = 0;
+    while (place >= open[first + part]) place -= open[first + part++];
+    open[first + part]--;
+    parts[i] = part;
+  }
+  return parts;
+}
+
 /** Deals the rows at random into parts of the given shares, exact to a row. Each class is dealt apart. */
 function dealRows(examples: Labelled, rows: Selection, shares: number[], seed: number): Uint8Array {
   const { task, labels, classCount = 2 } = examples;
   const { hasClasses } = tasks[task];
-  const classOf = (row: number) => (hasClasses ? labels[row] : 0);
-  const left = new Array<number>(classCount).fill(0);
-  for (let i = 0; i < rows.length; i++) left[classOf(rows[i])]++;
-  const places = left.map((count) => {
+  const classes = new Int32Array(rows.length);
+  if (hasClasses) classes.set(gather(labels, rows));
+  const left = new Int32Array(classCount);
+  for (let i = 0; i < classes.length; i++) left[classes[i]]++;
+  const places = [...left].flatMap((count) => {
     let reached = 0;
     return shares.map((share) => -Math.round(reached * count) + Math.round((reached += share) * count));
   });
-  const parts = new Uint8Array(rows.length);
-  for (let i = 0; i < rows.length; i++) {
-    const label = classOf(rows[i]);
-    const open = places[label];
-    let place = Math.floor(uniformAt(seed, i) * left[label]--);
-    let part = 0;
-    while (place >= open[part]) place -= open[part++];
-    open[part]--;
-    parts[i] = part;
-  }
-  return parts;
+  return fillPlaces(classes, left, Int32Array.from(places), seed);
 }
 
 /** As `dealRows`, but the rows of a group all go where the first of them does. */
@@ -64,9 +70,9 @@ export function standardFolds(examples: Labelled, rows: Selection, seed: number)
 /** Up to `most` positions below `length`, one drawn from each equal stretch. */
 export function spreadSample(length: number, most: number): Selection {
   const size = Math.min(length, most);
-  return new Uint32Array(size).map((_, i) =>
-    size === length ? i : Math.floor(((i + uniformAt(0, i)) * length) / size),
-  );
+  const positions = new Uint32Array(size);
+  for (let i = 0; i < size; i++) positions[i] = size === length ? i : ((i + uniformAt(0, i)) * length) / size;
+  return positions;
 }
 
 export function holdPart(rows: Selection, parts: Uint8Array, part: number): Split {
@@ -97,20 +103,29 @@ export function holdFold(
   return holdPart(rows, assignFolds(examples, rows, folds, seed), fold);
 }
 
-/** The predictions for some rows, without copying all of them at once. */
-export function predictRows(
+/** Gives a function for any model's predictions on some rows. It holds a copy of them only if they are few. */
+export function rowPredictor(
   { features, columns }: Examples,
   rows: Selection,
-  predictor: Predictor,
-): Float64Array {
-  const scorer = compileScorer(features, predictor);
-  const scores = new Float64Array(rows.length * scorer.width);
-  for (let start = 0; start < rows.length; start += SCORING_CHUNK) {
-    const chunk = rows.subarray(start, start + SCORING_CHUNK);
-    const frame = { features, columns: columns.map((column) => gather(column, chunk)), length: chunk.length };
-    scores.set(scorer.score(frame), start * scorer.width);
-  }
-  return scores;
+): (predictor: Predictor) => Float64Array {
+  const frameOf = (chunk: Selection): Frame => ({
+    features,
+    columns: columns.map((column) => gather(column, chunk)),
+    length: chunk.length,
+  });
+  const whole = rows.length <= SCORING_CHUNK ? frameOf(rows) : undefined;
+  return (predictor) => {
+    const scorer = compileScorer(features, predictor);
+    if (whole) return scorer.score(whole);
+    const scores = new Float64Array(rows.length * scorer.width);
+    for (let start = 0; start < rows.length; start += SCORING_CHUNK)
+      scores.set(scorer.score(frameOf(rows.subarray(start, start + SCORING_CHUNK))), start * scorer.width);
+    return scores;
+  };
+}
+
+export function predictRows(examples: Examples, rows: Selection, predictor: Predictor): Float64Array {
+  return rowPredictor(examples, rows)(predictor);
 }
 
 /** The same rows' sums, before the predictor's link. */

@@ -125,7 +125,7 @@ export class Registry {
     const index = await this.index(facts.model).catch(undefinedIfCorrupt);
     const replaced = index && (await this.findTarget(index));
     await commit();
-    const name = { model: facts.model, version: await this.claimVersion(facts.model, body) };
+    const name = { model: facts.model, version: await this.claimVersion(facts.model, body, index?.versions) };
     const files: StoredVersion['files'] = { 'model.json': measure(body) };
     const attach = async (
       fileName: 'report.json' | 'test-scores.bin',
@@ -204,8 +204,8 @@ export class Registry {
   }
 
   /** Writes the model file under the first free millisecond, which is after the latest version's even if clocks differ. */
-  private async claimVersion(model: string, body: Buffer): Promise<string> {
-    const latest = (await this.versions(model)).at(-1);
+  private async claimVersion(model: string, body: Buffer, versions?: string[]): Promise<string> {
+    const latest = (versions ?? (await this.versions(model))).at(-1);
     for (let time = Math.max(Date.now(), latest ? fromStamp(latest) + 1 : 0); ; time++) {
       const version = toStamp(time);
       if (await this.store.create(blobOf({ model, version }, 'model.json'), body)) return version;

@@ -25,11 +25,13 @@ interface BlobServer {
 type Exported<Instance> = { default: new (...parameters: unknown[]) => Instance };
 
 const DISK_FULL = 'InsufficientStorage';
+/** Telemetry, which stays off, OAuth and a client's cookie jar. They would be most of Azurite's loading time. */
+const UNUSED_MODULES = ['applicationinsights', 'jsonwebtoken', 'tough-cookie'];
 const load = createRequire(require.resolve('azurite/dist/src/blob/BlobServer'));
 
 function createServer(): BlobServer {
-  // Telemetry stays off unless it is initialised. Its client is half of Azurite's loading time, so it is left out.
-  load.cache[load.resolve('applicationinsights')] = { exports: {}, loaded: true } as NodeJS.Module;
+  for (const name of UNUSED_MODULES)
+    load.cache[load.resolve(name)] = { exports: {}, loaded: true } as NodeJS.Module;
   const Configuration = (load('./BlobConfiguration') as Exported<object>).default;
   const Server = (load('./BlobServer') as Exported<BlobServer>).default;
   return new Server(

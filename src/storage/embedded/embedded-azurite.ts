@@ -1,6 +1,6 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdir } from 'node:fs/promises';
+import { mkdirSync } from 'node:fs';
 import { messageOf, TipjarError, Unavailable, type ErrorKind } from '../../common/errors';
 import { builtFile } from '../../common/package-info';
 
@@ -19,13 +19,15 @@ export class EmbeddedAzurite {
     return this.child?.pid;
   }
 
-  /** Gives the connection string. */
+  /** Gives the connection string. The process has been started by the time that this returns its promise. */
   async start(): Promise<string> {
-    await mkdir(this.folder, { recursive: true }).catch((error: unknown) => {
+    try {
+      mkdirSync(this.folder, { recursive: true });
+    } catch (error) {
       throw new Unavailable(
         `The data folder cannot be made (${messageOf(error)}). Choose another with --data-dir.`,
       );
-    });
+    }
     return this.launch('start');
   }
 

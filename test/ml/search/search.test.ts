@@ -87,11 +87,19 @@ describe('a grid search', () => {
     ['random-forest', 'tipped', { numTrees: [6, 2], maxDepth: [3, 9], minInstancesPerNode: [1, 20] }, 2],
     ['gradient-boosting', 'tipped', { maxIter: [3, 10, 40, 45], maxDepth: [3] }, 2],
     ['gradient-boosting', 'tip_amount', { maxIter: [3, 10], validationFraction: [0.2] }, 2],
+    [
+      'linear-regression',
+      'tip_amount',
+      { regParam: [0, 0.01, 1], elasticNetParam: [0, 0.5], fitIntercept: [true, false], tol: [1e-10] },
+      2,
+    ],
+    ['linear-regression', 'tip_amount', { regParam: [0.01, 1], solver: ['l-bfgs'] }, 2],
   ] as const)(
     'scores a %s for %s on %j from %i fits, as if each trial had its own',
     async (algorithm, target, grid, fits) => {
       const request = { examples: examplesOf(trips, target), rows, threads: 1 };
       const context = {
+        features: request.examples.features,
         metric: 'rmse',
         seed: 5,
         fixed: {},
@@ -108,7 +116,8 @@ describe('a grid search', () => {
       expect(tasks).toHaveLength(fits);
       for (const { params, score } of trials) {
         const [alone] = await runTrial({ ...request, task: { ...tasks[0], params, parts: [] } });
-        expect(alone).toMatchObject({ score: expect.closeTo(score!, 9) });
+        // An L1 penalty's solver stops near the minimum, and rounding decides just where.
+        expect(alone).toMatchObject({ score: expect.closeTo(score!, params.elasticNetParam ? 7 : 9) });
       }
     },
   );
@@ -141,7 +150,7 @@ describe('a grid search', () => {
   it('reports progress that never falls, and stops when the listener throws', async () => {
     const fractions: number[] = [];
     await train(
-      { ...linear, search: { grid }, interval: 0.8 },
+      { ...linear, params: { solver: 'l-bfgs' }, search: { grid }, interval: 0.8 },
       { onProgress: async (fraction) => void fractions.push(fraction) },
     );
     expect(fractions.length).toBeGreaterThan(12);

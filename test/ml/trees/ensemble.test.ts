@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import type { Frame } from '../../../src/ml/frame';
-import type { Tree } from '../../../src/ml/predictor';
+import { LEAF, type Tree } from '../../../src/ml/predictor';
 import { createRandom } from '../../../src/ml/random';
 import { compileEnsemble, leafOf } from '../../../src/ml/scoring/ensemble';
 import { compileBlockProgram } from '../../../src/ml/scoring/block-program';
+import { compileNodeProgram, runNodeProgram } from '../../../src/ml/scoring/node-program';
 import { type ColumnShape, columnShapes, generateExamples, generateTree, number, rowOf } from './generated';
 
 function expectPlainSums(frame: Frame, trees: Tree[], ensemble = compileEnsemble(frame.features, trees)) {
@@ -52,6 +53,39 @@ describe('a compiled ensemble', () => {
     const column = Float64Array.of(...near, NaN, -0, Number.MAX_VALUE, -Number.MAX_VALUE);
     const frame = { features: [number('x')], columns: [column], length: column.length };
     expect(compileBlockProgram(frame.features, trees)!.laneCount).toBeGreaterThan(4);
+    expectPlainSums(frame, trees);
+  });
+
+  it('scores trees that are too large for cells in the kernels too, to the bit', () => {
+    let deep = 0;
+    const property = fc.property(
+      columnShapes(4),
+      fc.constantFrom(511, 515, 1030),
+      fc.nat(),
+      (shapes, rows, seed) => {
+        const frame = generateExamples('regression', shapes, rows, seed);
+        const trees = [0, 3, 12, 30].flatMap((depth) => generateTrees(shapes, 2, depth, 400, seed + depth));
+        const sums = new Float64Array(rows);
+        runNodeProgram(compileNodeProgram(frame.features, trees)!, frame, sums);
+        const plain = (row: Float64Array) =>
+          trees.reduce((sum, tree) => sum + tree.value[leafOf(tree, row)], 0);
+        expect([...sums]).toEqual(Array.from(sums, (_, row) => plain(rowOf(frame, row))));
+        if (!compileBlockProgram(frame.features, trees)) deep++;
+      },
+    );
+    fc.assert(property, { numRuns: 25 });
+    expect(deep).toBeGreaterThan(0);
+  });
+
+  it('walks each row where the sets of levels are too many for tables', () => {
+    const shapes: ColumnShape[] = [{ kind: 'category', distinct: 60_000, missing: 0.1 }];
+    const frame = generateExamples('regression', shapes, 400, 1);
+    const [shape] = generateTrees([{ kind: 'number', distinct: 9, missing: 0 }], 1, 30, 400);
+    const levels = shape.feature.map((feature, node) =>
+      feature === LEAF ? null : [frame.columns[0][node % 400] || 0, 60_000 - node - 1],
+    );
+    const trees = [{ ...shape, levels }];
+    expect(compileNodeProgram(frame.features, trees)).toBeNull();
     expectPlainSums(frame, trees);
   });
 

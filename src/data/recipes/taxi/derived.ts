@@ -1,4 +1,5 @@
 import type { DerivedColumn } from '../../ingestion/derived-column';
+import { daysBefore } from '../../values/datetimes';
 
 const day = 86_400;
 const earthRadiusMiles = 3958.8;
@@ -18,9 +19,10 @@ const weekdayOf = (time: number): number => ((((Math.floor(time / day) + 3) % 7)
 
 /** An ISO week belongs to the year of its Thursday. */
 function isoWeekOf(time: number): number {
-  const thursday = (Math.floor(time / day) + 4 - weekdayOf(time)) * day;
-  const newYear = Date.UTC(new Date(thursday * 1000).getUTCFullYear(), 0, 1) / 1000;
-  return Math.floor((thursday - newYear) / (7 * day)) + 1;
+  const thursday = Math.floor(time / day) + 4 - weekdayOf(time);
+  let year = 1971 + Math.floor(thursday / 365.2425);
+  while (daysBefore(year, 1) > thursday) year--;
+  return Math.floor((thursday - daysBefore(year, 1)) / 7) + 1;
 }
 
 /**

@@ -32,6 +32,16 @@ export interface Kernels {
     d: Address,
     sums: Address,
   ): void;
+  /** Adds the value of each row's leaf, in a tree of any depth. */
+  walkNodes(
+    rows: number,
+    root: Address,
+    depth: number,
+    codes: Address,
+    states: Address,
+    values: Address,
+    sums: Address,
+  ): void;
 }
 
 /** The exports of `assembly/training/index.ts`. */

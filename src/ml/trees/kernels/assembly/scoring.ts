@@ -83,3 +83,40 @@ export function addLeafValues(
     store<f64>(sums, sum + leafValue(d, states + 3 * stride));
   }
 }
+
+function childOf(node: usize, codes: usize): u32 {
+  return load<u32>(node, 8) + load<u8>(load<u32>(node, 4) + load<u32>(codes + load<u32>(node)));
+}
+
+/**
+ * Adds one tree, as ../../../scoring/node-program.ts lays it out, for a multiple of 4 rows. All rows go down a level
+ * together, so that no row's loads wait for another's.
+ */
+export function walkNodes(
+  rows: usize,
+  root: u32,
+  depth: i32,
+  codes: usize,
+  states: usize,
+  values: usize,
+  sums: usize,
+): void {
+  const end = rows << 2;
+  for (let row: usize = 0; row < end; row += 16) v128.store(states + row, i32x4.splat(root));
+  for (; depth > 0; depth--) {
+    for (let row: usize = 0; row < end; row += 16) {
+      const at = states + row;
+      const own = codes + row;
+      const a = childOf(load<u32>(at), own);
+      const b = childOf(load<u32>(at, 4), own + 4);
+      const c = childOf(load<u32>(at, 8), own + 8);
+      const d = childOf(load<u32>(at, 12), own + 12);
+      store<u32>(at, a);
+      store<u32>(at, b, 4);
+      store<u32>(at, c, 8);
+      store<u32>(at, d, 12);
+    }
+  }
+  for (let row: usize = 0; row < end; row += 4, sums += 8)
+    store<f64>(sums, load<f64>(sums) + load<f64>(values + (load<u32>(states + row) >> 1)));
+}
