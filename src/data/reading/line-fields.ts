@@ -5,6 +5,8 @@ const [FEED, RETURN, MINUS, POINT, ZERO, COMMA, QUOTE_MARK] = Buffer.from('\n\r-
 const [ORDINARY, SEPARATOR, LINE_END, QUOTE, NEEDS_QUOTES, WIDE, CONTROL] = [0, 1, 2, 4, 8, 16, 32];
 /** A whole number of this many digits and a power of ten are both exact, so their quotient is correctly rounded. */
 const MAX_EXACT_DIGITS = 15;
+/** A much longer string would lie outside the young heap, and only a full collection would free it. */
+const TEXT_BYTES = 2 ** 15;
 const powersOfTen = Float64Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 /** First bytes of fields that a spreadsheet might take for a formula. */
 const suspectStarts = Uint8Array.from({ length: 256 }, (_, byte) =>
@@ -32,7 +34,9 @@ export class LineFields {
   private count = 0;
   private hasQuotedField = false;
   private readonly classes: Uint8Array;
-  private readonly text: string;
+  /** The bytes from `textStart` on, a character each. */
+  private text = '';
+  private textStart = 0;
   readonly view: DataView;
 
   /** The bytes end in a line feed. */
@@ -42,7 +46,6 @@ export class LineFields {
     private readonly width: number,
   ) {
     this.classes = byteClasses(separator);
-    this.text = bytes.toString('latin1');
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     // Surplus fields share one more place.
     this.starts = new Int32Array(width + 1);
@@ -102,7 +105,12 @@ export class LineFields {
   textOf(field: number): string {
     const from = this.starts[field];
     const to = this.ends[field];
-    return this.isAscii(field) ? this.text.slice(from, to) : this.bytes.toString('utf8', from, to);
+    if (!this.isAscii(field)) return this.bytes.toString('utf8', from, to);
+    if (from < this.textStart || to > this.textStart + this.text.length) {
+      this.textStart = this.starts[0];
+      this.text = this.bytes.toString('latin1', this.textStart, to + TEXT_BYTES);
+    }
+    return this.text.slice(from - this.textStart, to - this.textStart);
   }
 
   /** Digits with at most a minus sign and a decimal point. NaN for anything else. */
