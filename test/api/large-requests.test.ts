@@ -39,6 +39,15 @@ it('names the bad row of a large request', async () => {
   expect(body.errors).toMatchObject([{ row: 20_000, field: 'a' }]);
 });
 
+it('refuses too many rows as it reads them, and so never meets the fault at their end', async () => {
+  const { body } = await service.http
+    .post('/v1/models/forest/predict')
+    .type('json')
+    .send(`{"rows":[${'{},'.repeat(3_000_000)} no JSON`)
+    .expect(413);
+  expect(body.detail).toMatch(/TIPJAR_MAX_/);
+});
+
 it('refuses an explanation over its limit, and says how many rows fit', async () => {
   const { body } = await predict(rowsOf(30_001), { explain: true }).expect(413);
   expect(body.detail).toMatch(/TIPJAR_MAX_CONTRIBUTIONS.*up to 30000 rows/);

@@ -28,6 +28,30 @@ async function running(training: object) {
   return id;
 }
 
+it('gives a training that follows others on the same dataset the model that it would get first', async () => {
+  const variants = [
+    linear,
+    { ...linear, params: { regParam: 0.5 } },
+    { ...linear, split: { seed: 9 } },
+    { ...linear, features: ['fare_amount', 'passenger_count'] },
+    { ...linear, features: ['fare_amount', 'passenger_count'], categorical: ['passenger_count'] },
+    { ...linear, weight: 'passenger_count' },
+    { ...linear, algorithm: 'random-forest', params: { numTrees: 3 } },
+  ];
+  const figuresOf = async (variant: object) => {
+    const { metrics, inputs, warnings } = await service.train({ ...variant, model: 'in-turn' });
+    return { test: metrics.test, inputs, warnings: warnings.filter((text) => !text.includes('version')) };
+  };
+  const inTurn = [];
+  for (const variant of [...variants, linear]) inTurn.push(await figuresOf(variant));
+  expect(new Set(inTurn.map(({ test }) => test.rmse)).size).toBe(variants.length);
+  expect(inTurn.at(-1)).toEqual(inTurn[0]);
+  // A dataset of another name shares nothing with the first.
+  await service.upload('trips-again');
+  for (const i of [1, 6])
+    expect(await figuresOf({ ...variants[i], dataset: 'trips-again' })).toEqual(inTurn[i]);
+});
+
 it.each([
   ['gradient-boosting', 'tip_amount', 'r2'],
   ['gradient-boosting', 'tipped', 'auc'],

@@ -238,4 +238,13 @@ describe('Swagger UI', () => {
     });
     expect([status, body.result.rows]).toEqual(['200', (await get('datasets/january-trips')).rows]);
   });
+
+  it('uploads a file in its multipart form, with the other files left empty', async () => {
+    const { status, body } = await execute('createDataset', async (operation) => {
+      await operation.getByLabel('Request content type').selectOption('multipart/form-data');
+      await operation.locator('tr[data-param-name=name] input').fill('from-a-form');
+      await operation.locator('input[type=file]').first().setInputFiles(file);
+    });
+    expect([status, body.result.rows]).toEqual(['200', (await get('datasets/january-trips')).rows]);
+  });
 });

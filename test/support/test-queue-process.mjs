@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pino from 'pino';
 import { openQueue } from '../../dist/jobs/queue/open-queue.js';
-import { connectStore } from '../../dist/storage/open-storage.js';
+import { connectStore } from '../../dist/storage/connect-store.js';
 
 process.on('disconnect', () => process.exit());
 process.once('message', async ({ job, ...options }) => {
