@@ -9,7 +9,7 @@ import { TestRedis } from './redis';
 
 const redisCli = async (...args: string[]) => (await promisify(execFile)('redis-cli', args)).stdout;
 
-it('runs jobs through a Redis Cluster, whichever node REDIS_URL names', async () => {
+it('runs jobs through a Redis Cluster, when REDIS_URL names a node that does not hold their keys', async () => {
   const azurite = await startAzurite();
   const nodes = [new TestRedis(), new TestRedis(), new TestRedis()];
   try {
@@ -30,13 +30,20 @@ it('runs jobs through a Redis Cluster, whichever node REDIS_URL names', async ()
         expect(await redisCli('-u', url, 'cluster', 'info')).toContain('cluster_state:ok'),
       );
 
-    // The keys are on one node, so at least one of the two is redirected.
-    const place = await azurite.open({ REDIS_URL: nodes[0].url, TIPJAR_JOB_LEASE_SECONDS: '3' });
+    // A worker on the node that holds the keys would need no cluster client, so both get one of the other two.
+    const opened = await azurite.open({ TIPJAR_JOB_LEASE_SECONDS: '3' });
+    const tag = `{tipjar-${opened.store.accountName}-${opened.settings.container}}`;
+    const others = [];
+    for (const { url } of nodes)
+      if ((await redisCli('-u', url, 'exists', tag)).includes('MOVED')) others.push(url);
+    expect(others).toHaveLength(2);
+    const place = { ...opened, settings: { ...opened.settings, redisUrl: others[0] } };
     const server = await openTestQueue(place);
-    const settings = { ...place.settings, redisUrl: nodes[1].url, dataDir: join(azurite.folder, 'worker') };
+    const settings = { ...place.settings, redisUrl: others[1], dataDir: join(azurite.folder, 'worker') };
     const { child } = await forkQueue({ ...place, settings }, 'worker');
     try {
       const { id } = await server.submit({ kind: 'squares', input: { parts: [{ value: 2 }, { value: 3 }] } });
+      await eventually(async () => expect((await server.get(id)).state).not.toBe('queued'));
       expect((await ending(server, id)).result).toMatchObject([{ square: 4 }, { square: 9 }]);
     } finally {
       child.kill('SIGKILL');
