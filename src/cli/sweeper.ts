@@ -6,8 +6,13 @@ import { messageOf } from '../common/errors';
 import { DatasetStore } from '../registry/datasets/dataset-store';
 import { Registry } from '../registry/models/registry';
 import { ScoringStore } from '../registry/scorings/scoring-store';
+import { BlobStore } from '../storage/blob-store';
 
 const HOUR_MS = 3_600_000;
+/** A sweep lists every stored file, so a large store's first one waits until the service has started up. */
+const DELAY_MS = 30_000;
+
+const anHourAgo = (): Date => new Date(Date.now() - HOUR_MS);
 
 /** Removes content whose manifest a crash kept from being written or outlived, now and every hour. */
 export async function startSweeping(
@@ -17,24 +22,28 @@ export async function startSweeping(
 ): Promise<void> {
   const report = (error: unknown): void =>
     app.get<Logger>(LOGGER).warn(`Leftovers could not be swept: ${messageOf(error)}`);
-  const sweep = async (ageMs: number): Promise<void> => {
-    const cutoff = new Date(Date.now() - ageMs);
+  const sweep = async (cutoff: Date): Promise<void> => {
     try {
       const owners = [app.get(DatasetStore), app.get(Registry), app.get(ScoringStore)];
       await Promise.all(owners.map((owner) => owner.sweep(cutoff)));
       // Merging the log can take long, and start-up does not wait for it.
-      app
-        .get(LogSweeperService)
-        .sweep(new Date(Date.now() - HOUR_MS))
-        .catch(report);
+      app.get(LogSweeperService).sweep(anHourAgo()).catch(report);
     } catch (error) {
       report(error);
     }
   };
-  const timer = setInterval(() => void sweep(HOUR_MS), HOUR_MS).unref();
-  stop.addEventListener('abort', () => clearInterval(timer));
   // In shared storage, recent content may belong to another replica's job. Nobody else writes to the embedded one.
   // A job that was taken up again may be publishing already, and storage rounds times down to the second.
-  if (embedded) await sweep(performance.now() + 1000);
-  else void sweep(HOUR_MS);
+  const first = embedded ? new Date(Date.now() - performance.now() - 1000) : anHourAgo();
+  const timers = [setInterval(() => void sweep(anHourAgo()), HOUR_MS).unref()];
+  stop.addEventListener('abort', () => timers.forEach(clearTimeout));
+  if (
+    !(await app
+      .get(BlobStore)
+      .holdsFew('')
+      .catch(() => false))
+  )
+    timers.push(setTimeout(() => void sweep(first), DELAY_MS).unref());
+  else if (embedded) await sweep(first);
+  else void sweep(first);
 }

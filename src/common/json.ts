@@ -1,10 +1,24 @@
 import { InvalidInput, messageOf, TooLarge } from './errors';
 import type { Limits } from './settings';
 
-const [QUOTE, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT, ZERO, NINE, POINT, COMMA] =
-  Buffer.from('"\\[]{}09.,');
+const [
+  QUOTE,
+  BACKSLASH,
+  OPEN_ARRAY,
+  CLOSE_ARRAY,
+  OPEN_OBJECT,
+  CLOSE_OBJECT,
+  ZERO,
+  NINE,
+  POINT,
+  COMMA,
+  COLON,
+] = Buffer.from('"\\[]{}09.,:');
 /** An integer with fewer digits is always exact as a double. */
 const LONG_DIGITS = 16;
+
+/** A field's name takes about as long to check as this many values. */
+const VALUES_PER_FIELD = 4;
 
 /** How many values there may be in all, and how many objects or arrays in one list. */
 interface Bounds {
@@ -41,8 +55,11 @@ function scan(
       while (++i < json.length && json[i] !== QUOTE) if (json[i] === BACKSLASH) i++;
     } else if (byte === COMMA) {
       if (--values < 0) throw tooMany!();
+    } else if (byte === COLON) {
+      if ((values -= VALUES_PER_FIELD) < 0) throw tooMany!();
     } else if (byte === CLOSE_ARRAY || byte === CLOSE_OBJECT) depth--;
     else if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) {
+      if (--values < 0) throw tooMany!();
       if (depth >= 0 && depth < 4) {
         if (++siblings[depth] > rows) throw tooMany!();
         siblings[depth + 1] = 0;
@@ -73,12 +90,21 @@ export function parseJson(json: Buffer, limits: Limits): unknown {
   return parseText(textOf(json));
 }
 
+const MIN_REQUEST_VALUES = 20_000;
+export const MAX_REQUEST_BYTES = 4 * 2 ** 20;
+
 /** For a body that describes a request. Its longest lists are of blobs and of columns, and checking each value takes time. */
 export function parseRequestJson(json: Buffer, limits: Limits): unknown {
   if (json.length === 0) return undefined;
-  const values = limits.files + 5 * limits.columns;
+  if (json.length > MAX_REQUEST_BYTES)
+    throw new TooLarge(
+      `The body is larger than ${MAX_REQUEST_BYTES} bytes, which no request to this route needs.`,
+    );
+  const values = Math.max(MIN_REQUEST_VALUES, limits.files + 5 * limits.columns);
   const tooMany = (): Error =>
-    new TooLarge(`The body has more than ${values} values, which no request to this route needs.`);
+    new TooLarge(
+      `The body has more than ${values} values, or ${Math.floor(values / (VALUES_PER_FIELD + 1))} fields, which no request to this route needs.`,
+    );
   scan(json, limits.jsonDepth, { values, tooMany });
   return parseText(textOf(json));
 }

@@ -8,6 +8,10 @@ export interface Cost {
   perExplainedRow: number;
 }
 
+/** For its part of the answer. */
+const PER_ROW = 1000;
+const PER_CLASS = 1000;
+const PER_TERM = 10;
 const PER_FEATURE = 100;
 const PER_ENCODING = 1000;
 const PER_STEP = 5;
@@ -32,14 +36,18 @@ export function estimateCost(file: ModelFile): Cost {
   const { features, encodings = [], predictor } = file;
   const cost = {
     nodes: 0,
-    perRow: PER_FEATURE * features.length + PER_ENCODING * encodings.length,
+    perRow:
+      PER_ROW +
+      PER_CLASS * (predictor.perClass?.length ?? 0) +
+      PER_FEATURE * features.length +
+      PER_ENCODING * encodings.length,
     perExplainedRow: 0,
   };
   for (const each of predictorsOf(file)) {
-    for (const { trees } of sumsOf(each)) {
+    for (const { trees, terms } of sumsOf(each)) {
       const own = trees.map((tree) => treeCost(tree, features.length + encodings.length));
       cost.nodes += trees.reduce((sum, tree) => sum + tree.feature.length, 0);
-      cost.perRow += own.reduce((sum, { perRow }) => sum + perRow, 0);
+      cost.perRow += own.reduce((sum, { perRow }) => sum + perRow, PER_TERM * terms.length);
       // Only one class's sum is explained, and never an interval's.
       const explained =
         each === predictor ? own.reduce((sum, { perExplainedRow }) => sum + perExplainedRow, 0) : 0;

@@ -40,6 +40,8 @@ export class Decoder {
   readonly names: readonly string[];
   /** Whether a name such as `a.b` may stand for a field of a nested object. */
   readonly hasNestedNames: boolean;
+  /** `a.` and `a.b.` for the name `a.b.c`. */
+  readonly nestedPrefixes: ReadonlySet<string>;
   /** By slot: what each input is, and how the training file wrote it. */
   readonly columns: InputColumn[] = [];
   readonly inputs: Input[] = [];
@@ -48,6 +50,8 @@ export class Decoder {
   /** By slot, once written: what to say of a feature that was not sent. */
   private readonly absences: string[] = [];
   private readonly emptyMessages: string[] = [];
+  /** By the model's own names, and by any that a caller has used. */
+  private readonly ownSlots: ReadonlyMap<string, number>;
   private readonly slots = new Map<string, number>();
   /** By slot: the values of the row that was last decoded. Encodings read their texts here. */
   readonly resolved: (Value | undefined | typeof UNRESOLVED)[];
@@ -70,7 +74,11 @@ export class Decoder {
       );
     }
     this.names = this.columns.map(({ name }) => name);
-    this.hasNestedNames = this.names.some((name) => name.includes('.'));
+    this.ownSlots = new Map(this.slots);
+    this.nestedPrefixes = new Set(
+      this.names.flatMap((name) => [...name.matchAll(/\./g)].map(({ index }) => name.slice(0, index + 1))),
+    );
+    this.hasNestedNames = this.nestedPrefixes.size > 0;
     this.columns.forEach(({ notation }, slot) => {
       if (isUnnamed) this.slots.set(String(slot), slot);
       if (notation?.header && !this.slots.has(notation.header)) this.slots.set(notation.header, slot);
@@ -86,9 +94,9 @@ export class Decoder {
     let slot = this.slots.get(given);
     if (slot === undefined) {
       const name = this.rules.columnName(given.trim().normalize('NFC'));
-      slot = this.names.indexOf(name);
+      slot = this.ownSlots.get(name) ?? -1;
       // LightGBM writes a space in a name as an underscore.
-      if (slot < 0 && this.notations) slot = this.names.indexOf(name.replaceAll(' ', '_'));
+      if (slot < 0 && this.notations) slot = this.ownSlots.get(name.replaceAll(' ', '_')) ?? -1;
       if (given.length < 100 && this.slots.size < this.names.length + MAX_REMEMBERED_NAMES) {
         this.slots.set(given, slot);
       }

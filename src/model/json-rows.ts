@@ -1,5 +1,5 @@
 import { InvalidInput, quote, quoteAll } from '../common/errors';
-import { columnRows, objectRows, type Row, type RowSource } from './row-source';
+import { bindNames, columnRows, objectRows, type Row, type RowSource } from './row-source';
 
 const SHAPES =
   'Send one row such as {"fare_amount": 10.5, ...}, an array of rows, or {"rows": [...]}. MLflow\'s "dataframe_records", "dataframe_split", "instances" and "inputs", and Azure ML\'s "input_data", work too.';
@@ -81,27 +81,38 @@ function splitRows(split: unknown, field: string): RowSource {
   };
 }
 
+function cellOf(values: unknown, row: number): unknown {
+  const cell = isList(values) ? values[row] : values;
+  return isList(cell) && cell.length === 1 ? cell[0] : cell;
+}
+
 /** `{"a": [1, 2], "b": [3, 4]}`. A lone value stands for every row, and `[[1], [2]]` is a column too. */
 function columnLists(columns: Row, field: string): RowSource {
   const first = Object.entries(columns).find(([, values]) => isList(values)) as
     [string, unknown[]] | undefined;
   if (!first) return objectRows([columns]);
   const { length } = first[1];
-  const byName = new Map<string, unknown[]>();
-  for (const [name, values] of Object.entries(columns)) {
+  const byName = new Map(Object.entries(columns));
+  for (const [name, values] of byName) {
     if (isList(values) && values.length !== length) {
       throw InvalidInput.about(
         field,
         `${quote(name)} has ${values.length} values, and ${quote(first[0])} has ${length}.`,
       );
     }
-    const cells = isList(values) ? values : Array<unknown>(length).fill(values);
-    byName.set(
-      name,
-      cells.map((cell) => (isList(cell) && cell.length === 1 ? cell[0] : cell)),
-    );
   }
-  return columnRows(length, byName);
+  return {
+    length,
+    cellAt: (name, row) => cellOf(byName.get(name), row),
+    bind(decoder) {
+      const bound = bindNames(decoder, [...byName.keys()]).map((name) =>
+        name === undefined ? name : byName.get(name),
+      );
+      return (row, cells) => {
+        for (let slot = 0; slot < bound.length; slot++) cells[slot] = cellOf(bound[slot], row);
+      };
+    },
+  };
 }
 
 const isSplit = (object: Row): boolean =>

@@ -23,7 +23,7 @@ export type Row = Record<string, unknown>;
 /** `{"a": {"b": 1}}` gives the column `a.b`, as it does in a file, and `{"a": null}` says that `a.b` is missing. */
 function readNested(decoder: Decoder, path: string, value: object | null, cells: unknown[]): void {
   const prefix = `${path}.`;
-  if (!decoder.names.some((name) => name.startsWith(prefix))) return;
+  if (!decoder.nestedPrefixes.has(prefix)) return;
   if (value === null) {
     decoder.names.forEach((name, slot) => name.startsWith(prefix) && (cells[slot] ??= null));
     return;
@@ -77,12 +77,17 @@ export function bindColumns(decoder: Decoder, columns: ReadonlyMap<string, Array
 
 /** For each slot, which of these columns fills it. The model's own name for a column beats any other. */
 export function bindNames(decoder: Decoder, given: readonly string[]): (string | undefined)[] {
-  const bindsInOrder = decoder.isUnnamed && given.length === decoder.names.length;
-  if (bindsInOrder && given.every((name) => decoder.slotOf(name) < 0)) return [...given];
+  const bySlot = new Map<number, string[]>();
+  for (const name of given) {
+    const slot = decoder.slotOf(name);
+    if (slot < 0) continue;
+    if (!bySlot.has(slot)) bySlot.set(slot, []);
+    bySlot.get(slot)!.push(name);
+  }
+  if (decoder.isUnnamed && given.length === decoder.names.length && bySlot.size === 0) return [...given];
+  const exact = new Set(given);
   const bound = decoder.names.map((name, slot) => {
-    const candidates = given.includes(name)
-      ? [name]
-      : given.filter((other) => decoder.slotOf(other) === slot);
+    const candidates = exact.has(name) ? [name] : (bySlot.get(slot) ?? []);
     if (candidates.length < 2) return candidates.at(0);
     throw InvalidInput.about(
       name,

@@ -19,6 +19,8 @@ const blockBytes = 8 * 2 ** 20;
 const blocksInFlight = 4;
 const maxBlocks = 50_000;
 const maxBriefBytes = 2 ** 18;
+/** The SDK parses a page in one step, and Azure's 5,000 blobs would hold this thread for seconds. */
+const PAGE_BLOBS = 200;
 
 /** One container. Every call either answers or throws a `TipjarError` that holds no secret. */
 export class BlobStore {
@@ -77,10 +79,14 @@ export class BlobStore {
   async read(name: string): Promise<{ body: Buffer; etag: string } | undefined> {
     const found = await this.openRead(name);
     if (!found) return undefined;
-    const chunks = await this.transfer(found.bytes, (signal) =>
-      addAbortSignal(signal, found.stream).toArray(),
-    );
-    return { body: Buffer.concat(chunks), etag: found.etag };
+    // Copied as it comes: joining a large model's chunks at the end would hold this thread.
+    const body = Buffer.allocUnsafe(found.bytes);
+    let length = 0;
+    await this.transfer(found.bytes, async (signal) => {
+      for await (const chunk of addAbortSignal(signal, found.stream))
+        length += (chunk as Buffer).copy(body, length);
+    });
+    return { body: body.subarray(0, length), etag: found.etag };
   }
 
   async openRead(name: string): Promise<{ stream: Readable; bytes: number; etag: string } | undefined> {
@@ -197,11 +203,18 @@ export class BlobStore {
     const pages = this.pages((abortSignal, continuationToken) =>
       this.container
         .listBlobsFlat({ prefix, abortSignal, includeMetadata: true })
-        .byPage({ continuationToken }),
+        .byPage({ continuationToken, maxPageSize: PAGE_BLOBS }),
     );
     for await (const page of pages) {
       yield* page.segment.blobItems.filter((item) => item.name > startAfter && !isFolder(item)).map(toEntry);
     }
+  }
+
+  /** Whether one page of a listing holds all that is under `prefix`. */
+  async holdsFew(prefix: string): Promise<boolean> {
+    const blobs = this.list(prefix)[Symbol.asyncIterator]();
+    for (let count = 0; count < PAGE_BLOBS; count++) if ((await blobs.next()).done) return true;
+    return false;
   }
 
   /** The folders directly under `prefix` that hold a blob: `a` and `b` for `models/a/1` and `models/b/2`. */

@@ -2,6 +2,7 @@ import type { BlobStore } from './blob-store';
 
 /** A writer can die between its change and the marker, and the first release wrote no marker. */
 const RECHECK_MS = 5 * 60_000;
+const RETRY_MS = 2000;
 
 /**
  * An empty blob whose ETag changes whenever something of its subject does. Azure charges twelve times as much for a
@@ -18,9 +19,11 @@ export class ChangeMarker {
     this.name = `changes/${subject}`;
   }
 
-  /** It never throws: the change has been made, and followers find it at their next recheck. */
-  async touch(): Promise<void> {
-    await this.store.overwrite(this.name, '').catch(() => undefined);
+  /** It never throws, since the change has been made. It tries again in the background, until followers recheck anyway. */
+  async touch(until = performance.now() + RECHECK_MS): Promise<void> {
+    await this.store.overwrite(this.name, '').catch(() => {
+      if (performance.now() < until) setTimeout(() => void this.touch(until), RETRY_MS).unref();
+    });
   }
 
   /** `changed` once after each touch; `recheck` now and then without one. */

@@ -4,7 +4,9 @@ import { InvalidInput, type TipjarError } from '../common/errors';
 import { BlobStore } from './blob-store';
 import { CredentialWithDeadline } from './credential';
 import { orUndefinedOn, OutageGuard } from './outage-guard';
+import { pipelineOf } from './pipeline';
 import { useRetryPolicy } from './retry-policy';
+import { shortListings } from './short-listings';
 
 /** Plain JSON, so that it can be handed to a child process. It holds secrets: never log it. */
 export type StorageConnection = { container: string; embedded: boolean } & (
@@ -40,6 +42,7 @@ export function connectStore(connection: StorageConnection, options = patient): 
     onError,
   );
   const service = connect(Math.min(MAX_BACK_OFF_MS, 1000 * BACK_OFF_TIMEOUTS * timeoutSeconds));
+  pipelineOf(service).addPolicy(shortListings, { phase: 'Retry' });
   return new BlobStore(service, connection.container, guard);
 }
 

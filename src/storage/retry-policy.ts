@@ -1,27 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BlobServiceClient } from '@azure/storage-blob';
+import { pipelineOf, type Policy } from './pipeline';
 
 export interface RetryOptions {
   /** Attempts at a request whose connection is refused or dropped. */
   tries: number;
   /** How long to go on with a request that storage or the way to it is too busy for. */
   backOffMs: number;
-}
-
-interface Request {
-  abortSignal?: { aborted: boolean };
-}
-interface Response {
-  status: number;
-  headers: { get(name: string): string | undefined };
-}
-interface Policy {
-  name: string;
-  sendRequest(request: Request, next: (request: Request) => Promise<Response>): Promise<Response>;
-}
-interface Pipeline {
-  removePolicy(options: { name: string }): void;
-  addPolicy(policy: Policy, options: { phase: 'Retry' }): void;
 }
 
 const busyStatuses = [408, 429, 500, 502, 503, 504];
@@ -79,13 +64,9 @@ function retryPolicy({ tries, backOffMs }: RetryOptions): Policy {
   };
 }
 
-/**
- * The SDK's own policy has one budget for every fault, and gives up at once on a gateway's 502 and 504 and on DNS.
- * It has no option for a policy of ours, so this reaches for its pipeline, which is why its version is pinned.
- */
+/** The SDK's own policy has one budget for every fault, and gives up at once on a gateway's 502 and 504 and on DNS. */
 export function useRetryPolicy(service: BlobServiceClient, options: RetryOptions): BlobServiceClient {
-  const { pipeline } = (service as unknown as { storageClientContext: { pipeline: Pipeline } })
-    .storageClientContext;
+  const pipeline = pipelineOf(service);
   pipeline.removePolicy({ name: 'storageRetryPolicy' });
   pipeline.addPolicy(retryPolicy(options), { phase: 'Retry' });
   return service;

@@ -48,6 +48,28 @@ it('refuses too many rows as it reads them, and so never meets the fault at thei
   expect(body.detail).toMatch(/TIPJAR_MAX_/);
 });
 
+it('repeats lone values for every row without a copy of each, which would not fit in memory', async () => {
+  const unused = Object.fromEntries(Array.from({ length: 12_000 }, (_, i) => [`k${i}`, 0]));
+  const inputs = { a: Array(65_000).fill(0), b: 1, c: 2, d: 3, ...unused };
+  const { predictions } = (await service.http.post('/v1/models/forest/predict').send({ inputs }).expect(200))
+    .body;
+  const [alone] = (await predict([{ a: 0, b: 1, c: 2, d: 3 }])).body.predictions;
+  expect([predictions.length, predictions.at(-1)]).toEqual([65_000, alone]);
+});
+
+it.each([
+  ['/v2/models/forest/infer', { inputs: Array(80_000).fill({}) }, /may have \d+ inputs/],
+  [
+    '/v1/datasets/rows/query',
+    Object.fromEntries(Array.from({ length: 9000 }, (_, i) => [`k${i}`, 0])),
+    /fields/,
+  ],
+  ['/v1/datasets/rows/query', { sql: Array(9000).fill([[[[]]]]) }, /values/],
+  ['/v1/datasets/rows/query', { sql: ' '.repeat(2 ** 23) }, /bytes/],
+])('refuses a body for %s that would take long to check (%#)', async (path, body, detail) => {
+  expect((await service.http.post(path).send(body).expect(413)).text).toMatch(detail);
+});
+
 it('refuses an explanation over its limit, and says how many rows fit', async () => {
   const { body } = await predict(rowsOf(30_001), { explain: true }).expect(413);
   expect(body.detail).toMatch(/TIPJAR_MAX_CONTRIBUTIONS.*up to 30000 rows/);
@@ -84,12 +106,13 @@ it('sheds large requests that cannot wait, and answers small ones meanwhile', as
       return false;
     }
   };
+  const ticks = (pid: string) => Number(stat(pid)[13]);
+  await predict(rowsOf(20_000)).expect(200);
+  const worker = readdirSync('/proc').find(isWorker);
+  const before = ticks(worker);
   const leaving = explainMany();
-  const worker = await eventually(async () => {
-    const pid = readdirSync('/proc').find(isWorker);
-    expect(stat(pid)[2]).toBe('R');
-    return pid;
-  });
+  // A second of processor time shows that the work has begun. An idle process can be running too, to collect garbage.
+  await eventually(async () => expect(ticks(worker)).toBeGreaterThan(before + 100));
   leaving.destroy();
   await eventually(async () => expect(isWorker(worker)).toBe(false));
 });

@@ -64,6 +64,32 @@ it('only reads two markers while idle, however many models it has, and still fol
   await eventually(async () => expect(await answering()).toBe(versions[0]), 20);
 });
 
+it('shares lookups among callers of a missing alias, and tells other replicas of a move though a marker fails', async () => {
+  const [mover, follower] = [await start(proxy), await start(azurite)];
+  await mover.upload('d', rows, { recipe: 'table' });
+  const { version } = await mover.train({ ...training, model: 'a' });
+  await mover.train({ ...training, model: 'a' });
+  const ask = (service: Service, query = {}) =>
+    service.http
+      .post('/v1/models/a/predict')
+      .query(query)
+      .send({ rows: [{ x: 1 }] });
+  expect((await ask(follower)).body.version).not.toBe(version);
+
+  const listings = proxy.inject({ delayMs: 300 }, { match: /comp=list.*registry\/versions/ });
+  await Promise.all(Array.from({ length: 40 }, () => ask(mover, { version: 'nosuch' }).expect(404)));
+  expect(listings.hits).toBeLessThan(20);
+  proxy.heal();
+
+  const refusal = proxy.inject(
+    { status: 409, code: 'Conflict' },
+    { match: /^PUT .*changes\/models/, times: 1 },
+  );
+  await mover.http.put('/v1/models/a/aliases/champion').send({ version }).expect(200);
+  await eventually(async () => expect((await ask(follower)).body.version).toBe(version), 20);
+  expect(refusal.hits).toBe(1);
+});
+
 it('appends its heartbeats, which Azure keeps no copies of', async () => {
   const service = await start(proxy);
   await service.upload('d', rows, { recipe: 'table' });

@@ -91,7 +91,10 @@ async function randomMoment(ledger: Ledger): Promise<void> {
 
 /** After one more start and its sweep, storage holds what the manifests name, intact, and nothing else. */
 async function checkStoredContent(datasets: number, versions: number): Promise<void> {
-  await (await start()).service.signalGroup('SIGTERM');
+  const { service } = await start();
+  // A large store is swept half a minute after the start.
+  if (kills > 10) await sleep(90_000);
+  await service.signalGroup('SIGTERM');
   const { store, close } = await openStorage(readSettings(environment));
   try {
     for await (const { name } of store.list('registry/datasets/')) {

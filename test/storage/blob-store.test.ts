@@ -98,6 +98,17 @@ describe('files', () => {
   });
 });
 
+it('lists more blobs than a page holds, each with its size, time and ETag', async () => {
+  const names = Array.from({ length: 210 }, (_, i) => `many/<Properties>&${String(i).padStart(3, '0')}`);
+  expect(await store.holdsFew('many/')).toBe(true);
+  await Promise.all(names.map((name) => store.create(name, 'abc')));
+  const listed = await collect(store.list('many/'));
+  expect(listed.map(({ name }) => name)).toEqual(names);
+  expect(listed[209]).toMatchObject({ bytes: 3, etag: await store.etagOf(names[209]) });
+  expect(Math.abs(listed[209].createdAt.getTime() - Date.now())).toBeLessThan(600_000);
+  expect(await store.holdsFew('many/')).toBe(false);
+});
+
 it('lists names and folders past an empty first page', async () => {
   for (const name of ['m/b/1', 'm/a/2', 'm/a/1', 'm/top', 'n/c/1']) await store.create(name, '{}');
   const empty = proxy.inject('empty-page');

@@ -1,4 +1,5 @@
 import { rm } from 'node:fs/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { builtFile } from '../../common/package-info';
 import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
@@ -99,7 +100,11 @@ export class AnsweringService implements OnApplicationShutdown {
   ): Promise<Answered> {
     const { limits, log } = this.here;
     const versions = servings.flatMap(versionsOfServing);
-    const describe = ({ manifest, cost }: LoadedVersion) => ({ manifest, cost });
+    // The coefficients can take megabytes, and no answer needs them.
+    const describe = ({ manifest, cost }: LoadedVersion) => ({
+      manifest: { ...manifest, coefficients: undefined },
+      cost,
+    });
     const described = servings.map(({ primary, rollout }) => ({
       primary: describe(primary),
       rollout: rollout && {
@@ -127,7 +132,10 @@ export class AnsweringService implements OnApplicationShutdown {
       .finally(() => (isFile ? rm(scratch, { recursive: true, force: true }) : undefined));
     versions.forEach((version, i) => version.addTraffic(traffic[i]));
     agreements.forEach((sums, i) => sums && servings[i].rollout?.agreement.merge(sums));
-    for (const { version, lines, rows } of logged) log?.add(versions[version], lines, rows);
+    for (const [i, lines] of pieces.splice(pieces.length - logged.length).entries()) {
+      log?.add(versions[logged[i].version], lines.toString(), logged[i].rows);
+      await nextTurn();
+    }
     return { pieces, jsonLength };
   }
 }

@@ -31,12 +31,12 @@ export interface BatchTask {
   sampleRate?: number;
 }
 
-/** The answer's body is the task's output. What was counted is in the order of the servings and their versions. */
+/** The task's output is the answer's body, and then a piece of lines for each of `logged`. What was counted is in the order of the servings and their versions. */
 export interface BatchResult {
   jsonLength?: number;
   traffic: Traffic[];
   agreements: (Agreement['sums'] | undefined)[];
-  logged: { version: number; lines: string; rows: number }[];
+  logged: { version: number; rows: number }[];
 }
 
 const CACHED_FILE_BYTES = 2 ** 27;
@@ -66,7 +66,7 @@ serveTasks(async (task: BatchTask, io): Promise<BatchResult> => {
     });
   }
   const versions = servings.flatMap(versionsOfServing);
-  const logged: BatchResult['logged'] = [];
+  const logged: (BatchResult['logged'][number] & { lines: string })[] = [];
   const add: LogSink['add'] = (version, lines, rows) =>
     void logged.push({ version: versions.indexOf(version), lines, rows });
   const answer = await answerRequest(await io.read('body'), request, servings, {
@@ -77,10 +77,11 @@ serveTasks(async (task: BatchTask, io): Promise<BatchResult> => {
     newFolder: () => mkdtemp(join(scratch, 'body-')),
   });
   await io.write('json' in answer ? Buffer.from(JSON.stringify(answer.json)) : answer.body);
+  for (const { lines } of logged) await io.write(Buffer.from(lines), { whole: true });
   return {
     jsonLength: 'json' in answer ? undefined : answer.jsonLength,
     traffic: versions.map(({ traffic }) => traffic),
     agreements: servings.map(({ rollout }) => rollout?.agreement.sums),
-    logged,
+    logged: logged.map(({ version, rows }) => ({ version, rows })),
   };
 });

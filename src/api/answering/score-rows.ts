@@ -17,6 +17,7 @@ const MAX_COMPARED_ROWS = 256;
 const BULK_ROWS = 32;
 const COMPILING_PER_NODE = 60;
 const ROWS_PER_SLICE = 4096;
+const LOGGED_PIECE_LENGTH = 2 ** 20;
 
 export interface Scored {
   version: LoadedVersion;
@@ -145,6 +146,9 @@ function logRows(
     if (Number.isNaN(scores.scores[row]) || !isSampled(ids[row], log.sampleRate)) continue;
     lines += `${answerFields(version.model, scores, row, ids[row], time, isShadow)}${inputs[row]}\n`;
     count++;
+    if (lines.length < LOGGED_PIECE_LENGTH) continue;
+    log.add(version, lines, count);
+    [lines, count] = ['', 0];
   }
   if (count > 0) log.add(version, lines, count);
 }

@@ -3,6 +3,7 @@ import { ApiBody, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { evaluationSchema } from '../../jobs/evaluations/evaluation';
 import type { Job } from '../../jobs/queue/job';
 import { Requires } from '../access/requires.decorator';
+import { CurrentCaller, type Caller } from '../http/caller';
 import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
 import { StartsJob } from '../jobs/job.decorators';
 import { ModelPath } from '../models/models.dto';
@@ -49,7 +50,11 @@ export class EvaluationsController {
   })
   @ApiOkResponse({ schema: refTo(leaderboardSchema) })
   @ApiProblems(409)
-  getLeaderboard(@Param() path: ModelPath, @Query() query: LeaderboardQuery): Promise<Leaderboard> {
-    return this.leaderboard.rank(path.name, query);
+  getLeaderboard(
+    @Param() path: ModelPath,
+    @Query() query: LeaderboardQuery,
+    @CurrentCaller() caller: Caller,
+  ): Promise<Leaderboard> {
+    return this.leaderboard.rank(path.name, query, caller.signal);
   }
 }

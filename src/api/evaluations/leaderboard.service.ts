@@ -15,6 +15,7 @@ import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
 import { builtFile } from '../../common/package-info';
 import { readPage } from '../../common/page';
+import { Semaphore } from '../../common/semaphore';
 import type { Leaderboard, LeaderboardQuery } from './evaluations.dto';
 
 const MAX_VERSIONS = 100;
@@ -24,12 +25,12 @@ const BOOTSTRAP_SEED = 1234;
 export class LeaderboardService {
   /** Versions never change, and so neither does the margin between two of them. */
   private readonly margins = new LRUCache<string, number>({ max: 10_000 });
-  /** One bootstrap runs at a time, on a thread of its own. */
-  private bootstraps: Promise<unknown> = Promise.resolve();
+  /** One bootstrap runs at a time, on a thread of its own. None is begun for a caller who has left. */
+  private readonly bootstraps = new Semaphore(1);
 
   constructor(private readonly registry: Registry) {}
 
-  async rank(model: string, query: LeaderboardQuery): Promise<Leaderboard> {
+  async rank(model: string, query: LeaderboardQuery, signal: AbortSignal): Promise<Leaderboard> {
     const index = await this.registry.requireIndex(model);
     const reference = await this.registry.requireVersion(
       model,
@@ -54,7 +55,7 @@ export class LeaderboardService {
       const score = scoreOf(candidate, metric);
       const isComparable = score !== undefined && candidate.split?.testSet === reference.split.testSet;
       const margin = isComparable
-        ? await this.margin(candidate, reference, metric).catch(undefinedIfCorrupt)
+        ? await this.margin(candidate, reference, metric, signal).catch(undefinedIfCorrupt)
         : undefined;
       if (score === undefined || margin === undefined) {
         notComparable.push(version);
@@ -88,17 +89,20 @@ export class LeaderboardService {
   }
 
   /** Half the width of the interval on the difference. */
-  private margin(candidate: StoredVersion, reference: StoredVersion, metric: MetricName): Promise<number> {
+  private margin(
+    candidate: StoredVersion,
+    reference: StoredVersion,
+    metric: MetricName,
+    signal: AbortSignal,
+  ): Promise<number> {
     const key = [candidate.model, candidate.version, reference.version, metric].join('/');
     const known = candidate === reference ? 0 : this.margins.get(key);
     if (known !== undefined) return Promise.resolve(known);
-    const margin = this.bootstraps.then(async () => {
+    return this.bootstraps.run(signal, async () => {
       const result = this.margins.get(key) ?? (await this.bootstrap(candidate, reference, metric));
       this.margins.set(key, result);
       return result;
     });
-    this.bootstraps = margin.catch(() => undefined);
-    return margin;
   }
 
   private async bootstrap(

@@ -7,7 +7,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import { InvalidInput, messageOf, quote, TipjarError, TooLarge } from '../../common/errors';
-import { parseRequestJson } from '../../common/json';
+import { MAX_REQUEST_BYTES, parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
 import type { JobFile } from '../../jobs/queue/job-context';
 import { formPlaceholders } from '../http/forms';
@@ -20,7 +20,6 @@ export interface Upload {
   reference?: object;
 }
 
-const MAX_REFERENCE_BYTES = 4 * 2 ** 20;
 const referenceStart =
   /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"((blobs|dataset|sql)"\s*:|predictions"\s*:\s*")/;
 /** A form's generic field names, which say nothing about the file. */
@@ -47,7 +46,7 @@ export async function receiveUpload(request: RequestBody, folder: string, limits
     }
     const path = join(folder, '0');
     await pipeline(body(), createWriteStream(path));
-    const reference = bytes <= MAX_REFERENCE_BYTES ? asReference(await readFile(path), limits) : undefined;
+    const reference = bytes <= MAX_REQUEST_BYTES ? asReference(await readFile(path), limits) : undefined;
     return reference ? { files: [], reference } : { files: [{ path, name: 'the uploaded file' }] };
   } catch (error) {
     // A failed system call is our fault, such as a full disk; anything else is the body's.

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
 import type { Logger } from 'pino';
-import { Corrupt, messageOf, undefinedIfCorrupt } from '../../common/errors';
+import { Corrupt, messageOf, Unavailable, undefinedIfCorrupt } from '../../common/errors';
 import type { Settings } from '../../common/settings';
 import { versionsOf, type Target } from '../../registry/models/alias-book';
 import { findTarget, requireTarget, type ModelIndex } from '../../registry/models/model-index';
@@ -19,6 +19,7 @@ import { cacheKey, VersionCache } from './version-cache';
 const POLL_MS = 2000;
 const MAX_CATCH_UP_MS = 5000;
 const MAX_PRELOADED = 32;
+const MAX_WAITING_LOOKUPS = 100;
 const DAMAGE_RETRY_MS = 10_000;
 const ALIASES = 'aliases';
 
@@ -34,6 +35,8 @@ interface Tracked {
   /** Updates of one model run one after another, so that an older reading never overwrites a newer one. */
   updates: Promise<unknown>;
   busy: number;
+  /** By ref: the lookups that wait for their turn. All who ask for one ref meanwhile share its lookup. */
+  lookups: Map<string | undefined, Promise<Serving>>;
   /** When storage is next to be read for it: at once after a change, and never while there is none. */
   dueAt: number;
   damaged: DamagedParts;
@@ -94,15 +97,17 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
   }
 
   async require(name: string, ref?: string): Promise<Serving> {
-    return (
-      this.find(name, ref) ??
-      this.update(name, async (tracked) => {
-        const found = this.find(name, ref);
-        if (found) return found;
-        const index = await tracked.damaged.watch(ALIASES, this.registry.requireIndex(name));
-        return this.bind(name, tracked, ref, requireTarget(index, ref));
-      })
-    );
+    const known = this.find(name, ref) ?? this.models.get(name)?.lookups.get(ref);
+    if (known) return known;
+    if ((this.models.get(name)?.lookups.size ?? 0) >= MAX_WAITING_LOOKUPS)
+      throw new Unavailable(`Too many versions of "${name}" are being looked up. Try again shortly.`);
+    const lookup = this.update(name, async (tracked) => {
+      // A later caller must not get what storage said before it asked.
+      tracked.lookups.delete(ref);
+      return this.find(name, ref) ?? this.bind(name, tracked, ref, await this.lookUp(name, tracked, ref));
+    });
+    this.models.get(name)!.lookups.set(ref, lookup);
+    return lookup;
   }
 
   /** Follows a change that is known to have been made. It waits a while for that, and never throws. */
@@ -123,6 +128,12 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
   /** Whether any ref of any model would answer without storage. */
   answersAny(): boolean {
     return [...this.models.values()].some(({ bindings }) => bindings.size > 0);
+  }
+
+  private async lookUp(name: string, { damaged }: Tracked, ref?: string): Promise<Target> {
+    // A version that is named and exists needs no listing of the others.
+    if (ref && (await this.registry.hasVersion(name, ref))) return { version: ref };
+    return requireTarget(await damaged.watch(ALIASES, this.registry.requireIndex(name)), ref);
   }
 
   private async poll(): Promise<void> {
@@ -207,6 +218,7 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
       damaged: new DamagedParts(name, this.log),
       updates: Promise.resolve(),
       busy: 0,
+      lookups: new Map(),
       dueAt: Infinity,
     };
     this.models.set(name, tracked);

@@ -142,12 +142,14 @@ async function readColumns(
   }
 }
 
+export const bytesOf = ({ values, levels = [] }: LoadedColumn): number =>
+  levels.reduce((bytes, level) => bytes + 32 + 2 * level.length, values.byteLength + 1);
+
 /** One training tends to follow another on the same rows, and reading them takes longer than a small fit. */
 const recent = new LRUCache<string, LoadedColumn>({
   max: 1000,
   maxSize: 64 * 2 ** 20,
-  sizeCalculation: ({ values, levels = [] }) =>
-    levels.reduce((bytes, level) => bytes + 32 + 2 * level.length, values.byteLength + 1),
+  sizeCalculation: bytesOf,
   ttl: 60_000,
   ttlAutopurge: true,
   updateAgeOnGet: true,

@@ -15,7 +15,7 @@ const dayMs = 24 * hourMs;
 /** Every instance sweeps: it takes up the jobs of dead instances, and removes what ended jobs have left. */
 export class Sweeper {
   private readonly heartbeats: Heartbeats;
-  private expiredAt = 0;
+  private expiredAt: number;
   /** Whether there may be an open job. Without one, a sweep lists nothing. */
   private due = true;
   /** Until when a mark with no record is taken for a job that is being submitted right now. */
@@ -27,6 +27,8 @@ export class Sweeper {
     private readonly dispatcher: Dispatcher,
     private readonly afterSweep: (open: Set<string>) => Promise<void>,
   ) {
+    // Expiry lists every job, and so waits a lease, until start-up is over.
+    this.expiredAt = Date.now() - hourMs + 1000 * instance.settings.jobLeaseSeconds;
     this.heartbeats = new Heartbeats(instance);
     instance.records.on('created', () => (this.due = true));
   }

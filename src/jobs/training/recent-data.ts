@@ -4,20 +4,20 @@ import type { JobContext } from '../queue/job-context';
 import { loadTrainingData, type TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 
+/** An upper bound, since an example's column may be a loaded one. */
+function bytesHeld({ examples, training, test, encodings, loadedBytes }: TrainingData): number {
+  const arrays = [...examples.columns, examples.labels, examples.weights, examples.groups, training, test];
+  return arrays.reduce(
+    (bytes, array) => bytes + (array?.byteLength ?? 0),
+    loadedBytes + 8 * JSON.stringify(encodings).length,
+  );
+}
+
 /** Trainings that differ only in their algorithm and parameters tend to follow each other. */
 const recent = new LRUCache<string, TrainingData>({
   max: 8,
   maxSize: 64 * 2 ** 20,
-  sizeCalculation: ({ examples, sources, training, test, encodings }) =>
-    [
-      ...new Set([...examples.columns, ...sources.map(({ values }) => values)]),
-      examples.labels,
-      training,
-      test,
-    ].reduce(
-      (bytes, array) => bytes + array.byteLength,
-      encodings.length > 0 ? 8 * JSON.stringify(encodings).length : 0,
-    ),
+  sizeCalculation: bytesHeld,
   ttl: 60_000,
   ttlAutopurge: true,
   updateAgeOnGet: true,

@@ -5,7 +5,7 @@ import { tasks } from '../../ml/task';
 import { learnerOf } from '../../ml/training/plan';
 import { findColumn } from '../../registry/datasets/columns';
 import { groupRequests, toLabels, type Groups } from '../evaluations/groups';
-import { loadColumns, type ColumnRequest, type LoadedColumn } from '../inputs/column-loader';
+import { bytesOf, loadColumns, type ColumnRequest, type LoadedColumn } from '../inputs/column-loader';
 import type { JobContext } from '../queue/job-context';
 import { chooseInputs, type Candidate } from './choose-inputs';
 import { isRowIdentifier } from './identifiers';
@@ -29,6 +29,8 @@ export interface TrainingData extends Engineered {
   groups: Groups;
   leftOut: LeftOut[];
   warnings: string[];
+  /** Of the dataset's columns that it keeps in memory, with their texts. */
+  loadedBytes: number;
 }
 
 const keyOf = ({ column, asCategory }: ColumnRequest): string => `${asCategory}:${column.name}`;
@@ -58,6 +60,7 @@ async function loadParts(
   const byKey = new Map([...requests.keys()].map((key, i) => [key, loaded[i]]));
   const columnOf = (request: ColumnRequest): LoadedColumn => byKey.get(keyOf(request))!;
   return {
+    bytes: loaded.reduce((sum, column) => sum + bytesOf(column), 0),
     label: columnOf(label),
     splitBy: splitBy && columnOf(splitBy),
     groupBy: groupBy && columnOf(groupBy),
@@ -157,6 +160,7 @@ export async function loadTrainingData(
     test,
     keepsCopiesTogether: together !== undefined && !parts.groupBy && !parts.splitBy,
     groups: parts.groups,
+    loadedBytes: parts.bytes,
     leftOut,
     warnings: [
       ...split.warnings,

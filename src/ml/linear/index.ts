@@ -9,7 +9,7 @@ import { momentsOf, planDesign, type Design } from './design';
 import { minimizeByLbfgs } from './lbfgs';
 import { logisticLoss, squaredLoss, type Loss } from './losses';
 import { minimizeByNewton } from './newton';
-import { Objective, type SumsOfSquares } from './objective';
+import { Objective, type RowCache } from './objective';
 import { linearParams, MAX_NORMAL_COEFFICIENTS, type LinearParams, type Solver } from './params';
 import { minimizeBySgd } from './sgd';
 import { MAX_WEIGHTS_FOR_ERRORS, standardErrors } from './standard-errors';
@@ -19,7 +19,7 @@ const MAX_SHARING_WEIGHTS = 600;
 const PENALTY_PARAMS = ['regParam', 'elasticNetParam', 'standardization', 'maxIter', 'tol'];
 
 /** What the least-squares fits of a family share. */
-const families = new WeakMap<object, { design: Design; squares: SumsOfSquares }>();
+const families = new WeakMap<object, { design: Design; cache: RowCache }>();
 
 /** Models that differ only in their penalties have the same normal equations. */
 const nesting: Nesting = {
@@ -80,8 +80,12 @@ async function fitLinear({
   family,
 }: FitRequest): Promise<Fit> {
   const { stepSize, miniBatchFraction, seed: ownSeed, ...params } = given as LinearParams;
-  const shared = family && families.get(family);
-  const design = shared?.design ?? planDesign(examples, rows, params.fitIntercept);
+  const shared = (family && families.get(family)) ?? {
+    design: planDesign(examples, rows, params.fitIntercept),
+    cache: { blocks: [] },
+  };
+  if (family) families.set(family, shared);
+  const { design, cache } = shared;
   const { hasClasses, scoresEachClass, lossLink } = tasks[examples.task];
   const solver = chooseSolver(params.solver, design, rows.length, scoresEachClass);
 
@@ -91,11 +95,7 @@ async function fitLinear({
   const { mean, deviation } = momentsOf('the target', examples.labels, rows, examples.weights);
   const label = { mean, deviation: deviation * correction };
   const loss = hasClasses ? logisticLoss(label) : squaredLoss(label, params.fitIntercept);
-  const objective = new Objective(examples, rows, design, loss, { ...params, correction });
-  if (family) {
-    objective.squares = shared?.squares ?? objective.sumSquares();
-    families.set(family, { design, squares: objective.squares });
-  }
+  const objective = new Objective(examples, rows, design, loss, { ...params, correction }, cache);
   const multinomial = scoresEachClass
     ? new MultinomialObjective(objective, classShares(examples, rows), params.fitIntercept)
     : undefined;

@@ -17,12 +17,12 @@ export interface ObjectiveSettings {
   correction: number;
 }
 
-/** A least-squares loss at zero, with its derivatives by a block's weights: all that the rows have to say. */
-export interface SumsOfSquares {
-  loss: number;
-  total: number;
-  gradient: Float64Array;
-  hessian: Float64Array[];
+/** What has been read of the rows. Objectives that differ only in their penalties may share it. */
+export interface RowCache {
+  /** The first blocks. All others are read again on every pass. */
+  blocks: Block[];
+  /** Of least squares, whose Hessian is the same everywhere: the mean loss's, by a block's weights. */
+  hessian?: Float64Array[];
 }
 
 /**
@@ -32,18 +32,13 @@ export interface SumsOfSquares {
 export class Objective implements Problem {
   readonly l1: Float64Array;
   readonly l2: Float64Array;
-  /** Where they are set, no row is read again. */
-  squares?: SumsOfSquares;
   /** A slot's standardised value is `(x - center) × scale`, where x is what the block holds. */
   private readonly centers: Float64Array;
   private readonly scales: Float64Array;
-  /** The first blocks of `rows`, once they have been read. All others are read into `passing` on every pass. */
-  private readonly kept: Block[] = [];
   private readonly passing: Block;
   private readonly margins = new Float64Array(BLOCK_ROWS);
   private readonly slopes = new Float64Array(BLOCK_ROWS);
   private readonly curvatures = new Float64Array(BLOCK_ROWS);
-  private constantHessian?: Float64Array[];
 
   constructor(
     private readonly examples: Examples,
@@ -51,6 +46,7 @@ export class Objective implements Problem {
     private readonly design: Design,
     private readonly loss: Loss,
     { regParam, elasticNetParam, fitIntercept, standardization, correction }: ObjectiveSettings,
+    private readonly cache: RowCache = { blocks: [] },
   ) {
     this.passing = new Block(examples, design);
     this.l1 = new Float64Array(design.size);
@@ -94,7 +90,8 @@ export class Objective implements Problem {
   }
 
   evaluate(weights: Float64Array, rows = this.rows): { value: number; gradient: Float64Array } {
-    const { loss, total, gradient: sums } = this.sumGradient(weights, rows);
+    const sums = new Float64Array(weights.length);
+    const { loss, total } = this.pass(weights, rows, (block) => block.addGradient(this.slopes, sums));
     const gradient = this.standardize(sums.map((sum) => sum / total));
     let value = loss / total;
     weights.forEach((weight, slot) => {
@@ -116,24 +113,17 @@ export class Objective implements Problem {
   }
 
   hessian(weights: Float64Array): Float64Array[] {
-    if (this.constantHessian) return this.constantHessian;
     const { size } = this.design;
-    const { hessian, total } = this.squares ?? this.sumHessian(weights);
-    const matrix = hessian.map((row) => row.map((sum) => sum / total));
-    matrix.forEach((row) => this.standardize(row));
+    const ofLoss = this.cache.hessian ?? this.lossHessian(weights);
+    if (this.loss.link === 'identity') this.cache.hessian = ofLoss;
+    const matrix = ofLoss.map((row) => this.standardize(row.slice()));
     const interceptRow = matrix[INTERCEPT].slice();
     matrix.forEach((row, j) => {
       addScaled(row, -this.centers[j], interceptRow);
       for (let k = 0; k < size; k++) row[k] *= this.scales[j];
       row[j] += this.l2[j];
     });
-    if (this.loss.link === 'identity') this.constantHessian = matrix;
     return matrix;
-  }
-
-  sumSquares(): SumsOfSquares {
-    const zero = new Float64Array(this.design.size);
-    return { ...this.sumGradient(zero, this.rows), ...this.sumHessian(zero) };
   }
 
   /** Turns derivatives by the block's weights into derivatives by the standardised ones, in place. */
@@ -147,23 +137,15 @@ export class Objective implements Problem {
     for (let start = 0; start < rows.length; start += BLOCK_ROWS) yield this.blockAt(rows, start);
   }
 
-  private sumGradient(weights: Float64Array, rows: Selection): Omit<SumsOfSquares, 'hessian'> {
-    if (this.squares && rows === this.rows) {
-      const { loss, total, gradient: atZero, hessian } = this.squares;
-      const { change, gradient } = expand(atZero, hessian, this.blockWeights(weights));
-      return { loss: Math.max(0, loss + change), total, gradient };
-    }
-    const gradient = new Float64Array(weights.length);
-    return { ...this.pass(weights, rows, (block) => block.addGradient(this.slopes, gradient)), gradient };
-  }
-
-  private sumHessian(weights: Float64Array): Pick<SumsOfSquares, 'hessian' | 'total'> {
+  private lossHessian(weights: Float64Array): Float64Array[] {
     const { size } = this.design;
     const sums = new Float64Array(size * size);
     const { total } = this.pass(weights, this.rows, (block) => block.addHessian(this.curvatures, sums));
-    const hessian = rowsOf(sums, size);
-    for (let j = 0; j < size; j++) for (let k = 0; k < j; k++) hessian[k][j] = hessian[j][k];
-    return { hessian, total };
+    const matrix = rowsOf(sums, size);
+    for (let j = 0; j < size; j++) {
+      for (let k = 0; k <= j; k++) matrix[k][j] = matrix[j][k] /= total;
+    }
+    return matrix;
   }
 
   /** Gives the rows' summed loss and their total weight. */
@@ -186,10 +168,10 @@ export class Objective implements Problem {
 
   private blockAt(rows: Selection, start: number): Block {
     const keeps = rows === this.rows && start * Block.bytesPerRow(this.design) < MAX_KEPT_BYTES;
-    if (keeps && start / BLOCK_ROWS < this.kept.length) return this.kept[start / BLOCK_ROWS];
+    if (keeps && start / BLOCK_ROWS < this.cache.blocks.length) return this.cache.blocks[start / BLOCK_ROWS];
     const block = keeps ? new Block(this.examples, this.design) : this.passing;
     block.load(rows.subarray(start, start + BLOCK_ROWS));
-    if (keeps) this.kept.push(block);
+    if (keeps) this.cache.blocks.push(block);
     return block;
   }
 }

@@ -43,7 +43,8 @@ export function compileEnsemble(features: readonly Feature[], trees: readonly Tr
   // Each form is compiled on first use: many models only ever see single rows, and others only frames.
   let walker = prepared.get(trees);
   let shallow: BlockProgram | null | undefined;
-  let deep: NodeProgram | null | undefined;
+  // A caller who has others to serve cannot wait for the nodes of a large model to be compiled.
+  let deep: NodeProgram | null | undefined = walker ? null : undefined;
   function addRow(row: Float64Array, sum: number): number {
     if (!walker) {
       walker = new Walker(features, trees);

@@ -18,12 +18,19 @@ export class MemoryImage {
   }
 }
 
-/** One memory serves every model of this thread, so that a model holds nothing but plain arrays. */
-let instance: KernelInstance | undefined;
+const SHARED_BYTES = 2 ** 23;
+
+/** One memory serves all the small models of this thread. A large one has its own, which is freed with it. */
+let shared: KernelInstance | undefined;
+const own = new WeakMap<Uint8Array, KernelInstance>();
 
 /** The scoring kernels, on a memory of at least `bytes` that starts with `image`. */
 export function loadKernels(image: Uint8Array, bytes: number): KernelInstance {
-  if (!instance || instance.buffer.byteLength < bytes) instance = instantiateKernels(2 * bytes);
+  const known = own.get(image);
+  if (known) return known;
+  const instance =
+    bytes > SHARED_BYTES ? instantiateKernels(bytes) : (shared ??= instantiateKernels(SHARED_BYTES));
+  if (instance !== shared) own.set(image, instance);
   new Uint8Array(instance.buffer).set(image);
   return instance;
 }

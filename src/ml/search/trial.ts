@@ -83,7 +83,7 @@ function asFailure(error: unknown): { error: string } {
 export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
   const { examples, task, threads } = request;
   const { metric, threshold, seed, parts = [], limitSeconds = Infinity } = task;
-  const start = performance.now();
+  let start = performance.now();
   const elapsed = () => (performance.now() - start) / 1000;
   const onProgress = async () => {
     if (elapsed() > limitSeconds) throw new Unprocessable('Stopped to keep within the time budget.');
@@ -118,7 +118,12 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
       }
     };
     const results = [await assess()];
-    for (const part of parts) results.push(await assess(part));
+    const fitMs = performance.now() - start;
+    for (const part of parts) {
+      // Each part's time is that of the shared fit and its own.
+      start = performance.now() - fitMs;
+      results.push(await assess(part));
+    }
     return results;
   } catch (error) {
     return [task.params, ...parts].map(() => ({ ...asFailure(error), seconds: elapsed() }));

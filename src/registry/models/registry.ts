@@ -78,6 +78,10 @@ export class Registry {
     return (await readDocument(this.store, manifestOf(model, version), storedVersionSchema))?.value;
   }
 
+  async hasVersion(model: string, ref: string): Promise<boolean> {
+    return stampPattern.test(ref) && this.store.exists(manifestOf(model, ref));
+  }
+
   async requireVersion(model: string, ref?: string): Promise<StoredVersion> {
     const exact = ref !== undefined && stampPattern.test(ref) ? await this.find(model, ref) : undefined;
     if (exact) return exact;

@@ -1,4 +1,5 @@
-import { hash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Corrupt, messageOf } from '../../common/errors';
 import { scoreWidth } from '../../ml/frame';
 import { parseModelFile, type ModelFile } from '../../model/model-file';
@@ -32,9 +33,16 @@ export function parseStoredModel(version: VersionName, body: Buffer): ModelFile 
   }
 }
 
-/** It runs off this thread. */
-const digestOf = async (body: Buffer): Promise<string> =>
-  Buffer.from(await crypto.subtle.digest('SHA-256', body)).toString('hex');
+const HASHED_PER_TURN = 2 ** 22;
+
+async function digestOf(body: Buffer): Promise<string> {
+  const digest = createHash('sha256');
+  for (let at = 0; at < body.length; at += HASHED_PER_TURN) {
+    if (at > 0) await nextTurn();
+    digest.update(body.subarray(at, at + HASHED_PER_TURN));
+  }
+  return digest.digest('hex');
+}
 
 /** The files that a version's manifest names, each checked against its digest as it is read. */
 export class VersionFiles {

@@ -55,14 +55,27 @@ async function journalMetadata(server: BlobServer): Promise<Map<string, Collecti
     await store.init();
   }
   const collections = new Map(stores.flatMap(({ db }) => db.collections).map((each) => [each.name, each]));
+  findByName(collections.get('$BLOBS_COLLECTION$')!);
   new Journal('journal.jsonl', collections).open();
   return collections;
+}
+
+/**
+ * LokiJS uses an index only for a query's first field, and Azurite puts the account first, which every blob shares.
+ * Only the index of names is of any use, and the others take long to build.
+ */
+function findByName(blobs: Collection): void {
+  blobs.binaryIndices = { name: blobs.binaryIndices.name };
+  const findOne = blobs.findOne.bind(blobs);
+  blobs.findOne = (query) => findOne('name' in query ? { name: query.name, ...query } : query);
 }
 
 /** What uploads cut short by a kill have left, which Azurite's own collector never removes. */
 function sweepBrokenUploads(collections: Map<string, Collection>): void {
   collections.get('$BLOCKS_COLLECTION$')!.findAndRemove({});
-  collections.get('$BLOBS_COLLECTION$')!.findAndRemove({ isCommitted: false });
+  const blobs = collections.get('$BLOBS_COLLECTION$')!;
+  // A removal rebuilds the indexes, even if it finds nothing.
+  if (blobs.data.some(({ isCommitted }) => !isCommitted)) blobs.findAndRemove({ isCommitted: false });
   const known = new Set(collections.get('$EXTENTS_COLLECTION$')!.data.map((extent) => extent.id));
   for (const file of readdirSync(EXTENT_FOLDER)) if (!known.has(file)) rmSync(join(EXTENT_FOLDER, file));
 }

@@ -16,7 +16,9 @@ type Row = Record<string, unknown> & { $loki?: number };
 export interface Collection {
   name: string;
   data: Row[];
+  binaryIndices: Record<string, object>;
   insert(rows: Row[]): void;
+  findOne(query: Record<string, unknown>): Row | null;
   findAndRemove(query: object): void;
   on(event: 'insert' | 'update' | 'delete', listener: (rows: Row | Row[]) => void): void;
 }

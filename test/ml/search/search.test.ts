@@ -116,11 +116,28 @@ describe('a grid search', () => {
       expect(tasks).toHaveLength(fits);
       for (const { params, score } of trials) {
         const [alone] = await runTrial({ ...request, task: { ...tasks[0], params, parts: [] } });
-        // An L1 penalty's solver stops near the minimum, and rounding decides just where.
-        expect(alone).toMatchObject({ score: expect.closeTo(score!, params.elasticNetParam ? 7 : 9) });
+        expect(alone).toMatchObject({ score: expect.closeTo(score!, 9) });
       }
     },
   );
+
+  it('scores penalties without an intercept as their own fits would, beside a column of large numbers', async () => {
+    const a = Array.from({ length: 400 }, (_, i) => 1.4e9 + ((i * 7919) % 86_400));
+    const c = a.map((_, i) => ((i * 37) % 101) / 101);
+    const large: Examples = {
+      task: 'regression',
+      features: ['a', 'c'].map((name) => ({ name, kind: 'number' })),
+      columns: [sharedColumn(a), sharedColumn(c)],
+      labels: sharedColumn(a.map((x, i) => x + 10 * c[i] + (i % 3) / 100)),
+      length: a.length,
+    };
+    const request = { examples: large, rows: allRows(a.length) };
+    const scoresOf = async (regParam: number[]) =>
+      (
+        await train({ ...linear, params: { fitIntercept: false }, search: { grid: { regParam } } }, request)
+      ).search!.trials.map(({ score }) => score);
+    expect(await scoresOf([0, 0.001])).toEqual([...(await scoresOf([0])), ...(await scoresOf([0.001]))]);
+  });
 
   it("counts classes at the training's threshold", async () => {
     const plan = { algorithm: 'logistic-regression', search: { grid: {}, metric: 'recall' as const } };

@@ -77,6 +77,15 @@ describe('a compiled ensemble', () => {
     expect(deep).toBeGreaterThan(0);
   });
 
+  it('keeps apart models that are too large to share a memory', () => {
+    const shapes: ColumnShape[] = [{ kind: 'number', distinct: 900, missing: 0.1 }];
+    const frame = generateExamples('regression', shapes, 500, 1);
+    const models = [1, 2].map((seed) => Array<Tree>(500).fill(generateTrees(shapes, 1, 30, 400, seed)[0]));
+    expect(compileNodeProgram(frame.features, models[0])!.image.length).toBeGreaterThan(2 ** 23);
+    const ensembles = models.map((trees) => compileEnsemble(frame.features, trees));
+    for (const i of [0, 1, 0]) expectPlainSums(frame, models[i], ensembles[i]);
+  });
+
   it('walks each row where the sets of levels are too many for tables', () => {
     const shapes: ColumnShape[] = [{ kind: 'category', distinct: 60_000, missing: 0.1 }];
     const frame = generateExamples('regression', shapes, 400, 1);
