@@ -14,9 +14,12 @@ export function ApiBodyTypes(content: Record<string, MediaType>): MethodDecorato
 
 /** The problems that a route can answer with, beyond those that follow from its scope and its inputs. Several uses add up. */
 export function ApiProblems(...statuses: ErrorStatus[]): MethodDecorator {
-  return (target, key, descriptor) => {
-    const earlier = Reflect.getMetadata(DECORATORS.API_EXTENSION, descriptor.value!) as { 'x-problems'?: ErrorStatus[] } | undefined;
-    ApiExtension('x-problems', [...(earlier?.['x-problems'] ?? []), ...statuses])(target, key, descriptor);
+  // `@ApiExtension` keeps only the first value of a key.
+  return (_target, _key, { value }) => {
+    const route = value as object;
+    const earlier = Reflect.getMetadata(DECORATORS.API_EXTENSION, route) as { 'x-problems'?: ErrorStatus[] } | undefined;
+    const problems = [...(earlier?.['x-problems'] ?? []), ...statuses];
+    Reflect.defineMetadata(DECORATORS.API_EXTENSION, { ...earlier, 'x-problems': problems }, route);
   };
 }
 
