@@ -220,6 +220,7 @@ it('finishes a training that died after publishing by judging the version that i
     ...storage,
     jobId: published.job,
     attempt: 2,
+    wasCommitted: true,
     files: [],
     scratch: azurite.folder,
     staging: '',

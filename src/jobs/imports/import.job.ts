@@ -106,7 +106,7 @@ async function withAssessment(
 export async function importVersion(input: ImportInput, context: JobContext): Promise<ModelVersion> {
   const registry = new Registry(context);
   const earlier =
-    context.attempt > 1 && (await registry.findWhere(input.model, ({ job }) => job === context.jobId));
+    context.wasCommitted && (await registry.findWhere(input.model, ({ job }) => job === context.jobId));
   if (earlier) return registry.describe(earlier);
 
   const { model: file, params, warnings } = await readImport(input, context);

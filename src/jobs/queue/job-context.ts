@@ -11,8 +11,10 @@ export interface JobFile {
 /** What a handler gets, in the process that runs the job. */
 export interface JobContext {
   jobId: string;
-  /** 1 at first. Higher when the job is run again, and its earlier attempt may have published its result. */
+  /** 1 at first. Higher when the job is run again. */
   attempt: number;
+  /** Whether an earlier attempt got as far as `commit`, and so may have published its result. */
+  wasCommitted: boolean;
   files: JobFile[];
   /** An empty folder, removed when the job ends, however it ends. */
   scratch: string;

@@ -101,6 +101,7 @@ export class JobRunner {
         input,
         files,
         attempt: attempt.record.attempt,
+        wasCommitted: attempt.record.committed,
         scratch,
         downloads: folder,
         staging: stagingOf(job.id),

@@ -77,7 +77,7 @@ class JobServer {
   }
 
   private async contextFor(task: Task): Promise<JobContext> {
-    const { jobId, attempt, scratch, staging } = task;
+    const { jobId, attempt, wasCommitted, scratch, staging } = task;
     let last = { at: 0, message: '' };
     const spread = <Result>(
       kind: string,
@@ -87,6 +87,7 @@ class JobServer {
     return {
       jobId,
       attempt,
+      wasCommitted,
       scratch,
       staging,
       files: await this.fetchFiles(task),

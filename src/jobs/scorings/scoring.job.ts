@@ -137,7 +137,7 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
   const { settings, scratch, jobId } = context;
   const { version, format, dataset } = input;
   const scorings = new ScoringStore(context.store);
-  const earlier = context.attempt > 1 ? await scorings.find(input.model, jobId) : undefined;
+  const earlier = context.wasCommitted ? await scorings.find(input.model, jobId) : undefined;
   if (earlier) return scorings.describe(earlier);
 
   const model = await loadModel(input, context);

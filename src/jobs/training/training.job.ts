@@ -60,10 +60,9 @@ async function resume(
 
 export async function train(plan: TrainingPlan, context: JobContext): Promise<TrainingResult> {
   const registry = new Registry(context);
-  const earlier =
-    context.attempt > 1
-      ? await registry.findWhere(plan.model, ({ job }) => job === context.jobId)
-      : undefined;
+  const earlier = context.wasCommitted
+    ? await registry.findWhere(plan.model, ({ job }) => job === context.jobId)
+    : undefined;
   if (earlier) return resume(earlier, plan, registry, context);
 
   const started = performance.now();
