@@ -12,7 +12,7 @@ export interface Split {
 }
 
 /** `open` counts the places of each class in each part, and `left` their sum by class. Each row draws one of its class's. */
-function fillPlaces(classes: Int32Array, left: Int32Array, open: Int32Array, seed: number): Uint8Array {
+function fillPlaces(classes: Uint8Array, left: Int32Array, open: Int32Array, seed: number): Uint8Array {
   const width = (open.length / left.length) | 0;
   const parts = new Uint8Array(classes.length);
   for (let i = 0; i < classes.length; i++) {
@@ -30,8 +30,8 @@ function fillPlaces(classes: Int32Array, left: Int32Array, open: Int32Array, see
 function dealRows(examples: Labelled, rows: Selection, shares: number[], seed: number): Uint8Array {
   const { task, labels, classCount = 2 } = examples;
   const { hasClasses } = tasks[task];
-  const classes = new Int32Array(rows.length);
-  if (hasClasses) classes.set(gather(labels, rows));
+  const classes = new Uint8Array(rows.length);
+  for (let i = 0; hasClasses && i < rows.length; i++) classes[i] = labels[rows[i]];
   const left = new Int32Array(classCount);
   for (let i = 0; i < classes.length; i++) left[classes[i]]++;
   const places = [...left].flatMap((count) => {
