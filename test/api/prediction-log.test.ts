@@ -291,5 +291,9 @@ it('still reads a log of format 1', async () => {
     const path = join(entry.parentPath, entry.name);
     if (entry.isFile()) await store.create(relative(folder, path).replaceAll(sep, '/'), readFileSync(path));
   }
-  expect(await performance('stored')).toMatchObject(storedAnswer);
+  // DuckDB adds the errors up in no fixed order, which can change a sum's last digit.
+  const expected = JSON.parse(JSON.stringify(storedAnswer), (_, value) =>
+    typeof value === 'number' ? expect.closeTo(value, 13) : value,
+  );
+  expect(await performance('stored')).toMatchObject(expected);
 });
