@@ -99,7 +99,7 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
       seed,
       threads,
       onProgress,
-      family: parts.length > 0 ? {} : undefined,
+      family: {},
     };
     const { predictor } = await fitCandidate(task, fitting);
     const labels = gather(examples.labels, held);
