@@ -1,7 +1,7 @@
 import type { Feature } from '../frame';
 import { LEAF, type Tree } from '../predictor';
-import { padEdges } from '../trees/kernels/kernels';
 import { CELL_EXITS, type Cell, type CelledTree, cutIntoCells, depthOf } from './cells';
+import { addEdges, type ColumnCoding } from './column-coding';
 import { MemoryImage } from './kernel-memory';
 import { type Coding, Lanes, NEVER, type Test } from './lanes';
 
@@ -14,11 +14,7 @@ const MAX_LANES = 4096;
 /** What one step of the walker costs, in lanes. */
 const LANES_PER_STEP = 4;
 
-interface CodingStep {
-  feature: number;
-  missing: number;
-  /** A size of 0 marks a category. */
-  edges: { address: number; size: number };
+interface CodingStep extends ColumnCoding {
   lanes: { lane: number; table: number }[];
 }
 
@@ -47,11 +43,10 @@ function encodeCells(cells: Cell[], testOf: (node: number) => Test): DataView {
 }
 
 function encodeCoding({ edges, missing, lanes }: Coding, feature: number, image: MemoryImage): CodingStep {
-  const padded = edges ? padEdges(edges) : new Float64Array();
   return {
     feature,
     missing,
-    edges: { address: image.add(padded), size: padded.length },
+    edges: addEdges(image, edges),
     lanes: Array.from(lanes.values(), ({ lane, table }) => ({ lane, table: image.add(table) })),
   };
 }

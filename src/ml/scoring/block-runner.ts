@@ -1,6 +1,7 @@
 import type { Frame } from '../frame';
 import { Arena } from '../trees/kernels/kernels';
 import { BLOCK_ROWS, type BlockProgram, TREES_PER_PASS } from './block-program';
+import { codeValues } from './column-coding';
 import { loadKernels } from './kernel-memory';
 
 /** Adds the trees' values to `sums`, a block of rows at a time. */
@@ -18,11 +19,11 @@ export function runBlockProgram(program: BlockProgram, frame: Frame, sums: Float
     const end = Math.min(first + BLOCK_ROWS, frame.length);
     // The rows that fill the last vector hold stale values. Any value has a code, and their sums are dropped.
     const rows = (end - first + 15) & ~15;
-    for (const { feature, missing, edges, lanes: tables } of codings) {
-      staged.set(frame.columns[feature].subarray(first, end));
-      if (edges.size > 0) kernels.rankValues(rows, values, edges.address, edges.size, missing, codes);
-      else kernels.takeLevels(rows, values, missing, missing, codes);
-      for (const { lane, table } of tables) kernels.lookUp(rows, codes, table, lanes + lane * BLOCK_ROWS);
+    for (const coding of codings) {
+      staged.set(frame.columns[coding.feature].subarray(first, end));
+      codeValues(kernels, coding, rows, values, codes);
+      for (const { lane, table } of coding.lanes)
+        kernels.lookUp(rows, codes, table, lanes + lane * BLOCK_ROWS);
     }
     staged.set(sums.subarray(first, end));
     for (let i = 0; i < trees.length; i += TREES_PER_PASS) {

@@ -1,8 +1,9 @@
 import type { Feature, Frame } from '../frame';
 import { LEAF, type Tree } from '../predictor';
 import { rankAmong } from '../trees/histograms/binning';
-import { Arena, padEdges } from '../trees/kernels/kernels';
+import { Arena } from '../trees/kernels/kernels';
 import { BLOCK_ROWS } from './block-program';
+import { addEdges, codeValues, type ColumnCoding } from './column-coding';
 import { loadKernels, MemoryImage } from './kernel-memory';
 import { thresholdsByFeature } from './lanes';
 
@@ -12,28 +13,20 @@ const NODE_BYTES = 4 * NODE_WORDS;
 const COLUMN_BYTES = 4 * BLOCK_ROWS;
 const MAX_SIDES_BYTES = 2 ** 24;
 
-/** How a feature's values become a column of codes. A size of 0 marks a category. */
-interface Coding {
-  feature: number;
-  edges: { address: number; size: number };
-  /** The code of a missing value. */
-  missing: number;
-}
-
 /**
  * Trees of any depth as data for the kernels. A node names a column of codes, and a table that holds, for each code,
  * the distance from the left child to the next node. The nodes are at address 0, and a leaf is its own left child.
  */
 export interface NodeProgram {
   image: Uint8Array;
-  codings: Coding[];
+  codings: ColumnCoding[];
   values: number;
   trees: { root: number; depth: number }[];
 }
 
 /** Turns splits into columns and tables. */
 class Splits {
-  readonly codings: Coding[] = [];
+  readonly codings: ColumnCoding[] = [];
   /** A table that sends every code left. */
   readonly allLeft: number;
   /** Beyond `MAX_SIDES_BYTES` no more tables are made, and the program is of no use. */
@@ -66,10 +59,10 @@ class Splits {
     const isLow = spec.kind === 'number' && tree.missingLeft[node];
     const key = 2 * feature + Number(isLow);
     if (!this.columns.has(key)) {
-      const edges = spec.kind === 'number' ? padEdges(this.thresholds[feature]) : new Float64Array();
+      const edges = addEdges(this.image, spec.kind === 'number' ? this.thresholds[feature] : null);
       const missing = isLow ? 0 : (spec.kind === 'number' ? this.thresholds[feature] : spec.levels).length;
       this.columns.set(key, COLUMN_BYTES * this.codings.length);
-      this.codings.push({ feature, missing, edges: { address: this.image.add(edges), size: edges.length } });
+      this.codings.push({ feature, missing, edges });
     }
     return this.columns.get(key)!;
   }
@@ -146,11 +139,9 @@ export function runNodeProgram(program: NodeProgram, frame: Frame, sums: Float64
   for (let first = 0; first < frame.length; first += BLOCK_ROWS) {
     const end = Math.min(first + BLOCK_ROWS, frame.length);
     const rows = (end - first + 3) & ~3;
-    codings.forEach(({ feature, edges, missing }, i) => {
-      const column = codes + i * COLUMN_BYTES;
-      staged.set(frame.columns[feature].subarray(first, end));
-      if (edges.size > 0) kernels.rankValues(rows, values, edges.address, edges.size, missing, column);
-      else kernels.takeLevels(rows, values, missing, missing, column);
+    codings.forEach((coding, i) => {
+      staged.set(frame.columns[coding.feature].subarray(first, end));
+      codeValues(kernels, coding, rows, values, codes + i * COLUMN_BYTES);
     });
     staged.set(sums.subarray(first, end));
     for (const { root, depth } of trees)
