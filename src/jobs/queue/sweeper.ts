@@ -62,7 +62,7 @@ export class Sweeper {
     const open = await this.readOpenJobs();
     this.due ||= open.length > 0;
     const records = open.map(({ value }) => value);
-    const dead = await this.heartbeats.findDead(records.flatMap(({ owner }) => owner ?? []));
+    const dead = await this.heartbeats.findDead(records);
     this.dispatcher.surveyed?.(records);
     // Oldest first.
     for (const stored of open.toReversed()) await this.tend(stored, dead);
