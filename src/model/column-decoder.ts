@@ -1,10 +1,23 @@
 import type { Derivation } from '../data/ingestion/row-rules';
 import type { Value } from '../data/values/cell';
+import { WallTimes } from '../data/values/wall-times';
 import { LARGEST_NUMBER, type Decoder } from './decoder';
-import { BadInput, inputReader, takesNumbersAsTheyAre, type InputReader } from './input-reader';
+import {
+  BadInput,
+  inputReader,
+  takesNumbersAsTheyAre,
+  takesTimesAsTheyAre,
+  type InputColumn,
+  type InputReader,
+} from './input-reader';
+
+export type CellColumn = ArrayLike<unknown> | WallTimes;
 
 /** By slot: the cells of each input that was sent. */
-export type CellColumns = readonly (ArrayLike<unknown> | undefined)[];
+export type CellColumns = readonly (CellColumn | undefined)[];
+
+export const cellAt = (column: CellColumn | undefined, row: number): unknown =>
+  column instanceof WallTimes ? column.at(row) : column?.[row];
 
 /** A missing value is null, or NaN in a typed array. */
 type Values = ArrayLike<Value>;
@@ -15,6 +28,12 @@ const MAX_REMEMBERED_LENGTH = 64;
 /** What a row still needs of the decoder: to hear of a feature that is missing or an unseen level, or to be decoded whole. */
 export const HAS_UNKNOWNS = 1;
 export const IRREGULAR = 2;
+
+/** The cells themselves, if they need no parsing. */
+function asNumbers(cells: CellColumn, column: InputColumn): Float64Array | undefined {
+  if (cells instanceof WallTimes) return takesTimesAsTheyAre(column) ? cells.seconds : undefined;
+  return cells instanceof Float64Array && takesNumbersAsTheyAre(column) ? cells : undefined;
+}
 
 /** Decodes a column at a time. It leaves all that there is to say to the decoder, so that warnings and errors have one source. */
 export class ColumnDecoder {
@@ -100,20 +119,21 @@ export class ColumnDecoder {
     return values;
   }
 
-  private read(slot: number, cells: ArrayLike<unknown>): Values {
+  private read(slot: number, cells: CellColumn): Values {
     const { needs } = this;
     // A gap in an input that can be derived may yet be filled.
     const gapNeeds = this.decoder.inputs[slot].derivation ? IRREGULAR : 0;
-    if (cells instanceof Float64Array && takesNumbersAsTheyAre(this.decoder.columns[slot])) {
+    const numbers = asNumbers(cells, this.decoder.columns[slot]);
+    if (numbers) {
       for (let row = 0; row < needs.length; row++)
-        if (!Number.isFinite(cells[row])) needs[row] |= Number.isNaN(cells[row]) ? gapNeeds : IRREGULAR;
-      return cells;
+        if (!Number.isFinite(numbers[row])) needs[row] |= Number.isNaN(numbers[row]) ? gapNeeds : IRREGULAR;
+      return numbers;
     }
     const remembered = this.remembered[slot];
     const values = new Array<Value>(needs.length).fill(null);
     for (let row = 0; row < needs.length; row++) {
       if (needs[row] & IRREGULAR) continue;
-      const cell = cells[row];
+      const cell = cellAt(cells, row);
       const mayRecur = remembered && typeof cell === 'string' && cell.length <= MAX_REMEMBERED_LENGTH;
       let value = mayRecur ? remembered.get(cell) : undefined;
       if (value === undefined) {

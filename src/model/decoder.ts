@@ -1,21 +1,21 @@
 import { quote } from '../common/errors';
 import type { Derivation, RowRules } from '../data/ingestion/row-rules';
 import { parseCategory } from '../data/values/categories';
-import type { Parser, Value } from '../data/values/cell';
+import type { Value } from '../data/values/cell';
 import { levelParser } from '../data/values/levels';
 import type { Notation } from '../data/values/notation';
 import { isPlainNumber, parseNumber } from '../data/values/numbers';
 import type { Input as ModelInput } from '../ml/features/encoder';
 import { BadInput, type InputColumn, type InputReader, inputReader, type Warn } from './input-reader';
 import { type Notes, silentNotes } from './notes';
-import { parseDateTime } from '../data/values/datetimes';
+import { timeParser } from '../data/values/datetimes';
 
 type Feature = ModelInput & { otherLevel?: number };
 
 /** No measurement is this large, and squares and sums of anything larger overflow. */
 export const LARGEST_NUMBER = 1e100;
 
-const parseUtcTime: Parser = (cell) => parseDateTime(cell, 'UTC');
+const parseUtcTime = timeParser('UTC');
 
 const UNRESOLVED = Symbol('unresolved');
 const MAX_REMEMBERED_NAMES = 1000;

@@ -61,6 +61,10 @@ const leavesNumbers = (notation: Notation | undefined): boolean =>
 export const takesNumbersAsTheyAre = ({ parse, notation }: InputColumn): boolean =>
   parse === parseNumber && leavesNumbers(notation);
 
+/** Whether the column reads every wall time as its seconds. */
+export const takesTimesAsTheyAre = ({ parse, notation }: InputColumn): boolean =>
+  'isTimeParser' in parse && !notation?.missing && !notation?.clockHours;
+
 /** Reads a column's cells by its notation first, and then by its parser. */
 export function inputReader(column: InputColumn, warn: Warn): InputReader {
   const { name, type, parse, notation } = column;

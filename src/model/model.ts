@@ -4,7 +4,7 @@ import { sumsOf } from '../ml/predictor';
 import { compileExplainer, type Explainer } from '../ml/scoring/explain';
 import { compileScorer, type Scorer } from '../ml/scoring/scorer';
 import { answers } from './answers';
-import { ColumnDecoder, HAS_UNKNOWNS, IRREGULAR, type CellColumns } from './column-decoder';
+import { cellAt, ColumnDecoder, HAS_UNKNOWNS, IRREGULAR, type CellColumns } from './column-decoder';
 import type { Decoder } from './decoder';
 import { predictorsOf, type ModelFile } from './model-file';
 import { decoderFor } from './notations';
@@ -104,7 +104,7 @@ export class Model {
     for (let row = 0; row < length; row++) {
       const isIrregular = needs[row] & IRREGULAR;
       if (isIrregular) {
-        for (let slot = 0; slot < cells.length; slot++) cells[slot] = given[slot]?.[row];
+        for (let slot = 0; slot < cells.length; slot++) cells[slot] = cellAt(given[slot], row);
         if (!this.decodeRow(row, notes)) failed.add(row);
       } else {
         for (let slot = 0; needs[row] & HAS_UNKNOWNS && slot < inputs.length; slot++) {
@@ -112,7 +112,7 @@ export class Model {
           columns[slot][row] = decoder.encodeUnknown(
             slot,
             columnDecoder.valueAt(slot, row),
-            given[slot]?.[row],
+            cellAt(given[slot], row),
             row,
             notes,
           );

@@ -1,5 +1,4 @@
 import { InvalidInput, quoteAll } from '../common/errors';
-import type { CellColumns } from './column-decoder';
 import type { Decoder } from './decoder';
 import { CLASH } from './input-reader';
 
@@ -69,7 +68,10 @@ export function columnRows(length: number, columns: ReadonlyMap<string, ArrayLik
   };
 }
 
-export function bindColumns(decoder: Decoder, columns: ReadonlyMap<string, ArrayLike<unknown>>): CellColumns {
+export function bindColumns<Column>(
+  decoder: Decoder,
+  columns: ReadonlyMap<string, Column>,
+): (Column | undefined)[] {
   return bindNames(decoder, [...columns.keys()]).map((name) =>
     name === undefined ? undefined : columns.get(name),
   );

@@ -76,6 +76,7 @@ function withPartition(table: RawTable, partition: Record<string, string> = {}):
       for await (const batch of table.records()) yield batch.map(extend);
     },
     plainText: undefined,
+    vectors: undefined,
     direct: table.direct && { ...table.direct, constants },
   };
 }

@@ -4,13 +4,17 @@ import type { Cell } from '../values/cell';
 import type { Database } from '../tables/database';
 import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
 import { identifier, pathLiteral } from '../tables/sql';
+import { cellOf, readVectors, type Vector, type VectorType } from '../tables/vectors';
 import { durationUnits } from './arrow-durations';
 
 /** Only text columns need their values looked at, and a folder may hold thousands of parts. */
 const sampleRows = 100;
 
-/** Types whose values reach JavaScript as they are. Any other comes as text, which loses nothing. */
-const nativeTypes = /^(VARCHAR|BOOLEAN|DOUBLE|U?(TINYINT|SMALLINT|INTEGER))$/;
+/** Numbers that a double holds exactly, and spells the same, come as one. Any other comes as text, which loses nothing. */
+function vectorTypeOf(type: string): VectorType {
+  if (type === 'BOOLEAN') return type;
+  return /^(DOUBLE|U?(TINYINT|SMALLINT|INTEGER))$/.test(type) ? 'DOUBLE' : 'VARCHAR';
+}
 
 export const isNested = (type: string): boolean => /^(STRUCT|MAP|UNION)\(|\]$/.test(type);
 
@@ -37,20 +41,33 @@ function unreadable(file: PlainFile, error: unknown): Unprocessable {
   );
 }
 
-async function* stream(database: Database, file: PlainFile, select: string): AsyncIterable<RawRecord[]> {
-  let line = 0;
+async function* stream(
+  database: Database,
+  file: PlainFile,
+  select: string,
+  types: VectorType[],
+): AsyncIterable<Vector[]> {
+  let rows = 0;
   try {
     const [[expected]] = await database.rows<[bigint]>(`SELECT count(*) FROM (${select})`);
-    const result = await database.connection.stream(select);
-    for await (const chunk of result) {
-      // Quicker than `getRows`, which asks DuckDB about the chunk for every cell.
-      const columns = chunk.getColumns() as Cell[][];
-      yield columns[0].map((_, row) => ({ line: ++line, cells: columns.map((column) => column[row]) }));
+    for await (const chunk of await database.connection.stream(select)) {
+      rows += chunk.rowCount;
+      yield readVectors(chunk, types);
     }
     // A failure part of the way through can look like the end of the stream.
-    if (line !== Number(expected)) throw new Error(`only ${line} of its ${expected} rows can be read`);
+    if (rows !== Number(expected)) throw new Error(`only ${rows} of its ${expected} rows can be read`);
   } catch (error) {
     throw unreadable(file, error);
+  }
+}
+
+async function* asRecords(chunks: AsyncIterable<Vector[]>): AsyncIterable<RawRecord[]> {
+  let line = 0;
+  for await (const vectors of chunks) {
+    yield Array.from(vectors[0].isNull, (_, row) => ({
+      line: ++line,
+      cells: vectors.map((vector) => cellOf(vector, row)),
+    }));
   }
 }
 
@@ -74,10 +91,12 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
       `FROM read_parquet(${path}, ${readOptions}) LIMIT ${sampleRows}`,
     );
     const types = start.columnTypes().map(String);
-    const cells = types.map((type, column) =>
-      nativeTypes.test(type) ? `c${column}` : textSql(`c${column}`, type),
+    const fetchedAs = types.map(vectorTypeOf);
+    const cells = fetchedAs.map((type, column) =>
+      type === 'VARCHAR' ? textSql(`c${column}`, types[column]) : `c${column}::${type}`,
     );
     const select = `SELECT ${cells.join(', ')} FROM ${relationOver(path, types.length)}`;
+    const vectors = () => stream(database, file, select, fetchedAs);
     const complete = start.currentRowCount < sampleRows;
     // A complete sample is used in place of the records, so it must be spelled exactly as they are.
     const first = complete
@@ -91,7 +110,8 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
       units: await readUnits(database, path, types),
       sample: first.map((cells, row) => ({ line: row + 1, cells })),
       complete,
-      records: () => stream(database, file, select),
+      records: () => asRecords(vectors()),
+      vectors,
       direct: { path: file.path, types, relation: (paths) => relationOver(paths, types.length) },
     };
   } catch (error) {

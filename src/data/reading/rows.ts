@@ -11,8 +11,10 @@ import type { Cell, ColumnType } from '../values/cell';
 import { nameKey } from '../values/names';
 import type { NormalCell } from '../values/normalize';
 import type { Notation } from '../values/notation';
+import { BatchColumn, type LineBatch } from './line-batch';
 import type { PlainSource } from './plain-lines';
 import { planScoring, scoringReader, type ScoringReader, type WantedColumn } from './scoring-readers';
+import { batchOfVectors } from './vector-lines';
 
 export interface RowsRequest {
   options: ReadOptions;
@@ -51,6 +53,8 @@ export interface Rows {
   readonly warnings: string[];
   /** Present for a long delimited file, whose regular lines can be read more quickly, and on any thread. */
   plainSource?: PlainSource;
+  /** Present for a typed file: all its rows, read more quickly. */
+  lineBatches?: () => AsyncIterable<LineBatch>;
   /** Every row after the first `skipped`, in order, in batches of up to a few thousand. */
   batches(skipped?: number): AsyncIterable<RowBatch>;
   close(): void;
@@ -71,7 +75,15 @@ function asOneTable(file: SourceFile, tables: RawTable[]): RawTable {
   async function* records(): AsyncIterable<RawRecord[]> {
     for (const table of tables) yield* table.records();
   }
-  return { ...tables[0], name: file.name, complete: false, records, direct: undefined, plainText: undefined };
+  return {
+    ...tables[0],
+    name: file.name,
+    complete: false,
+    records,
+    direct: undefined,
+    plainText: undefined,
+    vectors: undefined,
+  };
 }
 
 const recordsOf = (table: RawTable) => (table.complete ? [table.sample] : table.records());
@@ -124,7 +136,12 @@ async function describe(
   );
   const plans = await planScoring(table, wanted, context);
   const readers = plans.map((plan) => scoringReader(plan, context));
+  async function* lineBatches(): AsyncIterable<LineBatch> {
+    const columns = plans.map((plan) => new BatchColumn(plan, context));
+    for await (const vectors of table.vectors!()) yield batchOfVectors(vectors, columns);
+  }
   return {
+    lineBatches: table.vectors && lineBatches,
     names: names.filter((name) => name !== undefined),
     originalColumns: table.header.map((name, position) => {
       const type = table.direct?.types?.[position] ?? 'VARCHAR';

@@ -85,7 +85,7 @@ export function scoringReader(
   const isTrainingCode = missingCodeTest(plan.trained?.missing);
   // Here 19 is 00:19, and the decoder would take it for an hour.
   const spellsMinutes = plan.trained?.clockHours && !plan.notation.clockHours;
-  const passesStoredTimes = plan.type === 'datetime' && missingCodesOf(context.options).length === 0;
+  const passesStoredTimes = readsStoredTimes(plan, context.options);
   return (cell) => {
     if (isTrainingCode?.(cell)) return cell;
     if (passesStoredTimes && typeof cell === 'string' && storedTime.test(cell)) return cell;
@@ -114,6 +114,10 @@ export function readsPlainNumbers(
     !trained?.clockHours
   );
 }
+
+/** Whether the column's reader passes on a time such as `2013-12-06 18:20:00` as it is. */
+export const readsStoredTimes = ({ type }: ScoringPlan, options: ReadOptions): boolean =>
+  type === 'datetime' && missingCodesOf(options).length === 0;
 
 /** How to read each column: by the request's options, else by what the file shows, else by the model's notation. */
 export async function planScoring(

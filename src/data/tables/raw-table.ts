@@ -1,6 +1,7 @@
 import type { Cell } from '../values/cell';
 import type { Database } from './database';
 import type { ReadLimits, ReadOptions } from './read-options';
+import type { Vector } from './vectors';
 
 /** Why a record is no whole row, by the reason under which it is counted. */
 export const faultMessages = {
@@ -56,6 +57,8 @@ export interface RawTable {
   /** Absent if the file is known to need more care than DuckDB's strict reader takes. */
   direct?: DirectSource;
   plainText?: PlainText;
+  /** Of a typed file: the same records, a chunk's columns at a time. */
+  vectors?: () => AsyncIterable<Vector[]>;
   /** A hint at the locale of a delimited file. */
   separator?: string;
   /** Whether the format has a null of its own and the file uses it, so that text such as `NA` is a value. */

@@ -6,9 +6,11 @@ import { csvRelation } from './sql';
  * field ends in a comma, so that a row of one NULL is no blank line.
  */
 export function spoolField(cell: Cell): string {
-  if (typeof cell !== 'string') return cell === null ? ',' : `${cell},`;
-  return `"${cell.includes('"') ? cell.replaceAll('"', '""') : cell}",`;
+  return `${typeof cell === 'string' ? spoolText(cell) : (cell ?? '')},`;
 }
+
+export const spoolText = (text: string): string =>
+  `"${text.includes('"') ? text.replaceAll('"', '""') : text}"`;
 
 const usualLineBytes = 2 ** 21;
 

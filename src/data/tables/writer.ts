@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Cell } from '../values/cell';
 import { csvLine } from '../values/csv';
 import { openDatabase, type DatabaseOptions } from './database';
+import type { LineFormat, Lines } from './line-writer';
 import { spoolField, spoolRelation } from './spool';
 import { identifier, literal, pathLiteral } from './sql';
 
@@ -23,8 +24,9 @@ export interface WriterRequest extends DatabaseOptions {
 export interface TableWriter {
   /** `rows[row][column]`. Wait for each call before the next. */
   write(rows: readonly (readonly Cell[])[]): Promise<void>;
-  /** Of a CSV file only: appends lines that are CSV already. */
-  writeLines?(lines: Uint8Array): Promise<void>;
+  /** Appends rows that are already written in `lineFormat`. */
+  writeLines(lines: Lines): Promise<void>;
+  readonly lineFormat: LineFormat;
   /** Completes the file. */
   finish(): Promise<void>;
   /** Lets go of the file, finished or not. It may be called again. */
@@ -49,7 +51,8 @@ async function openCsvWriter({ path, columns }: WriterRequest): Promise<TableWri
   await file.appendFile(csvLine(distinctNames(columns).map((name, i) => columns[i].name && name)));
   return {
     write: (rows) => file.appendFile(rows.map(csvLine).join('')),
-    writeLines: (lines) => file.appendFile(lines),
+    writeLines: ({ bytes }) => file.appendFile(bytes),
+    lineFormat: 'csv',
     finish: () => file.close(),
     close: () => file.close(),
   };
@@ -88,7 +91,16 @@ async function openParquetWriter(request: WriterRequest): Promise<TableWriter> {
       await close();
     }
   }
-  return { write: (rows) => file.appendFile(rows.map(lineOf).join('')), finish, close };
+  return {
+    write: (rows) => file.appendFile(rows.map(lineOf).join('')),
+    writeLines({ bytes, longest }) {
+      longestLine = Math.max(longestLine, longest);
+      return file.appendFile(bytes);
+    },
+    lineFormat: 'spool',
+    finish,
+    close,
+  };
 }
 
 /** Writes rows in order, in flat memory. In CSV, text that a spreadsheet would run stays text. */

@@ -1,4 +1,4 @@
-import { BadValue } from './cell';
+import { BadValue, type Parser } from './cell';
 import { isMissingQuantity } from './missing';
 import { offsetAt } from './time-zones';
 
@@ -28,7 +28,7 @@ export function daysBefore(year: number, month: number): number {
 }
 
 /** NaN for a day that the calendar lacks. */
-function midnightOf(year: number, month: number, day: number): number {
+export function midnightOf(year: number, month: number, day: number): number {
   if (!(year >= 1000 && month >= 1 && month <= 12 && day >= 1)) return NaN;
   const days = daysBefore(year, month) + day - 1;
   return day > 28 && days >= daysBefore(year, month + 1) ? NaN : 86_400 * days;
@@ -124,6 +124,10 @@ export function parseDateTime(cell: string | number | boolean, timeZone: string)
   if (isMissingQuantity(text)) return null;
   throw new BadValue(notADateTime);
 }
+
+/** Reads a time with an offset as the wall time of this zone, and any other as it stands. */
+export const timeParser = (timeZone: string): Parser =>
+  Object.assign((cell: Parameters<Parser>[0]) => parseDateTime(cell, timeZone), { isTimeParser: true });
 
 /** `2013-12-06 18:20:00`, with microseconds only if there are any. */
 export function formatDateTime(seconds: number): string {

@@ -1,8 +1,11 @@
+import type { LineBatch } from '../../data/reading/line-batch';
 import type { RowBatch } from '../../data/reading/rows';
+import type { LineWriter } from '../../data/tables/line-writer';
 import type { OutputColumn } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
 import { tasks } from '../../ml/task';
 import { answers } from '../../model/answers';
+import type { CellColumn } from '../../model/column-decoder';
 import type { Model } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
 import type { Notes } from '../../model/notes';
@@ -93,7 +96,7 @@ export function scoreBatch(
     length,
     cells,
     faults = new Map<number, string>(),
-  }: { length: number; cells: ReadonlyMap<string, ArrayLike<unknown>>; faults?: RowBatch['faults'] },
+  }: { length: number; cells: ReadonlyMap<string, CellColumn>; faults?: RowBatch['faults'] },
   tally: RowTally,
 ): Cell[][] {
   const notes = new RowNotes(tally, faults);
@@ -117,4 +120,17 @@ export function scoreBatch(
   tally.rows.failed += failed.size;
   tally.rows.total += length;
   return [...results, warnings, errors];
+}
+
+/** As `scoreBatch`, but writes each row with its results as a line. */
+export function scoreLines(model: Model, batch: LineBatch, tally: RowTally, writer: LineWriter): void {
+  const results = scoreBatch(model, batch, tally);
+  for (let row = 0; row < batch.length; row++) {
+    batch.lines.write(row, writer);
+    for (let column = 0; column < results.length; column++) {
+      writer.addComma();
+      writer.addCell(results[column][row]);
+    }
+    writer.endLine();
+  }
 }

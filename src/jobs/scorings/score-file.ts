@@ -1,5 +1,6 @@
 import { InvalidInput, quote, Unprocessable } from '../../common/errors';
-import { openRows } from '../../data/reading/rows';
+import { openRows, type Rows } from '../../data/reading/rows';
+import { LineWriter, type LineFormat, type Lines } from '../../data/tables/line-writer';
 import { readLimitsOf } from '../../data/tables/read-limits';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
@@ -11,7 +12,7 @@ import { columnsWantedBy } from '../../model/wanted-columns';
 import type { WarningGroup } from '../../model/warning-groups';
 import type { Scoring } from '../../registry/scorings/scoring';
 import type { JobContext } from '../queue/job-context';
-import { RowTally, scoreBatch } from './score-batch';
+import { RowTally, scoreBatch, scoreLines } from './score-batch';
 import { scoreRanges } from './score-ranges';
 
 /** What scoring one file came to. */
@@ -26,8 +27,9 @@ export interface FileReport {
 /** Takes a file's rows, a batch at a time. */
 export interface RowSink {
   write(rows: Cell[][]): Promise<void>;
-  /** Present where the output is CSV. */
-  writeLines?(lines: Uint8Array, rows: number): Promise<void>;
+  /** Present where rows can be given as lines, which is quicker. */
+  lineFormat?: LineFormat;
+  writeLines?: (lines: Lines, rows: number) => Promise<void>;
 }
 
 function requireFeatures(model: Model, file: SourceFile, names: string[]): void {
@@ -44,6 +46,34 @@ function withResults(cells: Cell[], results: Cell[][], row: number): Cell[] {
   const all = cells.slice();
   for (const column of results) all.push(column[row]);
   return all;
+}
+
+/** Scores as many of the first rows as can be read and written as lines, and tells whether those were all. */
+async function scoreAsLines(
+  model: Model,
+  { plainSource, lineBatches }: Rows,
+  { lineFormat, writeLines }: RowSink,
+  { tally, warnings, threads }: { tally: RowTally; warnings: Set<string>; threads: number },
+): Promise<boolean> {
+  if (!lineFormat || !writeLines) return false;
+  if (lineBatches) {
+    let expectedBytes = 2 ** 16;
+    for await (const batch of lineBatches()) {
+      const writer = new LineWriter(lineFormat, expectedBytes);
+      scoreLines(model, batch, tally, writer);
+      expectedBytes = Math.ceil(1.25 * writer.length);
+      await writeLines(writer.lines, batch.length);
+    }
+    return true;
+  }
+  if (!plainSource) return false;
+  for await (const scored of scoreRanges(model, plainSource, lineFormat, threads)) {
+    if (!scored) return false;
+    await writeLines(scored.lines, scored.rows.total);
+    tally.add(scored);
+    for (const warning of scored.warnings) warnings.add(warning);
+  }
+  return true;
 }
 
 /** Streams every row of a file, in order, to the sink that `open` gives once the file's columns are known. */
@@ -69,18 +99,7 @@ export async function scoreFile(
     const sink = await open(source.originalColumns);
     const tally = new RowTally();
     const warnings = new Set<string>();
-    const ranges =
-      source.plainSource && sink.writeLines && scoreRanges(model, source.plainSource, settings.threads);
-    let isDone = ranges !== undefined;
-    for await (const scored of ranges ?? []) {
-      if (!scored) {
-        isDone = false;
-        break;
-      }
-      await sink.writeLines!(scored.csv, scored.rows.total);
-      tally.add(scored);
-      for (const warning of scored.warnings) warnings.add(warning);
-    }
+    const isDone = await scoreAsLines(model, source, sink, { tally, warnings, threads: settings.threads });
     for await (const batch of isDone ? [] : source.batches(tally.rows.total)) {
       const results = scoreBatch(model, batch, tally);
       await sink.write(batch.original.map((cells, row) => withResults(cells, results, row)));

@@ -3,6 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { builtFile } from '../../common/package-info';
 import { cutIntoRanges } from '../../data/reading/line-ranges';
 import type { PlainSource } from '../../data/reading/plain-lines';
+import type { LineFormat } from '../../data/tables/line-writer';
 import type { Model } from '../../model/model';
 import { RangeScorer, type ScoredRange } from './range-scorer';
 
@@ -21,17 +22,18 @@ const resourceLimits = { maxYoungGenerationSizeMb: 96 };
 export async function* scoreRanges(
   model: Model,
   source: PlainSource,
+  format: LineFormat,
   threads: number,
 ): AsyncIterable<ScoredRange | null> {
   const ranges = await cutIntoRanges(source.path, source.firstLine, RANGE_BYTES);
   const count = Math.max(1, Math.min(threads, Math.floor(ranges.length / RANGES_PER_THREAD)));
-  const workerData = { file: model.file, source };
+  const workerData = { file: model.file, source, format };
   const workers = Array.from(
     { length: count - 1 },
     () => new Worker(builtFile('jobs', 'scorings', 'range-worker.js'), { workerData, resourceLimits }),
   );
   const replies = workers.map((worker) => on(worker, 'message'));
-  const scorer = new RangeScorer(model, source);
+  const scorer = new RangeScorer(model, source, format);
   const send = (index: number): void => {
     if (index < ranges.length && index % count > 0) workers[(index % count) - 1].postMessage(ranges[index]);
   };

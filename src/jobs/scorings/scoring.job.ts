@@ -165,7 +165,8 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
     };
     return {
       write: (rows) => report(opened.write(rows), rows.length),
-      writeLines: opened.writeLines && ((lines, rows) => report(opened.writeLines!(lines), rows)),
+      lineFormat: opened.lineFormat,
+      writeLines: (lines, rows) => report(opened.writeLines(lines), rows),
     };
   }
   try {

@@ -1,6 +1,6 @@
 import { parseCategory, parseSpelledCategory } from '../../values/categories';
 import type { ColumnType, Parser } from '../../values/cell';
-import { parseDateTime } from '../../values/datetimes';
+import { timeParser } from '../../values/datetimes';
 import { columnNamer } from '../../values/names';
 import { parseNumber } from '../../values/numbers';
 import type { RowRules } from '../../ingestion/row-rules';
@@ -10,7 +10,7 @@ import { taxiDerivations } from './derived';
 const columns = Object.entries(taxiColumns);
 
 function parserFor(name: string, type: ColumnType): Parser {
-  if (type === 'datetime') return (cell) => parseDateTime(cell, newYork);
+  if (type === 'datetime') return timeParser(newYork);
   if (type === 'number') return parseNumber;
   const spellings = taxiSpellings.get(name);
   return spellings ? (cell) => parseSpelledCategory(cell, spellings) : parseCategory;
