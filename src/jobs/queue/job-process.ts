@@ -16,6 +16,15 @@ const MiB = 2 ** 20;
 const maxIdleBytes = 768 * MiB;
 const keptErrorCharacters = 4000;
 
+/**
+ * V8 counts typed arrays against the heap's next limit, which for a heap as small as a job's is soon reached. Without a
+ * floor under that limit, a job makes a full collection every tenth of a second.
+ */
+function heapFlags(memoryBytes: number): string[] {
+  const most = Math.ceil(memoryBytes / MiB);
+  return [`--max-old-space-size=${most}`, `--initial-old-space-size=${Math.min(192, Math.ceil(most / 8))}`];
+}
+
 function lowerPriority(pid: number): void {
   const { PRIORITY_BELOW_NORMAL, PRIORITY_LOW } = constants.priority;
   try {
@@ -43,7 +52,7 @@ export class JobProcess implements PooledProcess {
     private readonly log: Logger,
   ) {
     this.child = fork(entry, {
-      execArgv: [`--max-old-space-size=${Math.ceil(setup.settings.limits.jobMemoryBytes / MiB)}`],
+      execArgv: heapFlags(setup.settings.limits.jobMemoryBytes),
       stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
     });
     if (this.child.pid) lowerPriority(this.child.pid);
