@@ -25,6 +25,9 @@ const referenceStart =
 /** A form's generic field names, which say nothing about the file. */
 const plainFields = ['file', 'files', 'file[]', 'files[]', 'data'];
 
+/** With the default, the socket would pause for the write of each chunk. */
+const highWaterMark = 2 ** 20;
+
 /** Streams a raw or multipart body into `folder`, under names of our own. */
 export async function receiveUpload(request: RequestBody, folder: string, limits: Limits): Promise<Upload> {
   const tooLarge = (): Error =>
@@ -45,7 +48,7 @@ export async function receiveUpload(request: RequestBody, folder: string, limits
       return { files: await receiveParts(request, body(), folder, limits) };
     }
     const path = join(folder, '0');
-    await pipeline(body(), createWriteStream(path));
+    await pipeline(body(), createWriteStream(path, { highWaterMark }));
     const reference = bytes <= MAX_REQUEST_BYTES ? asReference(await readFile(path), limits) : undefined;
     return reference ? { files: [], reference } : { files: [{ path, name: 'the uploaded file' }] };
   } catch (error) {
@@ -82,7 +85,7 @@ async function receiveParts(
     if (filename === '' || failure.signal.aborted) return void stream.on('error', () => {}).resume();
     const path = join(folder, String(files.length));
     files.push({ path, name: filename ?? field, role: plainFields.includes(field) ? undefined : field });
-    const file = createWriteStream(path, { signal: failure.signal }).on('error', fail);
+    const file = createWriteStream(path, { highWaterMark, signal: failure.signal }).on('error', fail);
     writes.push(new Promise<void>((resolve) => stream.on('error', fail).pipe(file).on('close', resolve)));
   });
   parser.on('field', (field, value) => {

@@ -6,7 +6,13 @@ import type { AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
 import { asDiskFull } from '../../common/errors';
 import { DiskReserve } from './disk-reserve';
-import { EXTENT_FOLDER, freeUnusedExtents, useOneExtentPerWrite, type ExtentStore } from './extents';
+import {
+  EXTENT_FOLDER,
+  freeUnusedExtents,
+  skipUnusedChecksums,
+  useOneExtentPerWrite,
+  type ExtentStore,
+} from './extents';
 import { Journal, type Collection } from './journal';
 
 // Azurite publishes no API. These are the parts of it used here, which is why its version is pinned.
@@ -123,6 +129,7 @@ export async function startAzurite(options: {
   if (!options.restarted) sweepBrokenUploads(collections);
   await server.extentStore.init();
   useOneExtentPerWrite(server.extentStore, (error) => explainWriteError(error, reserve));
+  skipUnusedChecksums(server.extentStore);
   freeUnusedExtents(server.extentStore, [
     collections.get('$BLOBS_COLLECTION$')!,
     collections.get('$BLOCKS_COLLECTION$')!,

@@ -41,7 +41,8 @@ export class EmbeddedAzurite {
   private launch(mode: 'start' | 'restart'): Promise<string> {
     const child = fork(builtFile('storage', 'embedded', 'azurite-process.js'), [mode], {
       cwd: this.folder,
-      execArgv: ['--no-deprecation'],
+      // With a lower limit, a large upload's buffers would start one full collection after another.
+      execArgv: ['--no-deprecation', '--initial-old-space-size=96'],
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     this.child = child;

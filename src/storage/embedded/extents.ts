@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
+import { IncomingMessage } from 'node:http';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -12,6 +13,7 @@ export const EXTENT_FOLDER = 'extents';
 export interface ExtentStore {
   init(): Promise<void>;
   appendExtent(data: Readable | Buffer): Promise<{ id: string; offset: number; count: number }>;
+  readExtent(extent?: object, contextId?: string): Promise<Readable>;
   deleteExtents(ids: string[]): Promise<number>;
   getMetadataStore(): { updateExtent(extent: object): Promise<void> };
 }
@@ -30,7 +32,7 @@ export function useOneExtentPerWrite(store: ExtentStore, explain: (error: unknow
   store.appendExtent = async (data) => {
     const id = randomUUID();
     const path = join(EXTENT_FOLDER, id);
-    const file = createWriteStream(path, { flush: true });
+    const file = createWriteStream(path, { flush: true, highWaterMark: 2 ** 20 });
     // Destroying the request would close the socket before a refusal could be sent.
     const chunks = data instanceof Readable ? data.iterator({ destroyOnReturn: false }) : [data];
     await pipeline(chunks, file).catch(async (error: unknown) => {
@@ -47,6 +49,24 @@ export function useOneExtentPerWrite(store: ExtentStore, explain: (error: unknow
       .updateExtent({ id, locationId: 'Default', path: id, size: count, ...times });
     return { id, offset: 0, count };
   };
+}
+
+function isUncheckedBlock({ url = '', headers }: IncomingMessage): boolean {
+  const isBlock = new URLSearchParams(url.split('?')[1]).get('comp') === 'block';
+  return isBlock && !headers['content-md5'] && !headers['x-ms-blob-content-md5'];
+}
+
+/** Azurite reads each block back for a checksum, which it then drops unless the client has sent one too. */
+export function skipUnusedChecksums(store: ExtentStore): void {
+  const unchecked = new WeakSet<object>();
+  const [append, read] = [store.appendExtent.bind(store), store.readExtent.bind(store)];
+  store.appendExtent = async (data) => {
+    const extent = await append(data);
+    if (data instanceof IncomingMessage && isUncheckedBlock(data)) unchecked.add(extent);
+    return extent;
+  };
+  store.readExtent = (extent, contextId) =>
+    extent && unchecked.delete(extent) ? Promise.resolve(Readable.from([])) : read(extent, contextId);
 }
 
 const extentsOf = ({ persistency, committedBlocksInOrder = [] }: Holder): string[] => [
