@@ -1,7 +1,11 @@
+import { loadDuckDb } from '../data/tables/database';
 import { serveJobs } from './queue/serve-jobs';
 
 serveJobs({
-  ingestion: async () => (await import('./datasets/ingestion.job.js')).ingest,
+  ingestion: async () => {
+    loadDuckDb();
+    return (await import('./datasets/ingestion.job.js')).ingest;
+  },
   training: async () => (await import('./training/training.job.js')).train,
   trial: async () => (await import('./training/trial.job.js')).runOneTrial,
   evaluation: async () => (await import('./evaluations/evaluation.job.js')).evaluateVersion,

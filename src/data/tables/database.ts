@@ -20,11 +20,12 @@ export interface Database {
   close(): void;
 }
 
+/** On first use: the serving process never opens a database, and would start a tenth slower with this module. */
+export const loadDuckDb = (): typeof DuckDB => createRequire(__filename)('@duckdb/node-api') as typeof DuckDB;
+
 /** An in-memory DuckDB that loads no extension beyond those built in, and ignores the machine's zone and locale. */
 export async function openDatabase({ threads, memoryBytes, scratch }: DatabaseOptions): Promise<Database> {
-  // The serving process never opens a database, and would start a tenth slower with this module.
-  const { DuckDBInstance } = createRequire(__filename)('@duckdb/node-api') as typeof DuckDB;
-  const instance = await DuckDBInstance.create(':memory:', {
+  const instance = await loadDuckDb().DuckDBInstance.create(':memory:', {
     // Planned for one thread, a COPY of a UNION writes rows out of order. This plans for two and starts no second.
     threads: String(Math.max(2, threads)),
     external_threads: threads === 1 ? '2' : '1',

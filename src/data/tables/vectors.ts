@@ -22,7 +22,7 @@ const MAX_GAP_BYTES = 8;
 const classes = byteClasses();
 
 let loaded: typeof Bindings | undefined;
-/** Loaded late, for the reason given in `openDatabase`. */
+/** Loaded late, for the reason given in `loadDuckDb`. */
 const bindings = (): typeof Bindings =>
   (loaded ??= createRequire(__filename)('@duckdb/node-bindings') as typeof Bindings);
 
