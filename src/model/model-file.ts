@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { messageOf, Unprocessable } from '../common/errors';
+import { longArray } from '../common/long-array';
 import { notationSchema } from '../data/values/notation';
 import type { Feature } from '../ml/frame';
 import { LEAF, linksClasses, sumsOf, type Predictor, type Sum, type Tree } from '../ml/predictor';
@@ -10,17 +11,24 @@ import { encodingSchema, fitsInputs, predictorFeatures } from '../ml/features/en
 export const MODEL_FORMAT_VERSION = 2;
 
 const index = z.int().nonnegative();
-const numbers = z.array(z.number());
+const isWholeFrom = (least: number) => (value: unknown) =>
+  Number.isSafeInteger(value) && Number(value) >= least;
+const isIndex = isWholeFrom(0);
+const numbers = longArray(z.number(), Number.isFinite);
+const indexes = longArray(index, isIndex);
 
 const treeSchema = z.object({
-  feature: z.array(z.int().min(LEAF)),
+  feature: longArray(z.int().min(LEAF), isWholeFrom(LEAF)),
   threshold: numbers,
-  levels: z.array(z.array(index).nullable()),
-  missingLeft: z.array(z.boolean()),
-  left: z.array(index),
-  right: z.array(index),
+  levels: longArray(
+    z.array(index).nullable(),
+    (value) => value === null || (Array.isArray(value) && value.every(isIndex)),
+  ),
+  missingLeft: longArray(z.boolean(), (value) => typeof value === 'boolean'),
+  left: indexes,
+  right: indexes,
   value: numbers,
-  weight: z.array(z.number().nonnegative()),
+  weight: longArray(z.number().nonnegative(), (value) => Number.isFinite(value) && Number(value) >= 0),
   gain: numbers,
 });
 

@@ -74,10 +74,24 @@ it.each([
   ['a feature that is not there', file({ feature: [9, -1, -1] }), /does not fit/],
   ['a level that is not there', file({ levels: [[2], null, null] }), /does not fit/],
   ['arrays of different lengths', file({ value: [0] }), /length/],
+  ['a fraction for a child', file({ left: [1, 0.5, 0] }), /trees\.0\.left\.1: /],
+  ['a feature below a leaf', file({ feature: [1, -2, -1] }), /trees\.0\.feature\.1: /],
+  ['text for a level', file({ levels: [['1'], null, null] }), /trees\.0\.levels\.0\.0: /],
+  ['a number for a flag', file({ missingLeft: [false, 0, false] }), /trees\.0\.missingLeft\.1: /],
+  ['an infinite value', file({ value: [0, 1, Infinity] }), /trees\.0\.value\.2: /],
+  ['a negative weight', file({ weight: [4, -1, 3] }), /trees\.0\.weight\.1: /],
+  ['no array of gains', file({ gain: 0 }), /trees\.0\.gain: /],
   ['a newer format', file({}, { formatVersion: 3 }), /Upgrade tipjar/],
   ['an unknown recipe', file({}, { recipe: 'boats' }), /"boats"/],
 ])('refuses a file with %s', (_, broken, cause) => {
   expect(() => loadModel(broken)).toThrow(cause);
+});
+
+it('is not changed by later changes to the object that it was loaded from', () => {
+  const value = [...stump.value];
+  const model = loadModel(file({ value }));
+  value.fill(0);
+  expect(model.predict([row(0, 2)]).predictions).toEqual([{ value: 101 }]);
 });
 
 it('loads no Nest, DuckDB or Azure SDK', () => {

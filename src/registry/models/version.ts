@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { curvesSchema, metricsSchema } from '../../ml/metrics';
 import { searchReportSchema } from '../../ml/search/spec';
 import { distributionSchema } from '../../model/drift';
+import { longArray } from '../../common/long-array';
 import { nameSchema, stampSchema } from '../../common/names';
 import { taskNames } from '../../ml/task';
 
@@ -44,6 +45,21 @@ export const inputSchema = z.object({
   levels: z.array(z.string()).optional().describe('Up to 50 of the levels.'),
   derivedFrom: z.array(z.string()).optional().describe('Columns that can be sent in its place.'),
 });
+
+const coefficientSchema = z.object({
+  feature: z.string(),
+  level: z.string().optional(),
+  class: z.string().optional().describe('Whose score it adds to, among several classes.'),
+  coefficient: z.number(),
+  standardError: z.number().optional().describe('For a fit without a penalty.'),
+});
+
+function isCoefficient(value: unknown): boolean {
+  const entry = (value ?? {}) as Record<string, unknown>;
+  const { feature, level = '', class: name = '', coefficient, standardError = 0 } = entry;
+  const hasNames = typeof feature === 'string' && typeof level === 'string' && typeof name === 'string';
+  return hasNames && Number.isFinite(coefficient) && Number.isFinite(standardError);
+}
 
 export const versionSchema = z
   .object({
@@ -119,16 +135,7 @@ export const versionSchema = z
       .array(z.object({ feature: z.string(), importance: z.number() }))
       .optional()
       .describe("Each feature's share of the trees' gain, largest first."),
-    coefficients: z
-      .array(
-        z.object({
-          feature: z.string(),
-          level: z.string().optional(),
-          class: z.string().optional().describe('Whose score it adds to, among several classes.'),
-          coefficient: z.number(),
-          standardError: z.number().optional().describe('For a fit without a penalty.'),
-        }),
-      )
+    coefficients: longArray(coefficientSchema, isCoefficient)
       .optional()
       .describe("On the features' own scale."),
     intercept: z.number().optional(),
