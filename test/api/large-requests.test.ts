@@ -12,6 +12,7 @@ beforeAll(async () => {
   service = await startService({
     env: {
       TIPJAR_BATCH_CONCURRENCY: '1',
+      TIPJAR_MAX_BODY: '12MiB',
       TIPJAR_MAX_CONTRIBUTIONS: '120000',
       TIPJAR_MAX_EXPLAIN_SECONDS: '3600',
     },
@@ -92,6 +93,26 @@ it('sheds large requests that cannot wait, and answers small ones meanwhile', as
   await predict(rowsOf(1)).expect(200);
   for (const each of requests) each.destroy();
   await eventually(() => predict(rowsOf(20_000)).expect(200));
+});
+
+it('sheds large bodies while too many are still arriving, and has room again once they are gone', async () => {
+  const padding = Buffer.alloc(11 * 2 ** 20, ' ');
+  const options = { method: 'POST', headers: { 'content-type': 'application/json' } };
+  const unfinished = Array.from({ length: 10 }, () =>
+    request(`${service.url}/v1/models/forest/predict`, options).on('error', () => {}),
+  );
+  for (const each of unfinished) each.write(padding);
+  const shed = await Promise.race(
+    unfinished.map((each) => new Promise<IncomingMessage>((resolve) => each.on('response', resolve))),
+  );
+  expect([shed.statusCode, shed.headers['retry-after']]).toEqual([429, expect.stringMatching(/^\d+$/)]);
+  await predict(rowsOf(1)).expect(200);
+  for (const each of unfinished) each.destroy();
+  const padded = `{"rows": ${padding}${JSON.stringify(rowsOf(1))}}`;
+  const send = () => service.http.post('/v1/models/forest/predict').type('json').send(padded).expect(200);
+  await eventually(send);
+  // More than there is room for at once.
+  for (let i = 0; i < 9; i++) await send();
 });
 
 (process.platform === 'linux' ? it : it.skip)('stops the work of a caller who has left', async () => {

@@ -1,11 +1,21 @@
 import type { IncomingMessage } from 'node:http';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
+import { Busy, InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
 import { parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
 
 const jsonType = /^application\/json\s*(;|$)/i;
+
+/** A body up to this size is read however busy the service is. */
+const ALWAYS_READ_BYTES = 2 ** 18;
+/** About as many as may wait for one place, once they have been read. */
+const BODIES_PER_PLACE = 8;
+
+/** What the large bodies that are being read may still take, in all. */
+interface Room {
+  bytes: number;
+}
 
 /** A body that has not been read yet. Nothing reads one before the guards have let its request through. */
 export class RequestBody {
@@ -14,6 +24,7 @@ export class RequestBody {
   constructor(
     private readonly message: IncomingMessage,
     private readonly limits: Limits,
+    private readonly room: Room,
   ) {}
 
   get contentType(): string {
@@ -43,20 +54,30 @@ export class RequestBody {
 
   /** The whole body, within the body limit. It listens for events, which costs a prediction less than iterating. */
   bytes(): Promise<Buffer> {
-    const { message } = this;
+    const { message, room } = this;
     const max = this.limits.bodyBytes;
     return new Promise((resolve, reject) => {
       if (this.contentLength > max) return reject(tooLarge(max));
       if (message.destroyed) return reject(broken());
       const chunks: Buffer[] = [];
-      let bytes = 0;
-      const onEnd = (): void => resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
-      const onError = (): void => reject(broken());
+      let [bytes, taken] = [0, 0];
+      const onEnd = (): void => {
+        room.bytes += taken;
+        taken = 0;
+        resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
+      };
+      const refuse = (error: Error): void => {
+        room.bytes += taken;
+        message.off('data', onData).off('end', onEnd).off('error', onError).resume();
+        reject(error);
+      };
+      const onError = (): void => refuse(broken());
       const onData = (chunk: Buffer): void => {
         chunks.push(chunk);
-        if ((bytes += chunk.length) <= max) return;
-        message.off('data', onData).off('end', onEnd).off('error', onError).resume();
-        reject(tooLarge(max));
+        if ((bytes += chunk.length) > max) return refuse(tooLarge(max));
+        if (bytes <= ALWAYS_READ_BYTES) return;
+        taken += chunk.length;
+        if ((room.bytes -= chunk.length) < 0) refuse(tooMany());
       };
       message.on('data', onData).on('end', onEnd).on('error', onError);
     });
@@ -72,6 +93,11 @@ export class RequestBody {
 
 const broken = (): Error => new InvalidInput('The connection broke before the body ended.');
 
+const tooMany = (): Error =>
+  new Busy(
+    'Too many large bodies are arriving at once. Try again shortly, or raise TIPJAR_BATCH_CONCURRENCY.',
+  );
+
 const tooLarge = (max: number): Error =>
   new TooLarge(
     `The body is larger than ${max} bytes (TIPJAR_MAX_BODY). Send less at a time; a large file of rows goes to POST /v1/models/{name}/scorings.`,
@@ -84,10 +110,11 @@ export const UnreadBody = createParamDecorator(
 
 /** Fastify would parse a body before Nest's guards run, so it is told that no method has one. */
 export function deferBodies(fastify: FastifyInstance, limits: Limits): void {
+  const room = { bytes: BODIES_PER_PLACE * limits.batchConcurrency * limits.bodyBytes };
   fastify.removeAllContentTypeParsers();
   for (const method of ['POST', 'PUT', 'DELETE']) fastify.addHttpMethod(method, { overrideExisting: true });
   fastify.addHook('onRequest', (request, _reply, done) => {
-    request.body = new RequestBody(request.raw, limits);
+    request.body = new RequestBody(request.raw, limits, room);
     done();
   });
 }
