@@ -96,3 +96,25 @@ it('refuses at once when the line is full, and frees the places of those who lea
   await line;
   expect(await run('from data')).toBe('n\n7\n');
 });
+
+it('prepares a task when its turn comes, and not at all if its caller has left', async () => {
+  open();
+  const [first, second] = [new AbortController(), new AbortController()];
+  const prepared: string[] = [];
+  const source = { file, threads: 1, memoryBytes };
+  const ask = (name: string, sql: string, signal: AbortSignal) =>
+    pool.run({ source, sql, format: 'csv', limits: { rows: 10, bytes: 1000 } }, signal, {
+      prepare: async () => prepared.push(name),
+    });
+  const outcomes = Promise.allSettled([
+    ask('running', ENDLESS, first.signal),
+    ask('leaving', 'from data', second.signal),
+    ask('waiting', 'from data', new AbortController().signal),
+  ]);
+  await delay(0);
+  expect(prepared).toEqual(['running']);
+  second.abort();
+  first.abort();
+  expect((await outcomes).map(({ status }) => status)).toEqual(['rejected', 'rejected', 'fulfilled']);
+  expect(prepared).toEqual(['running', 'waiting']);
+});

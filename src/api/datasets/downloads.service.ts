@@ -53,7 +53,9 @@ export class DownloadsService implements OnApplicationShutdown {
         output: join(folder, 'rows.csv'),
       };
       const sql = csvQuery(dataset.columns);
-      await this.runner.run({ source, sql, format }, signal);
+      await this.runner.run({ source, sql, format }, signal, {
+        prepare: () => this.datasets.localFile(dataset),
+      });
       return await streamFile(source.output, name, format);
     } finally {
       await rm(folder, { recursive: true, force: true });

@@ -53,16 +53,15 @@ export class ModelFilesService implements OnApplicationShutdown {
       const file = parseStoredModel(manifest, bytes);
       return new LoadedVersion(manifest, new Model(file), estimateCost(file), bytes);
     }
-    const { pieces, cost } = await this.ask(this.loads, manifest, bytes, never);
+    const { pieces, cost } = await this.ask(this.loads, manifest, () => bytes, never);
     return new LoadedVersion(manifest, new Model(await runInTurns(fromPieces(pieces))), cost, bytes);
   }
 
   async export(manifest: StoredVersion, format: FormatName, signal: AbortSignal): Promise<Buffer[]> {
-    const isSmall = manifest.files['model.json'].bytes <= MAX_EXPORTED_HERE_BYTES;
-    if (!isSmall) this.exports.requireRoom();
-    const bytes = await this.registry.files.modelBytes(manifest);
-    if (isSmall) return [Buffer.from(formats[format].write(parseStoredModel(manifest, bytes)))];
-    return (await this.ask(this.exports, manifest, bytes, signal, format)).pieces;
+    const download = (): Promise<Buffer> => this.registry.files.modelBytes(manifest);
+    if (manifest.files['model.json'].bytes <= MAX_EXPORTED_HERE_BYTES)
+      return [Buffer.from(formats[format].write(parseStoredModel(manifest, await download())))];
+    return (await this.ask(this.exports, manifest, download, signal, format)).pieces;
   }
 
   onApplicationShutdown(): void {
@@ -73,15 +72,17 @@ export class ModelFilesService implements OnApplicationShutdown {
   private async ask(
     runner: TaskRunner<ModelTask, Cost>,
     { model, version }: StoredVersion,
-    bytes: Buffer,
+    getBytes: () => Buffer | Promise<Buffer>,
     signal: AbortSignal,
     format?: FormatName,
   ) {
     const pieces: Buffer[] = [];
-    const output = (piece: Buffer): void => void pieces.push(piece);
-    return {
-      pieces,
-      cost: await runner.run({ model, version, format }, signal, { input: () => bytes, output }),
-    };
+    let bytes: Buffer;
+    const cost = await runner.run({ model, version, format }, signal, {
+      prepare: async () => (bytes = await getBytes()),
+      input: () => bytes,
+      output: (piece) => void pieces.push(piece),
+    });
+    return { pieces, cost };
   }
 }

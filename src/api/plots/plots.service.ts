@@ -100,11 +100,8 @@ export class PlotsService implements OnApplicationShutdown {
     const column =
       columnName === undefined ? dataset.columns[0] : requireColumn(dataset, columnName, 'column');
     const key = JSON.stringify([dataset.blob, plot, column.name, where]);
-    return this.remembered(key, async () =>
-      this.runner.run(
-        { kind: 'aggregate', source: await this.sourceOf(dataset), dataset, plot, column, where },
-        signal,
-      ),
+    return this.remembered(key, () =>
+      this.runOn(dataset, (source) => ({ kind: 'aggregate', source, dataset, plot, column, where }), signal),
     );
   }
 
@@ -114,8 +111,10 @@ export class PlotsService implements OnApplicationShutdown {
     mark: QueryMark | undefined,
     signal: AbortSignal,
   ): Promise<Chart> {
-    const source = await this.sourceOf(await this.datasets.require(name));
-    return JSON.parse(await this.runner.run({ kind: 'query', source, sql, mark }, signal)) as Chart;
+    const dataset = await this.datasets.require(name);
+    return JSON.parse(
+      await this.runOn(dataset, (source) => ({ kind: 'query', source, sql, mark }), signal),
+    ) as Chart;
   }
 
   async dependenceChart(
@@ -130,13 +129,16 @@ export class PlotsService implements OnApplicationShutdown {
       ? await this.datasets.require(query.dataset)
       : await this.trainingDataset(manifest);
     return this.remembered(JSON.stringify([dataset.blob, model, version, choice]), async () => {
-      const [source, bytes] = await Promise.all([
-        this.sourceOf(dataset),
-        this.registry.files.modelBytes(manifest),
-      ]);
-      return this.runner.run({ kind: 'dependence', source, dataset, model, version, choice }, signal, {
-        input: () => bytes,
+      const bytes = await this.registry.files.modelBytes(manifest);
+      const task = (source: DatasetSource): PlotTask => ({
+        kind: 'dependence',
+        source,
+        dataset,
+        model,
+        version,
+        choice,
       });
+      return this.runOn(dataset, task, signal, () => bytes);
     });
   }
 
@@ -163,9 +165,16 @@ export class PlotsService implements OnApplicationShutdown {
     return JSON.parse(json) as Chart;
   }
 
-  private async sourceOf(dataset: StoredDataset): Promise<DatasetSource> {
+  private async runOn(
+    dataset: StoredDataset,
+    taskOf: (source: DatasetSource) => PlotTask,
+    signal: AbortSignal,
+    input?: () => Buffer,
+  ): Promise<string> {
     const { threads, limits } = this.settings;
-    return { file: await this.datasets.localFile(dataset), threads, memoryBytes: limits.queryMemoryBytes };
+    const prepare = (): Promise<string> => this.datasets.localFile(dataset);
+    const source = { file: await prepare(), threads, memoryBytes: limits.queryMemoryBytes };
+    return this.runner.run(taskOf(source), signal, { prepare, input });
   }
 
   private async trainingDataset({ dataset: lineage, version }: StoredVersion): Promise<StoredDataset> {

@@ -23,11 +23,13 @@ export class SqlService implements OnApplicationShutdown {
 
   async run(dataset: string, sql: string, format: AnswerFormat, signal: AbortSignal): Promise<Answer> {
     const { threads, limits } = this.settings;
-    const file = await this.datasets.localFile(await this.datasets.require(dataset));
-    const source = { file, threads, memoryBytes: limits.queryMemoryBytes };
+    const stored = await this.datasets.require(dataset);
+    const prepare = (): Promise<string> => this.datasets.localFile(stored);
+    const source = { file: await prepare(), threads, memoryBytes: limits.queryMemoryBytes };
     return this.runner.run(
       { source, sql, format, limits: { rows: limits.queryRows, bytes: limits.bodyBytes } },
       signal,
+      { prepare },
     );
   }
 

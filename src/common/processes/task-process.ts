@@ -8,8 +8,10 @@ const MiB = 2 ** 20;
 
 export type TaskOutcome<Result> = Reply<Result> | { outcome: 'out-of-time' };
 
-/** The parent's side of a task's `TaskIo`. */
+/** The parent's side of a task. */
 export interface Attachments {
+  /** Fetches what the task needs, once its turn has come. A cached file may have been evicted meanwhile. */
+  prepare?(): Promise<unknown>;
   input?(name: string): Uint8Array;
   output?(piece: Buffer): void;
 }

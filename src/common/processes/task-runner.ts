@@ -1,5 +1,5 @@
 import { Busy, TipjarError, Unavailable, Unprocessable } from '../errors';
-import { Semaphore } from '../semaphore';
+import { CallerLeft, Semaphore } from '../semaphore';
 import type { Limits } from '../settings';
 import { ProcessPool } from './process-pool';
 import { TaskProcess, type Attachments } from './task-process';
@@ -81,7 +81,9 @@ export class TaskRunner<Task, Result> {
   async run(task: Task, signal: AbortSignal, attachments: Attachments = {}): Promise<Result> {
     const { seconds, tooSlow, tooLarge } = this.limits;
     this.requireRoom();
-    const reply = await this.semaphore.run(signal, () => {
+    const reply = await this.semaphore.run(signal, async () => {
+      if (attachments.prepare) await attachments.prepare();
+      if (signal.aborted) throw new CallerLeft();
       this.requireOpen();
       return this.pool.use((process) => process.run(task, seconds, signal, attachments));
     });
