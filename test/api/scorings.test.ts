@@ -95,6 +95,25 @@ it('joins files with different columns by name', async () => {
   ]);
 });
 
+it.each([
+  ['csv', { note: 'c' }],
+  ['parquet', { note: 'c' }],
+  ['parquet', { note: 'c', late: 'x' }],
+])('gives each row of several files once and in order, as %s, when the last has %j', async (format, last) => {
+  const scoring = await service.result(
+    post({ format })
+      .attach('file', csvOf({ note: 'a', ...trip }), '1.csv')
+      .attach('file', csvOf({ note: 'b', ...trip, vendor_id: 'UBER' }), '2.csv')
+      .attach('file', csvOf({ ...last, ...trip }), '3.csv'),
+  );
+  expect(scoring).toMatchObject({ rows: { total: 3, warned: 1 }, warningGroups: [{ rows: [1] }] });
+  expect(await download(scoring)).toMatchObject([
+    { note: 'a' },
+    { note: 'b' },
+    { ...last, prediction: expected },
+  ]);
+});
+
 it('scores a dataset and its blob as an evaluation does', async () => {
   const { metrics } = await service.result(
     service.http.post('/v1/models/m/evaluations').send({ dataset: 'trips' }),

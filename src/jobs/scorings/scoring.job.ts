@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { readLimitsOf } from '../../data/tables/read-limits';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
@@ -96,6 +97,30 @@ async function datasetFile(dataset: StoredDataset, context: JobContext): Promise
   return { path: await new DatasetStore(context).localFile(dataset), name: dataset.name, units };
 }
 
+class OtherColumns extends Error {}
+
+/** Scores files straight into one output. Undefined if it comes to a file with other columns than the first. */
+async function scoreInTurn(
+  model: Model,
+  files: SourceFile[],
+  request: Parameters<typeof scoreFile>[2],
+): Promise<FileReport[] | undefined> {
+  const reports: FileReport[] = [];
+  let sink: RowSink | undefined;
+  async function open(columns: OutputColumn[]): Promise<RowSink> {
+    if (sink && !isDeepStrictEqual(columns, reports[0].columns)) throw new OtherColumns();
+    return (sink ??= await request.open(columns));
+  }
+  try {
+    for (const file of files) reports.push(await scoreFile(model, file, { ...request, open }));
+    return reports;
+  } catch (error) {
+    if (error instanceof OtherColumns) return undefined;
+    throw error;
+  }
+}
+
+/** `open` starts the output, and starts it anew if it is called again. */
 async function scoreAll(
   input: ScoringInput,
   model: Model,
@@ -104,7 +129,9 @@ async function scoreAll(
 ): Promise<FileReport[]> {
   const { dataset, blobs, options } = input;
   const files = dataset ? [await datasetFile(dataset, context)] : await fetchSourceFiles(blobs, context);
-  if (files.length === 1) return [await scoreFile(model, files[0], { options, context, open })];
+  const isShared = files.length > 1 && context.spread;
+  const inTurn = isShared ? undefined : await scoreInTurn(model, files, { options, context, open });
+  if (inTurn) return inTurn;
 
   // The output's columns are known only once every file has been opened, so the rows wait on disk.
   const paths = files.map((_, at) => join(context.scratch, `part-${at}`));
@@ -145,6 +172,8 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
   let writer: TableWriter | undefined;
   let written = 0;
   async function open(own: OutputColumn[]): Promise<RowSink> {
+    await writer?.close();
+    written = 0;
     const columns = [...own, ...resultColumns(model.file)];
     const opened = (writer = await openWriter({
       path,
