@@ -44,10 +44,16 @@ export function checkParams(algorithm: Algorithm, given: [string, unknown][], pa
   throw new InvalidInput(messages.join(' ') + hint, errors.slice(0, 100));
 }
 
+/** Whether two sets of parameters are the same, but for those in `names`. */
+export function differsOnlyIn(one: Params, other: Params, names: readonly string[]): boolean {
+  return Object.keys({ ...one, ...other }).every((name) => names.includes(name) || one[name] === other[name]);
+}
+
 /** Whether two sets of parameters are the same, but that those in `sizes` may be smaller in `part`. */
 export function differsOnlyInSize(whole: Params, part: Params, sizes: readonly string[]): boolean {
-  return Object.keys({ ...whole, ...part }).every((name) =>
-    sizes.includes(name) ? part[name] <= whole[name] : part[name] === whole[name],
+  return (
+    differsOnlyIn(whole, part, sizes) &&
+    sizes.every((name) => part[name] === whole[name] || part[name] <= whole[name])
   );
 }
 

@@ -1,5 +1,5 @@
 import { InvalidInput, quote, quoteAll } from '../common/errors';
-import { bindNames, columnRows, objectRows, type Row, type RowSource } from './row-source';
+import { columnRows, objectRows, rowsOfColumns, type Row, type RowSource } from './row-source';
 
 const SHAPES =
   'Send one row such as {"fare_amount": 10.5, ...}, an array of rows, or {"rows": [...]}. MLflow\'s "dataframe_records", "dataframe_split", "instances" and "inputs", and Azure ML\'s "input_data", work too.';
@@ -101,18 +101,7 @@ function columnLists(columns: Row, field: string): RowSource {
       );
     }
   }
-  return {
-    length,
-    cellAt: (name, row) => cellOf(byName.get(name), row),
-    bind(decoder) {
-      const bound = bindNames(decoder, [...byName.keys()]).map((name) =>
-        name === undefined ? name : byName.get(name),
-      );
-      return (row, cells) => {
-        for (let slot = 0; slot < bound.length; slot++) cells[slot] = cellOf(bound[slot], row);
-      };
-    },
-  };
+  return rowsOfColumns(length, byName, cellOf);
 }
 
 const isSplit = (object: Row): boolean =>

@@ -56,13 +56,22 @@ export function objectRows(rows: readonly Row[]): RowSource {
 
 /** Rows as named columns of equal length. A feature that no column gives is refused once, not on every row. */
 export function columnRows(length: number, columns: ReadonlyMap<string, ArrayLike<unknown>>): RowSource {
+  return rowsOfColumns(length, columns, (column, row) => column?.[row]);
+}
+
+/** The same, for columns of any kind. `cellOf` gets undefined for a column that was not sent. */
+export function rowsOfColumns<Column>(
+  length: number,
+  columns: ReadonlyMap<string, Column>,
+  cellOf: (column: Column | undefined, row: number) => unknown,
+): RowSource {
   return {
     length,
-    cellAt: (name, row) => columns.get(name)?.[row],
+    cellAt: (name, row) => cellOf(columns.get(name), row),
     bind(decoder) {
       const bound = bindColumns(decoder, columns);
       return (row, cells) => {
-        for (let slot = 0; slot < bound.length; slot++) cells[slot] = bound[slot]?.[row];
+        for (let slot = 0; slot < bound.length; slot++) cells[slot] = cellOf(bound[slot], row);
       };
     },
   };

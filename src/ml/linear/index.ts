@@ -1,6 +1,7 @@
 import { InvalidInput, quote } from '../../common/errors';
 import type { Algorithm, Fit, FitRequest, Nesting, Params } from '../algorithm';
 import { classShares, type Examples, type Selection } from '../frame';
+import { differsOnlyIn } from '../params';
 import { predictorOf } from '../predictor';
 import { tasks } from '../task';
 import { toSum } from './coefficients';
@@ -25,9 +26,7 @@ const families = new WeakMap<object, { design: Design; cache: RowCache }>();
 const nesting: Nesting = {
   holds: (whole, part, features) =>
     (whole.solver === 'auto' || whole.solver === 'normal') &&
-    Object.keys({ ...whole, ...part }).every(
-      (name) => PENALTY_PARAMS.includes(name) || whole[name] === part[name],
-    ) &&
+    differsOnlyIn(whole, part, PENALTY_PARAMS) &&
     features.reduce((size, spec) => size + 1 + (spec.kind === 'category' ? spec.levels.length : 0), 1) <=
       MAX_SHARING_WEIGHTS,
 };
