@@ -1,3 +1,5 @@
+import { LeaderboardService } from '../../src/api/evaluations/leaderboard.service';
+import { CallerLeft } from '../../src/common/semaphore';
 import { DatasetStore } from '../../src/registry/datasets/dataset-store';
 import type { Target } from '../../src/registry/models/alias-book';
 import { Registry } from '../../src/registry/models/registry';
@@ -141,6 +143,38 @@ it('keeps a model that was to be compared with a corrupt champion', async () => 
   });
   expect(promotion).toMatchObject({ promoted: false, reason: expect.stringContaining(name) });
   expect(await listed('heir')).toEqual([version, champion]);
+});
+
+it('refuses lookups of ever more aliases while storage is slow, and answers a known one', async () => {
+  await train('sought');
+  await predict('sought').expect(200);
+  proxy.inject('hang', { match: /aliases\/sought/, times: 1 });
+  const body = JSON.stringify({ rows: [{ x: 1 }] });
+  const leaving = new AbortController();
+  const options = {
+    method: 'POST',
+    body,
+    headers: { 'content-type': 'application/json' },
+    signal: leaving.signal,
+  };
+  const lookups = Array.from({ length: 120 }, (_, i) =>
+    fetch(`${service.url}/v1/models/sought/predict?version=alias-${i}`, options),
+  );
+  const first = await Promise.race(lookups);
+  expect([first.status, (await first.json()).detail]).toEqual([
+    503,
+    expect.stringMatching(/Too many versions/),
+  ]);
+  await predict('sought').expect(200);
+  leaving.abort();
+  await Promise.allSettled(lookups);
+});
+
+it('starts no bootstrap of a leaderboard for a caller who has left', async () => {
+  for (let i = 0; i < 2; i++) await train('ranked');
+  const leaderboard = new LeaderboardService(new Registry(storage));
+  await expect(leaderboard.rank('ranked', {}, AbortSignal.abort())).rejects.toThrow(CallerLeft);
+  expect((await leaderboard.rank('ranked', {}, new AbortController().signal)).items).toHaveLength(2);
 });
 
 it('lists and ranks the others when a manifest, test scores or aliases are damaged', async () => {
