@@ -1,21 +1,15 @@
 import type { IncomingMessage } from 'node:http';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { Busy, InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
+import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
 import { parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
+import { BodyRoom, type RoomShare } from './body-room';
 
 const jsonType = /^application\/json\s*(;|$)/i;
 
 /** A body up to this size is read however busy the service is. */
 const ALWAYS_READ_BYTES = 2 ** 18;
-/** About as many as may wait for one place, once they have been read. */
-const BODIES_PER_PLACE = 8;
-
-/** What the large bodies that are being read may still take, in all. */
-interface Room {
-  bytes: number;
-}
 
 /** A body that has not been read yet. Nothing reads one before the guards have let its request through. */
 export class RequestBody {
@@ -24,7 +18,7 @@ export class RequestBody {
   constructor(
     private readonly message: IncomingMessage,
     private readonly limits: Limits,
-    private readonly room: Room,
+    private readonly room: BodyRoom,
   ) {}
 
   get contentType(): string {
@@ -60,24 +54,22 @@ export class RequestBody {
       if (this.contentLength > max) return reject(tooLarge(max));
       if (message.destroyed) return reject(broken());
       const chunks: Buffer[] = [];
-      let [bytes, taken] = [0, 0];
+      let bytes = 0;
+      let share: RoomShare | undefined;
       const onEnd = (): void => {
-        room.bytes += taken;
-        taken = 0;
+        share?.release();
         resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
       };
       const refuse = (error: Error): void => {
-        room.bytes += taken;
+        share?.release();
         message.off('data', onData).off('end', onEnd).off('error', onError).resume();
         reject(error);
       };
       const onError = (): void => refuse(broken());
       const onData = (chunk: Buffer): void => {
         chunks.push(chunk);
-        if ((bytes += chunk.length) > max) return refuse(tooLarge(max));
-        if (bytes <= ALWAYS_READ_BYTES) return;
-        taken += chunk.length;
-        if ((room.bytes -= chunk.length) < 0) refuse(tooMany());
+        if ((bytes += chunk.length) > max) refuse(tooLarge(max));
+        else if (bytes > ALWAYS_READ_BYTES) (share ??= room.share(refuse)).take(chunk.length);
       };
       message.on('data', onData).on('end', onEnd).on('error', onError);
     });
@@ -93,11 +85,6 @@ export class RequestBody {
 
 const broken = (): Error => new InvalidInput('The connection broke before the body ended.');
 
-const tooMany = (): Error =>
-  new Busy(
-    'Too many large bodies are arriving at once. Try again shortly, or raise TIPJAR_BATCH_CONCURRENCY.',
-  );
-
 const tooLarge = (max: number): Error =>
   new TooLarge(
     `The body is larger than ${max} bytes (TIPJAR_MAX_BODY). Send less at a time; a large file of rows goes to POST /v1/models/{name}/scorings.`,
@@ -110,7 +97,7 @@ export const UnreadBody = createParamDecorator(
 
 /** Fastify would parse a body before Nest's guards run, so it is told that no method has one. */
 export function deferBodies(fastify: FastifyInstance, limits: Limits): void {
-  const room = { bytes: BODIES_PER_PLACE * limits.batchConcurrency * limits.bodyBytes };
+  const room = new BodyRoom(limits);
   fastify.removeAllContentTypeParsers();
   for (const method of ['POST', 'PUT', 'DELETE']) fastify.addHttpMethod(method, { overrideExisting: true });
   fastify.addHook('onRequest', (request, _reply, done) => {

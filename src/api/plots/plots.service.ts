@@ -128,8 +128,7 @@ export class PlotsService implements OnApplicationShutdown {
     const dataset = query.dataset
       ? await this.datasets.require(query.dataset)
       : await this.trainingDataset(manifest);
-    return this.remembered(JSON.stringify([dataset.blob, model, version, choice]), async () => {
-      const bytes = await this.registry.files.modelBytes(manifest);
+    return this.remembered(JSON.stringify([dataset.blob, model, version, choice]), () => {
       const task = (source: DatasetSource): PlotTask => ({
         kind: 'dependence',
         source,
@@ -138,7 +137,7 @@ export class PlotsService implements OnApplicationShutdown {
         version,
         choice,
       });
-      return this.runOn(dataset, task, signal, () => bytes);
+      return this.runOn(dataset, task, signal, manifest);
     });
   }
 
@@ -169,12 +168,22 @@ export class PlotsService implements OnApplicationShutdown {
     dataset: StoredDataset,
     taskOf: (source: DatasetSource) => PlotTask,
     signal: AbortSignal,
-    input?: () => Buffer,
+    version?: StoredVersion,
   ): Promise<string> {
     const { threads, limits } = this.settings;
-    const prepare = (): Promise<string> => this.datasets.localFile(dataset);
-    const source = { file: await prepare(), threads, memoryBytes: limits.queryMemoryBytes };
-    return this.runner.run(taskOf(source), signal, { prepare, input });
+    const source = {
+      file: await this.datasets.localFile(dataset),
+      threads,
+      memoryBytes: limits.queryMemoryBytes,
+    };
+    let model: Buffer | undefined;
+    return this.runner.run(taskOf(source), signal, {
+      prepare: async () => {
+        await this.datasets.localFile(dataset);
+        model = version && (await this.registry.files.modelBytes(version));
+      },
+      input: () => model!,
+    });
   }
 
   private async trainingDataset({ dataset: lineage, version }: StoredVersion): Promise<StoredDataset> {
