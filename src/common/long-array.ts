@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 /**
  * As `z.array(item)`, for millions of items. zod makes several objects for each, so it sees the array only if `accepts`
- * doubts one, and then says what is wrong. `accepts` must pass nothing that `item` would refuse.
+ * doubts one, and then says what is wrong. `accepts` must pass nothing that `item` would refuse. What it passes is kept as it is.
  */
 export function longArray<Item extends z.ZodType>(
   item: Item,

@@ -1,11 +1,13 @@
-import { rm, writeFile } from 'node:fs/promises';
+import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { readSettings } from '../../src/common/settings';
 import { openDatabase } from '../../src/data/tables/database';
 import { spoolField } from '../../src/data/tables/spool';
 import { literal } from '../../src/data/tables/sql';
+import { openWriter } from '../../src/data/tables/writer';
 import { csvLine } from '../../src/data/values/csv';
+import { resultColumns } from '../../src/jobs/scorings/score-batch';
 import { scoreFile } from '../../src/jobs/scorings/score-file';
 import { createRandom } from '../../src/ml/random';
 import { Model } from '../../src/model/model';
@@ -49,11 +51,11 @@ async function score(
   { asLines, threads = 1 }: { asLines: boolean; threads?: number },
 ) {
   const parts: Uint8Array[] = [];
-  let rowsAsLines = 0;
+  let [rowsAsLines, wroteLines] = [0, false];
   const sink = {
     write: async (rows) => void parts.push(Buffer.from(rows.map(lineWriters[format]).join(''))),
-    lineFormat: asLines ? format : undefined,
-    writeLines: async ({ bytes }, rows) => void (parts.push(bytes), (rowsAsLines += rows)),
+    lines: asLines && { format, write: async ({ bytes }) => void (parts.push(bytes), (wroteLines = true)) },
+    onRows: async (rows) => void ((rowsAsLines += wroteLines ? rows : 0), (wroteLines = false)),
   };
   const context = { scratch, settings: { ...readSettings({}), threads } } as never;
   const report = await scoreFile(
@@ -62,6 +64,31 @@ async function score(
     { options: {}, context, open: async () => sink as never },
   );
   return { rowsAsLines, outcome: { report, lines: Buffer.concat(parts).toString().split('\n') } };
+}
+
+/** The output's types and rows, and how many rows did not come from one query. */
+async function scoreToParquet(path: string, { inQuery }: { inQuery: boolean }) {
+  const options = { threads: 3, memoryBytes: 2 ** 29, scratch };
+  const output = join(scratch, 'scored.parquet');
+  let [writer, rowsWritten] = [undefined, 0];
+  async function open(own) {
+    const columns = [...own, ...resultColumns(model.file)];
+    writer = await openWriter({ ...options, path: output, format: 'parquet', columns });
+    const write = (rows) => ((rowsWritten += rows.length), writer.write(rows));
+    return { write, copy: inQuery ? writer.copy : undefined };
+  }
+  const context = { scratch, settings: { ...readSettings({}), threads: 3 } } as never;
+  const report = await scoreFile(model, { path, name: 'rows' }, { options: {}, context, open }).finally(() =>
+    writer?.finish(),
+  );
+  const database = await openDatabase(options);
+  const types = await database.rows(`DESCRIBE FROM ${literal(output)}`);
+  // A spool has only one zero.
+  const rows = await database.rows(
+    `SELECT replace(COLUMNS(*)::VARCHAR, '-0.0', '0.0') FROM ${literal(output)}`,
+  );
+  database.close();
+  return { rowsWritten, outcome: { report, types, rows } };
 }
 
 async function fileOf(text: string): Promise<string> {
@@ -73,7 +100,7 @@ async function fileOf(text: string): Promise<string> {
 async function parquetOf(select: string): Promise<string> {
   const path = join(scratch, 'rows.parquet');
   const database = await openDatabase({ threads: 1, memoryBytes: 2 ** 29, scratch });
-  await database.run(`COPY (${select}) TO ${literal(path)}`);
+  await database.run(`COPY (${select}) TO ${literal(path)} (ROW_GROUP_SIZE 2048)`);
   database.close();
   return path;
 }
@@ -223,7 +250,7 @@ describe('a Parquet file', () => {
   );
 
   it.each(xs.map((x, i) => [i, x, seens[i % seens.length]]))(
-    'gives the same by vectors as row by row, with types %i',
+    'gives the same by vectors and in one query as row by row, with types %i',
     async (_, x, seen) => {
       const path = await parquetOf(
         `SELECT ${note} AS note, ${x} AS x, ${shop} AS shop, ${seen} AS seen, [i] AS list FROM range(5000) t(i)`,
@@ -233,6 +260,25 @@ describe('a Parquet file', () => {
         expect(rowsAsLines).toBe(5000);
         expect(outcome).toEqual((await score(path, format, { asLines: false })).outcome);
       }
+      const { rowsWritten, outcome } = await scoreToParquet(path, { inQuery: true });
+      expect(rowsWritten).toBe(0);
+      expect(outcome).toEqual((await scoreToParquet(path, { inQuery: false })).outcome);
     },
   );
+
+  const ordinary = "i AS x, 'a' AS shop, DATE '2020-01-01' AS seen";
+
+  it("is scored although a column has the name of DuckDB's row number", async () => {
+    const path = await parquetOf(`SELECT ${ordinary}, 7 AS file_row_number FROM range(300) t(i)`);
+    const { outcome } = await scoreToParquet(path, { inQuery: true });
+    expect(outcome.report.rows).toEqual({ total: 300, failed: 0, warned: 0 });
+    expect(outcome).toEqual((await scoreToParquet(path, { inQuery: false })).outcome);
+  });
+
+  it('is named as damaged when the query fails part of the way through it', async () => {
+    const path = await parquetOf(`SELECT ${ordinary} FROM range(50_000) t(i)`);
+    const bytes = await readFile(path);
+    await writeFile(path, bytes.fill(0xff, bytes.length >> 1, (bytes.length >> 1) + 20_000));
+    await expect(scoreToParquet(path, { inQuery: true })).rejects.toThrow(/"rows" is a damaged/);
+  });
 });

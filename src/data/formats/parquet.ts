@@ -1,8 +1,9 @@
 import type { DuckDBValue } from '@duckdb/node-api';
-import { messageOf, quote, Unprocessable } from '../../common/errors';
+import { messageOf, quote, TooLarge, Unprocessable } from '../../common/errors';
 import type { Cell } from '../values/cell';
+import { defineChunkFunction } from '../tables/chunk-function';
 import type { Database } from '../tables/database';
-import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
+import type { PlainFile, RawRecord, RawTable, ReadContext, VectorSource } from '../tables/raw-table';
 import { identifier, pathLiteral } from '../tables/sql';
 import { cellOf, readVectors, type Vector, type VectorType } from '../tables/vectors';
 import { durationUnits } from './arrow-durations';
@@ -29,9 +30,9 @@ const readOptions = 'hive_partitioning = false, binary_as_string = true';
 const roughCell = (value: DuckDBValue): Cell =>
   value !== null && (typeof value === 'object' || typeof value === 'bigint') ? value.toString() : value;
 
-function relationOver(paths: string, columns: number): string {
+function relationOver(paths: string, columns: number, options = readOptions): string {
   const names = Array.from({ length: columns }, (_, column) => identifier(`c${column}`)).join(', ');
-  return `read_parquet(${paths}, ${readOptions}) AS file(${names})`;
+  return `read_parquet(${paths}, ${options}) AS file(${names})`;
 }
 
 function unreadable(file: PlainFile, error: unknown): Unprocessable {
@@ -52,13 +53,44 @@ async function* stream(
     const [[expected]] = await database.rows<[bigint]>(`SELECT count(*) FROM (${select})`);
     for await (const chunk of await database.connection.stream(select)) {
       rows += chunk.rowCount;
-      yield readVectors(chunk, types);
+      yield readVectors(chunk.chunk, types);
     }
     // A failure part of the way through can look like the end of the stream.
     if (rows !== Number(expected)) throw new Error(`only ${rows} of its ${expected} rows can be read`);
   } catch (error) {
-    throw unreadable(file, error);
+    throw error instanceof TooLarge ? error : unreadable(file, error);
   }
+}
+
+function vectorSql(type: string, column: number): string {
+  const fetchedAs = vectorTypeOf(type);
+  return fetchedAs === 'VARCHAR' ? textSql(`c${column}`, type) : `c${column}::${fetchedAs}`;
+}
+
+const selectOf = ({ path }: PlainFile, types: string[]): string =>
+  `SELECT ${types.map(vectorSql).join(', ')} FROM ${relationOver(pathLiteral(path), types.length)}`;
+
+function vectorsOf(database: Database, file: PlainFile, types: string[]): VectorSource {
+  return {
+    chunks: () => stream(database, file, selectOf(file, types), types.map(vectorTypeOf)),
+    async withResults(positions, results, compute) {
+      await defineChunkFunction(database, {
+        name: 'results',
+        parameters: ['DOUBLE', ...positions.map((at) => vectorTypeOf(types[at]))],
+        results,
+        compute: ([{ numbers: rows }, ...vectors]) => compute(vectors, rows![0], rows!.length),
+      });
+      const inputs = ['file_row_number::DOUBLE', ...positions.map((at) => vectorSql(types[at], at))];
+      const own = types.map((type, at) => (isNested(type) ? textSql(`c${at}`, type) : `c${at}`));
+      const relation = relationOver(
+        pathLiteral(file.path),
+        types.length,
+        `${readOptions}, file_row_number = true`,
+      );
+      const rows = `SELECT *, results(${inputs.join(', ')}) AS results FROM ${relation}`;
+      return { database, select: `SELECT ${own.join(', ')}, results.* FROM (${rows})` };
+    },
+  };
 }
 
 async function* asRecords(chunks: AsyncIterable<Vector[]>): AsyncIterable<RawRecord[]> {
@@ -91,16 +123,11 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
       `FROM read_parquet(${path}, ${readOptions}) LIMIT ${sampleRows}`,
     );
     const types = start.columnTypes().map(String);
-    const fetchedAs = types.map(vectorTypeOf);
-    const cells = fetchedAs.map((type, column) =>
-      type === 'VARCHAR' ? textSql(`c${column}`, types[column]) : `c${column}::${type}`,
-    );
-    const select = `SELECT ${cells.join(', ')} FROM ${relationOver(path, types.length)}`;
-    const vectors = () => stream(database, file, select, fetchedAs);
+    const vectors = vectorsOf(database, file, types);
     const complete = start.currentRowCount < sampleRows;
     // A complete sample is used in place of the records, so it must be spelled exactly as they are.
     const first = complete
-      ? await database.rows<Cell[]>(select)
+      ? await database.rows<Cell[]>(selectOf(file, types))
       : start.getRows().map((row) => row.map(roughCell));
     return {
       name: file.name,
@@ -110,7 +137,7 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
       units: await readUnits(database, path, types),
       sample: first.map((cells, row) => ({ line: row + 1, cells })),
       complete,
-      records: () => asRecords(vectors()),
+      records: () => asRecords(vectors.chunks()),
       vectors,
       direct: { path: file.path, types, relation: (paths) => relationOver(paths, types.length) },
     };

@@ -11,10 +11,10 @@ import type { Cell, ColumnType } from '../values/cell';
 import { nameKey } from '../values/names';
 import type { NormalCell } from '../values/normalize';
 import type { Notation } from '../values/notation';
-import { BatchColumn, type LineBatch } from './line-batch';
+import { BatchColumn } from './line-batch';
 import type { PlainSource } from './plain-lines';
 import { planScoring, scoringReader, type ScoringReader, type WantedColumn } from './scoring-readers';
-import { batchOfVectors } from './vector-lines';
+import { VectorRows } from './vector-rows';
 
 export interface RowsRequest {
   options: ReadOptions;
@@ -54,7 +54,7 @@ export interface Rows {
   /** Present for a long delimited file, whose regular lines can be read more quickly, and on any thread. */
   plainSource?: PlainSource;
   /** Present for a typed file: all its rows, read more quickly. */
-  lineBatches?: () => AsyncIterable<LineBatch>;
+  vectorRows?: VectorRows;
   /** Every row after the first `skipped`, in order, in batches of up to a few thousand. */
   batches(skipped?: number): AsyncIterable<RowBatch>;
   close(): void;
@@ -136,12 +136,13 @@ async function describe(
   );
   const plans = await planScoring(table, wanted, context);
   const readers = plans.map((plan) => scoringReader(plan, context));
-  async function* lineBatches(): AsyncIterable<LineBatch> {
-    const columns = plans.map((plan) => new BatchColumn(plan, context));
-    for await (const vectors of table.vectors!()) yield batchOfVectors(vectors, columns);
-  }
   return {
-    lineBatches: table.vectors && lineBatches,
+    vectorRows:
+      table.vectors &&
+      new VectorRows(
+        table.vectors,
+        plans.map((plan) => new BatchColumn(plan, context)),
+      ),
     names: names.filter((name) => name !== undefined),
     originalColumns: table.header.map((name, position) => {
       const type = table.direct?.types?.[position] ?? 'VARCHAR';

@@ -1,5 +1,9 @@
+import type { ResultType } from '../tables/chunk-function';
+import type { Query } from '../tables/database';
 import type { LineWriter } from '../tables/line-writer';
+import type { VectorSource } from '../tables/raw-table';
 import { cellOf, type Vector } from '../tables/vectors';
+import type { Cell } from '../values/cell';
 import { cellsOf, type BatchColumn, type LineBatch } from './line-batch';
 
 function fill(column: BatchColumn, vector: Vector): void {
@@ -29,8 +33,33 @@ class VectorLines {
   }
 }
 
-/** A chunk of a typed file as rows to be scored. */
-export function batchOfVectors(vectors: readonly Vector[], columns: readonly BatchColumn[]): LineBatch {
-  for (const column of columns) fill(column, vectors[column.position]);
-  return { length: vectors[0].isNull.length, cells: cellsOf(columns), lines: new VectorLines(vectors) };
+/** A typed file's rows, to be scored. Only the wanted columns become values. */
+export class VectorRows {
+  constructor(
+    private readonly source: VectorSource,
+    private readonly columns: readonly BatchColumn[],
+  ) {}
+
+  async *batches(): AsyncIterable<LineBatch> {
+    for await (const vectors of this.source.chunks()) {
+      const cells = this.cellsOf(this.columns.map(({ position }) => vectors[position]));
+      yield { length: vectors[0].isNull.length, cells, lines: new VectorLines(vectors) };
+    }
+  }
+
+  /** Every row, with the columns that `score` gives for its batch. No other column leaves DuckDB. */
+  withResults(
+    results: ResultType[],
+    score: (batch: Omit<LineBatch, 'lines'>, firstRow: number) => Cell[][],
+  ): Promise<Query> {
+    const positions = this.columns.map(({ position }) => position);
+    return this.source.withResults(positions, results, (wanted, firstRow, length) =>
+      score({ length, cells: this.cellsOf(wanted) }, firstRow),
+    );
+  }
+
+  private cellsOf(wanted: Vector[]): LineBatch['cells'] {
+    this.columns.forEach((column, i) => fill(column, wanted[i]));
+    return cellsOf(this.columns);
+  }
 }

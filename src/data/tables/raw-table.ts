@@ -1,5 +1,6 @@
 import type { Cell } from '../values/cell';
-import type { Database } from './database';
+import type { ResultType } from './chunk-function';
+import type { Database, Query } from './database';
 import type { ReadLimits, ReadOptions } from './read-options';
 import type { Vector } from './vectors';
 
@@ -40,6 +41,20 @@ export interface PlainText {
   firstLine: number;
 }
 
+/** The records of a typed file, a chunk's columns at a time. */
+export interface VectorSource {
+  chunks(): AsyncIterable<Vector[]>;
+  /**
+   * The file's columns, with a nested one as JSON, and then the columns that `compute` gives for each chunk. It gets
+   * those at `positions`, and `firstRow` counts from 0.
+   */
+  withResults(
+    positions: number[],
+    results: ResultType[],
+    compute: (vectors: Vector[], firstRow: number, length: number) => Cell[][],
+  ): Promise<Query>;
+}
+
 /** A file's rows in any format, before anything is known of what its columns mean. */
 export interface RawTable {
   /** The user's name for the file. */
@@ -57,8 +72,7 @@ export interface RawTable {
   /** Absent if the file is known to need more care than DuckDB's strict reader takes. */
   direct?: DirectSource;
   plainText?: PlainText;
-  /** Of a typed file: the same records, a chunk's columns at a time. */
-  vectors?: () => AsyncIterable<Vector[]>;
+  vectors?: VectorSource;
   /** A hint at the locale of a delimited file. */
   separator?: string;
   /** Whether the format has a null of its own and the file uses it, so that text such as `NA` is a value. */

@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module';
-import type { DuckDBDataChunk } from '@duckdb/node-api';
-import type * as Bindings from '@duckdb/node-bindings';
+import type { DataChunk, Vector as RawVector } from '@duckdb/node-bindings';
+import { TooLarge } from '../../common/errors';
 import { byteClasses, ByteFields } from '../values/byte-fields';
 import type { Cell } from '../values/cell';
+import { loadBindings } from './database';
 
 /** The SQL types in which columns are fetched. */
 export type VectorType = 'DOUBLE' | 'BOOLEAN' | 'VARCHAR';
@@ -19,17 +19,14 @@ export interface Vector {
 const [STRING_WORDS, ADDRESS_WORD, MAX_INLINE_BYTES] = [4, 2, 12];
 /** Parquet puts a length between texts. So short a gap cannot hold a page that is not there. */
 const MAX_GAP_BYTES = 8;
+const MAX_TEXT_BYTES = 2 ** 31 - 1;
 const classes = byteClasses();
-
-let loaded: typeof Bindings | undefined;
-/** Loaded late, for the reason given in `loadDuckDb`. */
-const bindings = (): typeof Bindings =>
-  (loaded ??= createRequire(__filename)('@duckdb/node-bindings') as typeof Bindings);
 
 /** Gives texts that are not inline. A call into DuckDB costs more than a row's scoring, so neighbours share one. */
 class LongTexts {
   bytes: Uint8Array = new Uint8Array();
   private start = 0;
+  private readonly bindings = loadBindings();
   /** By address, since the rows of a dictionary's value all point at it. */
   private readonly fetched = new Map<number, Uint8Array>();
 
@@ -66,7 +63,7 @@ class LongTexts {
       end += gap + sizes[row];
     }
     const pointer = words.byteOffset + 4 * (STRING_WORDS * first + ADDRESS_WORD);
-    const bytes = bindings().get_data_from_pointer(words.buffer as ArrayBuffer, pointer, end - start);
+    const bytes = this.bindings.get_data_from_pointer(words.buffer as ArrayBuffer, pointer, end - start);
     this.fetched.set(start, bytes);
     return bytes;
   }
@@ -78,6 +75,8 @@ function readTexts(data: Uint8Array, isNull: Uint8Array): ByteFields {
   const sizes = new Uint32Array(length);
   let total = 0;
   for (let row = 0; row < length; row++) total += sizes[row] = isNull[row] ? 0 : words[STRING_WORDS * row];
+  if (total > MAX_TEXT_BYTES)
+    throw new TooLarge(`${length} rows hold over 2 GiB of text in one column. Leave it out.`);
   const long = new LongTexts(words, sizes);
   const texts = new ByteFields(Buffer.allocUnsafe(total), length);
   const { bytes, starts, ends, kinds } = texts;
@@ -94,21 +93,22 @@ function readTexts(data: Uint8Array, isNull: Uint8Array): ByteFields {
   return texts;
 }
 
-function readVector(vector: Bindings.Vector, type: VectorType, length: number): Vector {
+function readVector(vector: RawVector, type: VectorType, length: number): Vector {
+  const bindings = loadBindings();
   const isNull = new Uint8Array(length);
-  const valid = bindings().vector_get_validity(vector, 8 * Math.ceil(length / 64)) as Uint8Array | null;
+  const valid = bindings.vector_get_validity(vector, 8 * Math.ceil(length / 64)) as Uint8Array | null;
   for (let row = 0; valid && row < length; row++) isNull[row] = ~(valid[row >> 3] >> (row & 7)) & 1;
-  const data = bindings().vector_get_data(vector, length * { DOUBLE: 8, BOOLEAN: 1, VARCHAR: 16 }[type]);
+  const data = bindings.vector_get_data(vector, length * { DOUBLE: 8, BOOLEAN: 1, VARCHAR: 16 }[type]);
   if (type === 'VARCHAR') return { type, isNull, numbers: undefined, texts: readTexts(data, isNull) };
   const values = type === 'DOUBLE' ? new Float64Array(data.buffer, data.byteOffset, length) : data;
   return { type, isNull, numbers: new Float64Array(values), texts: undefined };
 }
 
 /** The chunk's columns, which must have these types. */
-export function readVectors(chunk: DuckDBDataChunk, types: readonly VectorType[]): Vector[] {
-  return types.map((type, column) =>
-    readVector(bindings().data_chunk_get_vector(chunk.chunk, column), type, chunk.rowCount),
-  );
+export function readVectors(chunk: DataChunk, types: readonly VectorType[]): Vector[] {
+  const bindings = loadBindings();
+  const length = bindings.data_chunk_get_size(chunk);
+  return types.map((type, column) => readVector(bindings.data_chunk_get_vector(chunk, column), type, length));
 }
 
 export function cellOf({ type, isNull, numbers, texts }: Vector, row: number): Cell {

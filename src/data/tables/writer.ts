@@ -3,7 +3,7 @@ import { open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Cell } from '../values/cell';
 import { csvLine } from '../values/csv';
-import { openDatabase, type DatabaseOptions } from './database';
+import { openDatabase, type DatabaseOptions, type Query } from './database';
 import type { LineFormat, Lines } from './line-writer';
 import { spoolField, spoolRelation } from './spool';
 import { identifier, literal, pathLiteral } from './sql';
@@ -24,9 +24,10 @@ export interface WriterRequest extends DatabaseOptions {
 export interface TableWriter {
   /** `rows[row][column]`. Wait for each call before the next. */
   write(rows: readonly (readonly Cell[])[]): Promise<void>;
-  /** Appends rows that are already written in `lineFormat`. */
-  writeLines(lines: Lines): Promise<void>;
-  readonly lineFormat: LineFormat;
+  /** Appends rows that are already written in this format. */
+  lines: { format: LineFormat; write(lines: Lines): Promise<void> };
+  /** Of a Parquet file only: writes the whole file from a query, in place of any rows. If it fails, rows may still be written. */
+  copy?: (query: Query) => Promise<void>;
   /** Completes the file. */
   finish(): Promise<void>;
   /** Lets go of the file, finished or not. It may be called again. */
@@ -51,8 +52,7 @@ async function openCsvWriter({ path, columns }: WriterRequest): Promise<TableWri
   await file.appendFile(csvLine(distinctNames(columns).map((name, i) => columns[i].name && name)));
   return {
     write: (rows) => file.appendFile(rows.map(csvLine).join('')),
-    writeLines: ({ bytes }) => file.appendFile(bytes),
-    lineFormat: 'csv',
+    lines: { format: 'csv', write: ({ bytes }) => file.appendFile(bytes) },
     finish: () => file.close(),
     close: () => file.close(),
   };
@@ -64,6 +64,7 @@ async function openParquetWriter(request: WriterRequest): Promise<TableWriter> {
   const spool = join(scratch, randomUUID());
   const file = await open(spool, 'w');
   let longestLine = 0;
+  let isWritten = false;
   function lineOf(cells: readonly Cell[]): string {
     const line = `${cells.map(spoolField).join('')}\n`;
     longestLine = Math.max(longestLine, line.length);
@@ -73,9 +74,15 @@ async function openParquetWriter(request: WriterRequest): Promise<TableWriter> {
     await file.close();
     await rm(spool, { force: true });
   }
-  async function finish(): Promise<void> {
-    await file.close();
+  async function copy({ database, select }: Query): Promise<void> {
     const items = distinctNames(columns).map((name, i) => `c${i}::${columns[i].type} AS ${identifier(name)}`);
+    const rows = `(${select}) AS own(${columns.map((_, i) => `c${i}`).join(', ')})`;
+    await database.run(`COPY (SELECT ${items.join(', ')} FROM ${rows}) TO ${literal(path)} (FORMAT parquet)`);
+    isWritten = true;
+  }
+  async function finish(): Promise<void> {
+    if (isWritten) return close();
+    await file.close();
     const relation = spoolRelation(
       pathLiteral(spool),
       columns.map(() => 'VARCHAR'),
@@ -83,21 +90,22 @@ async function openParquetWriter(request: WriterRequest): Promise<TableWriter> {
     );
     const database = await openDatabase(request);
     try {
-      await database.run(
-        `COPY (SELECT ${items.join(', ')} FROM ${relation}) TO ${literal(path)} (FORMAT parquet)`,
-      );
+      await copy({ database, select: `FROM ${relation}` });
     } finally {
       database.close();
       await close();
     }
   }
   return {
+    copy,
     write: (rows) => file.appendFile(rows.map(lineOf).join('')),
-    writeLines({ bytes, longest }) {
-      longestLine = Math.max(longestLine, longest);
-      return file.appendFile(bytes);
+    lines: {
+      format: 'spool',
+      write({ bytes, longest }) {
+        longestLine = Math.max(longestLine, longest);
+        return file.appendFile(bytes);
+      },
     },
-    lineFormat: 'spool',
     finish,
     close,
   };

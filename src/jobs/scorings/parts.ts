@@ -9,9 +9,15 @@ import type { Model } from '../../model/model';
 import type { JobContext } from '../queue/job-context';
 import { scoreFile, type FileReport } from './score-file';
 
+/** JSON would make null of these. */
+const spelled = (cell: Cell): Cell =>
+  typeof cell === 'number' && !Number.isFinite(cell) ? String(cell) : cell;
+
 /** From Node 24 on, `readline` also ends a line at U+2028 and U+2029, which JSON leaves as they are. */
 const lineOf = (rows: Cell[][]): string =>
-  `${JSON.stringify(rows).replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029')}\n`;
+  `${JSON.stringify(rows.map((cells) => cells.map(spelled)))
+    .replaceAll('\u2028', '\\u2028')
+    .replaceAll('\u2029', '\\u2029')}\n`;
 
 /** Scores one of several files into a part: a line of JSON for each batch of rows. */
 export async function writePart(

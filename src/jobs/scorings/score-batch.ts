@@ -1,5 +1,6 @@
 import type { LineBatch } from '../../data/reading/line-batch';
 import type { RowBatch } from '../../data/reading/rows';
+import type { ResultType } from '../../data/tables/chunk-function';
 import type { LineWriter } from '../../data/tables/line-writer';
 import type { OutputColumn } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
@@ -26,7 +27,11 @@ export class RowTally {
   }
 }
 
-interface AnswerColumn extends OutputColumn {
+export interface ResultColumn extends OutputColumn {
+  type: ResultType;
+}
+
+interface AnswerColumn extends ResultColumn {
   cellAt(scores: Scores, row: number): Cell;
 }
 
@@ -39,7 +44,9 @@ function answerColumns(file: ModelFile): AnswerColumn[] {
     cellAt,
   });
   const valueAt = ({ scores }: Scores, row: number): number => answers[task].value(file, scores[row]);
-  const columns = [{ ...number('prediction', valueAt), type: hasClasses ? 'INTEGER' : 'DOUBLE' }];
+  const columns: AnswerColumn[] = [
+    { ...number('prediction', valueAt), type: hasClasses ? 'INTEGER' : 'DOUBLE' },
+  ];
   if (hasClasses)
     columns.push(number('probability', (scores, row) => answers[task].probability!(file, scores, row)));
   if (classes)
@@ -61,8 +68,11 @@ function answerColumns(file: ModelFile): AnswerColumn[] {
   return columns;
 }
 
-export function resultColumns(file: ModelFile): OutputColumn[] {
-  const notes = ['prediction_warning', 'prediction_error'].map((name) => ({ name, type: 'VARCHAR' }));
+export function resultColumns(file: ModelFile): ResultColumn[] {
+  const notes = ['prediction_warning', 'prediction_error'].map((name): ResultColumn => ({
+    name,
+    type: 'VARCHAR',
+  }));
   return [...answerColumns(file).map(({ name, type }) => ({ name, type })), ...notes];
 }
 

@@ -1,10 +1,10 @@
 import { InvalidInput, quote, Unprocessable } from '../../common/errors';
 import { openRows, type Rows } from '../../data/reading/rows';
-import { LineWriter, type LineFormat, type Lines } from '../../data/tables/line-writer';
+import { LineWriter } from '../../data/tables/line-writer';
 import { readLimitsOf } from '../../data/tables/read-limits';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
-import type { OutputColumn } from '../../data/tables/writer';
+import type { OutputColumn, TableWriter } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
 import type { Model } from '../../model/model';
 import { bindNames } from '../../model/row-source';
@@ -13,6 +13,7 @@ import type { WarningGroup } from '../../model/warning-groups';
 import type { Scoring } from '../../registry/scorings/scoring';
 import type { JobContext } from '../queue/job-context';
 import { RowTally, scoreBatch, scoreLines } from './score-batch';
+import { scoreInQuery } from './score-query';
 import { scoreRanges } from './score-ranges';
 
 /** What scoring one file came to. */
@@ -24,12 +25,10 @@ export interface FileReport {
   warningGroups: WarningGroup[];
 }
 
-/** Takes a file's rows, a batch at a time. */
-export interface RowSink {
-  write(rows: Cell[][]): Promise<void>;
-  /** Present where rows can be given as lines, which is quicker. */
-  lineFormat?: LineFormat;
-  writeLines?: (lines: Lines, rows: number) => Promise<void>;
+/** Takes a file's rows, a batch at a time. It is given them as lines or as a query where it offers that, which is quicker. */
+export interface RowSink extends Pick<TableWriter, 'write' | 'copy'>, Partial<Pick<TableWriter, 'lines'>> {
+  /** Hears of each batch. */
+  onRows?: (rows: number) => Promise<void>;
 }
 
 function requireFeatures(model: Model, file: SourceFile, names: string[]): void {
@@ -51,25 +50,27 @@ function withResults(cells: Cell[], results: Cell[][], row: number): Cell[] {
 /** Scores as many of the first rows as can be read and written as lines, and tells whether those were all. */
 async function scoreAsLines(
   model: Model,
-  { plainSource, lineBatches }: Rows,
-  { lineFormat, writeLines }: RowSink,
+  { plainSource, vectorRows }: Rows,
+  { lines, onRows }: RowSink,
   { tally, warnings, threads }: { tally: RowTally; warnings: Set<string>; threads: number },
 ): Promise<boolean> {
-  if (!lineFormat || !writeLines) return false;
-  if (lineBatches) {
+  if (!lines) return false;
+  if (vectorRows) {
     let expectedBytes = 2 ** 16;
-    for await (const batch of lineBatches()) {
-      const writer = new LineWriter(lineFormat, expectedBytes);
+    for await (const batch of vectorRows.batches()) {
+      const writer = new LineWriter(lines.format, expectedBytes);
       scoreLines(model, batch, tally, writer);
       expectedBytes = Math.ceil(1.25 * writer.length);
-      await writeLines(writer.lines, batch.length);
+      await lines.write(writer.lines);
+      await onRows?.(batch.length);
     }
     return true;
   }
   if (!plainSource) return false;
-  for await (const scored of scoreRanges(model, plainSource, lineFormat, threads)) {
+  for await (const scored of scoreRanges(model, plainSource, lines.format, threads)) {
     if (!scored) return false;
-    await writeLines(scored.lines, scored.rows.total);
+    await lines.write(scored.lines);
+    await onRows?.(scored.rows.total);
     tally.add(scored);
     for (const warning of scored.warnings) warnings.add(warning);
   }
@@ -97,12 +98,15 @@ export async function scoreFile(
   try {
     requireFeatures(model, file, source.names);
     const sink = await open(source.originalColumns);
-    const tally = new RowTally();
+    const copied = await scoreInQuery(model, source, sink);
+    const tally = copied ?? new RowTally();
     const warnings = new Set<string>();
-    const isDone = await scoreAsLines(model, source, sink, { tally, warnings, threads: settings.threads });
+    const isDone =
+      copied ?? (await scoreAsLines(model, source, sink, { tally, warnings, threads: settings.threads }));
     for await (const batch of isDone ? [] : source.batches(tally.rows.total)) {
       const results = scoreBatch(model, batch, tally);
       await sink.write(batch.original.map((cells, row) => withResults(cells, results, row)));
+      await sink.onRows?.(batch.length);
     }
     return {
       columns: source.originalColumns,

@@ -109,7 +109,8 @@ async function scoreInTurn(
   let sink: RowSink | undefined;
   async function open(columns: OutputColumn[]): Promise<RowSink> {
     if (sink && !isDeepStrictEqual(columns, reports[0].columns)) throw new OtherColumns();
-    return (sink ??= await request.open(columns));
+    sink ??= await request.open(columns);
+    return files.length === 1 ? sink : { ...sink, copy: undefined };
   }
   try {
     for (const file of files) reports.push(await scoreFile(model, file, { ...request, open }));
@@ -139,7 +140,10 @@ async function scoreAll(
   const { columns, layouts } = unite(reports.map((report) => report.columns));
   const sink = await open(columns);
   for (const [at, path] of paths.entries()) {
-    for await (const rows of readPart(path, reports[at].columns.length, layouts[at])) await sink.write(rows);
+    for await (const rows of readPart(path, reports[at].columns.length, layouts[at])) {
+      await sink.write(rows);
+      await sink.onRows?.(rows.length);
+    }
     await rm(path);
   }
   return reports;
@@ -170,33 +174,21 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
   const model = await loadModel(input, context);
   const path = join(scratch, `output.${format}`);
   let writer: TableWriter | undefined;
-  let written = 0;
   async function open(own: OutputColumn[]): Promise<RowSink> {
     await writer?.close();
-    written = 0;
     const columns = [...own, ...resultColumns(model.file)];
-    const opened = (writer = await openWriter({
-      path,
-      format,
-      columns,
-      scratch,
-      threads: settings.threads,
-      memoryBytes: readLimitsOf(settings).memoryBytes,
-    }));
-    const report = async (writing: Promise<void>, rows: number): Promise<void> => {
-      await writing;
+    const { memoryBytes } = readLimitsOf(settings);
+    writer = await openWriter({ path, format, columns, scratch, threads: settings.threads, memoryBytes });
+    let written = 0;
+    const onRows = (rows: number): Promise<void> => {
       written += rows;
       // Only a dataset's length is known before it has been read.
-      await context.progress(
+      return context.progress(
         dataset ? (0.9 * written) / dataset.rows.kept : 0.7,
         `Wrote ${written.toLocaleString('en-US')} rows`,
       );
     };
-    return {
-      write: (rows) => report(opened.write(rows), rows.length),
-      lineFormat: opened.lineFormat,
-      writeLines: (lines, rows) => report(opened.writeLines(lines), rows),
-    };
+    return { ...writer, onRows };
   }
   try {
     const reports = await scoreAll(input, model, context, open);

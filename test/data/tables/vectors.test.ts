@@ -43,7 +43,7 @@ it.each([
   const rows = [];
   for await (const chunk of await database.connection.stream(select)) {
     const vectors = readVectors(
-      chunk,
+      chunk.chunk,
       columns.map(([type]) => type),
     );
     for (let row = 0; row < chunk.rowCount; row++) rows.push(vectors.map((vector) => cellOf(vector, row)));
