@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readSettings } from '../../dist/common/settings.js';
+import { readLimitsOf } from '../../dist/data/tables/read-limits.js';
 import { literal } from '../../dist/data/tables/sql.js';
 import { openWriter } from '../../dist/data/tables/writer.js';
 import { resultColumns } from '../../dist/jobs/scorings/score-batch.js';
@@ -19,7 +20,7 @@ const packages = [process.platform === 'linux' ? 'xgboost-cpu' : 'xgboost', 'duc
 async function r2Of(path, settings) {
   const [[r2, count]] = await withDatabase(settings, (database) =>
     database.rows(
-      `SELECT 1 - avg((prediction - tip_amount) ^ 2) / var_pop(tip_amount), count(prediction) FROM read_csv(${literal(path)})`,
+      `SELECT 1 - avg((prediction - tip_amount) ^ 2) / var_pop(tip_amount), count(prediction) FROM ${literal(path)}`,
     ),
   );
   return Number(count) === ROWS ? r2 : NaN;
@@ -34,64 +35,77 @@ async function writeTrips({ test }, path, settings) {
 }
 
 /** What a scoring job does between receiving its file and storing the result. */
-async function scoreLocally(model, path, output, { threads, scratch }) {
+async function scoreLocally(model, path, { output, format }, { threads, scratch }) {
+  const context = { scratch, settings: { ...readSettings({}), threads } };
   let writer;
   const open = async (own) =>
     (writer = await openWriter({
       path: output,
-      format: 'csv',
+      format,
+      scratch,
+      threads,
+      memoryBytes: readLimitsOf(context.settings).memoryBytes,
       columns: [...own, ...resultColumns(model.file)],
     }));
-  const context = { scratch, settings: { ...readSettings({}), threads } };
   await scoreFile(model, sourceFile(path), { options: {}, context, open });
   await writer.finish();
 }
 
 /** Both sides go from a file to a file. The whole request, with its upload and Azurite's synced writes, is shown too. */
-export default async function* fileScoring(settings) {
-  const [csv, own, stored, theirs] = ['trips', 'own', 'stored', 'theirs'].map((name) =>
-    join(settings.scratch, `${name}.csv`),
+function contenders(format, { model, tipjar, python, peerName }, settings) {
+  const [input, output, stored, theirs] = ['trips', 'own', 'stored', 'theirs'].map((name) =>
+    join(settings.scratch, `${name}.${format}`),
   );
+  const ours = {
+    name: 'tipjar',
+    run: () => secondsOf(() => scoreLocally(model, input, { output, format }, settings)),
+    quality: () => r2Of(output, settings),
+  };
+  let scoring;
+  const request = {
+    name: 'tipjar over HTTP, upload and storage included',
+    isReference: true,
+    run: () =>
+      secondsOf(
+        async () => (scoring = await tipjar.upload(`/v1/models/tip-amount/scorings?format=${format}`, input)),
+      ),
+    async quality() {
+      await writeFile(stored, (await tipjar.send(scoring.download)).body);
+      return r2Of(stored, settings);
+    },
+  };
+  const peer = {
+    name: peerName,
+    run: () => python.ask({ do: 'score', path: input, output: theirs }),
+    quality: () => r2Of(theirs, settings),
+  };
+  return { ours, peers: [peer, request] };
+}
+
+export default async function* fileScoring(settings) {
+  const [csv, parquet] = ['trips.csv', 'trips.parquet'].map((name) => join(settings.scratch, name));
   const trips = await loadServedTrips(settings);
   await writeTrips(trips, csv, settings);
+  await withDatabase(settings, (database) =>
+    database.run(`COPY (FROM ${literal(csv)}) TO ${literal(parquet)}`),
+  );
   const python = await startPythonPeer({ script: 'score_file.py', environment: 'bench-files', packages });
   const tipjar = await startTipjar(settings);
   try {
     await serveTrips(tipjar, trips, settings);
     const exported = await tipjar.send('/v1/models/tip-amount/versions/latest/export?format=json');
     const model = new Model(await exported.json());
-    const ours = {
-      name: 'tipjar',
-      run: () => secondsOf(() => scoreLocally(model, csv, own, settings)),
-      quality: () => r2Of(own, settings),
-    };
-    let scoring;
-    const request = {
-      name: 'tipjar over HTTP, upload and storage included',
-      isReference: true,
-      run: () =>
-        secondsOf(
-          async () => (scoring = await tipjar.upload('/v1/models/tip-amount/scorings?format=csv', csv)),
-        ),
-      async quality() {
-        await writeFile(stored, (await tipjar.send(scoring.download)).body);
-        return r2Of(stored, settings);
-      },
-    };
-    const peer = {
-      name: await python.ask({ do: 'fit', path: trips.file, threads: settings.threads }),
-      run: () => python.ask({ do: 'score', path: csv, output: theirs }),
-      quality: () => r2Of(theirs, settings),
-    };
-    yield await compare({
-      title: `Scoring a CSV to a CSV, 100 trees of depth 6: ${figure(ROWS)} rows resampled from ${trips.name}, ${settings.threads} threads`,
-      ours,
-      peers: [peer, request],
-      runs: settings.runs,
-      target: 1,
-      metric: 'r2',
-      tolerance: 0.005,
-    });
+    const peerName = await python.ask({ do: 'fit', path: trips.file, threads: settings.threads });
+    for (const [format, words] of Object.entries({ csv: 'a CSV to a CSV', parquet: 'Parquet to Parquet' })) {
+      yield await compare({
+        title: `Scoring ${words}, 100 trees of depth 6: ${figure(ROWS)} rows resampled from ${trips.name}, ${settings.threads} threads`,
+        ...contenders(format, { model, tipjar, python, peerName }, settings),
+        runs: settings.runs,
+        target: 1,
+        metric: 'r2',
+        tolerance: 0.005,
+      });
+    }
   } finally {
     await Promise.all([python.stop(), tipjar.stop()]);
   }

@@ -1,4 +1,4 @@
-"""A CSV of trips scored to a CSV by DuckDB and XGBoost, with features in SQL and rows in Arrow batches."""
+"""A CSV or Parquet file of trips scored to another by DuckDB and XGBoost, with features in SQL and rows in Arrow batches."""
 
 import time
 from collections.abc import Iterator
@@ -45,7 +45,9 @@ class FileScorer:
     def score(self, path: str, output: str) -> float:
         start = time.perf_counter()
         reading, writing = duckdb.connect(config=self.config), duckdb.connect(config=self.config)
-        batches = reading.sql(f"SELECT *, {SELECT} FROM read_csv($1)", params=[path]).arrow(ROWS_PER_BATCH)
+        is_csv = path.endswith(".csv")
+        source = "read_csv($1)" if is_csv else "read_parquet($1)"
+        batches = reading.sql(f"SELECT *, {SELECT} FROM {source}", params=[path]).arrow(ROWS_PER_BATCH)
         kept = [field for field in batches.schema if field.name not in NAMES]
 
         def scored() -> Iterator[pa.RecordBatch]:
@@ -54,7 +56,11 @@ class FileScorer:
                 yield batch.drop_columns(NAMES).append_column("prediction", pa.array(values))
 
         schema = pa.schema([*kept, ("prediction", pa.float32())])
-        writing.from_arrow(pa.RecordBatchReader.from_batches(schema, scored())).write_csv(output)
+        rows = writing.from_arrow(pa.RecordBatchReader.from_batches(schema, scored()))
+        if is_csv:
+            rows.write_csv(output)
+        else:
+            rows.write_parquet(output)
         return time.perf_counter() - start
 
 
