@@ -1,5 +1,6 @@
 import type { Derivation } from '../data/ingestion/row-rules';
 import type { Value } from '../data/values/cell';
+import { CodedCells } from '../data/values/coded-cells';
 import { WallTimes } from '../data/values/wall-times';
 import { LARGEST_NUMBER, type Decoder } from './decoder';
 import {
@@ -11,13 +12,13 @@ import {
   type InputReader,
 } from './input-reader';
 
-export type CellColumn = ArrayLike<unknown> | WallTimes;
+export type CellColumn = ArrayLike<unknown> | WallTimes | CodedCells;
 
 /** By slot: the cells of each input that was sent. */
 export type CellColumns = readonly (CellColumn | undefined)[];
 
 export const cellAt = (column: CellColumn | undefined, row: number): unknown =>
-  column instanceof WallTimes ? column.at(row) : column?.[row];
+  column instanceof WallTimes || column instanceof CodedCells ? column.at(row) : column?.[row];
 
 /** A missing value is null, or NaN in a typed array. */
 type Values = ArrayLike<Value>;
@@ -38,6 +39,8 @@ function asNumbers(cells: CellColumn, column: InputColumn): Float64Array | undef
 /** Decodes a column at a time. It leaves all that there is to say to the decoder, so that warnings and errors have one source. */
 export class ColumnDecoder {
   private resolved: (Values | undefined)[] = [];
+  /** By slot, of a column that came coded: its codes, and what each stands for. */
+  private coded: ({ codes: Int32Array; values: (Value | undefined)[] } | undefined)[] = [];
   private readonly readers: InputReader[];
   /** By slot: what the cells of a category have been read as. */
   private readonly remembered: (Map<string, Value> | undefined)[];
@@ -53,6 +56,7 @@ export class ColumnDecoder {
   decode(cells: CellColumns, length: number, columns: Float64Array[]): Uint8Array {
     const needs = (this.needs = new Uint8Array(length));
     this.resolved = [];
+    this.coded = [];
     for (let slot = 0; slot < this.decoder.features.length; slot++) {
       const values = this.resolve(slot, cells);
       if (!values) return needs.fill(IRREGULAR);
@@ -70,12 +74,15 @@ export class ColumnDecoder {
 
   private encodeLevels(slot: number, column: Float64Array): void {
     const levels = this.decoder.levels[slot]!;
-    for (let row = 0; row < column.length; row++) {
-      const value = this.valueAt(slot, row);
-      const code = value === null ? undefined : levels.get(typeof value === 'string' ? value : String(value));
-      column[row] = code ?? NaN;
-      if (code === undefined) this.needs[row] |= HAS_UNKNOWNS;
-    }
+    const codeOf = (value: Value | undefined = null): number =>
+      value === null ? NaN : (levels.get(typeof value === 'string' ? value : String(value)) ?? NaN);
+    const coded = this.coded[slot];
+    if (coded) {
+      const [{ codes }, known] = [coded, Float64Array.from(coded.values, codeOf)];
+      for (let row = 0; row < column.length; row++) column[row] = known[codes[row]];
+    } else for (let row = 0; row < column.length; row++) column[row] = codeOf(this.valueAt(slot, row));
+    for (let row = 0; row < column.length; row++)
+      if (Number.isNaN(column[row])) this.needs[row] |= HAS_UNKNOWNS;
   }
 
   private encodeNumbers(slot: number, values: Values, column: Float64Array): void {
@@ -129,23 +136,31 @@ export class ColumnDecoder {
         if (!Number.isFinite(numbers[row])) needs[row] |= Number.isNaN(numbers[row]) ? gapNeeds : IRREGULAR;
       return numbers;
     }
-    const remembered = this.remembered[slot];
+    const coded = (this.coded[slot] =
+      cells instanceof CodedCells
+        ? { codes: cells.codes, values: cells.distinct.map((cell) => this.readCell(slot, cell)) }
+        : undefined);
     const values = new Array<Value>(needs.length).fill(null);
     for (let row = 0; row < needs.length; row++) {
       if (needs[row] & IRREGULAR) continue;
-      const cell = cellAt(cells, row);
-      const mayRecur = remembered && typeof cell === 'string' && cell.length <= MAX_REMEMBERED_LENGTH;
-      let value = mayRecur ? remembered.get(cell) : undefined;
-      if (value === undefined) {
-        value = this.readQuietly(slot, cell);
-        if (mayRecur && value !== undefined && remembered.size < MAX_REMEMBERED_CELLS)
-          remembered.set(cell, value);
-      }
+      const value = coded ? coded.values[coded.codes[row]] : this.readCell(slot, cellAt(cells, row));
       if (value === undefined) needs[row] |= IRREGULAR;
       else if (value === null) needs[row] |= gapNeeds;
       else values[row] = value;
     }
     return values;
+  }
+
+  private readCell(slot: number, cell: unknown): Value | undefined {
+    const remembered = this.remembered[slot];
+    if (!remembered || typeof cell !== 'string' || cell.length > MAX_REMEMBERED_LENGTH)
+      return this.readQuietly(slot, cell);
+    let value = remembered.get(cell);
+    if (value === undefined) {
+      value = this.readQuietly(slot, cell);
+      if (value !== undefined && remembered.size < MAX_REMEMBERED_CELLS) remembered.set(cell, value);
+    }
+    return value;
   }
 
   /** Undefined for a cell that was not sent, is bad or is worth a warning. */

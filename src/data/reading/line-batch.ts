@@ -2,9 +2,10 @@ import type { LineWriter } from '../tables/line-writer';
 import type { ReadContext } from '../tables/raw-table';
 import type { ByteFields } from '../values/byte-fields';
 import type { Cell } from '../values/cell';
+import type { CodedCells } from '../values/coded-cells';
 import type { NormalCell } from '../values/normalize';
 import { WallTimes } from '../values/wall-times';
-import { RecentFields } from './recent-fields';
+import { CellCoder } from './cell-coder';
 import {
   readsPlainNumbers,
   readsStoredTimes,
@@ -13,11 +14,13 @@ import {
   type ScoringReader,
 } from './scoring-readers';
 
+type Cells = NormalCell[] | Float64Array | WallTimes | CodedCells;
+
 /** Rows to be scored, of which only the wanted fields have become values. */
 export interface LineBatch {
   length: number;
   /** The wanted columns, ready for their parsers. */
-  cells: Map<string, NormalCell[] | Float64Array | WallTimes>;
+  cells: Map<string, Cells>;
   /** Writes a row's own fields, without a line end. */
   lines: { write(row: number, writer: LineWriter): void };
 }
@@ -28,9 +31,10 @@ export class BatchColumn {
   readonly takesNumbers: boolean;
   private readonly takesTimes: boolean;
   private readonly read: ScoringReader;
-  private readonly recent: RecentFields | undefined;
+  /** Of a category. */
+  private coder: CellCoder | undefined;
   /** NaN is missing. */
-  private numbers = new Float64Array();
+  private numbers: Float64Array = new Float64Array();
   private cells: NormalCell[] | undefined;
 
   constructor(
@@ -41,46 +45,47 @@ export class BatchColumn {
     this.takesNumbers = readsPlainNumbers(plan, context.options);
     this.takesTimes = readsStoredTimes(plan, context.options);
     this.read = scoringReader(plan, context);
-    this.recent = plan.type === 'category' ? new RecentFields(this.read) : undefined;
   }
 
   /** What has been set since `start`. */
-  get values(): NormalCell[] | Float64Array | WallTimes {
-    return this.cells ?? (this.takesTimes ? new WallTimes(this.numbers) : this.numbers);
+  get values(): Cells {
+    return this.coder?.coded ?? this.cells ?? (this.takesTimes ? new WallTimes(this.numbers) : this.numbers);
   }
 
   start(rows: number): void {
+    if (this.plan.type === 'category') return void (this.coder = new CellCoder(rows, this.read));
     const isTyped = this.takesNumbers || this.takesTimes;
     this.numbers = new Float64Array(isTyped ? rows : 0);
     this.cells = isTyped ? undefined : new Array<NormalCell>(rows).fill(null);
   }
 
   setField(row: number, fields: ByteFields, field: number): void {
-    const from = fields.starts[field];
-    const to = fields.ends[field];
+    if (this.coder) return this.coder.setField(row, fields, field);
     if (this.takesNumbers) {
       const number = fields.numberOf(field);
-      if (!Number.isNaN(number) || from === to) return this.setNumber(row, number);
-    } else if (!this.cells) {
-      if (!Number.isNaN((this.numbers[row] = fields.timeOf(field)))) return;
-    } else if (this.recent && fields.isAscii(field)) {
-      this.cells[row] = this.recent.read(fields.bytes, from, to);
-      return;
-    }
+      if (!Number.isNaN(number) || fields.starts[field] === fields.ends[field])
+        return this.setNumber(row, number);
+    } else if (!this.cells && !Number.isNaN((this.numbers[row] = fields.timeOf(field)))) return;
     this.setCell(row, fields.textOf(field));
   }
 
-  /** Only if it `takesNumbers`, and the number is not infinite. */
-  setNumber(row: number, number: number): void {
-    if (this.cells) this.cells[row] = number;
-    else this.numbers[row] = number;
+  /** Takes a whole batch in place of `start`. Only if it `takesNumbers`, and none is infinite. */
+  setNumbers(numbers: Float64Array): void {
+    this.numbers = numbers;
+    this.cells = undefined;
   }
 
   setCell(row: number, written: Cell): void {
+    if (this.coder) return this.coder.setCell(row, written);
     const cell = this.read(written);
     if (this.takesNumbers && typeof cell === 'number') this.setNumber(row, cell);
     else if (cell === null && !this.cells) this.numbers[row] = NaN;
     else (this.cells ??= this.cellsSoFar())[row] = cell;
+  }
+
+  private setNumber(row: number, number: number): void {
+    if (this.cells) this.cells[row] = number;
+    else this.numbers[row] = number;
   }
 
   private cellsSoFar(): NormalCell[] {

@@ -8,12 +8,12 @@ import { cellsOf, type BatchColumn, type LineBatch } from './line-batch';
 
 function fill(column: BatchColumn, vector: Vector): void {
   const { type, isNull, numbers, texts } = vector;
-  const plain = column.takesNumbers && type === 'DOUBLE' ? numbers : undefined;
+  const isPlain = column.takesNumbers && type === 'DOUBLE';
+  if (isPlain && !numbers!.includes(Infinity) && !numbers!.includes(-Infinity))
+    return column.setNumbers(numbers!);
   column.start(isNull.length);
   for (let row = 0; row < isNull.length; row++) {
-    if (isNull[row]) column.setCell(row, null);
-    else if (texts) column.setField(row, texts, row);
-    else if (plain && Number.isFinite(plain[row])) column.setNumber(row, plain[row]);
+    if (texts && !isNull[row]) column.setField(row, texts, row);
     else column.setCell(row, cellOf(vector, row));
   }
 }

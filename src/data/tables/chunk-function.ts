@@ -3,6 +3,9 @@ import type { Cell } from '../values/cell';
 import { loadBindings, loadDuckDb, type Database } from './database';
 import { readVectors, type Vector, type VectorType } from './vectors';
 
+/** DuckDB's threads stand still while their chunks wait for this thread, which should never lack one. */
+const WAITING_THREADS = 1;
+
 export type ResultType = 'DOUBLE' | 'INTEGER' | 'VARCHAR';
 
 /** A function for SQL that takes a chunk of rows at a time, and gives a struct with the fields r0, r1 and so on. */
@@ -48,7 +51,7 @@ export async function defineChunkFunction(
       .compute(readVectors(input, parameters))
       .forEach((cells, i) => writeVector(bindings.struct_vector_get_child(output, i), results[i], cells)),
   );
-  // A stream that was left unfinished still has a transaction, whose end would take the function with it.
-  await connection.run('SELECT 1');
+  // This also ends any stream that was left unfinished, whose transaction would take the function with it.
+  await connection.run(`SET threads = current_setting('threads') + ${WAITING_THREADS}`);
   connection.registerScalarFunction(created);
 }

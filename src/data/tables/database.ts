@@ -28,11 +28,13 @@ export interface Query {
 }
 
 const load = createRequire(__filename);
+let bindings: typeof Bindings | undefined;
 
 /** On first use: the serving process never opens a database, and would start a tenth slower with this module. */
 export const loadDuckDb = (): typeof DuckDB => load('@duckdb/node-api') as typeof DuckDB;
 /** The C interface under it, which gives a vector's memory. */
-export const loadBindings = (): typeof Bindings => load('@duckdb/node-bindings') as typeof Bindings;
+export const loadBindings = (): typeof Bindings =>
+  (bindings ??= load('@duckdb/node-bindings') as typeof Bindings);
 
 /** An in-memory DuckDB that loads no extension beyond those built in, and ignores the machine's zone and locale. */
 export async function openDatabase({ threads, memoryBytes, scratch }: DatabaseOptions): Promise<Database> {

@@ -11,6 +11,7 @@ export type VectorType = 'DOUBLE' | 'BOOLEAN' | 'VARCHAR';
 export interface Vector {
   type: VectorType;
   isNull: Uint8Array;
+  /** NaN where it is null, too. */
   numbers: Float64Array | undefined;
   texts: ByteFields | undefined;
 }
@@ -101,7 +102,9 @@ function readVector(vector: RawVector, type: VectorType, length: number): Vector
   const data = bindings.vector_get_data(vector, length * { DOUBLE: 8, BOOLEAN: 1, VARCHAR: 16 }[type]);
   if (type === 'VARCHAR') return { type, isNull, numbers: undefined, texts: readTexts(data, isNull) };
   const values = type === 'DOUBLE' ? new Float64Array(data.buffer, data.byteOffset, length) : data;
-  return { type, isNull, numbers: new Float64Array(values), texts: undefined };
+  const numbers = new Float64Array(values);
+  for (let row = 0; valid && row < length; row++) if (isNull[row]) numbers[row] = NaN;
+  return { type, isNull, numbers, texts: undefined };
 }
 
 /** The chunk's columns, which must have these types. */

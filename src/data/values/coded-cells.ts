@@ -1,0 +1,13 @@
+import type { NormalCell } from './normalize';
+
+/** A column as the place of each row's cell among the column's different cells. */
+export class CodedCells {
+  constructor(
+    readonly codes: Int32Array,
+    readonly distinct: readonly NormalCell[],
+  ) {}
+
+  at(row: number): NormalCell {
+    return this.distinct[this.codes[row]];
+  }
+}
