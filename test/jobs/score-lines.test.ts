@@ -240,6 +240,8 @@ describe('a Parquet file', () => {
   const seens = [
     among(8, "TIMESTAMP '2020-01-01' + to_seconds(4001 * i), NULL"),
     among(9, "TIMESTAMP '2020-01-01' + to_milliseconds(500 * i), 'infinity'"),
+    among(12, 'make_timestamp_ns(1e18::BIGINT + i * 1000000000 + (i > 4000)::INT * (i % 3)), NULL'),
+    among(13, "TIMESTAMP '1960-01-01' + to_seconds(i), '0999-12-31', '12000-01-01'"),
     "DATE '2020-01-01' + i::INT",
     "TIMESTAMPTZ '2020-01-01' + to_seconds(i)",
   ];

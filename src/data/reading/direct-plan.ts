@@ -3,9 +3,8 @@ import { isMissingCategory } from '../values/missing';
 import { unitOf } from '../values/notation';
 import { isPlainNumber } from '../values/numbers';
 import type { ColumnPlan } from './cell-reader';
-import { textSql } from '../formats/parquet';
 import type { RawTable } from '../tables/raw-table';
-import { identifier, literal } from '../tables/sql';
+import { identifier, literal, textSql } from '../tables/sql';
 import { categorySql, finiteSql, failSql } from './value-sql';
 
 /** A SELECT of named, typed columns from a file. Files with the same one are read as one list. */

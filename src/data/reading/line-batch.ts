@@ -29,7 +29,7 @@ export interface LineBatch {
 export class BatchColumn {
   readonly position: number;
   readonly takesNumbers: boolean;
-  private readonly takesTimes: boolean;
+  readonly takesTimes: boolean;
   private readonly read: ScoringReader;
   /** Of a category. */
   private coder: CellCoder | undefined;
@@ -69,7 +69,7 @@ export class BatchColumn {
     this.setCell(row, fields.textOf(field));
   }
 
-  /** Takes a whole batch in place of `start`. Only if it `takesNumbers`, and none is infinite. */
+  /** Takes a whole batch in place of `start`. None may be infinite, and it must take such numbers or times. */
   setNumbers(numbers: Float64Array): void {
     this.numbers = numbers;
     this.cells = undefined;

@@ -1,6 +1,6 @@
 import { quote, quoteAll, Unprocessable } from '../../common/errors';
 import { openRawTables } from '../formats/open';
-import { isNested } from '../formats/parquet';
+import { isNested } from '../tables/sql';
 import { nameColumns, requireMappedColumns, requireUsableColumns } from '../tables/column-names';
 import { openDatabase, type Database } from '../tables/database';
 import { faultMessages, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';

@@ -7,7 +7,8 @@ import type { Cell } from '../values/cell';
 import { cellsOf, type BatchColumn, type LineBatch } from './line-batch';
 
 function fill(column: BatchColumn, vector: Vector): void {
-  const { type, isNull, numbers, texts } = vector;
+  const { type, isNull, numbers, texts, seconds } = vector;
+  if (column.takesTimes && seconds && !isNull.includes(0)) return column.setNumbers(seconds);
   const isPlain = column.takesNumbers && type === 'DOUBLE';
   if (isPlain && !numbers!.includes(Infinity) && !numbers!.includes(-Infinity))
     return column.setNumbers(numbers!);

@@ -25,3 +25,11 @@ export function csvRelation(paths: string, types: string[], more: string): strin
   return `read_csv(${paths}, columns = {${columns}}, auto_detect = false, header = false, quote = '"', escape = '"',
     strict_mode = true, compression = 'none', hive_partitioning = false, ${more})`;
 }
+
+export const isNested = (type: string): boolean => /^(STRUCT|MAP|UNION)\(|\]$/.test(type);
+
+/** A column of any type as text. */
+export function textSql(column: string, type: string): string {
+  if (type === 'VARCHAR') return column;
+  return isNested(type) ? `to_json(${column})::VARCHAR` : `${column}::VARCHAR`;
+}

@@ -2,6 +2,7 @@ import type { DataChunk, Vector as RawVector } from '@duckdb/node-bindings';
 import { TooLarge } from '../../common/errors';
 import { byteClasses, ByteFields } from '../values/byte-fields';
 import type { Cell } from '../values/cell';
+import { WallTimes } from '../values/wall-times';
 import { loadBindings } from './database';
 
 /** The SQL types in which columns are fetched. */
@@ -14,6 +15,8 @@ export interface Vector {
   /** NaN where it is null, too. */
   numbers: Float64Array | undefined;
   texts: ByteFields | undefined;
+  /** Of a column of times: where this is not NaN, it stands for the row's text, which then counts as null. */
+  seconds?: Float64Array;
 }
 
 /** As `duckdb_string_t` in DuckDB's C interface: a length, and then the text if it fits, or else its start and address. */
@@ -114,8 +117,8 @@ export function readVectors(chunk: DataChunk, types: readonly VectorType[]): Vec
   return types.map((type, column) => readVector(bindings.data_chunk_get_vector(chunk, column), type, length));
 }
 
-export function cellOf({ type, isNull, numbers, texts }: Vector, row: number): Cell {
-  if (isNull[row]) return null;
+export function cellOf({ type, isNull, numbers, texts, seconds }: Vector, row: number): Cell {
+  if (isNull[row]) return seconds ? new WallTimes(seconds).at(row) : null;
   if (texts) return texts.textOf(row);
   return type === 'BOOLEAN' ? numbers![row] !== 0 : numbers![row];
 }

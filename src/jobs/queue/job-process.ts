@@ -20,7 +20,7 @@ const keptErrorCharacters = 4000;
  * V8 counts typed arrays against the heap's next limit, which for a heap as small as a job's is soon reached. Without a
  * floor under that limit, a job makes a full collection every tenth of a second.
  */
-function heapFlags(memoryBytes: number): string[] {
+export function heapFlags(memoryBytes: number): string[] {
   const most = Math.ceil(memoryBytes / MiB);
   return [`--max-old-space-size=${most}`, `--initial-old-space-size=${Math.min(192, Math.ceil(most / 8))}`];
 }
