@@ -1,14 +1,11 @@
+import { fork } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readSettings } from '../../dist/common/settings.js';
-import { readLimitsOf } from '../../dist/data/tables/read-limits.js';
 import { literal } from '../../dist/data/tables/sql.js';
-import { openWriter } from '../../dist/data/tables/writer.js';
-import { resultColumns } from '../../dist/jobs/scorings/score-batch.js';
-import { scoreFile } from '../../dist/jobs/scorings/score-file.js';
-import { Model } from '../../dist/model/model.js';
+import { heapFlags } from '../../dist/jobs/queue/job-process.js';
 import { compare, figure, secondsOf } from '../harness/compare.mjs';
-import { resample, sourceFile, withDatabase } from '../harness/files.mjs';
+import { resample, withDatabase } from '../harness/files.mjs';
 import { startPythonPeer } from '../harness/python-peer.mjs';
 import { loadServedTrips, serveTrips } from '../harness/served-trips.mjs';
 import { startTipjar } from '../harness/service.mjs';
@@ -34,31 +31,26 @@ async function writeTrips({ test }, path, settings) {
   await resample([source], ROWS, path, settings);
 }
 
-/** What a scoring job does between receiving its file and storing the result. */
-async function scoreLocally(model, path, { output, format }, { threads, scratch }) {
-  const context = { scratch, settings: { ...readSettings({}), threads } };
-  let writer;
-  const open = async (own) =>
-    (writer = await openWriter({
-      path: output,
-      format,
-      scratch,
-      threads,
-      memoryBytes: readLimitsOf(context.settings).memoryBytes,
-      columns: [...own, ...resultColumns(model.file)],
-    }));
-  await scoreFile(model, sourceFile(path), { options: {}, context, open });
-  await writer.finish();
+/** A process with the flags of a job's, and none of this one's heap. */
+function startScorer(modelFile, { threads, scratch }) {
+  const execArgv = heapFlags(readSettings({}).limits.jobMemoryBytes);
+  const child = fork(new URL('../harness/scoring-process.mjs', import.meta.url), { execArgv });
+  const score = (files) =>
+    new Promise((resolve, reject) => {
+      child.removeAllListeners('exit').once('exit', () => reject(new Error('The scoring process ended.')));
+      child.once('message', resolve).send({ modelFile, threads, scratch, ...files });
+    });
+  return { score, stop: () => child.kill() };
 }
 
 /** Both sides go from a file to a file. The whole request, with its upload and Azurite's synced writes, is shown too. */
-function contenders(format, { model, tipjar, python, peerName }, settings) {
+function contenders(format, { scorer, tipjar, python, peerName }, settings) {
   const [input, output, stored, theirs] = ['trips', 'own', 'stored', 'theirs'].map((name) =>
     join(settings.scratch, `${name}.${format}`),
   );
   const ours = {
     name: 'tipjar',
-    run: () => secondsOf(() => scoreLocally(model, input, { output, format }, settings)),
+    run: () => secondsOf(() => scorer.score({ input, output, format })),
     quality: () => r2Of(output, settings),
   };
   let scoring;
@@ -91,15 +83,16 @@ export default async function* fileScoring(settings) {
   );
   const python = await startPythonPeer({ script: 'score_file.py', environment: 'bench-files', packages });
   const tipjar = await startTipjar(settings);
+  let scorer;
   try {
     await serveTrips(tipjar, trips, settings);
     const exported = await tipjar.send('/v1/models/tip-amount/versions/latest/export?format=json');
-    const model = new Model(await exported.json());
+    scorer = startScorer(await exported.json(), settings);
     const peerName = await python.ask({ do: 'fit', path: trips.file, threads: settings.threads });
     for (const [format, words] of Object.entries({ csv: 'a CSV to a CSV', parquet: 'Parquet to Parquet' })) {
       yield await compare({
         title: `Scoring ${words}, 100 trees of depth 6: ${figure(ROWS)} rows resampled from ${trips.name}, ${settings.threads} threads`,
-        ...contenders(format, { model, tipjar, python, peerName }, settings),
+        ...contenders(format, { scorer, tipjar, python, peerName }, settings),
         runs: settings.runs,
         target: 1,
         metric: 'r2',
@@ -107,6 +100,7 @@ export default async function* fileScoring(settings) {
       });
     }
   } finally {
+    scorer?.stop();
     await Promise.all([python.stop(), tipjar.stop()]);
   }
 }
