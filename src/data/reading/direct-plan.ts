@@ -94,7 +94,8 @@ export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: Com
   function textsOf({ position }: ColumnPlan): string[] {
     const texts = sample
       .map(({ cells }): Cell => cells[position])
-      .flatMap((cell) => (cell === null ? [] : String(cell)));
+      .filter((cell) => cell !== null)
+      .map(String);
     if (direct?.types || position >= width) return texts;
     for (const text of texts) if (isMissingCategory(text.trim())) missing.add(text);
     return texts.filter((text) => !missing.has(text));

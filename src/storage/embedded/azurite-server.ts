@@ -6,13 +6,7 @@ import type { AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
 import { asDiskFull } from '../../common/errors';
 import { DiskReserve } from './disk-reserve';
-import {
-  EXTENT_FOLDER,
-  freeUnusedExtents,
-  skipUnusedChecksums,
-  useOneExtentPerWrite,
-  type ExtentStore,
-} from './extents';
+import { EXTENT_FOLDER, freeUnusedExtents, useOneExtentPerWrite, type ExtentStore } from './extents';
 import { Journal, type Collection } from './journal';
 
 // Azurite publishes no API. These are the parts of it used here, which is why its version is pinned.
@@ -35,9 +29,23 @@ const DISK_FULL = 'InsufficientStorage';
 const UNUSED_MODULES = ['applicationinsights', 'jsonwebtoken', 'tough-cookie'];
 const load = createRequire(require.resolve('azurite/dist/src/blob/BlobServer'));
 
+/** Azurite parses dozens of templates for each request, to match one of three fixed paths against each. */
+function rememberRoutes(): void {
+  const routing = load('./generated/utils/utils') as {
+    isURITemplateMatch: (path: string, template: string) => boolean;
+  };
+  const matches = routing.isURITemplateMatch;
+  const known = new Map<string, boolean>();
+  routing.isURITemplateMatch = (path, template) => {
+    const key = `${path} ${template}`;
+    return known.get(key) ?? known.set(key, matches(path, template)).get(key)!;
+  };
+}
+
 function createServer(): BlobServer {
   for (const name of UNUSED_MODULES)
     load.cache[load.resolve(name)] = { exports: {}, loaded: true } as NodeJS.Module;
+  rememberRoutes();
   const Configuration = (load('./BlobConfiguration') as Exported<object>).default;
   const Server = (load('./BlobServer') as Exported<BlobServer>).default;
   return new Server(
@@ -129,7 +137,6 @@ export async function startAzurite(options: {
   if (!options.restarted) sweepBrokenUploads(collections);
   await server.extentStore.init();
   useOneExtentPerWrite(server.extentStore, (error) => explainWriteError(error, reserve));
-  skipUnusedChecksums(server.extentStore);
   freeUnusedExtents(server.extentStore, [
     collections.get('$BLOBS_COLLECTION$')!,
     collections.get('$BLOCKS_COLLECTION$')!,

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { IncomingMessage } from 'node:http';
 import { join } from 'node:path';
@@ -27,46 +27,68 @@ interface Holder {
 /** Long enough for a download that has just found its blob to open the files. */
 const GRACE_MS = 200;
 
-/** Azurite packs many blobs into one file, so that deleting one frees nothing. This gives each write its own. */
+/** Most blobs are this small, and streams would cost more than their bytes. */
+const MAX_SMALL_BYTES = 2 ** 16;
+
+async function writeLarge(path: string, data: Readable): Promise<number> {
+  const file = createWriteStream(path, { flush: true, highWaterMark: 2 ** 20 });
+  // Destroying the request would close the socket before a refusal could be sent.
+  await pipeline(data.iterator({ destroyOnReturn: false }), file);
+  return file.bytesWritten;
+}
+
+function writeSmall(path: string, body: Buffer): number {
+  writeFileSync(path, body, { flush: true });
+  return body.length;
+}
+
+const isSmall = (data: Readable): boolean =>
+  data instanceof IncomingMessage && Number(data.headers['content-length']) <= MAX_SMALL_BYTES;
+
+function isUncheckedBlock(data: Readable): boolean {
+  if (!(data instanceof IncomingMessage)) return false;
+  const { url = '', headers } = data;
+  const isBlock = new URLSearchParams(url.split('?')[1]).get('comp') === 'block';
+  return isBlock && !headers['content-md5'] && !headers['x-ms-blob-content-md5'];
+}
+
+/**
+ * Azurite packs many blobs into one file, so that deleting one frees nothing. This gives each write its own.
+ *
+ * Azurite then reads what it wrote for a checksum. It gets a small body from memory, and nothing of a block whose
+ * checksum it would drop because the client has sent none.
+ */
 export function useOneExtentPerWrite(store: ExtentStore, explain: (error: unknown) => unknown): void {
+  const firstReads = new WeakMap<object, Buffer[]>();
   store.appendExtent = async (data) => {
     const id = randomUUID();
     const path = join(EXTENT_FOLDER, id);
-    const file = createWriteStream(path, { flush: true, highWaterMark: 2 ** 20 });
-    // Destroying the request would close the socket before a refusal could be sent.
-    const chunks = data instanceof Readable ? data.iterator({ destroyOnReturn: false }) : [data];
-    await pipeline(chunks, file).catch(async (error: unknown) => {
+    const extent = { id, offset: 0, count: 0 };
+    try {
+      const body = data instanceof Readable && isSmall(data) ? Buffer.concat(await data.toArray()) : data;
+      extent.count = body instanceof Readable ? await writeLarge(path, body) : writeSmall(path, body);
+      if (!(body instanceof Readable)) firstReads.set(extent, [body]);
+      else if (isUncheckedBlock(body)) firstReads.set(extent, []);
+    } catch (error) {
       await rm(path, { force: true });
       if (data instanceof Readable) data.resume();
       throw explain(error);
-    });
-    const count = file.bytesWritten;
+    }
     const now = Date.now();
     // Azurite's collector spares recent extents, and looks for their time under the second name.
     const times = { lastModifiedInMS: now, LastModifyInMS: now };
     await store
       .getMetadataStore()
-      .updateExtent({ id, locationId: 'Default', path: id, size: count, ...times });
-    return { id, offset: 0, count };
-  };
-}
-
-function isUncheckedBlock({ url = '', headers }: IncomingMessage): boolean {
-  const isBlock = new URLSearchParams(url.split('?')[1]).get('comp') === 'block';
-  return isBlock && !headers['content-md5'] && !headers['x-ms-blob-content-md5'];
-}
-
-/** Azurite reads each block back for a checksum, which it then drops unless the client has sent one too. */
-export function skipUnusedChecksums(store: ExtentStore): void {
-  const unchecked = new WeakSet<object>();
-  const [append, read] = [store.appendExtent.bind(store), store.readExtent.bind(store)];
-  store.appendExtent = async (data) => {
-    const extent = await append(data);
-    if (data instanceof IncomingMessage && isUncheckedBlock(data)) unchecked.add(extent);
+      .updateExtent({ id, locationId: 'Default', path: id, size: extent.count, ...times });
     return extent;
   };
-  store.readExtent = (extent, contextId) =>
-    extent && unchecked.delete(extent) ? Promise.resolve(Readable.from([])) : read(extent, contextId);
+  const read = store.readExtent.bind(store);
+  store.readExtent = (extent, contextId) => {
+    const chunks = extent && firstReads.get(extent);
+    if (!chunks) return read(extent, contextId);
+    firstReads.delete(extent);
+    return Promise.resolve(Readable.from(chunks));
+  };
 }
 
 const extentsOf = ({ persistency, committedBlocksInOrder = [] }: Holder): string[] => [
