@@ -18,7 +18,7 @@ export class CellCoder {
     private readonly read: ScoringReader,
   ) {
     this.coded = new CodedCells(new Int32Array(rows), this.distinct);
-    this.shift = Math.clz32(rows);
+    this.shift = Math.clz32(1.5 * rows);
     this.slots = new Int32Array(3 * 2 ** (32 - this.shift));
   }
 
