@@ -255,7 +255,7 @@ describe('a Parquet file', () => {
     'gives the same by vectors and in one query as row by row, with types %i',
     async (_, x, seen) => {
       const path = await parquetOf(
-        `SELECT ${note} AS note, ${x} AS x, ${shop} AS shop, ${seen} AS seen, [i] AS list FROM range(5000) t(i)`,
+        `SELECT ${note} AS note, ${x} AS x, ${shop} AS shop, ${seen} AS seen, [i] AS list, unhex(md5(i::TEXT)) AS digest FROM range(5000) t(i)`,
       );
       for (const format of ['csv', 'spool']) {
         const { rowsAsLines, outcome } = await score(path, format, { asLines: true });

@@ -2,14 +2,14 @@ import { messageOf, quote, TooLarge, Unprocessable } from '../../common/errors';
 import { defineChunkFunction } from '../tables/chunk-function';
 import type { Database } from '../tables/database';
 import type { PlainFile, VectorSource } from '../tables/raw-table';
-import { identifier, isNested, pathLiteral, textSql } from '../tables/sql';
+import { isNested, pathLiteral, textSql } from '../tables/sql';
 import { readVectors, type Vector, type VectorType } from '../tables/vectors';
 
-export const readOptions = 'hive_partitioning = false, binary_as_string = true';
-
-export function relationOver(paths: string, columns: number, options = readOptions): string {
-  const names = Array.from({ length: columns }, (_, column) => identifier(`c${column}`)).join(', ');
-  return `read_parquet(${paths}, ${options}) AS file(${names})`;
+export interface ParquetFile extends PlainFile {
+  /** Of the relation's columns. */
+  types: string[];
+  /** Over a SQL list of such files, with the columns c0, c1 and so on, and `file_row_number` if that is asked for. */
+  relation: (paths: string, withRowNumbers?: boolean) => string;
 }
 
 export function unreadable(file: PlainFile, error: unknown): Unprocessable {
@@ -50,8 +50,8 @@ function vectorSql(type: string, column: number): string {
   return fetchedAs === 'VARCHAR' ? textSql(`c${column}`, type) : `c${column}::${fetchedAs}`;
 }
 
-export const selectOf = ({ path }: PlainFile, types: string[]): string =>
-  `SELECT ${types.map(vectorSql).join(', ')} FROM ${relationOver(pathLiteral(path), types.length)}`;
+export const selectOf = ({ path, types, relation }: ParquetFile): string =>
+  `SELECT ${types.map(vectorSql).join(', ')} FROM ${relation(pathLiteral(path))}`;
 
 /** What a function is passed of a column. A time in whole seconds comes as their count, since text is slow to write and to read. */
 function argumentsOf(type: string, column: number): [VectorType, string][] {
@@ -67,9 +67,10 @@ function argumentsOf(type: string, column: number): [VectorType, string][] {
   ];
 }
 
-export function vectorsOf(database: Database, file: PlainFile, types: string[]): VectorSource {
+export function vectorsOf(database: Database, file: ParquetFile): VectorSource {
+  const { types } = file;
   return {
-    chunks: () => stream(database, file, selectOf(file, types), types.map(vectorTypeOf)),
+    chunks: () => stream(database, file, selectOf(file), types.map(vectorTypeOf)),
     async withResults(positions, results, compute) {
       const byColumn = positions.map((at) => argumentsOf(types[at], at));
       const passed: [VectorType, string][] = [['DOUBLE', 'file_row_number::DOUBLE'], ...byColumn.flat()];
@@ -87,11 +88,7 @@ export function vectorsOf(database: Database, file: PlainFile, types: string[]):
       });
       const inputs = passed.map(([, sql]) => sql);
       const own = types.map((type, at) => (isNested(type) ? textSql(`c${at}`, type) : `c${at}`));
-      const relation = relationOver(
-        pathLiteral(file.path),
-        types.length,
-        `${readOptions}, file_row_number = true`,
-      );
+      const relation = file.relation(pathLiteral(file.path), true);
       const rows = `SELECT *, results(${inputs.join(', ')}) AS results FROM ${relation}`;
       return { database, select: `SELECT ${own.join(', ')}, results.* FROM (${rows})` };
     },

@@ -5,13 +5,30 @@ import { pathLiteral } from '../tables/sql';
 import { cellOf, type Vector } from '../tables/vectors';
 import type { Cell } from '../values/cell';
 import { durationUnits } from './arrow-durations';
-import { readOptions, relationOver, selectOf, unreadable, vectorsOf } from './parquet-vectors';
+import { selectOf, unreadable, vectorsOf, type ParquetFile } from './parquet-vectors';
 
 /** Only text columns need their values looked at, and a folder may hold thousands of parts. */
 const sampleRows = 100;
 
 const roughCell = (value: DuckDBValue): Cell =>
   value !== null && (typeof value === 'object' || typeof value === 'bigint') ? value.toString() : value;
+
+/** Older writers store text as plain binary. Bytes that are no text are escaped, as in `\xFF`, and a geometry becomes WKT. */
+function binaryAsText(type: string, column: string): string | undefined {
+  if (type === 'BLOB') return `coalesce(try(decode(${column})), ${column}::VARCHAR) AS ${column}`;
+  return type.startsWith('GEOMETRY') ? `${column}::VARCHAR AS ${column}` : undefined;
+}
+
+function relationFor(storedTypes: string[]): ParquetFile['relation'] {
+  const names = storedTypes.map((_, column) => `c${column}`);
+  const texts = storedTypes.flatMap((type, column) => binaryAsText(type, names[column]) ?? []);
+  // DuckDB's own option also reaches inside lists, but fails on bytes that are no text.
+  const options = `hive_partitioning = false, binary_as_string = ${texts.length === 0}`;
+  return (paths, withRowNumbers = false) => {
+    const read = `read_parquet(${paths}, ${options}, file_row_number = ${withRowNumbers}) AS file(${names.join(', ')})`;
+    return texts.length === 0 ? read : `(SELECT * REPLACE (${texts.join(', ')}) FROM ${read})`;
+  };
+}
 
 async function* asRecords(chunks: AsyncIterable<Vector[]>): AsyncIterable<RawRecord[]> {
   let line = 0;
@@ -39,27 +56,30 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
   const database = await context.database();
   const path = pathLiteral(file.path);
   try {
-    const start = await database.connection.runAndReadAll(
-      `FROM read_parquet(${path}, ${readOptions}) LIMIT ${sampleRows}`,
+    const stored = await database.rows<[name: string, type: string]>(
+      `DESCRIBE FROM read_parquet(${path}, hive_partitioning = false)`,
     );
+    const relation = relationFor(stored.map(([, type]) => type));
+    const start = await database.connection.runAndReadAll(`FROM ${relation(path)} LIMIT ${sampleRows}`);
     const types = start.columnTypes().map(String);
-    const vectors = vectorsOf(database, file, types);
+    const parquet = { ...file, types, relation };
+    const vectors = vectorsOf(database, parquet);
     const complete = start.currentRowCount < sampleRows;
     // A complete sample is used in place of the records, so it must be spelled exactly as they are.
     const first = complete
-      ? await database.rows<Cell[]>(selectOf(file, types))
+      ? await database.rows<Cell[]>(selectOf(parquet))
       : start.getRows().map((row) => row.map(roughCell));
     return {
       name: file.name,
-      header: start.columnNames().map((name) => name.trim()),
-      writtenHeader: start.columnNames(),
+      header: stored.map(([name]) => name.trim()),
+      writtenHeader: stored.map(([name]) => name),
       hasNulls: true,
       units: await readUnits(database, path, types),
       sample: first.map((cells, row) => ({ line: row + 1, cells })),
       complete,
       records: () => asRecords(vectors.chunks()),
       vectors,
-      direct: { path: file.path, types, relation: (paths) => relationOver(paths, types.length) },
+      direct: { path: file.path, types, relation: (paths) => relation(paths) },
     };
   } catch (error) {
     throw unreadable(file, error);

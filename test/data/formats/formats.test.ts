@@ -200,3 +200,16 @@ describe('what is no table', () => {
     });
   });
 });
+
+it.each([3, 300])('reads the binary columns of a Parquet file of %i rows as text', async (rows) => {
+  const binary = `CASE WHEN i = ${rows - 1} THEN '\\xFF\\x00'::BLOB ELSE encode('Köln') END`;
+  const source = await parquet(
+    `SELECT i, ${binary} AS city, 'POINT(1 2)'::GEOMETRY AS place FROM range(${rows}) t(i)`,
+  );
+  const stored = await (await ingest('table', source)).stored('city, place');
+  expect([stored.length, stored[0], stored.at(-1)]).toEqual([
+    rows,
+    { city: 'Köln', place: 'POINT (1 2)' },
+    { city: '\\xFF\\x00', place: 'POINT (1 2)' },
+  ]);
+});
