@@ -1,4 +1,4 @@
-"""A CSV or Parquet file of trips scored to another by DuckDB and XGBoost, with features in SQL and rows in Arrow batches."""
+"""A file of trips scored to another by DuckDB and XGBoost, with features in SQL and rows in Arrow batches."""
 
 import time
 from collections.abc import Iterator
