@@ -8,20 +8,30 @@ import { withTipjar } from '../harness/service.mjs';
 
 const MAX_WAIT_MS = 150;
 const TRAINING_ROWS = 40_000;
+const LEVELS = 9000;
 
 const rowAt = (row, width) =>
   Object.fromEntries(Array.from({ length: width }, (_, i) => [`x${i}`, Math.floor(100 * uniformAt(i, row))]));
-const bodyOf = (length, width) =>
-  JSON.stringify({ rows: Array.from({ length }, (_, row) => rowAt(row, width)) });
-
-async function train(tipjar, { scratch }, model, rows, width, training) {
-  const lines = Array.from({ length: rows }, (_, row) => Object.values(rowAt(row, width)));
-  const header = [...Object.keys(rowAt(0, width)), 'y'];
-  const file = join(scratch, `${model}.csv`);
-  await writeFile(
-    file,
-    [header, ...lines.map((x, row) => [...x, x[0] * x[1] + 3000 * uniformAt(-1, row)])].join('\n'),
+const levelsAt = (row, width) =>
+  Object.fromEntries(
+    Array.from({ length: width }, (_, i) => [
+      `x${i}`,
+      `level_${i}_${Math.floor(LEVELS * uniformAt(i, row))}`,
+    ]),
   );
+const bodyOf = (length, width, makeRow = rowAt) =>
+  JSON.stringify({ rows: Array.from({ length }, (_, row) => makeRow(row, width)) });
+const targetAt = (row) =>
+  Math.floor(100 * uniformAt(0, row)) * Math.floor(100 * uniformAt(1, row)) + 3000 * uniformAt(-1, row);
+
+async function train(tipjar, { scratch }, model, rows, width, training, makeRow = rowAt) {
+  const lines = Array.from({ length: rows }, (_, row) => [
+    ...Object.values(makeRow(row, width)),
+    targetAt(row),
+  ]);
+  const header = [...Object.keys(makeRow(0, width)), 'y'];
+  const file = join(scratch, `${model}.csv`);
+  await writeFile(file, [header, ...lines].join('\n'));
   await tipjar.upload(`/v1/datasets?name=${model}&recipe=table`, file);
   await tipjar.run('/v1/trainings', {
     model,
@@ -32,8 +42,13 @@ async function train(tipjar, { scratch }, model, rows, width, training) {
   });
 }
 
-/** Each gives a path, a body and the status that is right: 413 past a default limit. The first meets the forest before it is loaded. */
+/** Each gives a path, a body and the status that is right: 413 past a default limit. The first two meet a model before it is loaded. */
 const heavyRequests = () => ({
+  'the first use of 50 categories of 9,000 levels': [
+    '/v1/models/levels/predict',
+    bodyOf(1, 50, levelsAt),
+    200,
+  ],
   'the first use of a deep forest': ['/v1/models/forest/predict', bodyOf(1, 10), 200],
   'its export as JSON': ['/v1/models/forest/versions/latest/export?format=json', undefined, 200],
   'its export as ONNX': ['/v1/models/forest/versions/latest/export?format=onnx', undefined, 200],
@@ -74,6 +89,7 @@ async function measure(tipjar, settings) {
   const few = { params: { maxIter: 20, maxDepth: 4 } };
   await train(tipjar, settings, 'small', 2000, 10, few);
   await train(tipjar, settings, 'wide', 2000, 200, few);
+  await train(tipjar, settings, 'levels', TRAINING_ROWS, 50, few, levelsAt);
   const forest = { algorithm: 'random-forest', params: { numTrees: 30, maxDepth: 16 } };
   await train(tipjar, settings, 'forest', TRAINING_ROWS, 10, forest);
   await train(tipjar, settings, 'shallower', TRAINING_ROWS, 10, {

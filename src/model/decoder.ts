@@ -1,4 +1,5 @@
 import { quote } from '../common/errors';
+import { positionsOf } from '../common/positions';
 import type { Derivation, RowRules } from '../data/ingestion/row-rules';
 import { parseCategory } from '../data/values/categories';
 import type { Value } from '../data/values/cell';
@@ -46,7 +47,7 @@ export class Decoder {
   readonly columns: InputColumn[] = [];
   readonly inputs: Input[] = [];
   /** By slot: a category's code for each level. */
-  readonly levels: (Map<string, number> | undefined)[];
+  readonly levels: (ReadonlyMap<string, number> | undefined)[];
   /** By slot, once written: what to say of a feature that was not sent. */
   private readonly absences: string[] = [];
   private readonly emptyMessages: string[] = [];
@@ -85,7 +86,7 @@ export class Decoder {
     });
     this.resolved = this.inputs.map(() => UNRESOLVED);
     this.levels = features.map((feature) =>
-      feature.kind === 'category' ? new Map(feature.levels.map((level, code) => [level, code])) : undefined,
+      feature.kind === 'category' ? positionsOf(feature.levels) : undefined,
     );
   }
 

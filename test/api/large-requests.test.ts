@@ -1,5 +1,6 @@
 import { request, type IncomingMessage } from 'node:http';
 import { readdirSync, readFileSync } from 'node:fs';
+import { loadModel } from '../../src';
 import { eventually, startService, type Service } from '../support/service';
 
 let service: Service;
@@ -33,6 +34,28 @@ it('gives a large request the answers of small ones, and counts its rows', async
   expect((await service.http.get('/metrics')).text).toMatch(
     /^tipjar_predictions_total\{model="forest".*\} 20003$/m,
   );
+});
+
+it('answers with a large model of many levels and words as its exported file does', async () => {
+  const levelRow = (i: number) => ({
+    shop: `shop ${'of many '.repeat(10)}${(i * 7) % 6000}`,
+    note: `item k${i % 5000} went to k${(i * 13) % 4999} in a box`,
+  });
+  const lines = Array.from({ length: 18_000 }, (_, i) => [
+    ...Object.values(levelRow(i)),
+    ((i * 7) % 6000) % 50,
+  ]);
+  await service.upload('shops', ['shop,note,y', ...lines].join('\n'), { recipe: 'table' });
+  await service.train({ model: 'shops', dataset: 'shops', target: 'y', params: { maxIter: 10 } });
+  const { text, body: file } = await service.http.get('/v1/models/shops/versions/latest/export?format=json');
+  expect(text.length).toBeGreaterThan(2 ** 19);
+  expect(file.encodings.map(({ kind }) => kind)).toEqual(
+    expect.arrayContaining(['level-statistics', 'words']),
+  );
+
+  const rows = [...[0, 1, 5999].map(levelRow), { shop: 'new', note: 'a box' }];
+  const { body } = await service.http.post('/v1/models/shops/predict').send({ rows }).expect(200);
+  expect(body.predictions).toEqual(loadModel(file).predict(rows).predictions);
 });
 
 it('names the bad row of a large request', async () => {

@@ -5,8 +5,8 @@ import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner'
 import type { Settings } from '../../common/settings';
 import { estimateCost, type Cost } from '../../model/cost';
 import { formats, type FormatName } from '../../model/exports/formats';
+import { loadInSteps } from '../../model/load-in-steps';
 import { Model } from '../../model/model';
-import { fromPieces } from '../../model/model-pieces';
 import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
 import { parseStoredModel } from '../../registry/models/version-files';
@@ -54,7 +54,7 @@ export class ModelFilesService implements OnApplicationShutdown {
       return new LoadedVersion(manifest, new Model(file), estimateCost(file), bytes);
     }
     const { pieces, cost } = await this.ask(this.loads, manifest, () => bytes, never);
-    return new LoadedVersion(manifest, new Model(await runInTurns(fromPieces(pieces))), cost, bytes);
+    return new LoadedVersion(manifest, await runInTurns(loadInSteps(pieces)), cost, bytes);
   }
 
   async export(manifest: StoredVersion, format: FormatName, signal: AbortSignal): Promise<Buffer[]> {

@@ -1,3 +1,4 @@
+import { positionsOf } from '../../common/positions';
 import { areBooleans, truthOf } from './booleans';
 import { literalCategory, parseCategory } from './categories';
 import { BadValue, type Parser } from './cell';
@@ -22,7 +23,7 @@ function levelsByNumber(levels: readonly string[]): Map<number, string | null> {
  * first, so that `NA` can be one. A number has lost its spelling, so it finds the only level of that value.
  */
 export function levelParser(levels: readonly string[], { literal, boolean }: Notation): Parser {
-  const known = new Set(levels);
+  const known = positionsOf(levels);
   const byTruth = new Map(boolean ? levels.map((level) => [truthOf(level), level]) : []);
   byTruth.delete(undefined);
   let byNumber: Map<number, string | null> | undefined;

@@ -16,6 +16,8 @@ export type Encode = (values: Float64Array, texts: readonly unknown[], at: numbe
 export interface Encoder<Encoding extends { inputs: number[] }> {
   /** The features that it computes. `name` stands for its inputs. */
   outputs(encoding: Encoding, name: string): Feature[];
+  /** The list, if any, whose `positionsOf` `compile` takes. */
+  lookup?(encoding: Encoding): readonly unknown[];
   compile(encoding: Encoding, inputs: readonly Input[]): Encode;
   /** Whether an encoding from a file can be trusted to read these inputs. */
   fits(encoding: Encoding, own: readonly Input[]): boolean;

@@ -50,6 +50,14 @@ export function predictorFeatures({ features, encodings = [] }: Encoded): Featur
   return [...features, ...encodings.flatMap((encoding) => outputsOf(encoding, features))];
 }
 
+/** The lists in which scoring looks values up: each category's levels, and the encodings' own. */
+export function lookupsOf({ features, encodings = [] }: Encoded): (readonly unknown[])[] {
+  return [
+    ...features.map((feature) => (feature.kind === 'category' ? feature.levels : undefined)),
+    ...encodings.map((encoding) => encoderOf(encoding).lookup?.(encoding)),
+  ].filter((list) => list !== undefined);
+}
+
 /** Gives a function that fills the rest of a row of predictor features from the inputs at its start. */
 export function compileEncodings({ features, encodings = [] }: Encoded) {
   let next = features.length;

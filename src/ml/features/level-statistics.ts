@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { positionsOf } from '../../common/positions';
 import {
   numberFeature,
   rounded,
@@ -35,8 +36,9 @@ export const levelStatisticsEncoder: Encoder<LevelStatistics> = {
     ['count', ...means.map((_, i) => (means.length > 1 ? `mean ${i + 1}` : 'mean'))].map((part) =>
       numberFeature(`${name}: ${part}`),
     ),
+  lookup: ({ keys }) => keys,
   compile({ inputs: own, keys, counts, means }, inputs) {
-    const places = new Map(keys.map((key, place) => [key, place]));
+    const places = positionsOf(keys);
     const digits = own.map((input) => digitsOf(inputs[input]));
     return (values, texts, at) => {
       let key = 0;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { positionsOf } from '../../common/positions';
 import {
   numberFeature,
   rounded,
@@ -31,7 +32,7 @@ export type Words = z.infer<typeof wordsSchema>;
 
 /** Gives a text's known terms, weighted by their rarity and scaled to unit length. */
 function vectorizer({ terms, rarities }: Pick<Words, 'terms' | 'rarities'>): (text: string) => SparseRow {
-  const places = new Map(terms.map((term, place) => [term, place]));
+  const places = positionsOf(terms);
   return (text) => {
     const known: number[] = [];
     for (const term of termsOf(text)) if (places.has(term)) known.push(places.get(term)!);
@@ -50,6 +51,7 @@ export const wordsEncoder: Encoder<Words> = {
       ...STATISTICS,
       ...flags.map((place) => `has "${terms[place]}"`),
     ].map((part) => numberFeature(`${name}: ${part}`)),
+  lookup: ({ terms }) => terms,
   compile(encoding) {
     const { inputs, scores, flags } = encoding;
     const vectorize = vectorizer(encoding);
