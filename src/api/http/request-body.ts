@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
@@ -10,6 +11,21 @@ const jsonType = /^application\/json\s*(;|$)/i;
 
 /** A body up to this size is read however busy the service is. */
 const ALWAYS_READ_BYTES = 2 ** 18;
+
+const COPIED_PER_TURN = 2 ** 21;
+
+/** Copying 30 MB to memory that was never touched can take 100 ms. */
+async function concatInTurns(chunks: Buffer[], bytes: number): Promise<Buffer> {
+  const whole = Buffer.allocUnsafe(bytes);
+  let [at, turnEnd] = [0, COPIED_PER_TURN];
+  for (const chunk of chunks) {
+    at += chunk.copy(whole, at);
+    if (at < turnEnd) continue;
+    await nextTurn();
+    turnEnd = at + COPIED_PER_TURN;
+  }
+  return whole;
+}
 
 /** A body that has not been read yet. Nothing reads one before the guards have let its request through. */
 export class RequestBody {
@@ -58,7 +74,7 @@ export class RequestBody {
       let share: RoomShare | undefined;
       const onEnd = (): void => {
         share?.release();
-        resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
+        resolve(chunks.length === 1 ? chunks[0] : concatInTurns(chunks, bytes));
       };
       const refuse = (error: Error): void => {
         share?.release();
