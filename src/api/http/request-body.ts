@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
 import { parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
+import { runInTurns } from '../../common/turns';
 import { BodyRoom, type RoomShare } from './body-room';
 
 const jsonType = /^application\/json\s*(;|$)/i;
@@ -12,17 +12,13 @@ const jsonType = /^application\/json\s*(;|$)/i;
 /** A body up to this size is read however busy the service is. */
 const ALWAYS_READ_BYTES = 2 ** 18;
 
-const COPIED_PER_TURN = 2 ** 21;
-
 /** Copying 30 MB to memory that was never touched can take 100 ms. */
-async function concatInTurns(chunks: Buffer[], bytes: number): Promise<Buffer> {
+function* concatInSteps(chunks: Buffer[], bytes: number): Generator<void, Buffer> {
   const whole = Buffer.allocUnsafe(bytes);
-  let [at, turnEnd] = [0, COPIED_PER_TURN];
+  let at = 0;
   for (const chunk of chunks) {
     at += chunk.copy(whole, at);
-    if (at < turnEnd) continue;
-    await nextTurn();
-    turnEnd = at + COPIED_PER_TURN;
+    yield;
   }
   return whole;
 }
@@ -74,7 +70,7 @@ export class RequestBody {
       let share: RoomShare | undefined;
       const onEnd = (): void => {
         share?.release();
-        resolve(chunks.length === 1 ? chunks[0] : concatInTurns(chunks, bytes));
+        resolve(chunks.length === 1 ? chunks[0] : runInTurns(concatInSteps(chunks, bytes)));
       };
       const refuse = (error: Error): void => {
         share?.release();

@@ -1,8 +1,8 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { builtFile } from '../../common/package-info';
 import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
 import type { Settings } from '../../common/settings';
+import { runInTurns } from '../../common/turns';
 import { estimateCost, type Cost } from '../../model/cost';
 import { formats, type FormatName } from '../../model/exports/formats';
 import { loadInSteps } from '../../model/load-in-steps';
@@ -17,19 +17,8 @@ import type { ModelTask } from './model-process';
 /** Up to these sizes, parsing a model and exporting one take less time than asking a process to. */
 const MAX_LOADED_HERE_BYTES = 2 ** 19;
 const MAX_EXPORTED_HERE_BYTES = 2 ** 17;
-const TURN_MS = 4;
 
 const never = new AbortController().signal;
-
-async function runInTurns<Result>(steps: Generator<void, Result>): Promise<Result> {
-  for (let turnEnd = performance.now() + TURN_MS; ;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-    if (performance.now() < turnEnd) continue;
-    await nextTurn();
-    turnEnd = performance.now() + TURN_MS;
-  }
-}
 
 /** Loads and exports stored models. A large one is parsed and checked in a child process, so that no prediction waits. */
 @Injectable()
