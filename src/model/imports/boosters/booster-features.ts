@@ -1,4 +1,5 @@
 import { InvalidInput, quote, quoteAll, TooLarge, Unprocessable } from '../../../common/errors';
+import { positionsOf } from '../../../common/positions';
 import { areBooleans } from '../../../data/values/booleans';
 import { literalCategory } from '../../../data/values/categories';
 import { compactNotation, type Notation } from '../../../data/values/notation';
@@ -16,7 +17,7 @@ export interface BoundFeature {
   feature: ModelFile['features'][number];
   notation?: Notation;
   /** For a category with no names: the level of each code. With names, a code is its own level. */
-  levelOfCode?: Map<number, number>;
+  levelOfCode?: ReadonlyMap<number, number>;
 }
 
 const treesOf = ({ sums }: Booster): Tree[] => sums.flatMap(({ trees }) => trees);
@@ -55,7 +56,7 @@ function codedCategory(name: string, codes: number[], hasOther: boolean): BoundF
   const levels = [...codes.map(String), ...(hasOther ? [OTHER_LEVEL] : [])];
   return {
     feature: { name, kind: 'category', levels, otherLevel: hasOther ? codes.length : undefined },
-    levelOfCode: new Map(codes.map((code, level) => [code, level])),
+    levelOfCode: positionsOf(codes),
   };
 }
 
