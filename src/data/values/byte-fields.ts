@@ -44,14 +44,10 @@ export class ByteFields {
     this.kinds = new Uint8Array(count);
   }
 
-  isAscii(field: number): boolean {
-    return (this.kinds[field] & WIDE) === 0;
-  }
-
   textOf(field: number): string {
     const from = this.starts[field];
     const to = this.ends[field];
-    if (!this.isAscii(field)) return this.bytes.toString('utf8', from, to);
+    if (this.kinds[field] & WIDE) return this.bytes.toString('utf8', from, to);
     if (from < this.textStart || to > this.textStart + this.text.length) {
       this.textStart = from;
       this.text = this.bytes.toString('latin1', from, to + TEXT_BYTES);
