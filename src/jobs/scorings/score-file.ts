@@ -102,7 +102,8 @@ export async function scoreFile(
     const tally = copied ?? new RowTally();
     const warnings = new Set<string>();
     const isDone =
-      copied ?? (await scoreAsLines(model, source, sink, { tally, warnings, threads: settings.threads }));
+      copied !== undefined ||
+      (await scoreAsLines(model, source, sink, { tally, warnings, threads: settings.threads }));
     for await (const batch of isDone ? [] : source.batches(tally.rows.total)) {
       const results = scoreBatch(model, batch, tally);
       await sink.write(batch.original.map((cells, row) => withResults(cells, results, row)));

@@ -1,7 +1,7 @@
 import type { Rows } from '../../data/reading/rows';
-import type { TableWriter } from '../../data/tables/writer';
 import type { Model } from '../../model/model';
 import { resultColumns, RowTally, scoreBatch } from './score-batch';
+import type { RowSink } from './score-file';
 
 /**
  * Scores a typed file inside the query that writes the output, so that DuckDB reads and writes on its threads while
@@ -11,7 +11,7 @@ import { resultColumns, RowTally, scoreBatch } from './score-batch';
 export async function scoreInQuery(
   model: Model,
   { vectorRows }: Rows,
-  { copy, onRows }: Pick<TableWriter, 'copy'> & { onRows?: (rows: number) => Promise<void> },
+  { copy, onRows }: RowSink,
 ): Promise<RowTally | undefined> {
   if (!vectorRows || !copy) return undefined;
   const tally = new RowTally();
