@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, statfsSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { generatedTripsCsv } from '../../src/data/recipes/taxi/generate';
 import { eventually } from '../support/eventually';
@@ -8,6 +8,9 @@ import { root, serve } from './cluster';
 
 const disk = join(root, 'disk');
 const freeBytes = () => statfsSync(disk).bavail * statfsSync(disk).bsize;
+const reserveBytes = () =>
+  statSync(join(disk, 'data', 'blobs', 'reserve'), { throwIfNoEntry: false })?.size ?? 0;
+const unusedBytes = () => reserveBytes() + freeBytes();
 
 // Mounting a small file system takes root, which CI has.
 (process.getuid?.() === 0 ? it : it.skip)(
@@ -40,11 +43,16 @@ const freeBytes = () => statfsSync(disk).bavail * statfsSync(disk).bsize;
       expect(await api.predict()).toEqual(before);
 
       const { bytes } = await api.call('GET', '/v1/datasets/large');
-      const free = freeBytes();
+      const free = unusedBytes();
       await api.call('DELETE', '/v1/models/spare');
       await api.call('DELETE', '/v1/datasets/large');
+      // With room again, the store takes its reserve back at its next write.
+      await eventually(async () => {
+        await api.promote(before.version);
+        expect(reserveBytes()).toBe(4 * 2 ** 20);
+      });
       // The stored file and its cached copy, less a few blocks of the journal.
-      await eventually(() => expect(freeBytes() - free).toBeGreaterThan(1.9 * bytes));
+      await eventually(() => expect(unusedBytes() - free).toBeGreaterThan(1.9 * bytes));
 
       rmSync(join(disk, 'filler'));
       await api.ingest('more');
