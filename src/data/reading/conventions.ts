@@ -41,16 +41,30 @@ const markShownBy = (columns: SurveyedColumn[]): DecimalMark | undefined =>
     'comma',
   );
 
+/** What a file's numeric columns show together. */
+interface FileMarks {
+  shown?: DecimalMark;
+  /** The mark of the columns that are not written as the training file's were. */
+  changed?: DecimalMark;
+  /** A number whose ambiguous mark seems to part thousands. */
+  grouped?: string;
+}
+
+function marksOf(numbers: SurveyedColumn[]): FileMarks {
+  const changed = numbers.filter((column) => markShownBy([column]) !== (column.notation?.decimal ?? 'point'));
+  return {
+    shown: markShownBy(numbers),
+    changed: markShownBy(changed),
+    grouped: numbers.find(showsThousands)?.survey.marks.ambiguous,
+  };
+}
+
 /** The training file's mark, unless other columns show that this file is written in another way. */
-function trainingMark(
-  { notation = {}, survey }: SurveyedColumn,
-  all: SurveyedColumn[],
-): DecimalMark | undefined {
+function trainingMark({ notation = {}, survey }: SurveyedColumn, file: FileMarks): DecimalMark | undefined {
   const { decimal, thousands } = notation;
   // A file that had a decimal point, and never a comma, says nothing about one.
   if (decimal === 'point' && thousands !== ',' && survey.marks.ambiguous?.includes(',')) return undefined;
-  const changed = all.filter((other) => markShownBy([other]) !== (other.notation?.decimal ?? 'point'));
-  return decimal && (markShownBy(changed) ?? decimal);
+  return decimal && (file.changed ?? decimal);
 }
 
 /**
@@ -67,12 +81,13 @@ function showsThousands({ survey }: SurveyedColumn): boolean {
 
 function chooseMark(
   column: SurveyedColumn,
-  all: SurveyedColumn[],
+  file: FileMarks,
   table: RawTable,
   ambiguities: Ambiguity[],
 ): DecimalMark {
   const { marks } = column.survey;
-  const [own, others] = [markShownBy([column]), markShownBy(all)];
+  const own = markShownBy([column]);
+  const { shown: others, grouped } = file;
   const where = `in column ${quote(column.name)} of ${quote(table.name)}`;
   if (own === 'comma' && others === 'point' && column.notation?.decimal !== 'comma') {
     ambiguities.push({
@@ -80,9 +95,8 @@ function chooseMark(
       message: `Commas ${where} were read as decimal marks, though other columns use a point.`,
     });
   }
-  const mark = own ?? trainingMark(column, all) ?? others;
+  const mark = own ?? trainingMark(column, file) ?? others;
   if (mark) return mark;
-  const grouped = all.find(showsThousands)?.survey.marks.ambiguous;
   if (grouped) {
     const [chosen, other] = grouped.includes(',')
       ? (['point', 'comma'] as const)
@@ -111,15 +125,12 @@ function chooseMark(
 
 function chooseOrder(
   column: SurveyedColumn,
-  all: Votes[],
+  fileOrder: DateOrder | undefined,
   table: RawTable,
   ambiguities: Ambiguity[],
 ): DateOrder {
   const { orders } = column.survey;
-  const order =
-    winner<DateOrder>([orders], 'mdy', 'dmy') ??
-    column.notation?.dateOrder ??
-    winner<DateOrder>(all, 'mdy', 'dmy');
+  const order = winner<DateOrder>([orders], 'mdy', 'dmy') ?? column.notation?.dateOrder ?? fileOrder;
   if (!orders.ambiguous) return order ?? 'mdy';
   const value = `${quote(orders.ambiguous)} in column ${quote(column.name)} of ${quote(table.name)}`;
   const ask = 'Say which with ?dateOrder=mdy or ?dateOrder=dmy.';
@@ -152,17 +163,18 @@ export function chooseConventions(
   options: ReadOptions,
 ): { conventions: Convention[]; ambiguities: Ambiguity[] } {
   const ambiguities: Ambiguity[] = [];
-  const isText = ({ position }: SurveyedColumn) =>
-    (table.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
-  const numbers = columns.filter((column) => column.type === 'number' && isText(column));
+  const isWrittenNumber = ({ type, position }: SurveyedColumn) =>
+    type === 'number' && (table.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+  const marks = marksOf(columns.filter(isWrittenNumber));
   const orders = columns.filter(({ type }) => type === 'datetime').map(({ survey }) => survey.orders);
+  const order = winner<DateOrder>(orders, 'mdy', 'dmy');
   const conventions = columns.map((column) => ({
-    mark: numbers.includes(column)
-      ? (options.decimal ?? chooseMark(column, numbers, table, ambiguities))
+    mark: isWrittenNumber(column)
+      ? (options.decimal ?? chooseMark(column, marks, table, ambiguities))
       : 'point',
     order:
       column.type === 'datetime'
-        ? (options.dateOrder ?? chooseOrder(column, orders, table, ambiguities))
+        ? (options.dateOrder ?? chooseOrder(column, order, table, ambiguities))
         : 'mdy',
   }));
   return { conventions, ambiguities };

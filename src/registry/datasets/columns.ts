@@ -2,8 +2,13 @@ import { InvalidInput, quote, quoteAll } from '../../common/errors';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { StoredDataset } from './dataset';
 
-export function findColumn(dataset: StoredDataset, name: string | undefined): ColumnProfile | undefined {
-  return dataset.columns.find((column) => column.name === name);
+/** A training looks up every column, and a table may have thousands. */
+const indexes = new WeakMap<ColumnProfile[], Map<string | undefined, ColumnProfile>>();
+
+export function findColumn({ columns }: StoredDataset, name: string | undefined): ColumnProfile | undefined {
+  const byName = indexes.get(columns) ?? new Map(columns.map((column) => [column.name, column]));
+  indexes.set(columns, byName);
+  return byName.get(name);
 }
 
 /** `field` is the part of the request that names the column. */
