@@ -62,7 +62,8 @@ export function createOpenApi(app: INestApplication): OpenAPIObject {
 }
 
 export function installSwaggerUi(app: INestApplication): void {
-  SwaggerModule.setup('docs', app, () => createOpenApi(app), {
+  // Made now: on its first request, it would hold every other for 100 ms or more.
+  SwaggerModule.setup('docs', app, createOpenApi(app), {
     jsonDocumentUrl: 'openapi.json',
     raw: ['json'],
     customSiteTitle: 'tipjar API',
