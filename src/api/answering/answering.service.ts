@@ -19,7 +19,7 @@ import { answerRequest } from './routes';
 
 /** Bodies up to these sizes are read on the serving thread, and rows that take up to this many nanoseconds are scored there. */
 const MAX_JSON_BYTES = 2 ** 18;
-const MAX_TEXT_BYTES = 2 ** 16;
+const MAX_TEXT_BYTES = 2 ** 14;
 const BUDGET = 8e6;
 
 /** A small archive or Parquet file can stand for any number of rows. Text has none of these bytes. */
