@@ -8,6 +8,7 @@ import type { CoreOptions } from './core/core.module';
 import { sendProblem } from './http/problems';
 import { startRequestsTogether } from './http/request-batches';
 import { deferBodies } from './http/request-body';
+import { StreamingAdapter } from './http/streaming-adapter';
 import { installRequestLog, requestIdOf } from './monitoring/request-log';
 import { createOpenApi, installSwaggerUi } from './openapi/document';
 
@@ -20,7 +21,7 @@ const noCompiler = () => (): never => {
 /** The whole HTTP service, not yet listening. */
 export async function createApp(core: CoreOptions): Promise<NestFastifyApplication> {
   const { settings, log, instruments } = core;
-  const adapter = new FastifyAdapter({
+  const adapter = new StreamingAdapter({
     genReqId: requestIdOf,
     // No module has Express-style middleware, and the layer that runs it costs every request.
     skipMiddie: true,

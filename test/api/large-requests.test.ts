@@ -58,6 +58,49 @@ it('answers with a large model of many levels and words as its exported file doe
   expect(body.predictions).toEqual(loadModel(file).predict(rows).predictions);
 });
 
+it('gives every coefficient of a large linear model, in chunks, on each route that shows it', async () => {
+  const levels = Array.from({ length: 9000 }, (_, i) => `café ${i}`);
+  const lines = Array.from({ length: 27_000 }, (_, i) => `${levels[i % 9000]},${(i % 9000) % 70}`);
+  await service.upload('cafes', ['cafe,y', ...lines].join('\n'), { recipe: 'table' });
+  const { body: job } = await service.http.post('/v1/trainings?wait=true').send({
+    model: 'cafes',
+    dataset: 'cafes',
+    target: 'y',
+    algorithm: 'linear-regression',
+    params: { regParam: 0.001 },
+    split: { testFraction: 0 },
+  });
+  const path = '/v1/models/cafes/versions';
+  const { body: version, headers } = await service.http.get(`${path}/latest`).expect(200);
+  expect(headers).toMatchObject({
+    'content-type': 'application/json; charset=utf-8',
+    'transfer-encoding': 'chunked',
+  });
+  const { body: file } = await service.http.get(`${path}/latest/export?format=json`);
+  expect(file.features[0].levels.toSorted()).toEqual(levels.toSorted());
+  const expected = file.features[0].levels.map((level, i) => ({
+    feature: 'cafe',
+    level,
+    coefficient: file.predictor.terms[0].coefficients[i],
+  }));
+  expect(version.coefficients).toEqual(expected);
+  expect(version).not.toHaveProperty('files');
+
+  const events = (await service.http.get(`/v1/jobs/${job.id}/events`).buffer()).text;
+  expect([
+    job.result,
+    (await service.http.get(path)).body.items[0],
+    (await service.http.get(`/v1/jobs/${job.id}`)).body.result,
+    JSON.parse(events.replace(/^data: /, '')).result,
+  ]).toEqual(Array(4).fill(version));
+
+  const { bars } = (await service.http.get(`${path}/latest/plots/coefficients.json`)).body;
+  const bySize = expected.toSorted((a, b) => Math.abs(b.coefficient) - Math.abs(a.coefficient));
+  expect(bars).toEqual(
+    bySize.slice(0, 15).map(({ level, coefficient }) => ({ label: `cafe = ${level}`, value: coefficient })),
+  );
+});
+
 it('names the bad row of a large request', async () => {
   const { body } = await predict([...rowsOf(20_000), { ...rowAt(0), a: 'lots' }]).expect(400);
   expect(body.errors).toMatchObject([{ row: 20_000, field: 'a' }]);

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Page, PageQuery } from '../../common/page';
+import { inTurns } from '../../common/turns';
 import { readOptionsSchema } from '../../data/tables/read-options';
 import type { IngestionInput } from '../../jobs/datasets/ingestion.job';
 import type { Job } from '../../jobs/queue/job';
@@ -40,7 +41,9 @@ export class DatasetsService {
 
   async list(query: PageQuery): Promise<Page<Dataset>> {
     const { items, next } = await this.datasets.list(query);
-    return { items: items.map((dataset) => this.datasets.describe(dataset)), next };
+    const described: Dataset[] = [];
+    for await (const dataset of inTurns(items)) described.push(this.datasets.describe(dataset));
+    return { items: described, next };
   }
 
   async get(name: string): Promise<Dataset> {

@@ -4,24 +4,13 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
 import { parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
-import { runInTurns } from '../../common/turns';
+import { concatInTurns } from '../../common/turns';
 import { BodyRoom, type RoomShare } from './body-room';
 
 const jsonType = /^application\/json\s*(;|$)/i;
 
 /** A body up to this size is read however busy the service is. */
 const ALWAYS_READ_BYTES = 2 ** 18;
-
-/** Copying 30 MB to memory that was never touched can take 100 ms. */
-function* concatInSteps(chunks: Buffer[], bytes: number): Generator<void, Buffer> {
-  const whole = Buffer.allocUnsafe(bytes);
-  let at = 0;
-  for (const chunk of chunks) {
-    at += chunk.copy(whole, at);
-    yield;
-  }
-  return whole;
-}
 
 /** A body that has not been read yet. Nothing reads one before the guards have let its request through. */
 export class RequestBody {
@@ -70,7 +59,7 @@ export class RequestBody {
       let share: RoomShare | undefined;
       const onEnd = (): void => {
         share?.release();
-        resolve(chunks.length === 1 ? chunks[0] : runInTurns(concatInSteps(chunks, bytes)));
+        resolve(concatInTurns(chunks));
       };
       const refuse = (error: Error): void => {
         share?.release();

@@ -1,12 +1,14 @@
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { parseInTurns } from '../../common/parse-in-turns';
 import { builtFile } from '../../common/package-info';
 import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
 import type { Settings } from '../../common/settings';
-import { runInTurns } from '../../common/turns';
+import { concatInTurns, runInTurns } from '../../common/turns';
 import { estimateCost, type Cost } from '../../model/cost';
 import { formats, type FormatName } from '../../model/exports/formats';
 import { loadInSteps } from '../../model/load-in-steps';
 import { Model } from '../../model/model';
+import type { ModelFile } from '../../model/model-file';
 import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
 import { parseStoredModel } from '../../registry/models/version-files';
@@ -43,7 +45,8 @@ export class ModelFilesService implements OnApplicationShutdown {
       return new LoadedVersion(manifest, new Model(file), estimateCost(file), bytes);
     }
     const { pieces, cost } = await this.ask(this.loads, manifest, () => bytes, never);
-    return new LoadedVersion(manifest, await runInTurns(loadInSteps(pieces)), cost, bytes);
+    const file = (await parseInTurns(await concatInTurns(pieces))) as ModelFile;
+    return new LoadedVersion(manifest, await runInTurns(loadInSteps(file)), cost, bytes);
   }
 
   async export(manifest: StoredVersion, format: FormatName, signal: AbortSignal): Promise<Buffer[]> {

@@ -1,10 +1,9 @@
-import { toJsonPieces } from '../../common/json-pieces';
 import { serveTasks } from '../../common/processes/serve-tasks';
 import { estimateCost, type Cost } from '../../model/cost';
 import { formats, type FormatName } from '../../model/exports/formats';
 import { parseStoredModel } from '../../registry/models/version-files';
 
-/** With a format, the output is the export. Without one, it is the checked model in pieces. */
+/** With a format, the output is the export. Without one, it is the checked model. */
 export interface ModelTask {
   model: string;
   version: string;
@@ -14,7 +13,6 @@ export interface ModelTask {
 serveTasks(async (task: ModelTask, io): Promise<Cost> => {
   const file = parseStoredModel(task, await io.read('model'));
   const cost = estimateCost(file);
-  if (task.format) await io.write(Buffer.from(formats[task.format].write(file)));
-  else for (const piece of toJsonPieces(file)) await io.write(Buffer.from(piece), { whole: true });
+  await io.write(Buffer.from(task.format ? formats[task.format].write(file) : JSON.stringify(file)));
   return cost;
 });

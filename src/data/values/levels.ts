@@ -7,15 +7,29 @@ import type { Notation } from './notation';
 import { isPlainNumber } from './numbers';
 
 /** The levels that spell numbers, by those numbers and their float32 forms. Null where two levels share one. */
-function levelsByNumber(levels: readonly string[]): Map<number, string | null> {
-  const byNumber = new Map<number, string | null>();
-  for (const level of levels.filter(isPlainNumber)) {
+type NumericLevels = Map<number, string | null>;
+
+const STEP_LEVELS = 2000;
+
+const indexes = new WeakMap<readonly string[], NumericLevels>();
+
+/** Indexes the levels by number, in steps, for a caller that has others to serve. The list must not change afterwards. */
+export function* prepareNumericLevels(levels: readonly string[]): Iterable<void> {
+  const byNumber: NumericLevels = new Map();
+  const add = (key: number, level: string): unknown => byNumber.set(key, byNumber.has(key) ? null : level);
+  for (const [i, level] of levels.entries()) {
+    if (i % STEP_LEVELS === 0) yield;
+    if (!isPlainNumber(level)) continue;
     const number = Number(level);
-    for (const key of new Set([number, Number.isInteger(number) ? number : Math.fround(number)])) {
-      byNumber.set(key, byNumber.has(key) ? null : level);
-    }
+    add(number, level);
+    if (!Number.isInteger(number) && Math.fround(number) !== number) add(Math.fround(number), level);
   }
-  return byNumber;
+  indexes.set(levels, byNumber);
+}
+
+function levelsByNumber(levels: readonly string[]): NumericLevels {
+  if (!indexes.has(levels)) Array.from(prepareNumericLevels(levels));
+  return indexes.get(levels)!;
 }
 
 /**
@@ -26,11 +40,10 @@ export function levelParser(levels: readonly string[], { literal, boolean }: Not
   const known = positionsOf(levels);
   const byTruth = new Map(boolean ? levels.map((level) => [truthOf(level), level]) : []);
   byTruth.delete(undefined);
-  let byNumber: Map<number, string | null> | undefined;
 
   function fromNumber(cell: number): string | null {
     const spelled = parseCategory(cell)!;
-    const level = known.has(spelled) ? spelled : (byNumber ??= levelsByNumber(levels)).get(cell);
+    const level = known.has(spelled) ? spelled : levelsByNumber(levels).get(cell);
     if (level !== undefined && Number.isInteger(cell) && !Number.isSafeInteger(cell)) {
       throw new BadValue(
         'has too many digits to be exact as a float. Send it as text or as a 64-bit integer',
@@ -46,7 +59,7 @@ export function levelParser(levels: readonly string[], { literal, boolean }: Not
     const respelled = literal ? text.replace(/^(-?\d+)\.0+$/, '$1') : parseCategory(text)!;
     if (known.has(respelled)) return respelled;
     const isScientific = !literal && /e/i.test(text) && isPlainNumber(text);
-    const level = isScientific ? (byNumber ??= levelsByNumber(levels)).get(Number(text)) : undefined;
+    const level = isScientific ? levelsByNumber(levels).get(Number(text)) : undefined;
     return level ?? byTruth.get(truthOf(text)) ?? (literal ? text : respelled);
   }
   return (cell) => {

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { TipjarError } from '../../common/errors';
+import { jsonChunks } from '../../common/stringify-in-turns';
 import { builtFile } from '../../common/package-info';
 import type { Settings } from '../../common/settings';
 import type { BlobStore } from '../../storage/blob-store';
@@ -63,8 +64,11 @@ class JobServer {
 
   private async run(task: Task): Promise<void> {
     this.used = true;
-    const finish = (outcome: Outcome, stack?: string): void =>
-      send({ type: 'done', outcome, stack, residentBytes: process.memoryUsage.rss() });
+    const finish = (outcome: Outcome, stack?: string): void => {
+      // All of it first: a result that cannot be written must leave nothing sent.
+      for (const text of [...jsonChunks(outcome)]) send({ type: 'outcome', text });
+      send({ type: 'done', stack, residentBytes: process.memoryUsage.rss() });
+    };
     try {
       if (!Object.hasOwn(this.handlers, task.kind)) throw new Error(`no handler for "${task.kind}" jobs`);
       const handler = await this.handlers[task.kind]();

@@ -111,7 +111,10 @@ export class Registry {
 
   /** The version as callers see it. */
   describe(version: StoredVersion): ModelVersion {
-    return versionSchema.parse({ ...version, location: this.store.url(blobOf(version, 'model.json')) });
+    // It was checked when it was read, and a second check of a large one would take long.
+    const shown = Object.entries(version).filter(([field]) => field in versionSchema.shape);
+    const location = this.store.url(blobOf(version, 'model.json'));
+    return { ...Object.fromEntries(shown), location } as ModelVersion;
   }
 
   /** `commit` is the last chance to call it off. */

@@ -1,6 +1,7 @@
 import { createHash, hash } from 'node:crypto';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Corrupt, messageOf } from '../../common/errors';
+import { parseInTurns } from '../../common/parse-in-turns';
+import { runInTurns } from '../../common/turns';
 import { scoreWidth } from '../../ml/frame';
 import { parseModelFile, type ModelFile } from '../../model/model-file';
 import type { BlobStore } from '../../storage/blob-store';
@@ -33,13 +34,13 @@ export function parseStoredModel(version: VersionName, body: Buffer): ModelFile 
   }
 }
 
-const HASHED_PER_TURN = 2 ** 22;
+const HASHED_PER_STEP = 2 ** 20;
 
-async function digestOf(body: Buffer): Promise<string> {
+function* digestInSteps(body: Buffer): Generator<void, string> {
   const digest = createHash('sha256');
-  for (let at = 0; at < body.length; at += HASHED_PER_TURN) {
-    if (at > 0) await nextTurn();
-    digest.update(body.subarray(at, at + HASHED_PER_TURN));
+  for (let at = 0; at < body.length; at += HASHED_PER_STEP) {
+    digest.update(body.subarray(at, at + HASHED_PER_STEP));
+    yield;
   }
   return digest.digest('hex');
 }
@@ -58,7 +59,7 @@ export class VersionFiles {
 
   async report(version: StoredVersion): Promise<Report> {
     if (!version.files['report.json']) return {};
-    return reportSchema.parse(JSON.parse((await this.read(version, 'report.json')).toString()));
+    return reportSchema.parse(await parseInTurns(await this.read(version, 'report.json')));
   }
 
   async testScores(version: StoredVersion): Promise<TestScores> {
@@ -71,7 +72,7 @@ export class VersionFiles {
   private async read(version: StoredVersion, file: FileName): Promise<Buffer> {
     const name = blobOf(version, file);
     const body = (await this.store.read(name))?.body;
-    if (body && (await digestOf(body)) === version.files[file]?.sha256) return body;
+    if (body && (await runInTurns(digestInSteps(body))) === version.files[file]?.sha256) return body;
     const fault = body ? 'fails its checksum' : 'is missing';
     throw new Corrupt(`The blob "${name}" ${fault}. Restore it, or use another version.`);
   }

@@ -8,8 +8,16 @@ import { tasks } from '../../../ml/task';
 const MAX_BARS = 15;
 const MAX_POINTS = 500;
 
-function largest<Bar extends { value: number }>(bars: Bar[]): Bar[] {
-  return bars.toSorted((a, b) => Math.abs(b.value) - Math.abs(a.value)).slice(0, MAX_BARS);
+/** In one pass, since a model may have a million coefficients. Of equal items, the earlier comes first. */
+function largest<Item>(items: Item[], valueOf: (item: Item) => number): Item[] {
+  const kept: { item: Item; size: number }[] = [];
+  for (const item of items) {
+    const size = Math.abs(valueOf(item));
+    if (kept.length === MAX_BARS && size <= kept[MAX_BARS - 1].size) continue;
+    kept.splice(kept.findLastIndex((other) => other.size >= size) + 1, 0, { item, size });
+    if (kept.length > MAX_BARS) kept.pop();
+  }
+  return kept.map(({ item }) => item);
 }
 
 function howMany(count: number, noun: string): string {
@@ -36,7 +44,10 @@ export const fitPlots: VersionPlot[] = [
         subtitle: howMany(importances.length, 'feature'),
         x: { label: 'Share of importance (%)', percent: true },
         y: { label: 'Feature' },
-        bars: largest(importances.map(({ feature, importance }) => ({ label: feature, value: importance }))),
+        bars: largest(importances, ({ importance }) => importance).map(({ feature, importance }) => ({
+          label: feature,
+          value: importance,
+        })),
       };
     },
   },
@@ -45,7 +56,8 @@ export const fitPlots: VersionPlot[] = [
     title: 'Coefficients',
     chart({ coefficients, task, target, recipe }: PlottedVersion): ChartBody | undefined {
       if (!coefficients?.length) return undefined;
-      const bars = coefficients.map(({ feature, level, class: owner, coefficient }) => ({
+      const shown = largest(coefficients, ({ coefficient }) => coefficient);
+      const bars = shown.map(({ feature, level, class: owner, coefficient }) => ({
         label:
           (level === undefined ? feature : `${feature} = ${level}`) +
           (owner === undefined ? '' : ` (${owner})`),
@@ -54,10 +66,10 @@ export const fitPlots: VersionPlot[] = [
       return {
         kind: 'bars',
         horizontal: true,
-        subtitle: howMany(bars.length, 'coefficient'),
+        subtitle: howMany(coefficients.length, 'coefficient'),
         x: { label: `${tasks[task].hasClasses ? 'Log-odds' : withUnit(target, recipe)} per unit` },
         y: { label: 'Feature' },
-        bars: largest(bars),
+        bars,
       };
     },
   },
