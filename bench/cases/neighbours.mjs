@@ -19,19 +19,22 @@ const levelsAt = (row, width) =>
       `level_${i}_${Math.floor(LEVELS * uniformAt(i, row))}`,
     ]),
   );
+const codesAt = (row, width) =>
+  Object.fromEntries(
+    Array.from({ length: width }, (_, i) => [`x${i}`, Math.floor(LEVELS * uniformAt(i, row))]),
+  );
+const unknownCodes = (_, width) =>
+  Object.fromEntries(Object.keys(codesAt(0, width)).map((name) => [name, -1]));
+const csvOf = (rows) => [Object.keys(rows[0]), ...rows.map(Object.values)].join('\n');
 const bodyOf = (length, width, makeRow = rowAt) =>
   JSON.stringify({ rows: Array.from({ length }, (_, row) => makeRow(row, width)) });
 const targetAt = (row) =>
   Math.floor(100 * uniformAt(0, row)) * Math.floor(100 * uniformAt(1, row)) + 3000 * uniformAt(-1, row);
 
 async function train(tipjar, { scratch }, model, rows, width, training, makeRow = rowAt) {
-  const lines = Array.from({ length: rows }, (_, row) => [
-    ...Object.values(makeRow(row, width)),
-    targetAt(row),
-  ]);
-  const header = [...Object.keys(makeRow(0, width)), 'y'];
+  const table = Array.from({ length: rows }, (_, row) => ({ ...makeRow(row, width), y: targetAt(row) }));
   const file = join(scratch, `${model}.csv`);
-  await writeFile(file, [header, ...lines].join('\n'));
+  await writeFile(file, csvOf(table));
   await tipjar.upload(`/v1/datasets?name=${model}&recipe=table`, file);
   await tipjar.run('/v1/trainings', {
     model,
@@ -42,7 +45,9 @@ async function train(tipjar, { scratch }, model, rows, width, training, makeRow 
   });
 }
 
-/** Each gives a path, a body and the status that is right: 413 past a default limit. The first two meet a model before it is loaded. */
+const LINEAR = { algorithm: 'linear-regression', params: { maxIter: 5, regParam: 0.1 } };
+
+/** Each gives a path, a body and the status that is right: 413 past a default limit. */
 const heavyRequests = () => ({
   'the first use of 50 categories of 9,000 levels': [
     '/v1/models/levels/predict',
@@ -65,6 +70,25 @@ const heavyRequests = () => ({
     JSON.stringify({ rows: Array(80_000).fill({ x0: 1 }) }),
     413,
   ],
+  'unknown numbers for 50 categories of 9,000 codes': [
+    '/v1/models/codes/predict',
+    bodyOf(1, 50, unknownCodes),
+    200,
+  ],
+  'a CSV of 3 rows and 1,900 columns': [
+    '/v1/models/widest/predict',
+    csvOf([0, 1, 2].map((row) => rowAt(row, 1900))),
+    200,
+  ],
+  'training a model of 180,000 coefficients': [
+    '/v1/trainings?wait=true',
+    JSON.stringify({ model: 'linear', dataset: 'linear', target: 'y', ...LINEAR }),
+    200,
+  ],
+  'listing two such versions': ['/v1/models/linear/versions', undefined, 200],
+  'plotting their coefficients': ['/v1/models/linear/versions/latest/plots/coefficients.svg', undefined, 200],
+  'listing the jobs that made them': ['/v1/jobs', undefined, 200],
+  'the first request for the OpenAPI document': ['/openapi.json', undefined, 200],
   '30 MB of empty rows': ['/v1/models/small/predict', `{"rows":[${'{},'.repeat(10_000_000)}{}]}`, 413],
 });
 
@@ -74,7 +98,8 @@ async function besideNeighbour(tipjar, [path, body, expected]) {
   await once(neighbour, 'message');
   let status;
   const seconds = await secondsOf(async () => {
-    const post = body && { method: 'POST', body, headers: { 'content-type': 'application/json' } };
+    const type = body?.startsWith('{') ? 'application/json' : 'text/csv';
+    const post = body && { method: 'POST', body, headers: { 'content-type': type } };
     const reply = await fetch(tipjar.url + path, post);
     await reply.body.pipeTo(new WritableStream());
     status = reply.status;
@@ -90,6 +115,17 @@ async function measure(tipjar, settings) {
   await train(tipjar, settings, 'small', 2000, 10, few);
   await train(tipjar, settings, 'wide', 2000, 200, few);
   await train(tipjar, settings, 'levels', TRAINING_ROWS, 50, few, levelsAt);
+  await train(tipjar, settings, 'widest', 600, 1900, few);
+  await train(
+    tipjar,
+    settings,
+    'codes',
+    TRAINING_ROWS,
+    50,
+    { ...few, categorical: Object.keys(codesAt(0, 50)) },
+    codesAt,
+  );
+  await train(tipjar, settings, 'linear', TRAINING_ROWS, 20, LINEAR, levelsAt);
   const forest = { algorithm: 'random-forest', params: { numTrees: 30, maxDepth: 16 } };
   await train(tipjar, settings, 'forest', TRAINING_ROWS, 10, forest);
   await train(tipjar, settings, 'shallower', TRAINING_ROWS, 10, {
