@@ -17,7 +17,12 @@ export default defineConfig(
     files: ['src/**/*.ts', 'web/**/*.{ts,tsx}'],
     ignores: ['src/**/assembly/**'],
     extends: [ts.configs.recommendedTypeChecked],
-    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    languageOptions: {
+      parserOptions: {
+        project: ['tsconfig.json', 'src/client/tsconfig.json', 'web/tsconfig.json'],
+        tsconfigRootDir: import.meta.dirname,
+      },
+    },
     plugins: { tipjar: { rules: { 'import-direction': importDirection } } },
     rules: {
       'tipjar/import-direction': 'error',

@@ -5,9 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HttpApi } from '../support/http-api';
+import { isLong } from '../support/long';
 import { freePort, ServiceProcess, tipjar } from '../support/service-process';
 
-export const isLong = process.env.TIPJAR_LONG === '1';
+export { isLong };
 export const seed = Number(process.env.TIPJAR_TEST_SEED ?? 1234);
 export const root = mkdtempSync(join(tmpdir(), 'tipjar-cluster-'));
 

@@ -1,5 +1,6 @@
 import { createRandom } from '../../../../src/ml/random';
 import { describeRealData, realData } from '../../../support/real-data';
+import { isLong } from '../../../support/long';
 import { type Service, startService } from '../../../support/service';
 import { csvOf } from '../../../support/tables';
 import { flightHeader, lines, stationMap, weatherHeader } from './samples';
@@ -120,7 +121,8 @@ describeRealData("New York's flights of 2013", () => {
     );
   });
 
-  it.each(['logistic-regression', 'gradient-boosting'])(
+  // Boosting by default fits many models to these rows, which takes a minute.
+  it.each(['logistic-regression', ...(isLong ? ['gradient-boosting'] : [])])(
     'reach an AUC of 0.72 by %s, and predict a flight',
     async (algorithm) => {
       const { metrics } = await service.train({ ...training, model: algorithm, algorithm });
