@@ -31,6 +31,27 @@ describe('binning', () => {
     fc.assert(property);
   });
 
+  it('bins small whole numbers, which it counts, as it bins the same numbers plus 1000, which it sorts', () => {
+    const value = fc.oneof(fc.nat(3), fc.nat(255), fc.constantFrom(NaN, -0));
+    const lastValue = fc.constantFrom(0, 255, 256, -1, 0.5, 2 ** 32);
+    const property = fc.property(
+      fc.array(value, { maxLength: 200, size: 'max' }),
+      lastValue,
+      fc.integer({ min: 2, max: 40 }),
+      (values, last, maxBins) => {
+        const shifted = binsOf(
+          [...values, last].map((x) => x + 1000),
+          maxBins,
+        );
+        expect(binsOf([...values, last], maxBins)).toEqual({
+          ...shifted,
+          edges: shifted.edges!.map((edge) => edge - 1000),
+        });
+      },
+    );
+    fc.assert(property);
+  });
+
   it('spends one bin on a frequent value, and shares the rest evenly', () => {
     const values = [...Array<number>(9000).fill(0), ...Array.from({ length: 1000 }, (_, i) => i + 1)];
     expect([...binsOf(values, 5).edges!]).toEqual([0.5, 250.5, 500.5, 750.5]);

@@ -9,6 +9,7 @@ export const MAX_LEVELS = 2 ** 16 - 1;
 
 const RECENT_SLOTS = 4096;
 const UNSEEN_PER_BIN = 4;
+const COUNTED_VALUES = 256;
 
 export interface FeatureBins {
   /** With the missing bin. */
@@ -17,6 +18,12 @@ export interface FeatureBins {
   edges: Float64Array | null;
   /** False only where it is known that no training row is in the missing bin. */
   mayMiss: boolean;
+}
+
+/** Distinct values, ascending, and how often each comes. */
+interface Tally {
+  values: Float64Array;
+  counts: Uint32Array;
 }
 
 /** A threshold that parts `low` from `high`, even if they are adjacent floats or their sum overflows. */
@@ -54,8 +61,22 @@ function sortedSample(column: Column, rows: Selection, size: number): Float64Arr
   return sortNumbers(sample.subarray(0, present));
 }
 
-/** The distinct values of a sorted list, and how often each comes. */
-function tally(sorted: Float64Array): { values: Float64Array; counts: Uint32Array } {
+/** Flags, counts and codes need no sorting. Undefined as soon as a value is not a small whole number. */
+function tallySmallIntegers(column: Column, rows: Selection): Tally | undefined {
+  const counts = new Uint32Array(COUNTED_VALUES);
+  for (let i = 0; i < rows.length; i++) {
+    const x = column[rows[i]];
+    const code = x & (COUNTED_VALUES - 1);
+    if (code === x) counts[code]++;
+    else if (!Number.isNaN(x)) return undefined;
+  }
+  const values: number[] = [];
+  for (let value = 0; value < COUNTED_VALUES; value++)
+    if (counts[value] > 0) counts[values.push(value) - 1] = counts[value];
+  return { values: Float64Array.from(values), counts: counts.subarray(0, values.length) };
+}
+
+function tallySorted(sorted: Float64Array): Tally {
   const counts = new Uint32Array(sorted.length);
   let last = -1;
   for (let i = 0; i < sorted.length; i++) {
@@ -68,7 +89,7 @@ function tally(sorted: Float64Array): { values: Float64Array; counts: Uint32Arra
 /**
  * Bins of about equal population. A frequent value fills a bin alone, and the bins that it saves go to the others.
  */
-function chooseEdges({ values, counts }: ReturnType<typeof tally>, maxBins: number): Float64Array {
+function chooseEdges({ values, counts }: Tally, maxBins: number): Float64Array {
   const share = fairShare(counts, maxBins);
   const edges: number[] = [];
   let filled = 0;
@@ -121,11 +142,17 @@ function findUnseen(
   return { unseen, mayMiss };
 }
 
+function sumOf(counts: Uint32Array): number {
+  let sum = 0;
+  for (let i = 0; i < counts.length; i++) sum += counts[i];
+  return sum;
+}
+
 function numberBins(column: Column, rows: Selection, maxBins: number): FeatureBins {
   const size = Math.min(rows.length, Math.max(2 ** 16, 32 * maxBins, rows.length >>> 5), 2 ** 20);
-  const sample = sortedSample(column, rows, size);
-  let mayMiss = sample.length < rows.length;
-  let distinct = tally(sample);
+  const counted = size === rows.length ? tallySmallIntegers(column, rows) : undefined;
+  let distinct = counted ?? tallySorted(sortedSample(column, rows, size));
+  let mayMiss = sumOf(distinct.counts) < rows.length;
   // While there are bins to spare, a value too rare to be in the sample still gets its own.
   if (size < rows.length && distinct.values.length < maxBins) {
     const found = findUnseen(column, rows, distinct.values, UNSEEN_PER_BIN * maxBins);
