@@ -25,9 +25,10 @@ function open(limits: Partial<QueryLimits> = {}) {
   );
 }
 
-async function run(sql: string, signal = new AbortController().signal) {
+async function run(sql: string, signal = new AbortController().signal, attachments = {}) {
   const source = { file, threads: 1, memoryBytes };
-  return (await pool.run({ source, sql, format: 'csv', limits: { rows: 10, bytes: 1000 } }, signal)).body;
+  const task: QueryTask = { source, sql, format: 'csv', limits: { rows: 10, bytes: 1000 } };
+  return (await pool.run(task, signal, attachments)).body;
 }
 
 async function gone(id: number) {
@@ -95,6 +96,39 @@ it('refuses at once when the line is full, and frees the places of those who lea
   for (const caller of callers) caller.abort();
   await line;
   expect(await run('from data')).toBe('n\n7\n');
+});
+
+it('lets a burst wait past the line, but not for longer or in greater number than it may', async () => {
+  const limits = queryTaskLimits({ querySeconds: 60, queryMemoryBytes: memoryBytes, queryConcurrency: 1 });
+  const burst = { tasks: 1, seconds: 0.2 };
+  pool = new TaskRunner(builtFile('data', 'sql', 'query-process.js'), { ...limits, waiting: 1, burst });
+  const caller = new AbortController();
+  const running = run(ENDLESS, caller.signal).catch(() => 'left');
+  const inLine = run('from data');
+  const refused: string[] = [];
+  await Promise.all(
+    ['in the burst', 'past it'].map((name) =>
+      run('from data').catch((error) => error instanceof Busy && refused.push(name)),
+    ),
+  );
+  expect(refused).toEqual(['past it', 'in the burst']);
+  caller.abort();
+  expect(await Promise.all([running, inLine])).toEqual(['left', 'n\n7\n']);
+});
+
+it('keeps a task that holds much memory out of a burst', async () => {
+  const limits = queryTaskLimits({ querySeconds: 60, queryMemoryBytes: memoryBytes, queryConcurrency: 1 });
+  const burst = { tasks: 2, seconds: 60 };
+  pool = new TaskRunner(builtFile('data', 'sql', 'query-process.js'), { ...limits, waiting: 1, burst });
+  const outcomes = await Promise.allSettled(
+    [0, 0, 2 ** 20 + 1, 2 ** 20].map((heldBytes) => run('from data', undefined, { heldBytes })),
+  );
+  expect(outcomes).toMatchObject([
+    { value: 'n\n7\n' },
+    { value: 'n\n7\n' },
+    { reason: expect.any(Busy) },
+    { value: 'n\n7\n' },
+  ]);
 });
 
 it('prepares a task when its turn comes, and not at all if its caller has left', async () => {

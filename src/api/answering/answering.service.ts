@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { builtFile } from '../../common/package-info';
-import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
+import { batchTaskLimits, MAX_BURST_BYTES, TaskRunner } from '../../common/processes/task-runner';
 import type { Settings } from '../../common/settings';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { SETTINGS } from '../core/tokens';
@@ -70,7 +70,7 @@ export class AnsweringService implements OnApplicationShutdown {
     body: RequestBody,
     caller: Caller,
   ): Promise<Answered> {
-    if (body.contentLength > MAX_JSON_BYTES) this.runner.requireRoom();
+    if (body.contentLength > MAX_BURST_BYTES) this.runner.requireRoom();
     const { isJson, contentType, contentEncoding } = body;
     const request = { route, options, jsonLength, isJson, contentType, contentEncoding };
     const bytes = await body.bytes();
@@ -128,7 +128,11 @@ export class AnsweringService implements OnApplicationShutdown {
       sampleRate: log?.sampleRate,
     };
     const { jsonLength, traffic, agreements, logged } = await this.runner
-      .run(task, signal, { input: (name) => inputs.get(name)!, output: (piece) => pieces.push(piece) })
+      .run(task, signal, {
+        heldBytes: body.length,
+        input: (name) => inputs.get(name)!,
+        output: (piece) => pieces.push(piece),
+      })
       .finally(() => (isFile ? rm(scratch, { recursive: true, force: true }) : undefined));
     versions.forEach((version, i) => version.addTraffic(traffic[i]));
     agreements.forEach((sums, i) => sums && servings[i].rollout?.agreement.merge(sums));

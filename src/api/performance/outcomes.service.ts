@@ -59,7 +59,7 @@ export class OutcomesService implements OnApplicationShutdown {
       const { accepted, skipped, notices } = await this.runner.run(
         { request, targets, limits, scratch, time },
         signal,
-        { input: () => bytes },
+        { heldBytes: bytes.length, input: () => bytes },
       );
       const models = versions.map(({ manifest }) => manifest.model);
       for (const [i, model] of models.entries())

@@ -12,6 +12,8 @@ export type TaskOutcome<Result> = Reply<Result> | { outcome: 'out-of-time' };
 export interface Attachments {
   /** Fetches what the task needs, once its turn has come. A cached file may have been evicted meanwhile. */
   prepare?(): Promise<unknown>;
+  /** The memory that the task holds while it waits, such as its request's body. */
+  heldBytes?: number;
   input?(name: string): Uint8Array;
   output?(piece: Buffer): void;
 }

@@ -6,12 +6,16 @@ import { TaskProcess, type Attachments } from './task-process';
 
 const IDLE_MS = 120_000;
 const WAITING_PER_PROCESS = 32;
+/** A task that holds more never waits in a burst, since many such would hold much memory. */
+export const MAX_BURST_BYTES = 2 ** 20;
 
 /** The bounds on one kind of task, each with what a caller is told on meeting it. */
 export interface TaskLimits {
   concurrency: number;
-  /** How many tasks may wait for a process. More are refused. */
+  /** How many tasks may wait for a process for as long as it takes. More are refused, unless they fit in `burst`. */
   waiting: number;
+  /** How many more may wait, and for how long. Many quick tasks that come at once are no overload. */
+  burst?: { tasks: number; seconds: number };
   seconds: number;
   memoryBytes: number;
   tooMany: string;
@@ -39,6 +43,7 @@ export function queryTaskLimits({
 
 const BATCH_SECONDS = 300;
 const WAITING_PER_BATCH_PROCESS = 8;
+const BATCH_BURST = { tasks: 256, seconds: 5 };
 
 /** For work that is too much for the serving thread, and too little to be a job. */
 export function batchTaskLimits({ batchConcurrency, batchMemoryBytes, explainSeconds }: Limits): TaskLimits {
@@ -46,6 +51,7 @@ export function batchTaskLimits({ batchConcurrency, batchMemoryBytes, explainSec
   return {
     concurrency: batchConcurrency,
     waiting: WAITING_PER_BATCH_PROCESS * batchConcurrency,
+    burst: BATCH_BURST,
     seconds,
     memoryBytes: batchMemoryBytes,
     tooMany: 'Too many large requests are waiting. Try again shortly, or raise TIPJAR_BATCH_CONCURRENCY.',
@@ -80,8 +86,8 @@ export class TaskRunner<Task, Result> {
 
   async run(task: Task, signal: AbortSignal, attachments: Attachments = {}): Promise<Result> {
     const { seconds, tooSlow, tooLarge } = this.limits;
-    this.requireRoom();
-    const reply = await this.semaphore.run(signal, async () => {
+    if ((attachments.heldBytes ?? 0) > MAX_BURST_BYTES) this.requireRoom();
+    const reply = await this.whenFree(signal, async () => {
       if (attachments.prepare) await attachments.prepare();
       if (signal.aborted) throw new CallerLeft();
       this.requireOpen();
@@ -100,6 +106,16 @@ export class TaskRunner<Task, Result> {
     this.closed = true;
     for (const process of this.pool.processes) void process.kill();
     void this.pool.close();
+  }
+
+  private async whenFree<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+    const { waiting, burst, tooMany } = this.limits;
+    if (this.semaphore.waiting < waiting) return this.semaphore.run(signal, work);
+    if (!burst || this.semaphore.waiting >= waiting + burst.tasks) throw new Busy(tooMany);
+    const deadline = AbortSignal.timeout(1000 * burst.seconds);
+    return this.semaphore.run(AbortSignal.any([signal, deadline]), work).catch((error: unknown) => {
+      throw error instanceof CallerLeft && deadline.aborted && !signal.aborted ? new Busy(tooMany) : error;
+    });
   }
 
   private requireOpen(): void {
