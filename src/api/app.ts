@@ -5,10 +5,10 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { installBrowserPolicy } from './access/browser-policy';
 import { AppModule } from './app.module';
 import type { CoreOptions } from './core/core.module';
+import { LargeJsonAdapter } from './http/large-json-adapter';
 import { sendProblem } from './http/problems';
 import { startRequestsTogether } from './http/request-batches';
 import { deferBodies } from './http/request-body';
-import { StreamingAdapter } from './http/streaming-adapter';
 import { installRequestLog, requestIdOf } from './monitoring/request-log';
 import { createOpenApi, installSwaggerUi } from './openapi/document';
 
@@ -21,7 +21,7 @@ const noCompiler = () => (): never => {
 /** The whole HTTP service, not yet listening. */
 export async function createApp(core: CoreOptions): Promise<NestFastifyApplication> {
   const { settings, log, instruments } = core;
-  const adapter = new StreamingAdapter({
+  const adapter = new LargeJsonAdapter({
     genReqId: requestIdOf,
     // No module has Express-style middleware, and the layer that runs it costs every request.
     skipMiddie: true,
@@ -35,6 +35,8 @@ export async function createApp(core: CoreOptions): Promise<NestFastifyApplicati
   });
   const app = await NestFactory.create<NestFastifyApplication>(AppModule.forRoot(core), adapter, nestOptions);
   const fastify: FastifyInstance = adapter.getInstance();
+  // First, so that it also sees the requests that a later hook answers.
+  installRequestLog(fastify, log, instruments);
   if (settings.corsOrigins.length > 0) {
     app.enableCors({
       origin: settings.corsOrigins.includes('*') ? '*' : settings.corsOrigins,
@@ -43,7 +45,6 @@ export async function createApp(core: CoreOptions): Promise<NestFastifyApplicati
     });
   }
   startRequestsTogether(fastify);
-  installRequestLog(fastify, log, instruments);
   installBrowserPolicy(fastify, settings);
   deferBodies(fastify, settings.limits);
   installSwaggerUi(app);

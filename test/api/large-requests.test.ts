@@ -58,7 +58,7 @@ it('answers with a large model of many levels and words as its exported file doe
   expect(body.predictions).toEqual(loadModel(file).predict(rows).predictions);
 });
 
-it('gives every coefficient of a large linear model, in chunks, on each route that shows it', async () => {
+it('gives every coefficient of a large linear model on each route that shows it', async () => {
   const levels = Array.from({ length: 9000 }, (_, i) => `café ${i}`);
   const lines = Array.from({ length: 27_000 }, (_, i) => `${levels[i % 9000]},${(i % 9000) % 70}`);
   await service.upload('cafes', ['cafe,y', ...lines].join('\n'), { recipe: 'table' });
@@ -71,11 +71,12 @@ it('gives every coefficient of a large linear model, in chunks, on each route th
     split: { testFraction: 0 },
   });
   const path = '/v1/models/cafes/versions';
-  const { body: version, headers } = await service.http.get(`${path}/latest`).expect(200);
+  const { body: version, headers, text } = await service.http.get(`${path}/latest`).expect(200);
   expect(headers).toMatchObject({
     'content-type': 'application/json; charset=utf-8',
-    'transfer-encoding': 'chunked',
+    'content-length': String(Buffer.byteLength(text)),
   });
+  await service.http.head(`${path}/latest`).expect('content-length', headers['content-length']);
   const { body: file } = await service.http.get(`${path}/latest/export?format=json`);
   expect(file.features[0].levels.toSorted()).toEqual(levels.toSorted());
   const expected = file.features[0].levels.map((level, i) => ({
@@ -159,6 +160,27 @@ it('sheds large requests that cannot wait, and answers small ones meanwhile', as
   await predict(rowsOf(1)).expect(200);
   for (const each of requests) each.destroy();
   await eventually(() => predict(rowsOf(20_000)).expect(200));
+});
+
+it('answers a burst of modest requests that is longer than the queue', async () => {
+  await service.train({ model: 'line', dataset: 'rows', target: 'y', algorithm: 'linear-regression' });
+  const csv = ['a,b,c,d', ...rowsOf(2000).map((row) => Object.values(row))].join('\n');
+  expect(csv.length).toBeGreaterThan(2 ** 14);
+  const send = () => service.http.post('/v1/models/line/predict').type('text/csv').send(csv);
+  const { text } = await send().expect(200);
+  await Promise.all(Array.from({ length: 20 }, () => send().expect(200, text)));
+});
+
+it('counts the request of a caller who left before its answer', async () => {
+  const count = async () => {
+    const { text } = await service.http.get('/metrics');
+    return Number(/_count\{.*\/predict",status="499"\} (\d+)/.exec(text)?.[1] ?? 0);
+  };
+  const before = await count();
+  const headers = { 'content-type': 'application/json', expect: '100-continue' };
+  const leaving = request(`${service.url}/v1/models/forest/predict`, { method: 'POST', headers });
+  leaving.on('error', () => {}).on('continue', () => leaving.destroy());
+  await eventually(async () => expect(await count()).toBe(before + 1));
 });
 
 it('sheds large bodies while too many are still arriving, and has room again once they are gone', async () => {
