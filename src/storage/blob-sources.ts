@@ -1,14 +1,15 @@
 import picomatch from 'picomatch';
 import { InvalidInput, NotFound, quote, TooLarge, Unprocessable } from '../common/errors';
-import { locate, unescapeSegment } from './blob-address';
+import { locate } from './blob-address';
 import type { BlobEntry, BlobStore } from './blob-store';
 import { StorageRefusal } from './outage-guard';
+import { partitionOf } from './partition';
 
 export interface BlobSource {
   store: BlobStore;
   name: string;
   bytes: number;
-  /** Columns given by `key=value` folders. Spark's mark for a null becomes an empty text. */
+  /** Columns given by `key=value` folders. */
   partition?: Record<string, string>;
 }
 
@@ -104,22 +105,4 @@ async function dataFiles(
 /** Hadoop's rule, which covers `_SUCCESS`, `_temporary` and `.part-0.crc`. */
 function isBookkeeping(segment: string): boolean {
   return segment.startsWith('.') || (segment.startsWith('_') && !segment.includes('='));
-}
-
-function partitionOf(name: string): Record<string, string> | undefined {
-  const pairs = name
-    .split('/')
-    .slice(0, -1)
-    .flatMap((folder) => {
-      const [, key, value] = /^([^=]+)=(.*)$/.exec(folder) ?? [];
-      return key
-        ? [
-            [
-              unescapeSegment(key),
-              value === '__HIVE_DEFAULT_PARTITION__' ? '' : unescapeSegment(value),
-            ] as const,
-          ]
-        : [];
-    });
-  return pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
 }

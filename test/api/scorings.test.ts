@@ -1,6 +1,8 @@
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { readFile, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
+import { zipSync } from 'fflate';
+import { parquetOf } from '../support/parquet';
 import { startService, trip, type Service } from '../support/service';
 
 let service: Service;
@@ -112,6 +114,101 @@ it.each([
     { note: 'b' },
     { ...last, prediction: expected },
   ]);
+});
+
+describe('several files', () => {
+  const postLine = (query = {}) => service.http.post('/v1/models/line/scorings').query(query);
+  const zipOf = (files: Record<string, Buffer>) => Buffer.from(zipSync(files));
+  async function parquet(select: string) {
+    const path = await parquetOf(`SELECT ${select}`);
+    return readFile(path).finally(() => rm(dirname(path), { recursive: true }));
+  }
+
+  // y is twice w, and the model learns that its numbers are written with decimal commas.
+  beforeAll(async () => {
+    const lines = Array.from({ length: 100 }, (_, i) => `${i},5;${2 * i + 1}`);
+    await service.upload('line', ['w;y', ...lines].join('\n'), { recipe: 'table' });
+    const linear = { algorithm: 'linear-regression', params: { regParam: 0 } };
+    await service.train({ model: 'line', dataset: 'line', target: 'y', ...linear });
+  });
+
+  it.each([
+    ['DECIMAL(9,3)', 'DECIMAL(9,3)', 'DECIMAL(9,3)'],
+    ['FLOAT', 'FLOAT', 'FLOAT'],
+    ['DOUBLE', 'DECIMAL(9,3)', 'VARCHAR'],
+  ])('in a zip are read by their own types, %s and %s', async (first, second, type) => {
+    const zip = zipOf({
+      '1.parquet': await parquet(`1.234::${first} AS w`),
+      '2.parquet': await parquet(`2.125::${second} AS w`),
+    });
+    const scoring = await service.result(postLine({ format: 'parquet' }).attach('file', zip, 'parts.zip'));
+    expect(await download(scoring, 'SELECT prediction, typeof(w) AS type FROM scored')).toEqual([
+      { prediction: expect.closeTo(2.468, 3), type },
+      { prediction: expect.closeTo(4.25, 3), type },
+    ]);
+  });
+
+  it('in a zip get the columns of their folders', async () => {
+    const part = csvOf({ note: 'a' });
+    const zip = zipOf({ 'out/w=3/part-0.csv': part, 'out/w=4/part-0.csv': part });
+    const scoring = await service.result(postLine().attach('file', zip, 'v=1.zip'));
+    const rows = await download(scoring);
+    expect(rows).toMatchObject([6, 8].map((y) => ({ note: 'a', prediction: expect.closeTo(y, 3) })));
+    expect(rows[0]).not.toHaveProperty('v');
+  });
+
+  it.each([{ w: 4 }, { w: 4, other: 'x' }])(
+    'are scored without empty files and bookkeeping, before %j',
+    async (last) => {
+      const scoring = await service.result(
+        postLine()
+          .attach('file', Buffer.alloc(0), 'empty.csv')
+          .attach('file', Buffer.alloc(0), '_SUCCESS')
+          .attach('file', csvOf({ w: 3 }), '1.csv')
+          .attach('file', Buffer.from('crc\0'), '.1.csv.crc')
+          .attach('file', csvOf(last), '2.csv'),
+      );
+      expect(scoring.warnings).toEqual(['Empty files were skipped: "empty.csv".']);
+      expect(await download(scoring)).toMatchObject(
+        [6, 8].map((y) => ({ prediction: expect.closeTo(y, 3) })),
+      );
+    },
+  );
+
+  it('are refused if all are empty', async () => {
+    const { body } = await postLine({ wait: true })
+      .attach('file', Buffer.alloc(0), '1.csv')
+      .attach('file', Buffer.from('\n'), '2.csv')
+      .expect(422);
+    expect(body.detail).toMatch(/"1.csv".*"2.csv" are empty/);
+  });
+
+  it.each([
+    ['1234567890123456789', 'INTEGER', 'BIGINT', ['1234567890123456789', '5']],
+    ['1234567890123456789', 'DOUBLE', 'VARCHAR', ['1234567890123456789', '5']],
+    ['7', 'DOUBLE', 'DOUBLE', ['7.0', '5.0']],
+  ])('keep the BIGINT %s beside a column of %s', async (id, other, type, ids) => {
+    const scoring = await service.result(
+      postLine({ format: 'parquet' })
+        .attach('file', await parquet(`1 AS w, ${id}::BIGINT AS id`), '1.parquet')
+        .attach('file', await parquet(`1 AS w, 5::${other} AS id`), '2.parquet'),
+    );
+    expect(await download(scoring, 'SELECT id::VARCHAR AS id, typeof(id) AS type FROM scored')).toEqual(
+      ids.map((id) => ({ id, type })),
+    );
+  });
+
+  it('are joined whatever the case of their names, unless a file tells two apart by it', async () => {
+    const scoring = await service.result(
+      postLine()
+        .attach('file', csvOf({ w: 3, note: 'a', k: 'small', K: 'big' }), '1.csv')
+        .attach('file', csvOf({ K: 'big', k: 'small', Note: 'b', W: 4 }), '2.csv'),
+    );
+    expect((await download(scoring)).map((row) => Object.values(row).slice(0, 5))).toEqual([
+      [3n, 'a', 'small', 'big', expect.closeTo(6, 3)],
+      [4n, 'b', 'small', 'big', expect.closeTo(8, 3)],
+    ]);
+  });
 });
 
 it('scores a dataset and its blob as an evaluation does', async () => {

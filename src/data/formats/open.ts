@@ -1,4 +1,5 @@
 import { quote, quoteAll, Unprocessable, UnsupportedMedia } from '../../common/errors';
+import { partitionOf } from '../../storage/partition';
 import { requireColumnCount } from '../tables/column-names';
 import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
 import type { SourceFile } from '../tables/source-file';
@@ -29,7 +30,10 @@ async function openArchive(file: PlainFile, context: ReadContext, depth: number)
     );
   }
   const files = entries.filter(({ name }) => !sidecarFile.test(name));
-  return openEntries(file.name, files, context, (entry) => openByContent(entry, context, depth + 1));
+  return openEntries(file.name, files, context, async (entry) => {
+    const partition = partitionOf(entry.name.slice(file.name.length));
+    return (await openByContent(entry, context, depth + 1)).map((table) => withPartition(table, partition));
+  });
 }
 
 async function openByContent(file: PlainFile, context: ReadContext, depth: number): Promise<RawTable[]> {
@@ -77,15 +81,32 @@ function withPartition(table: RawTable, partition: Record<string, string> = {}):
     },
     plainText: undefined,
     vectors: undefined,
-    direct: table.direct && { ...table.direct, constants },
+    direct: table.direct && { ...table.direct, constants: [...(table.direct.constants ?? []), ...constants] },
   };
 }
+
+/** A lone file is kept, whatever its name. */
+export const withoutSidecars = (files: SourceFile[]): SourceFile[] =>
+  files.filter(({ name }) => files.length === 1 || !sidecarFile.test(name));
+
+export class OnlyEmptyFiles extends Unprocessable {
+  constructor(names: string[]) {
+    const subject =
+      names.length > 0
+        ? `${quoteAll(names, 5)} ${names.length > 1 ? 'are' : 'is'} empty`
+        : 'No data file was given';
+    super(`${subject}. Send a table with a header and at least one row.`);
+  }
+}
+
+export const emptyFilesWarning = (names: string[]): string =>
+  `Empty files were skipped: ${quoteAll(names, 5)}.`;
 
 /** The tables in some files, whatever their formats. An empty file among others is skipped; only empty ones are an error. */
 export async function openRawTables(files: SourceFile[], context: ReadContext): Promise<RawTable[]> {
   const tables: RawTable[] = [];
   const empty: string[] = [];
-  for (const file of files.filter(({ name }) => files.length === 1 || !sidecarFile.test(name))) {
+  for (const file of withoutSidecars(files)) {
     const found = await openByContent({ name: file.name, path: file.path }, context, 0);
     if (found.length === 0) empty.push(file.name);
     for (const table of found) {
@@ -95,13 +116,7 @@ export async function openRawTables(files: SourceFile[], context: ReadContext): 
       );
     }
   }
-  if (tables.length === 0) {
-    const subject =
-      empty.length > 0
-        ? `${quoteAll(empty, 5)} ${empty.length > 1 ? 'are' : 'is'} empty`
-        : 'No data file was given';
-    throw new Unprocessable(`${subject}. Send a table with a header and at least one row.`);
-  }
-  if (empty.length > 0) context.warnings.add(`Empty files were skipped: ${quoteAll(empty, 5)}.`);
+  if (tables.length === 0) throw new OnlyEmptyFiles(empty);
+  if (empty.length > 0) context.warnings.add(emptyFilesWarning(empty));
   return tables;
 }

@@ -73,13 +73,14 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
       name: file.name,
       header: stored.map(([name]) => name.trim()),
       writtenHeader: stored.map(([name]) => name),
+      types,
       hasNulls: true,
       units: await readUnits(database, path, types),
       sample: first.map((cells, row) => ({ line: row + 1, cells })),
       complete,
       records: () => asRecords(vectors.chunks()),
       vectors,
-      direct: { path: file.path, types, relation: (paths) => relation(paths) },
+      direct: { path: file.path, relation: (paths) => relation(paths) },
     };
   } catch (error) {
     throw unreadable(file, error);

@@ -164,7 +164,7 @@ export function chooseConventions(
 ): { conventions: Convention[]; ambiguities: Ambiguity[] } {
   const ambiguities: Ambiguity[] = [];
   const isWrittenNumber = ({ type, position }: SurveyedColumn) =>
-    type === 'number' && (table.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+    type === 'number' && (table.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
   const marks = marksOf(columns.filter(isWrittenNumber));
   const orders = columns.filter(({ type }) => type === 'datetime').map(({ survey }) => survey.orders);
   const order = winner<DateOrder>(orders, 'mdy', 'dmy');

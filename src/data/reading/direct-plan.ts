@@ -88,7 +88,7 @@ export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: Com
   if (!direct || sample.some(({ fault }) => fault)) return undefined;
   const constants = direct.constants ?? [];
   const width = header.length - constants.length;
-  const types = direct.types?.slice() ?? Array<string>(width).fill('VARCHAR');
+  const types = table.types?.slice() ?? Array<string>(width).fill('VARCHAR');
   const missing = new Set(['']);
 
   function textsOf({ position }: ColumnPlan): string[] {
@@ -96,7 +96,7 @@ export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: Com
       .map(({ cells }): Cell => cells[position])
       .filter((cell) => cell !== null)
       .map(String);
-    if (direct?.types || position >= width) return texts;
+    if (table.types || position >= width) return texts;
     for (const text of texts) if (isMissingCategory(text.trim())) missing.add(text);
     return texts.filter((text) => !missing.has(text));
   }
@@ -118,7 +118,7 @@ export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: Com
     }
     if (plan.codes?.sql && type === 'VARCHAR') return codedNumberSql(column, textsOf(plan), plan);
     const sql = numberSql(column, type, textsOf(plan), plan);
-    if (!sql || direct?.types || constant !== undefined) {
+    if (!sql || table.types || constant !== undefined) {
       // An integer that a double cannot hold is an identifier, which a closer look will find.
       return sql && type.endsWith('BIGINT') && !plan.typedUnit
         ? `CASE WHEN ${column} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53} THEN ${failSql} ELSE ${sql} END`
@@ -132,7 +132,7 @@ export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: Com
   if (values.includes(undefined)) return undefined;
   const columns = plans.map(({ name }, i) => `${values[i]} AS ${identifier(name)}`).join(', ');
   const blank = types.map((_, column) => `c${column} IS NULL`).join(' AND ');
-  const filter = direct.types ? '' : `WHERE CASE WHEN ${blank} THEN ${failSql} ELSE true END`;
+  const filter = table.types ? '' : `WHERE CASE WHEN ${blank} THEN ${failSql} ELSE true END`;
   return {
     path: direct.path,
     select: (paths) =>

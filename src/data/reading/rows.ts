@@ -1,4 +1,3 @@
-import { quote, quoteAll, Unprocessable } from '../../common/errors';
 import { openRawTables } from '../formats/open';
 import { isNested } from '../tables/sql';
 import { nameColumns, requireMappedColumns, requireUsableColumns } from '../tables/column-names';
@@ -11,6 +10,7 @@ import type { Cell, ColumnType } from '../values/cell';
 import { nameKey } from '../values/names';
 import type { NormalCell } from '../values/normalize';
 import type { Notation } from '../values/notation';
+import { joinTables } from './join-tables';
 import { BatchColumn } from './line-batch';
 import type { PlainSource } from './plain-lines';
 import { planScoring, scoringReader, type ScoringReader, type WantedColumn } from './scoring-readers';
@@ -55,35 +55,9 @@ export interface Rows {
   plainSource?: PlainSource;
   /** Present for a typed file: all its rows, read more quickly. */
   vectorRows?: VectorRows;
-  /** Every row after the first `skipped`, in order, in batches of up to a few thousand. */
+  /** Every row in order, in batches of up to a few thousand. `skipped` leaves out those that `plainSource` has given. */
   batches(skipped?: number): AsyncIterable<RowBatch>;
   close(): void;
-}
-
-/** The files in an archive count as one if they have the same columns. */
-function asOneTable(file: SourceFile, tables: RawTable[]): RawTable {
-  if (tables.length === 1) return tables[0];
-  if (new Set(tables.map(({ header }) => JSON.stringify(header))).size > 1) {
-    const names = quoteAll(
-      tables.map(({ name }) => name),
-      5,
-    );
-    throw new Unprocessable(
-      `${quote(file.name)} holds tables with different columns: ${names}. Send them one at a time.`,
-    );
-  }
-  async function* records(): AsyncIterable<RawRecord[]> {
-    for (const table of tables) yield* table.records();
-  }
-  return {
-    ...tables[0],
-    name: file.name,
-    complete: false,
-    records,
-    direct: undefined,
-    plainText: undefined,
-    vectors: undefined,
-  };
 }
 
 const recordsOf = (table: RawTable) => (table.complete ? [table.sample] : table.records());
@@ -115,12 +89,14 @@ function namerFor({ columnName, types }: RowsRequest, header: string[]): (given:
   };
 }
 
+type TableRows = Omit<Rows, 'close' | 'warnings'>;
+
 async function describe(
   file: SourceFile,
+  table: RawTable,
   request: RowsRequest,
   context: ReadContext,
-): Promise<Omit<Rows, 'close' | 'warnings'>> {
-  const table = asOneTable(file, await openRawTables([file], context));
+): Promise<TableRows> {
   requireMappedColumns([table], request.options.columns);
   const names = nameColumns(table, namerFor(request, table.header), context);
   const storedUnits = new Map(file.units);
@@ -145,7 +121,7 @@ async function describe(
       ),
     names: names.filter((name) => name !== undefined),
     originalColumns: table.header.map((name, position) => {
-      const type = table.direct?.types?.[position] ?? 'VARCHAR';
+      const type = table.types?.[position] ?? 'VARCHAR';
       return { name, type: isNested(type) ? 'VARCHAR' : type };
     }),
     plainSource: table.plainText && {
@@ -159,6 +135,21 @@ async function describe(
         if (records.length > skipped) yield batchOf(records.slice(skipped), wanted, readers);
         skipped = Math.max(0, skipped - records.length);
       }
+    },
+  };
+}
+
+/** Tables of one header, each read by its own types. A column whose types differ is given as text. */
+function concatRows(parts: TableRows[]): TableRows {
+  if (parts.length === 1) return parts[0];
+  return {
+    names: parts[0].names,
+    originalColumns: parts[0].originalColumns.map(({ name, type }, at) => ({
+      name,
+      type: parts.every((part) => part.originalColumns[at].type === type) ? type : 'VARCHAR',
+    })),
+    async *batches() {
+      for (const part of parts) yield* part.batches();
     },
   };
 }
@@ -178,17 +169,12 @@ export async function openRows(file: SourceFile, request: RowsRequest): Promise<
     opened = undefined;
   }
   try {
-    const rows = await describe(file, request, {
-      options,
-      limits,
-      scratch,
-      warnings,
-      database,
-      unpackedBytes: 0,
-      keepsEveryRow: true,
-    });
+    const context = { options, limits, scratch, warnings, database, unpackedBytes: 0, keepsEveryRow: true };
+    const parts: TableRows[] = [];
+    for (const table of joinTables(file.name, await openRawTables([file], context)))
+      parts.push(await describe(file, table, request, context));
     return {
-      ...rows,
+      ...concatRows(parts),
       get warnings() {
         return [...warnings];
       },

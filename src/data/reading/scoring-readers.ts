@@ -37,7 +37,7 @@ const ENOUGH_VOTES = 10;
 
 /** Reads ahead until the values have shown their decimal mark and date order: at worst, to the end. */
 async function surveyAhead(table: RawTable, columns: Surveyed[], { options }: ReadContext): Promise<void> {
-  const isText = ({ position }: Surveyed) => (table.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+  const isText = ({ position }: Surveyed) => (table.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
   const numbers = columns.filter((column) => column.type === 'number' && isText(column) && !options.decimal);
   const times = columns.filter(
     (column) => column.type === 'datetime' && isText(column) && !options.dateOrder,
@@ -137,7 +137,7 @@ export async function planScoring(
     const clockHours = givesHours(column);
     if (clockHours && !notation?.clockHours) context.warnings.add(hoursWarning(column.name, table));
     const dashIsZero = notation && (notation.dashIsZero ?? survey.hasAccountingDash);
-    const isFraction = /^(FLOAT|DECIMAL)/.test(table.direct?.types?.[position] ?? '');
+    const isFraction = /^(FLOAT|DECIMAL)/.test(table.types?.[position] ?? '');
     return {
       name,
       type,

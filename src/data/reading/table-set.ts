@@ -159,8 +159,7 @@ export class TableSet {
           const cell = cells[positions.get(plan.name) ?? -1];
           if (cell === null || cell === undefined || cell === '') continue;
           // DuckDB writes the double 1 as "1.0".
-          const isDouble =
-            raw.direct?.types?.[positions.get(plan.name)!] === 'DOUBLE' && Number.isInteger(cell);
+          const isDouble = raw.types?.[positions.get(plan.name)!] === 'DOUBLE' && Number.isInteger(cell);
           const text = isDouble ? `${cell}.0` : String(cell);
           counts.set(text, (counts.get(text) ?? 0) + 1);
           total++;

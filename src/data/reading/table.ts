@@ -180,7 +180,7 @@ export class Table {
     this.ambiguities = ambiguities;
     return columns.map(({ name, type, unit, position, survey }, i): ColumnPlan => {
       const isLiteral = type === 'category' && !schema.types.has(name);
-      const isText = (raw.direct?.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+      const isText = (raw.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
       const notation = compactNotation({
         ...notationOfUnit(unit),
         literal: isLiteral,
@@ -210,7 +210,7 @@ export class Table {
         unit: schema.units?.get(name),
         typedUnit: raw.units?.get(position),
         hasNulls: raw.hasNulls,
-        isTypedText: raw.direct?.types?.[position] === 'VARCHAR',
+        isTypedText: raw.types?.[position] === 'VARCHAR',
       });
     this.surveys = new Map([...this.positions].map(([name, position]) => [name, surveyOf(name, position)]));
     const isMissing = missingCodeTest(missingCodesOf(this.context.options));

@@ -25,8 +25,6 @@ export interface RawRecord {
 /** How DuckDB reads a file by itself, in parallel. Its columns are called c0, c1 and so on. */
 export interface DirectSource {
   path: string;
-  /** The file's own SQL types. A text file has none. */
-  types?: string[];
   /** The values of the table's last columns, which are in the file's path and not in the file. */
   constants?: (string | null)[];
   /** A relation over a SQL list of such files. Text is read as `types`, with `missing` as NULL. */
@@ -63,6 +61,8 @@ export interface RawTable {
   header: string[];
   /** The names with any spaces around them, as a program that reads the file would key its rows. */
   writtenHeader?: string[];
+  /** The file's own SQL types. A text file has none. */
+  types?: string[];
   /** The first records. */
   sample: RawRecord[];
   /** Whether the sample is the whole table. */

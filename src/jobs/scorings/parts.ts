@@ -7,7 +7,8 @@ import type { OutputColumn } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
 import type { Model } from '../../model/model';
 import type { JobContext } from '../queue/job-context';
-import { scoreFile, type FileReport } from './score-file';
+import { scoreFile, type FileReport, type RowSink } from './score-file';
+import type { PartColumn } from './unite-columns';
 
 /** JSON would make null of these. */
 const spelled = (cell: Cell): Cell =>
@@ -19,6 +20,8 @@ const lineOf = (rows: Cell[][]): string =>
     .replaceAll('\u2028', '\\u2028')
     .replaceAll('\u2029', '\\u2029')}\n`;
 
+const exceedsDouble = (cell: Cell): boolean => !Number.isSafeInteger(Number(cell));
+
 /** Scores one of several files into a part: a line of JSON for each batch of rows. */
 export async function writePart(
   model: Model,
@@ -28,8 +31,17 @@ export async function writePart(
   context: JobContext,
 ): Promise<FileReport> {
   await writeFile(path, '');
-  const write = (rows: Cell[][]): Promise<void> => appendFile(path, lineOf(rows));
-  return scoreFile(model, file, { options, context, open: () => Promise.resolve({ write }) });
+  let columns: PartColumn[] = [];
+  function write(rows: Cell[][]): Promise<void> {
+    for (const [at, column] of columns.entries())
+      if (column.type === 'BIGINT') column.exceedsDouble ||= rows.some((cells) => exceedsDouble(cells[at]));
+    return appendFile(path, lineOf(rows));
+  }
+  function open(own: OutputColumn[]): Promise<RowSink> {
+    columns = own.map((column) => ({ ...column }));
+    return Promise.resolve({ write });
+  }
+  return { ...(await scoreFile(model, file, { options, context, open })), columns };
 }
 
 /** A part's rows, with their cells moved to the places in `layout` and null where the part has no such column. */
@@ -41,32 +53,4 @@ export async function* readPart(path: string, ownColumns: number, layout: number
       ...cells.slice(ownColumns),
     ]);
   }
-}
-
-/** A name that a file repeats is another column each time. */
-function keysOf(columns: OutputColumn[]): string[] {
-  return columns.map(
-    ({ name }, at) => `${columns.slice(0, at).filter((other) => other.name === name).length}:${name}`,
-  );
-}
-
-const isNumeric = (type: string): boolean => /^(U?(TINY|SMALL)?INT(EGER)?|BIGINT|FLOAT|DOUBLE)$/.test(type);
-
-/** Every file's columns by name, and for each file where each of those is among its own. */
-export function unite(files: OutputColumn[][]): { columns: OutputColumn[]; layouts: number[][] } {
-  const united = new Map<string, OutputColumn>();
-  const keys = files.map(keysOf);
-  files.forEach((columns, file) =>
-    columns.forEach(({ name, type }, at) => {
-      const other = united.get(keys[file][at])?.type ?? type;
-      united.set(keys[file][at], {
-        name,
-        type: other === type ? type : isNumeric(other) && isNumeric(type) ? 'DOUBLE' : 'VARCHAR',
-      });
-    }),
-  );
-  return {
-    columns: [...united.values()],
-    layouts: keys.map((own) => [...united.keys()].map((key) => own.indexOf(key))),
-  };
 }

@@ -1,4 +1,5 @@
 import { InvalidInput, quote, Unprocessable } from '../../common/errors';
+import { OnlyEmptyFiles } from '../../data/formats/open';
 import { openRows, type Rows } from '../../data/reading/rows';
 import { LineWriter } from '../../data/tables/line-writer';
 import { readLimitsOf } from '../../data/tables/read-limits';
@@ -18,7 +19,7 @@ import { scoreRanges } from './score-ranges';
 
 /** What scoring one file came to. */
 export interface FileReport {
-  /** The file's own columns. Each row has these cells, then those of `resultColumns`. */
+  /** The file's own columns. Each row has these cells, then those of `resultColumns`. An empty file has none. */
   columns: OutputColumn[];
   rows: Scoring['rows'];
   warnings: string[];
@@ -94,7 +95,10 @@ export async function scoreFile(
     scratch,
     threads: settings.threads,
     limits: readLimitsOf(settings),
+  }).catch((error: unknown) => {
+    if (!(error instanceof OnlyEmptyFiles)) throw error;
   });
+  if (!source) return { columns: [], rows: new RowTally().rows, warnings: [], warningGroups: [] };
   try {
     requireFeatures(model, file, source.names);
     const sink = await open(source.originalColumns);

@@ -1,13 +1,15 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { emptyFilesWarning, OnlyEmptyFiles, withoutSidecars } from '../../data/formats/open';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
 import type { OutputColumn } from '../../data/tables/writer';
 import type { Model } from '../../model/model';
 import type { JobContext } from '../queue/job-context';
-import { readPart, unite, writePart } from './parts';
+import { readPart, writePart } from './parts';
 import { scoreFile, type FileReport, type RowSink } from './score-file';
+import { unite } from './unite-columns';
 
 /** What all the files of a scoring have in common. */
 interface SharedInput {
@@ -65,8 +67,9 @@ async function scoreInTurn(
 ): Promise<FileReport[] | undefined> {
   const reports: FileReport[] = [];
   let sink: RowSink | undefined;
+  let first: OutputColumn[] | undefined;
   async function open(columns: OutputColumn[]): Promise<RowSink> {
-    if (sink && !isDeepStrictEqual(columns, reports[0].columns)) throw new OtherColumns();
+    if (!isDeepStrictEqual(columns, (first ??= columns))) throw new OtherColumns();
     sink ??= await request.open(columns);
     return files.length === 1 ? sink : { ...sink, copy: undefined };
   }
@@ -79,22 +82,31 @@ async function scoreInTurn(
   }
 }
 
+/** Empty files are an error if there is no other, and otherwise a warning. */
+function reportEmptyFiles(files: SourceFile[], reports: FileReport[]): FileReport[] {
+  const empty = files.filter((_, at) => reports[at].columns.length === 0).map(({ name }) => name);
+  if (empty.length === files.length) throw new OnlyEmptyFiles(empty);
+  if (empty.length > 0) reports[0].warnings.push(emptyFilesWarning(empty));
+  return reports;
+}
+
 /** Scores files into one output. `open` starts the output, and starts it anew if it is called again. */
 export async function scoreFiles(
   input: SharedInput,
   model: Model,
-  files: SourceFile[],
+  given: SourceFile[],
   context: JobContext,
   open: (columns: OutputColumn[]) => Promise<RowSink>,
 ): Promise<FileReport[]> {
   const { options } = input;
+  const files = withoutSidecars(given);
   const isShared = files.length > 1 && context.spread;
   const inTurn = isShared ? undefined : await scoreInTurn(model, files, { options, context, open });
-  if (inTurn) return inTurn;
+  if (inTurn) return reportEmptyFiles(files, inTurn);
 
   // The output's columns are known only once every file has been opened, so the rows wait on disk.
   const paths = files.map((_, at) => join(context.scratch, `part-${at}`));
-  const reports = await scoreParts(input, model, files, paths, context);
+  const reports = reportEmptyFiles(files, await scoreParts(input, model, files, paths, context));
   const { columns, layouts } = unite(reports.map((report) => report.columns));
   const sink = await open(columns);
   for (const [at, path] of paths.entries()) {

@@ -143,6 +143,17 @@ describe('Parquet', () => {
     const { columns, warnings } = await ingest('table', files);
     expect([columns[1], warnings]).toMatchObject([{ name: 'year', min: 2012, missing: 200 }, []]);
   });
+
+  it("takes the partitions in a zip as columns, beside those of the zip's own folder", async () => {
+    const part = readFileSync((await parquet('SELECT range AS a FROM range(200)')).path);
+    const zip = zipSync({ 'month=1/part.parquet': part, 'month=2/part.parquet': part });
+    const { columns } = await ingest('table', [{ ...file(Buffer.from(zip)), partition: { year: '2012' } }]);
+    expect(columns).toMatchObject([
+      { name: 'a', max: 199 },
+      { name: 'month', min: 1, max: 2 },
+      { name: 'year', min: 2012, max: 2012 },
+    ]);
+  });
 });
 
 describe('packed files', () => {
