@@ -5,6 +5,7 @@ import { separatorLine, sniffDialect } from './dialect';
 import { TableTotals } from './footer';
 import { COMPARED_ROWS, openGrid } from './grid';
 import type { Layout } from './header';
+import { copyWithLineFeeds, hasMixedLineEnds } from './line-ends';
 import { readEdge } from './signatures';
 import type { TextFile } from './text';
 import { Tokenizer, type Dialect } from './tokenizer';
@@ -28,15 +29,8 @@ async function* tokenize(file: TextFile, dialect: Dialect): AsyncIterable<RawRec
 const isPlain = (file: TextFile, { escape, separator }: Dialect): boolean =>
   file.plainUtf8 && !file.whole && escape === '"' && /^[,;\t|]$/.test(separator);
 
-/** Whether both ends of a file are as DuckDB wants them. What is odd in between makes it fail, never misread. */
-async function hasPlainEnds(
-  file: TextFile,
-  dialect: Dialect,
-  { header, firstLine, sample }: RawTable & Layout,
-): Promise<boolean> {
-  const ending = (await readEdge(file.path, -(2 ** 14))).toString();
-  const lineEnds = `${file.head.replace(/\r$/, '')} ${ending.replace(/^\n/, '')}`.match(/\r\n?|\n/g);
-  if (firstLine > 2 || new Set(lineEnds).size > 1) return false;
+/** Whether a file's last line is a whole row of the table. */
+function endsWithRow(ending: string, dialect: Dialect, { header, sample }: RawTable): boolean {
   const lines = ending.split(/[\r\n]/).filter((line) => line !== '');
   const rows = lines.slice(-COMPARED_ROWS).flatMap((line) => new Tokenizer(dialect).push(line, true));
   const last = rows.pop();
@@ -46,12 +40,19 @@ async function hasPlainEnds(
   return !new TableTotals(header.length, above).mayBeFooter(last.cells, sample);
 }
 
-export async function openDelimited(file: TextFile, context: ReadContext): Promise<RawTable | undefined> {
-  const dialect = sniffDialect(file, context.options.separator);
-  const table = await openGrid(file.name, () => tokenize(file, dialect), context);
-  if (!table) return undefined;
-  const direct: DirectSource = {
-    path: file.path,
+/** Undefined unless both ends of the file suit DuckDB. What is odd in between makes it fail, never misread. */
+async function findDirectSource(
+  file: TextFile,
+  dialect: Dialect,
+  table: RawTable & Layout,
+  scratch: string,
+): Promise<DirectSource | undefined> {
+  const ending = (await readEdge(file.path, -(2 ** 14))).toString();
+  if (table.firstLine > 2 || !endsWithRow(ending, dialect, table)) return undefined;
+  const path = hasMixedLineEnds(file.head, ending) ? await copyWithLineFeeds(file.path, scratch) : file.path;
+  if (!path) return undefined;
+  return {
+    path,
     relation: (paths, types, missing) =>
       csvRelation(
         paths,
@@ -59,12 +60,19 @@ export async function openDelimited(file: TextFile, context: ReadContext): Promi
         `delim = ${literal(dialect.separator)}, skip = ${table.firstLine - 1}, nullstr = [${missing.map(literal).join(', ')}]`,
       ),
   };
+}
+
+export async function openDelimited(file: TextFile, context: ReadContext): Promise<RawTable | undefined> {
+  const dialect = sniffDialect(file, context.options.separator);
+  const table = await openGrid(file.name, () => tokenize(file, dialect), context);
+  if (!table) return undefined;
   // A small file has been read already, and gains nothing from DuckDB.
   const isLong = !table.complete && isPlain(file, dialect);
   const { separator } = dialect;
   // Lines are found by their feeds, so a lone carriage return must not have ended one.
   const hasPlainLines = isLong && table.header.length > 1 && !/\r(?!\n|$)/.test(file.head);
   const plainText = hasPlainLines ? { path: file.path, separator, firstLine: table.firstLine } : undefined;
-  const worthIt = isLong && !context.keepsEveryRow && (await hasPlainEnds(file, dialect, table));
-  return { ...table, separator, plainText, direct: worthIt ? direct : undefined };
+  const mayScan = isLong && !context.keepsEveryRow;
+  const direct = mayScan ? await findDirectSource(file, dialect, table, context.scratch) : undefined;
+  return { ...table, separator, plainText, direct };
 }

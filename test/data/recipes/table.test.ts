@@ -70,6 +70,19 @@ describe('the table recipe', () => {
     expect((await stored()).at(-2)).toEqual(expected);
   });
 
+  it('reads a file that was pasted together from two systems directly', async () => {
+    const windows = plain.replaceAll('\n', '\r\n');
+    const { rewritten, rows, stored } = await ingest('table', `${windows}2,"é, ""x""",\r${lastRow}`);
+    expect([rewritten, rows.read, rows.kept]).toEqual([false, 4002, 4002]);
+    expect((await stored()).at(-2)).toEqual({ n: 2, word: 'é, "x"', when: null });
+  });
+
+  it('keeps a quoted line break as it is written, in a file of mixed line ends', async () => {
+    const windows = plain.replaceAll('\n', '\r\n');
+    const { column } = await ingest('table', `${windows}2,"a\r\nb",\n${lastRow}`);
+    expect((await column('word')).at(-2)).toBe('a\r\nb');
+  });
+
   it('types a column by all its values, in all files', async () => {
     const numbers = csvOf('code,late,pad', (i) => `${i},,xxxxxxxxxxxxxxxx`, 4000);
     const mixed = csvOf('CODE,late,pad', (i) => (i < 3500 ? `${i},,xxxxxxxxxxxxxxxx` : `A${i},word,x`), 4000);
