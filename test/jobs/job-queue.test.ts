@@ -122,6 +122,16 @@ describe('one server', () => {
     ]);
   });
 
+  it('starts only one of several jobs that come at once, and shows the others as waiting', async () => {
+    const gate = newGate();
+    const submit = () => queue.submit({ kind: 'echo', input: { gate } });
+    const ids = (await Promise.all([submit(), submit()])).map(({ id }) => id);
+    const states = await Promise.all(ids.map(async (id) => (await queue.get(id)).state));
+    expect([states, queue.counts()]).toEqual([['running', 'queued'], { queued: 1, running: 1 }]);
+    await writeFile(gate, '');
+    for (const id of ids) expect(await ending(queue, id)).toMatchObject({ result: { attempt: 1 } });
+  });
+
   it.each([
     ['throw', 'internal', /failed unexpectedly: a slip/],
     ['exit', 'internal', /crashed \(exit code 7\)/],
@@ -154,6 +164,14 @@ describe('faults', () => {
     expect(outage.hits).toBe(7);
     await closeAll();
     await proxy.close();
+  });
+
+  it('hands back a job that was being stored when its server began to close', async () => {
+    const place = await azurite.open();
+    const queue = await open(place);
+    const submitted = queue.submit({ kind: 'echo', input: { gate: newGate() } });
+    await queue.close();
+    expect(await queue.get((await submitted).id)).toMatchObject({ state: 'queued' });
   });
 
   it("runs a killed server's job again on the next start, with its upload", async () => {

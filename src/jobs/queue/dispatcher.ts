@@ -13,6 +13,8 @@ export interface Dispatcher {
   readonly owner: string | undefined;
   /** Whether any job is this instance's now, so that others must see that it is alive. */
   readonly ownsJobs: boolean;
+  /** Stores a new job and sees that it runs. False if its id is taken. */
+  accept(record: JobRecord): Promise<boolean>;
   /** Offering a job twice does no harm. */
   offer(stored: StoredRecord): void;
   /** Whether this instance is running the job, or will. */

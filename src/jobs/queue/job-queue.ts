@@ -71,8 +71,7 @@ export class JobQueue {
   async get(id: string): Promise<Job> {
     const record = isJobId(id) ? await this.instance.records.read(id) : undefined;
     if (!record) throw noSuchJob(id);
-    const live = record.job.state === 'running' ? this.dispatcher.liveJob(id) : undefined;
-    return live?.state === 'running' ? live : record.job;
+    return (record.job.state === 'running' && this.runningHere(id)) || record.job;
   }
 
   /** Newest first. A damaged record is left out, and says what is wrong when it is asked for by its id. */
@@ -113,7 +112,7 @@ export class JobQueue {
   watch(id: string, signal?: AbortSignal): AsyncIterable<Job> {
     return watchJob(
       { records: this.instance.records, closing: this.leaving.signal },
-      { id, get: () => this.get(id), isHeld: () => this.dispatcher.holds(id) },
+      { id, get: async () => this.runningHere(id) ?? this.get(id), isHeld: () => this.dispatcher.holds(id) },
       signal,
     );
   }
@@ -135,6 +134,12 @@ export class JobQueue {
     await Promise.all([this.dispatcher.close(), this.sweeping]);
   }
 
+  /** With progress that may not have been saved yet. */
+  private runningHere(id: string): Job | undefined {
+    const live = this.dispatcher.liveJob(id);
+    return live?.state === 'running' ? live : undefined;
+  }
+
   private refusal(): Busy | undefined {
     const limit = this.instance.settings.limits.queuedJobs;
     if (this.counts().queued + this.admitting < limit) return undefined;
@@ -154,11 +159,10 @@ export class JobQueue {
     this.admitting++;
     try {
       const held = owner ? { owner, files, uploadFolder } : { files: await this.stage(id, files) };
-      const stored = await this.instance.records.create({ ...newRecord(id, kind, input), ...held });
-      if (!stored) return undefined;
+      const record = { ...newRecord(id, kind, input), ...held };
+      if (!(await this.dispatcher.accept(record))) return undefined;
       this.unfinished.add(id);
-      this.dispatcher.offer(stored);
-      return stored.value;
+      return record;
     } finally {
       this.admitting--;
     }

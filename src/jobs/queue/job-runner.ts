@@ -13,6 +13,9 @@ import { spreader } from './spread';
 /** How long a job that is publishing its result may hold up a shutdown. */
 const publishGraceMs = 5000;
 
+/** A job's record as last seen, or as it is being stored. */
+export type KnownRecord = StoredRecord | Promise<StoredRecord | undefined>;
+
 /** Runs jobs in child processes, whether they come from this server's backlog or from Redis. */
 export class JobRunner {
   private readonly runs = new Map<string, Promise<JobRecord | undefined>>();
@@ -40,7 +43,7 @@ export class JobRunner {
   }
 
   /** Runs the job if it is still free, and gives its record as last seen. It is safe to ask twice, and never throws. */
-  run(id: string, known?: StoredRecord): Promise<JobRecord | undefined> {
+  run(id: string, known?: KnownRecord): Promise<JobRecord | undefined> {
     const run =
       this.runs.get(id) ??
       this.claimAndRun(id, known)
@@ -62,9 +65,11 @@ export class JobRunner {
     clearTimeout(deadline);
   }
 
-  private async claimAndRun(id: string, known?: StoredRecord): Promise<JobRecord | undefined> {
+  private async claimAndRun(id: string, given?: KnownRecord): Promise<JobRecord | undefined> {
     const { id: self, records, folders, closing, log } = this.instance;
-    if (closing.aborted) return undefined;
+    const known = await given;
+    // One that was stored as running must be handed back.
+    if (closing.aborted && known?.value.job.state !== 'running') return undefined;
     const claim = (record: JobRecord): JobRecord =>
       record.job.state === 'queued' && (record.owner ?? self) === self ? started(record, self) : record;
     const claimed = await outlastOutage(() => records.update(id, claim, known), closing);

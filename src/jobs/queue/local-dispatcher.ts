@@ -1,9 +1,9 @@
 import type { Dispatcher, JobCounts } from './dispatcher';
 import { logFailure, type Instance } from './instance';
 import { hasEnded, type Job } from './job';
-import { queuedAgain } from './job-record';
+import { queuedAgain, started, type JobRecord } from './job-record';
 import type { StoredRecord } from './job-records';
-import type { JobRunner } from './job-runner';
+import type { JobRunner, KnownRecord } from './job-runner';
 
 /** Without Redis, each server runs the jobs that it accepted, in order. */
 export class LocalDispatcher implements Dispatcher {
@@ -24,6 +24,17 @@ export class LocalDispatcher implements Dispatcher {
 
   get ownsJobs(): boolean {
     return this.backlog.size + this.runner.running > 0;
+  }
+
+  /** A job that need not wait is stored as running, which saves the write that would claim it. */
+  async accept(record: JobRecord): Promise<boolean> {
+    const { id } = record.job;
+    const startsNow = this.hasRoom && this.backlog.size === 0 && !this.holds(id);
+    const creating = this.instance.records.create(startsNow ? started(record, this.owner) : record);
+    if (startsNow) this.start(id, creating);
+    const stored = await creating;
+    if (stored && !startsNow) this.offer(stored);
+    return stored !== undefined;
   }
 
   offer(stored: StoredRecord): void {
@@ -58,12 +69,20 @@ export class LocalDispatcher implements Dispatcher {
     await Promise.all([this.runner.close(), ...[...this.backlog.values()].map(disown)]);
   }
 
-  private startNext(): void {
+  private get hasRoom(): boolean {
     const { settings, closing } = this.instance;
+    return !closing.aborted && this.runner.running < settings.jobConcurrency;
+  }
+
+  private start(id: string, stored: KnownRecord): void {
+    void this.runner.run(id, stored).then(() => this.startNext());
+  }
+
+  private startNext(): void {
     for (const [id, stored] of this.backlog) {
-      if (closing.aborted || this.runner.running >= settings.jobConcurrency) return;
+      if (!this.hasRoom) return;
       this.backlog.delete(id);
-      void this.runner.run(id, stored).then(() => this.startNext());
+      this.start(id, stored);
     }
   }
 }

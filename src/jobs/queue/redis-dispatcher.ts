@@ -35,6 +35,12 @@ export class RedisDispatcher implements Dispatcher {
     this.runner = runner;
   }
 
+  async accept(record: JobRecord): Promise<boolean> {
+    const stored = await this.instance.records.create(record);
+    if (stored) this.offer(stored);
+    return stored !== undefined;
+  }
+
   offer({ value: { job, attempt } }: StoredRecord): void {
     if (!parentOf(job.id)) this.states.set(job.id, job.state);
     // Offers would pile up in memory for as long as Redis is away.
