@@ -129,10 +129,12 @@ export class Registry {
       );
     }
     const described = describeModel(file, insights);
-    const index = await this.index(facts.model).catch(undefinedIfCorrupt);
-    const replaced = index && (await this.findTarget(index));
-    await commit();
-    const name = { model: facts.model, version: await this.claimVersion(facts.model, body, index?.versions) };
+    const [index] = await Promise.all([this.index(facts.model).catch(undefinedIfCorrupt), commit()]);
+    const [version, replaced] = await Promise.all([
+      this.claimVersion(facts.model, body, index?.versions),
+      index && this.findTarget(index),
+    ]);
+    const name = { model: facts.model, version };
     const files: StoredVersion['files'] = { 'model.json': measure(body) };
     const attach = async (
       fileName: 'report.json' | 'test-scores.bin',

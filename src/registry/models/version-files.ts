@@ -45,12 +45,24 @@ function* digestInSteps(body: Buffer): Generator<void, string> {
   return digest.digest('hex');
 }
 
+async function requireIntact(version: StoredVersion, file: FileName, body?: Buffer): Promise<Buffer> {
+  if (body && (await runInTurns(digestInSteps(body))) === version.files[file]?.sha256) return body;
+  const fault = body ? 'fails its checksum' : 'is missing';
+  throw new Corrupt(`The blob "${blobOf(version, file)}" ${fault}. Restore it, or use another version.`);
+}
+
 /** The files that a version's manifest names, each checked against its digest as it is read. */
 export class VersionFiles {
   constructor(private readonly store: BlobStore) {}
 
   async model(version: StoredVersion): Promise<ModelFile> {
     return parseStoredModel(version, await this.modelBytes(version));
+  }
+
+  /** As `model`, while the version's manifest is still being read. */
+  async modelBeside(name: VersionName, manifest: Promise<StoredVersion>): Promise<ModelFile> {
+    const [version, blob] = await Promise.all([manifest, this.store.read(blobOf(name, 'model.json'))]);
+    return parseStoredModel(version, await requireIntact(version, 'model.json', blob?.body));
   }
 
   modelBytes(version: StoredVersion): Promise<Buffer> {
@@ -70,10 +82,6 @@ export class VersionFiles {
   }
 
   private async read(version: StoredVersion, file: FileName): Promise<Buffer> {
-    const name = blobOf(version, file);
-    const body = (await this.store.read(name))?.body;
-    if (body && (await runInTurns(digestInSteps(body))) === version.files[file]?.sha256) return body;
-    const fault = body ? 'fails its checksum' : 'is missing';
-    throw new Corrupt(`The blob "${name}" ${fault}. Restore it, or use another version.`);
+    return requireIntact(version, file, (await this.store.read(blobOf(version, file)))?.body);
   }
 }
