@@ -1,5 +1,5 @@
 import { gather, type Column, type Examples, type Selection } from '../frame';
-import type { Design, NumberInput } from './design';
+import { INTERCEPT, type Design, type NumberInput } from './design';
 import { addScaled, dot } from './vectors';
 
 /** Small enough to stay in the processor's cache, and for the logistic loss's running product. */
@@ -32,6 +32,19 @@ function addBySlot(
   length: number,
 ): void {
   for (let i = 0; i < length; i++) sums[slots[i] * stride + offset] += values[i];
+}
+
+/** As three calls of `addScaled`, with a third of their reads and writes of `target`. */
+function addThreeScaled(
+  target: Float64Array,
+  factors: Float64Array,
+  sources: Float64Array[],
+  first: number,
+  length: number,
+): void {
+  const [a, b, c] = [sources[first], sources[first + 1], sources[first + 2]];
+  const [ofA, ofB, ofC] = [factors[first], factors[first + 1], factors[first + 2]];
+  for (let i = 0; i < length; i++) target[i] = target[i] + ofA * a[i] + ofB * b[i] + ofC * c[i];
 }
 
 const ones = new Float64Array(BLOCK_ROWS).fill(1);
@@ -86,8 +99,10 @@ export class Block {
   /** margins = X weights */
   multiply(weights: Float64Array, margins: Float64Array): void {
     const { dense, length } = this;
-    margins.fill(0);
-    for (let slot = 0; slot < dense.length; slot++) addScaled(margins, weights[slot], dense[slot], length);
+    margins.fill(weights[INTERCEPT]);
+    let slot = INTERCEPT + 1;
+    for (; slot + 3 <= dense.length; slot += 3) addThreeScaled(margins, weights, dense, slot, length);
+    for (; slot < dense.length; slot++) addScaled(margins, weights[slot], dense[slot], length);
     for (const slots of this.sparse) for (let i = 0; i < length; i++) margins[i] += weights[slots[i]];
   }
 

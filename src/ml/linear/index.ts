@@ -6,7 +6,7 @@ import { predictorOf } from '../predictor';
 import { tasks } from '../task';
 import { toSum } from './coefficients';
 import { MultinomialObjective } from './multinomial';
-import { momentsOf, planDesign, type Design } from './design';
+import { momentsOf, planDesign, type Design, type Moments } from './design';
 import { minimizeByLbfgs } from './lbfgs';
 import { logisticLoss, squaredLoss, type Loss } from './losses';
 import { minimizeByNewton } from './newton';
@@ -20,7 +20,7 @@ const MAX_SHARING_WEIGHTS = 600;
 const PENALTY_PARAMS = ['regParam', 'elasticNetParam', 'standardization', 'maxIter', 'tol'];
 
 /** What the least-squares fits of a family share. */
-const families = new WeakMap<object, { design: Design; cache: RowCache }>();
+const families = new WeakMap<object, { design: Design; target: Moments; cache: RowCache }>();
 
 /** Models that differ only in their penalties have the same normal equations. */
 const nesting: Nesting = {
@@ -81,18 +81,18 @@ async function fitLinear({
   const { stepSize, miniBatchFraction, seed: ownSeed, ...params } = given as LinearParams;
   const shared = (family && families.get(family)) ?? {
     design: planDesign(examples, rows, params.fitIntercept),
+    target: momentsOf('the target', examples.labels, rows, examples.weights),
     cache: { blocks: [] },
   };
   if (family) families.set(family, shared);
-  const { design, cache } = shared;
+  const { design, target, cache } = shared;
   const { hasClasses, scoresEachClass, lossLink } = tasks[examples.task];
   const solver = chooseSolver(params.solver, design, rows.length, scoresEachClass);
 
   // Spark's normal equations scale by the population's deviation, and its other solvers by the sample's.
   const byPopulation = rows.length < 2 || (!hasClasses && solver === 'normal');
   const correction = byPopulation ? 1 : Math.sqrt(rows.length / (rows.length - 1));
-  const { mean, deviation } = momentsOf('the target', examples.labels, rows, examples.weights);
-  const label = { mean, deviation: deviation * correction };
+  const label = { ...target, deviation: target.deviation * correction };
   const loss = hasClasses ? logisticLoss(label) : squaredLoss(label, params.fitIntercept);
   const objective = new Objective(examples, rows, design, loss, { ...params, correction }, cache);
   const multinomial = scoresEachClass
@@ -107,7 +107,8 @@ async function fitLinear({
     seed: ownSeed ?? seed,
   };
   const solvers = {
-    normal: () => minimizeByNewton(objective, stopping),
+    // A family's fits share one reading of the rows.
+    normal: () => minimizeByNewton(objective, stopping, family && objective.expandedAt(objective.start())),
     'l-bfgs': () => minimizeByLbfgs(problem, problem.start(), stopping),
     sgd: () => minimizeBySgd(problem, { ...stopping, ...sgd }),
   };

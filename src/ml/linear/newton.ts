@@ -1,6 +1,14 @@
 import { minimizeByLbfgs } from './lbfgs';
 import type { Objective } from './objective';
-import { descend, l1Penalty, searchLine, type Point, type Solution, type Stopping } from './problem';
+import {
+  descend,
+  l1Penalty,
+  searchLine,
+  type Point,
+  type Problem,
+  type Solution,
+  type Stopping,
+} from './problem';
 import { choleskySolver, dot, expand, norm, subtract } from './vectors';
 
 const MAX_INNER_ITERATIONS = 500;
@@ -20,13 +28,20 @@ async function modelMinimum(
   return (await minimizeByLbfgs({ l1, l2, evaluate }, at.weights, stopping)).weights;
 }
 
-/** Newton's method: each iteration solves the normal equations. Least squares needs one. */
-export function minimizeByNewton(objective: Objective, stopping: Stopping): Promise<Solution> {
-  return descend(objective, objective.start(), stopping, async (from) => {
+/**
+ * Newton's method: each iteration solves the normal equations. Least squares needs one. `problem` may be a quicker way
+ * to evaluate the objective.
+ */
+export function minimizeByNewton(
+  objective: Objective,
+  stopping: Stopping,
+  problem: Problem = objective,
+): Promise<Solution> {
+  return descend(problem, objective.start(), stopping, async (from) => {
     const target = await modelMinimum(objective, from, objective.hessian(from.weights));
     const move = subtract(target, from.weights);
     const penaltyChange = l1Penalty(objective.l1, target) - l1Penalty(objective.l1, from.weights);
-    return searchLine(objective, from, dot(from.gradient, move) + penaltyChange, (step) =>
+    return searchLine(problem, from, dot(from.gradient, move) + penaltyChange, (step) =>
       from.weights.map((weight, i) => weight + step * move[i]),
     );
   });

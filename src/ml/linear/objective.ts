@@ -7,6 +7,8 @@ import { addScaled, dot, expand, rowsOf, subtract } from './vectors';
 
 /** Reading a block takes about as long as using it. */
 const MAX_KEPT_BYTES = 64 * 2 ** 20;
+/** A loss that has fallen below this share of the origin's has lost too many digits to the subtraction. */
+const MIN_EXPANDED_SHARE = 1e-6;
 
 export interface ObjectiveSettings {
   regParam: number;
@@ -23,6 +25,14 @@ export interface RowCache {
   blocks: Block[];
   /** Of least squares, whose Hessian is the same everywhere: the mean loss's, by a block's weights. */
   hessian?: Float64Array[];
+  /** Of least squares too: the first point that was measured. With the Hessian, it gives every other. */
+  origin?: MeanLoss & { blockWeights: Float64Array };
+}
+
+interface MeanLoss {
+  value: number;
+  /** By a block's weights. */
+  gradient: Float64Array;
 }
 
 /**
@@ -56,14 +66,14 @@ export class Objective implements Problem {
     this.scales[INTERCEPT] = Number(fitIntercept);
 
     const strength = regParam / loss.unit;
-    const penalize = (slot: number, deviation: number) => {
+    const setPenalties = (slot: number, deviation: number) => {
       const factor = standardization ? 1 : 1 / (deviation * correction);
       this.l1[slot] = strength * elasticNetParam * factor;
       this.l2[slot] = strength * (1 - elasticNetParam) * factor * factor;
     };
     for (const { slot, deviation } of design.numbers) {
       this.scales[slot] = 1 / correction;
-      penalize(slot, deviation);
+      setPenalties(slot, deviation);
     }
     for (const { slots, shares } of design.categories) {
       shares.forEach((share, level) => {
@@ -71,7 +81,7 @@ export class Objective implements Problem {
         const deviation = Math.sqrt(share * (1 - share));
         this.centers[slots[level]] = fitIntercept ? share : 0;
         this.scales[slots[level]] = 1 / (deviation * correction);
-        penalize(slots[level], deviation);
+        setPenalties(slots[level], deviation);
       });
     }
   }
@@ -90,24 +100,25 @@ export class Objective implements Problem {
   }
 
   evaluate(weights: Float64Array, rows = this.rows): { value: number; gradient: Float64Array } {
-    const sums = new Float64Array(weights.length);
-    const { loss, total } = this.pass(weights, rows, (block) => block.addGradient(this.slopes, sums));
-    const gradient = this.standardize(sums.map((sum) => sum / total));
-    let value = loss / total;
-    weights.forEach((weight, slot) => {
-      value += (this.l2[slot] * weight * weight) / 2;
-      gradient[slot] += this.l2[slot] * weight;
-    });
-    return { value, gradient };
+    return this.penalize(weights, this.measure(weights, rows));
   }
 
-  /** A least-squares objective from one Hessian, with no further pass over the rows. Undefined for any other. */
-  expandedAt(origin: Float64Array): Problem | undefined {
+  /** A least-squares objective from one Hessian, which reads the rows again only near a perfect fit. Undefined for any other. */
+  expandedAt(start: Float64Array): Problem | undefined {
     if (this.loss.link !== 'identity') return undefined;
-    const [at, hessian] = [this.evaluate(origin), this.hessian(origin)];
+    const { cache } = this;
+    const origin = (cache.origin ??= {
+      ...this.measure(start, this.rows),
+      blockWeights: this.blockWeights(start),
+    });
+    const hessian = (cache.hessian ??= this.lossHessian(start));
     const evaluate = (weights: Float64Array) => {
-      const { change, gradient } = expand(at.gradient, hessian, subtract(weights, origin));
-      return { value: Math.max(0, at.value + change), gradient };
+      const move = subtract(this.blockWeights(weights), origin.blockWeights);
+      const { change, gradient } = expand(origin.gradient, hessian, move);
+      const value = origin.value + change;
+      return value < MIN_EXPANDED_SHARE * origin.value
+        ? this.evaluate(weights)
+        : this.penalize(weights, { value, gradient });
     };
     return { l1: this.l1, evaluate };
   }
@@ -135,6 +146,22 @@ export class Objective implements Problem {
 
   *blocks(rows: Selection): Generator<Block> {
     for (let start = 0; start < rows.length; start += BLOCK_ROWS) yield this.blockAt(rows, start);
+  }
+
+  private measure(weights: Float64Array, rows: Selection): MeanLoss {
+    const sums = new Float64Array(weights.length);
+    const { loss, total } = this.pass(weights, rows, (block) => block.addGradient(this.slopes, sums));
+    return { value: loss / total, gradient: sums.map((sum) => sum / total) };
+  }
+
+  /** Adds the ridge penalty, and turns the gradient into one by the standardised weights. */
+  private penalize(weights: Float64Array, { value, gradient }: MeanLoss): ReturnType<Problem['evaluate']> {
+    this.standardize(gradient);
+    weights.forEach((weight, slot) => {
+      value += (this.l2[slot] * weight * weight) / 2;
+      gradient[slot] += this.l2[slot] * weight;
+    });
+    return { value, gradient };
   }
 
   private lossHessian(weights: Float64Array): Float64Array[] {

@@ -26,8 +26,9 @@ export interface TrialTask extends Candidate {
   limitSeconds?: number;
 }
 
+/** A fold has no `standardError`: the other folds' scores give a better one. */
 export type TrialResult = { seconds: number } & (
-  { score: number; standardError: number } | { error: string }
+  { score: number; standardError?: number } | { error: string }
 );
 
 /** Gives what `runTrial` does, in the order of the tasks, and calls `onDone` as each one ends. */
@@ -112,7 +113,8 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
           : predictor;
         const scores = predict(model);
         const score = requireMetric(examples.task, metric, labels, scores, threshold);
-        return { score, standardError: standardError(task, labels, scores), seconds: elapsed() };
+        const error = 'folds' in task.validation ? undefined : standardError(task, labels, scores);
+        return { score, standardError: error, seconds: elapsed() };
       } catch (error) {
         return { ...asFailure(error), seconds: elapsed() };
       }

@@ -2,10 +2,11 @@ import { createRequire } from 'node:module';
 import { parentPort } from 'node:worker_threads';
 
 export interface Call {
-  /** A built module, and the name of one of its exports. */
+  /** A built module. */
   file: string;
-  name: string;
-  input: unknown;
+  /** One of its exports. Without it, the module is only loaded. */
+  name?: string;
+  input?: unknown;
 }
 
 const load = createRequire(__filename) as (
@@ -14,6 +15,7 @@ const load = createRequire(__filename) as (
 
 // A rejection is left unhandled on purpose: it ends the thread and reaches its owner as the worker's error.
 parentPort?.on('message', ({ file, name, input }: Call) => {
-  const run = load(file)[name];
-  void run(input).then((result) => parentPort?.postMessage(result));
+  const exported = load(file);
+  if (name === undefined) parentPort?.postMessage(undefined);
+  else void exported[name](input).then((result) => parentPort?.postMessage(result));
 });

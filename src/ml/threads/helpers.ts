@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { builtFile } from '../../common/package-info';
 import type { Examples } from '../frame';
@@ -13,15 +13,23 @@ const idle = new IdleThreads<Helper>();
 /** A thread that does whole pieces of work, one at a time. It reads the examples where they are, in shared memory. */
 export class Helper {
   readonly worker = new Worker(builtFile('ml', 'threads', 'helper-worker.js'));
+  private readonly replies = on(this.worker, 'message');
+  private readonly loaded = new Set<string>();
+
+  /** Loads the module at `path` under `ml/`. Undefined if this thread has it already. */
+  load(path: string): Promise<unknown> | undefined {
+    return this.loaded.has(path) ? undefined : this.call(path, {});
+  }
 
   /** Calls `task`, which the module at `path` under `ml/` exports, on this thread. */
-  async run<Input, Result>(
-    path: string,
-    task: (input: Input) => Promise<Result>,
-    input: Input,
-  ): Promise<Result> {
-    this.worker.postMessage({ file: builtFile('ml', `${path}.js`), name: task.name, input } satisfies Call);
-    const [result] = (await once(this.worker, 'message')) as [Result];
+  run<Input, Result>(path: string, task: (input: Input) => Promise<Result>, input: Input): Promise<Result> {
+    return this.call(path, { name: task.name, input }) as Promise<Result>;
+  }
+
+  private async call(path: string, call: Omit<Call, 'file'>): Promise<unknown> {
+    this.worker.postMessage({ file: builtFile('ml', `${path}.js`), ...call } satisfies Call);
+    const [result] = (await this.replies.next()).value as [unknown];
+    this.loaded.add(path);
     return result;
   }
 }

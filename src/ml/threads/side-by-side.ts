@@ -33,10 +33,14 @@ export async function runSideBySide<Input, Result>(
   await withHelpers(lanes - 1, examples, async (helpers) => {
     // This thread waits a turn, so that the helpers get their tasks first.
     const here = (index: number) => setImmediate().then(() => task(inputAt(index, threads, true)));
-    const others = helpers.map(
-      (helper) => (index: number) => helper.run(path, task, inputAt(index, threads, false)),
-    );
-    await Promise.all([here, ...others].map(work)).finally(() => (next = count));
+    const own = work(here);
+    const others = helpers.map(async (helper) => {
+      // A few quick tasks are all done here before a new thread has loaded their code.
+      const loading = helper.load(path);
+      if (loading) await Promise.race([loading, own]);
+      await work((index) => helper.run(path, task, inputAt(index, threads, false)));
+    });
+    await Promise.all([own, ...others]).finally(() => (next = count));
   });
   return results;
 }

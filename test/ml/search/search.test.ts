@@ -137,6 +137,8 @@ describe('a grid search', () => {
         await train({ ...linear, params: { fitIntercept: false }, search: { grid: { regParam } } }, request)
       ).search!.trials.map(({ score }) => score);
     expect(await scoresOf([0, 0.001])).toEqual([...(await scoresOf([0])), ...(await scoresOf([0.001]))]);
+    // All that the columns do not explain is (i % 3) / 100, whose deviation is 0.0082.
+    for (const score of await scoresOf([0, 0.001])) expect(score).toBeCloseTo(0.0082, 2);
   });
 
   it("counts classes at the training's threshold", async () => {

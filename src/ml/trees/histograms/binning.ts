@@ -48,17 +48,25 @@ export function binOf({ count, edges }: FeatureBins, x: number): number {
   return x + 1 < count ? x + 1 : MISSING_BIN;
 }
 
-/** One value from each of `size` equal stretches of the rows, so that sorted or periodic data is covered too. */
-function sortedSample(column: Column, rows: Selection, size: number): Float64Array {
-  const sample = new Float64Array(size);
+/** One row from each of some equal stretches of them, so that sorted or periodic data is covered too. */
+function sampleOf(rows: Selection, maxBins: number): Selection {
+  const size = Math.min(rows.length, Math.max(2 ** 16, 32 * maxBins, rows.length >>> 5), 2 ** 20);
+  if (size === rows.length) return rows;
+  const sample = new Uint32Array(size);
   const stretch = rows.length / size;
+  for (let i = 0; i < size; i++)
+    sample[i] = rows[Math.floor(i * stretch) + Math.floor(uniformAt(0, i) * stretch)];
+  return sample;
+}
+
+function sortedValues(column: Column, rows: Selection): Float64Array {
+  const values = new Float64Array(rows.length);
   let present = 0;
-  for (let i = 0; i < size; i++) {
-    const x =
-      column[rows[stretch === 1 ? i : Math.floor(i * stretch) + Math.floor(uniformAt(0, i) * stretch)]];
-    if (!Number.isNaN(x)) sample[present++] = x;
+  for (let i = 0; i < rows.length; i++) {
+    const x = column[rows[i]];
+    if (!Number.isNaN(x)) values[present++] = x;
   }
-  return sortNumbers(sample.subarray(0, present));
+  return sortNumbers(values.subarray(0, present));
 }
 
 /** Flags, counts and codes need no sorting. Undefined as soon as a value is not a small whole number. */
@@ -148,13 +156,11 @@ function sumOf(counts: Uint32Array): number {
   return sum;
 }
 
-function numberBins(column: Column, rows: Selection, maxBins: number): FeatureBins {
-  const size = Math.min(rows.length, Math.max(2 ** 16, 32 * maxBins, rows.length >>> 5), 2 ** 20);
-  const counted = size === rows.length ? tallySmallIntegers(column, rows) : undefined;
-  let distinct = counted ?? tallySorted(sortedSample(column, rows, size));
+function numberBins(column: Column, rows: Selection, sample: Selection, maxBins: number): FeatureBins {
+  let distinct = tallySmallIntegers(column, sample) ?? tallySorted(sortedValues(column, sample));
   let mayMiss = sumOf(distinct.counts) < rows.length;
   // While there are bins to spare, a value too rare to be in the sample still gets its own.
-  if (size < rows.length && distinct.values.length < maxBins) {
+  if (sample.length < rows.length && distinct.values.length < maxBins) {
     const found = findUnseen(column, rows, distinct.values, UNSEEN_PER_BIN * maxBins);
     const counts = new Map(Array.from(distinct.values, (value, i) => [value, distinct.counts[i]]));
     const values = Float64Array.from([...distinct.values, ...found.unseen]).sort();
@@ -174,9 +180,10 @@ function categoryBins(column: Column, rows: Selection, levels: number): FeatureB
 }
 
 export function chooseBins({ features, columns }: Frame, rows: Selection, maxBins: number): FeatureBins[] {
+  const sample = sampleOf(rows, maxBins);
   return features.map((feature, i) =>
     feature.kind === 'category'
       ? categoryBins(columns[i], rows, feature.levels.length)
-      : numberBins(columns[i], rows, maxBins),
+      : numberBins(columns[i], rows, sample, maxBins),
   );
 }
