@@ -1,4 +1,3 @@
-import type { DuckDBDoubleVector } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
 import { quote, Unprocessable } from '../../common/errors';
 import type { Column } from '../../ml/frame';
@@ -7,6 +6,7 @@ import { readLimitsOf } from '../../data/tables/read-limits';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import { openDatabase, type Database } from '../../data/tables/database';
 import { identifier, parquetRelation } from '../../data/tables/sql';
+import { readVectors } from '../../data/tables/vectors';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 
@@ -25,7 +25,6 @@ export interface LoadedColumn {
   levels?: string[];
 }
 
-const CHUNK_ROWS = 2048;
 const widths = [Uint8Array, Uint16Array, Float32Array, Float64Array];
 
 /** Starts with a byte a row and widens when a value does not fit: most columns of a large file never do. */
@@ -117,16 +116,11 @@ async function readColumns(
     const result = await database.connection.stream(`SELECT ${select} FROM ${relation}`);
 
     const builders = requests.map(() => new ColumnBuilder(dataset.rows.kept));
-    const buffer = new Float64Array(CHUNK_ROWS);
+    const types = requests.map(() => 'DOUBLE' as const);
     let offset = 0;
     for await (const chunk of result) {
-      const block = buffer.subarray(0, chunk.rowCount);
-      builders.forEach((builder, position) => {
-        const vector = chunk.getColumnVector(position) as DuckDBDoubleVector;
-        for (let i = 0; i < block.length; i++) block[i] = vector.getItem(i) ?? NaN;
-        builder.write(block, offset);
-      });
-      offset += block.length;
+      readVectors(chunk.chunk, types).forEach(({ numbers }, i) => builders[i].write(numbers!, offset));
+      offset += chunk.rowCount;
       await onProgress(offset / dataset.rows.kept);
     }
     // A stream that fails part-way just ends.
