@@ -77,6 +77,7 @@ function digestOfInputs() {
 function build() {
   if (existsSync(buildStamp) && readFileSync(buildStamp, 'utf8') === digestOfInputs()) return;
   runNode('Building', [join(root, 'node_modules/@nestjs/cli/bin/nest.js'), 'build']);
+  runNode('Describing the routes', [join(root, 'scripts', 'openapi.mjs'), '--built']);
   writeFileSync(buildStamp, digestOfInputs());
 }
 

@@ -1,6 +1,7 @@
+import { existsSync, readFileSync } from 'node:fs';
 import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule, type OpenAPIObject } from '@nestjs/swagger';
-import { tipjarVersion } from '../../common/package-info';
+import { builtFile, tipjarVersion } from '../../common/package-info';
 import { completeOperation, type Operation } from './operations';
 import { referencedSchemas } from './schemas';
 import { showModel } from './show-model';
@@ -61,9 +62,14 @@ export function createOpenApi(app: INestApplication): OpenAPIObject {
   return { ...document, components: { ...document.components, schemas: Object.fromEntries(schemas) } };
 }
 
+/** Making the document is a tenth of the start, and would hold every other request if it were left to its first. */
+function readOrCreateOpenApi(app: INestApplication): OpenAPIObject {
+  const built = builtFile('openapi.json');
+  return existsSync(built) ? (JSON.parse(readFileSync(built, 'utf8')) as OpenAPIObject) : createOpenApi(app);
+}
+
 export function installSwaggerUi(app: INestApplication): void {
-  // Made now: on its first request, it would hold every other for 100 ms or more.
-  SwaggerModule.setup('docs', app, createOpenApi(app), {
+  SwaggerModule.setup('docs', app, readOrCreateOpenApi(app), {
     jsonDocumentUrl: 'openapi.json',
     raw: ['json'],
     customSiteTitle: 'tipjar API',
