@@ -36,6 +36,7 @@ export interface FaultProxy {
   requests: string[];
   /** Gives the rule, whose `hits` counts the requests that met the fault. */
   inject(fault: Fault, where?: { match?: RegExp; times?: number }): { readonly hits: number };
+  /** Ends every fault, and drops the connections that hang. */
   heal(): void;
   close(): Promise<void>;
 }
@@ -91,6 +92,7 @@ export async function startFaultProxy(connectionString: string): Promise<FaultPr
   const [address, port] = /127\.0\.0\.1:(\d+)/.exec(connectionString)!;
   const requests: string[] = [];
   let rules: Rule[] = [];
+  const hanging: ServerResponse[] = [];
 
   function faultFor(line: string): Fault | undefined {
     const startsListing = line.includes('comp=list') && !line.includes('marker=');
@@ -112,7 +114,8 @@ export async function startFaultProxy(connectionString: string): Promise<FaultPr
       outgoing.writeHead(fault.status, { 'x-ms-error-code': fault.code }).end();
     } else if (fault === 'refuse') outgoing.destroy();
     else if (fault === 'empty-page') outgoing.setHeader('content-type', 'application/xml').end(emptyPage);
-    else if (fault !== 'hang') forward(incoming, outgoing, Number(port), fault);
+    else if (fault === 'hang') hanging.push(outgoing);
+    else forward(incoming, outgoing, Number(port), fault);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
@@ -126,7 +129,10 @@ export async function startFaultProxy(connectionString: string): Promise<FaultPr
       rules.push(rule);
       return rule;
     },
-    heal: () => void (rules = []),
+    heal() {
+      rules = [];
+      for (const response of hanging.splice(0)) response.destroy();
+    },
     async close() {
       server.close().closeAllConnections();
       await once(server, 'close');
