@@ -22,15 +22,21 @@ function countValues(value: unknown, limit: number): number {
 /** Whether `JSON.stringify` would hold the thread for more than a few milliseconds. */
 export const isLarge = (value: object): boolean => countValues(value, MAX_SMALL_VALUES) > MAX_SMALL_VALUES;
 
+const chunksOf = (value: object): Iterable<string> => stringifyChunked(value, { highWaterMark: CHUNK_BYTES });
+
 /** The text that `JSON.stringify` gives, in chunks that each end between two tokens. */
 export function jsonChunks(value: object): Iterable<string> {
-  return isLarge(value) ? stringifyChunked(value, { highWaterMark: CHUNK_BYTES }) : [JSON.stringify(value)];
+  return isLarge(value) ? chunksOf(value) : [JSON.stringify(value)];
 }
 
 /** As `JSON.stringify`, in UTF-8. A large value is written over several turns of the event loop. */
 export async function stringifyInTurns(value: object): Promise<Buffer> {
-  if (!isLarge(value)) return Buffer.from(JSON.stringify(value));
+  return isLarge(value) ? stringifyLarge(value) : Buffer.from(JSON.stringify(value));
+}
+
+/** As `stringifyInTurns`, for a value that is known to be large. */
+export async function stringifyLarge(value: object): Promise<Buffer> {
   const chunks: Buffer[] = [];
-  for await (const text of inTurns(jsonChunks(value))) chunks.push(Buffer.from(text));
+  for await (const text of inTurns(chunksOf(value))) chunks.push(Buffer.from(text));
   return concatInTurns(chunks);
 }

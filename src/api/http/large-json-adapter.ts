@@ -2,13 +2,13 @@ import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyReply } from 'fastify';
-import { isLarge, stringifyInTurns } from '../../common/stringify-in-turns';
+import { isLarge, stringifyLarge } from '../../common/stringify-in-turns';
 
 /** Writes any route's large JSON answer between other requests. */
 export class LargeJsonAdapter extends FastifyAdapter {
   override reply(response: FastifyReply, body: unknown, status?: number): FastifyReply {
     if (!isJsonValue(body) || !isLarge(body)) return super.reply(response, body, status);
-    const sent = stringifyInTurns(body).then((bytes) =>
+    const sent = stringifyLarge(body).then((bytes) =>
       super.reply(response.type('application/json; charset=utf-8'), bytes, status),
     );
     // Nest only awaits this, and gives a failure to its exception filters.

@@ -3,7 +3,7 @@ import type { ColumnType } from '../values/cell';
 import type { DateOrder } from '../values/datetimes';
 import type { Notation } from '../values/notation';
 import type { DecimalMark } from '../values/numbers';
-import type { RawTable } from '../tables/raw-table';
+import { sqlTypeOf, type RawTable } from '../tables/raw-table';
 import type { ReadOptions } from '../tables/read-options';
 import type { ColumnSurvey, Votes } from './survey';
 
@@ -164,7 +164,7 @@ export function chooseConventions(
 ): { conventions: Convention[]; ambiguities: Ambiguity[] } {
   const ambiguities: Ambiguity[] = [];
   const isWrittenNumber = ({ type, position }: SurveyedColumn) =>
-    type === 'number' && (table.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+    type === 'number' && sqlTypeOf(table, position) === 'VARCHAR';
   const marks = marksOf(columns.filter(isWrittenNumber));
   const orders = columns.filter(({ type }) => type === 'datetime').map(({ survey }) => survey.orders);
   const order = winner<DateOrder>(orders, 'mdy', 'dmy');

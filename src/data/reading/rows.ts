@@ -2,7 +2,13 @@ import { openRawTables } from '../formats/open';
 import { isNested } from '../tables/sql';
 import { nameColumns, requireMappedColumns, requireUsableColumns } from '../tables/column-names';
 import { openDatabase, type Database } from '../tables/database';
-import { faultMessages, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
+import {
+  sqlTypeOf,
+  faultMessages,
+  type RawRecord,
+  type RawTable,
+  type ReadContext,
+} from '../tables/raw-table';
 import type { ReadLimits, ReadOptions } from '../tables/read-options';
 import type { SourceFile } from '../tables/source-file';
 import type { OutputColumn } from '../tables/writer';
@@ -121,7 +127,7 @@ async function describe(
       ),
     names: names.filter((name) => name !== undefined),
     originalColumns: table.header.map((name, position) => {
-      const type = table.types?.[position] ?? 'VARCHAR';
+      const type = sqlTypeOf(table, position);
       return { name, type: isNested(type) ? 'VARCHAR' : type };
     }),
     plainSource: table.plainText && {

@@ -1,4 +1,4 @@
-import type { RawTable, ReadContext } from '../tables/raw-table';
+import { sqlTypeOf, type RawTable, type ReadContext } from '../tables/raw-table';
 import { missingCodesOf, type ReadOptions } from '../tables/read-options';
 import { BadValue, type Cell, type ColumnType } from '../values/cell';
 import { missingCodeTest } from '../values/missing-codes';
@@ -37,7 +37,7 @@ const ENOUGH_VOTES = 10;
 
 /** Reads ahead until the values have shown their decimal mark and date order: at worst, to the end. */
 async function surveyAhead(table: RawTable, columns: Surveyed[], { options }: ReadContext): Promise<void> {
-  const isText = ({ position }: Surveyed) => (table.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+  const isText = ({ position }: Surveyed) => sqlTypeOf(table, position) === 'VARCHAR';
   const numbers = columns.filter((column) => column.type === 'number' && isText(column) && !options.decimal);
   const times = columns.filter(
     (column) => column.type === 'datetime' && isText(column) && !options.dateOrder,

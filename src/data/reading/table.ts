@@ -8,7 +8,7 @@ import { chooseConventions, type Ambiguity, hoursWarning, reportAmbiguities } fr
 import type { Database } from '../tables/database';
 import { type CommonValues, planScan, type Scan } from './direct-plan';
 import { type Loss, rewrite, type Rewritten } from './rewrite';
-import type { RawRecord, RawTable, ReadContext } from '../tables/raw-table';
+import { sqlTypeOf, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
 import { missingCodesOf } from '../tables/read-options';
 import { identifier, pathLiteral } from '../tables/sql';
 import { type Inference, inferType } from './infer-type';
@@ -180,7 +180,7 @@ export class Table {
     this.ambiguities = ambiguities;
     return columns.map(({ name, type, unit, position, survey }, i): ColumnPlan => {
       const isLiteral = type === 'category' && !schema.types.has(name);
-      const isText = (raw.types?.[position] ?? 'VARCHAR') === 'VARCHAR';
+      const isText = sqlTypeOf(raw, position) === 'VARCHAR';
       const notation = compactNotation({
         ...notationOfUnit(unit),
         literal: isLiteral,

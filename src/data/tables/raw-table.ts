@@ -127,3 +127,7 @@ export function* inParts<T>(batch: T[]): Iterable<T[]> {
 }
 
 export const sampleRows = 500;
+
+/** A column's SQL type. A file without types of its own holds only text. */
+export const sqlTypeOf = ({ types }: Pick<RawTable, 'types'>, position: number): string =>
+  types?.[position] ?? 'VARCHAR';
