@@ -73,6 +73,18 @@ describe('the SIMD kernels and threads', () => {
       }),
     ));
 
+  it.each([16, 17, 32])("boost the reference's trees on large nodes of rows of %i bytes", async (width) => {
+    const shapes = Array(width).fill({ kind: 'number', distinct: 200, missing: 0.1 });
+    const examples = generateExamples('regression', shapes, 12_000, 5);
+    const fitOn = (simd: boolean) => {
+      const engine = { simd, blockRows: 4000, shardRows: 12_000 };
+      return fitWith(gradientBoosting, examples, { maxIter: 4, maxDepth: 5 }, { engine });
+    };
+    expect(JSON.stringify((await fitOn(true)).predictor)).toBe(
+      JSON.stringify((await fitOn(false)).predictor),
+    );
+  });
+
   it('give the same fit of full-sized blocks on any number of threads, also when fits overlap', async () => {
     const shapes = [
       { kind: 'number', distinct: 3000, missing: 0.1 },

@@ -20,7 +20,9 @@ import type { Team } from './team';
 /** A shard has fewer rows than this, so a larger minimum means the same. */
 const MAX_SIZE = 2 ** 24 - 1;
 /** The kernels read and write whole vectors. */
-const PADDING_ROWS = 8;
+const PADDING_ROWS = 16;
+/** As `assembly/training/segments.ts` gathers a chunk: its segment, and its rows, pairs and row numbers. */
+const GATHERED_BYTES = 64 + 2048 * (32 + 8 + 2);
 
 export interface PlacedField extends Field {
   address: number;
@@ -191,6 +193,7 @@ export class Layout {
         unpacked: heap.takeZeros(257 * BIN_BYTES),
         spare: heap.take(2 * this.blockRows + 16),
         segments: heap.take(16 * (this.blockCount + 1)),
+        gathered: heap.take(GATHERED_BYTES),
         keys: heap.take(keyBytes),
         otherKeys: heap.take(keyBytes),
         digits: heap.take(1024),

@@ -45,7 +45,7 @@ export const Setup = record(
 );
 export const Workspace = record(
   [],
-  ['cells', 'unpacked', 'spare', 'segments', 'keys', 'otherKeys', 'digits'],
+  ['cells', 'unpacked', 'spare', 'segments', 'gathered', 'keys', 'otherKeys', 'digits'],
 );
 export const FeatureRecord = record(
   [],

@@ -1,18 +1,11 @@
-// Adds rows to histograms. A segment is a stretch, `from` to `to`, of 16-bit row numbers within one block of rows.
+// Adds rows to histograms.
 import { fieldAt, PartTask, rangeAt, setup, Stripe, Workspace } from './records';
+import { CHUNK_ROWS, gather, gatheredStride, Segment } from './segments';
 
 /** Bytes between the cells of one-byte fields: 256 of them, and a little more so that they share no cache set. */
 const NARROW_STRIDE: usize = 260 * 16;
-/** Rows that go through all of a stripe's fields, a few fields at a time, while they are still in the cache. */
-const CHUNK_ROWS: u32 = 2048;
-
-@unmanaged
-class Segment {
-  from: usize;
-  to: usize;
-  pairs: usize;
-  rows: usize;
-}
+/** A node with less than one in this many of the rows has them gathered before they are added. */
+const SCATTERED: u32 = 3;
 
 /**
  * A row's entry is [residual, hessian + 2^40], so one 128-bit add updates a bin's two sums and its count of rows.
@@ -77,7 +70,7 @@ function addToWide(segment: Segment, inRow: usize, stride: usize, cells: usize):
   }
 }
 
-function addSegments(stripe: Stripe, segments: usize, end: usize, cells: usize): void {
+function addSegments(stripe: Stripe, segments: usize, end: usize, stride: usize, cells: usize): void {
   const count = stripe.fieldCount;
   const bytes = stripe.fieldBytes;
   const passes = bytes === 2 ? count : (count + 7) / 8;
@@ -86,14 +79,30 @@ function addSegments(stripe: Stripe, segments: usize, end: usize, cells: usize):
     const fields = ((pass + 1) * count) / passes - first;
     const own = cells + fieldAt(stripe, first).offset;
     for (let at = segments; at < end; at += offsetof<Segment>()) {
-      if (bytes === 2) addToWide(changetype<Segment>(at), 2 * first, 2 * count, own);
-      else addToNarrow(changetype<Segment>(at), first, count, own, fields);
+      if (bytes === 2) addToWide(changetype<Segment>(at), 2 * first, stride, own);
+      else addToNarrow(changetype<Segment>(at), first, stride, own, fields);
     }
   }
 }
 
+/** With `room`, the rows are first gathered there. */
+function addChunk(stripe: Stripe, segments: usize, end: usize, cells: usize, room: usize): void {
+  const stride = stripe.fieldCount * stripe.fieldBytes;
+  if (room) {
+    const gathered = changetype<usize>(gather(segments, end, stride, room));
+    addSegments(stripe, gathered, gathered + offsetof<Segment>(), gatheredStride(stride), cells);
+  } else addSegments(stripe, segments, end, stride, cells);
+}
+
+function isScattered(ranges: usize, fromBlock: u32, toBlock: u32): bool {
+  let size: u32 = 0;
+  for (let block = fromBlock; block < toBlock; block++) size += rangeAt(ranges, block).to - rangeAt(ranges, block).from;
+  return SCATTERED * size < min(toBlock * setup().blockRows, setup().rows) - fromBlock * setup().blockRows;
+}
+
 export function measure(stripe: Stripe, ranges: usize, fromBlock: u32, toBlock: u32, cells: usize, workspace: Workspace): void {
   const segments = workspace.segments;
+  const room = isScattered(ranges, fromBlock, toBlock) ? workspace.gathered : 0;
   let end = segments;
   let waiting: u32 = 0;
   for (let block = fromBlock; block < toBlock; block++) {
@@ -110,12 +119,12 @@ export function measure(stripe: Stripe, ranges: usize, fromBlock: u32, toBlock: 
       from += length;
       waiting += length;
       if (waiting < CHUNK_ROWS) continue;
-      addSegments(stripe, segments, end, cells);
+      addChunk(stripe, segments, end, cells, room);
       end = segments;
       waiting = 0;
     }
   }
-  addSegments(stripe, segments, end, cells);
+  addChunk(stripe, segments, end, cells, room);
 }
 
 export function measurePart(task: PartTask, workspace: Workspace): void {

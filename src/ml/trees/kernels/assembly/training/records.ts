@@ -57,6 +57,7 @@ export class Workspace {
   unpacked: usize;
   spare: usize;
   segments: usize;
+  gathered: usize;
   keys: usize;
   otherKeys: usize;
   digits: usize;
