@@ -49,6 +49,9 @@ function agreesWithReference(algorithm: Algorithm, paramSets: fc.Arbitrary<Param
 }
 
 describe('the SIMD kernels and threads', () => {
+  // A fit that is given its engine does not load them.
+  beforeAll(() => void hasKernels());
+
   it('are available after a build', () => {
     expect(hasKernels()).toBe(true);
   });
