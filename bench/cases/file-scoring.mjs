@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readSettings } from '../../dist/common/settings.js';
 import { literal } from '../../dist/data/tables/sql.js';
-import { heapFlags } from '../../dist/jobs/queue/job-process.js';
+import { heapFlags } from '../../dist/jobs/queue/process-handle.js';
 import { compare, figure, secondsOf } from '../harness/compare.mjs';
 import { resample, withDatabase } from '../harness/files.mjs';
 import { startPythonPeer } from '../harness/python-peer.mjs';

@@ -1,6 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import type { INestApplication } from '@nestjs/common';
-import { exampleTrip } from '../api/answering/predictions.dto';
+import { exampleTrip } from '../api/predictions/predictions.dto';
 import { SETTINGS } from '../api/core/tokens';
 import { ServedModels } from '../api/models/served-models';
 import type { Settings } from '../common/settings';

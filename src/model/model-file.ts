@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { messageOf, Unprocessable } from '../common/errors';
-import { longArray } from '../common/long-array';
 import { notationSchema } from '../data/values/notation';
 import type { Feature } from '../ml/frame';
 import { LEAF, linksClasses, sumsOf, type Predictor, type Sum, type Tree } from '../ml/predictor';
@@ -11,24 +10,18 @@ import { encodingSchema, fitsInputs, predictorFeatures } from '../ml/features/en
 export const MODEL_FORMAT_VERSION = 2;
 
 const index = z.int().nonnegative();
-const isWholeFrom = (least: number) => (value: unknown) =>
-  Number.isSafeInteger(value) && Number(value) >= least;
-const isIndex = isWholeFrom(0);
-const numbers = longArray(z.number(), Number.isFinite);
-const indexes = longArray(index, isIndex);
+const numbers = z.array(z.number());
+const indexes = z.array(index);
 
 const treeSchema = z.object({
-  feature: longArray(z.int().min(LEAF), isWholeFrom(LEAF)),
+  feature: z.array(z.int().min(LEAF)),
   threshold: numbers,
-  levels: longArray(
-    z.array(index).nullable(),
-    (value) => value === null || (Array.isArray(value) && value.every(isIndex)),
-  ),
-  missingLeft: longArray(z.boolean(), (value) => typeof value === 'boolean'),
+  levels: z.array(indexes.nullable()),
+  missingLeft: z.array(z.boolean()),
   left: indexes,
   right: indexes,
   value: numbers,
-  weight: longArray(z.number().nonnegative(), (value) => Number.isFinite(value) && Number(value) >= 0),
+  weight: z.array(z.number().nonnegative()),
   gain: numbers,
 });
 

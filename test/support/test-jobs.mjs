@@ -38,7 +38,7 @@ const handlers = {
   },
   async squares({ parts }, context) {
     await context.progress(0, `spreading from ${process.ppid}`);
-    return context.spread('square', parts, (done) => context.progress(done / parts.length, `${done} done`));
+    return context.runParts('square', parts, (done) => context.progress(done / parts.length, `${done} done`));
   },
 };
 

@@ -5,7 +5,7 @@ import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
 import { parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
 import { concatInTurns } from '../../common/turns';
-import { BodyRoom, type RoomShare } from './body-room';
+import { BodyBudget, type BudgetShare } from './body-budget';
 
 const jsonType = /^application\/json\s*(;|$)/i;
 
@@ -19,7 +19,7 @@ export class RequestBody {
   constructor(
     private readonly message: IncomingMessage,
     private readonly limits: Limits,
-    private readonly room: BodyRoom,
+    private readonly budget: BodyBudget,
   ) {}
 
   get contentType(): string {
@@ -49,14 +49,14 @@ export class RequestBody {
 
   /** The whole body, within the body limit. It listens for events, which costs a prediction less than iterating. */
   bytes(): Promise<Buffer> {
-    const { message, room } = this;
+    const { message, budget } = this;
     const max = this.limits.bodyBytes;
     return new Promise((resolve, reject) => {
       if (this.contentLength > max) return reject(tooLarge(max));
       if (message.destroyed) return reject(broken());
       const chunks: Buffer[] = [];
       let bytes = 0;
-      let share: RoomShare | undefined;
+      let share: BudgetShare | undefined;
       const onEnd = (): void => {
         share?.release();
         resolve(concatInTurns(chunks));
@@ -70,7 +70,7 @@ export class RequestBody {
       const onData = (chunk: Buffer): void => {
         chunks.push(chunk);
         if ((bytes += chunk.length) > max) refuse(tooLarge(max));
-        else if (bytes > ALWAYS_READ_BYTES) (share ??= room.share(refuse)).take(chunk.length);
+        else if (bytes > ALWAYS_READ_BYTES) (share ??= budget.share(refuse)).take(chunk.length);
       };
       message.on('data', onData).on('end', onEnd).on('error', onError);
     });
@@ -98,11 +98,11 @@ export const UnreadBody = createParamDecorator(
 
 /** Fastify would parse a body before Nest's guards run, so it is told that no method has one. */
 export function deferBodies(fastify: FastifyInstance, limits: Limits): void {
-  const room = new BodyRoom(limits);
+  const budget = new BodyBudget(limits);
   fastify.removeAllContentTypeParsers();
   for (const method of ['POST', 'PUT', 'DELETE']) fastify.addHttpMethod(method, { overrideExisting: true });
   fastify.addHook('onRequest', (request, _reply, done) => {
-    request.body = new RequestBody(request.raw, limits, room);
+    request.body = new RequestBody(request.raw, limits, budget);
     done();
   });
 }

@@ -22,7 +22,7 @@ export class UploadsService {
     query: object,
     toInput: (upload: Upload) => unknown,
   ): Promise<Job> {
-    if (!request.idempotencyKey) await this.queue.requireRoom();
+    if (!request.idempotencyKey) await this.queue.requireCapacity();
     const uploadFolder = await this.queue.newUploadFolder();
     let submission;
     try {

@@ -17,15 +17,21 @@ export function ApiProblems(...statuses: ErrorStatus[]): MethodDecorator {
   // `@ApiExtension` keeps only the first value of a key.
   return (_target, _key, { value }) => {
     const route = value as object;
-    const earlier = Reflect.getMetadata(DECORATORS.API_EXTENSION, route) as { 'x-problems'?: ErrorStatus[] } | undefined;
+    const earlier = Reflect.getMetadata(DECORATORS.API_EXTENSION, route) as
+      { 'x-problems'?: ErrorStatus[] } | undefined;
     const problems = [...(earlier?.['x-problems'] ?? []), ...statuses];
     Reflect.defineMetadata(DECORATORS.API_EXTENSION, { ...earlier, 'x-problems': problems }, route);
   };
 }
 
 /** A response's headers, each with what it holds. */
-export function textHeaders(descriptions: Record<string, string>): Record<string, { description: string; schema: { type: string } }> {
+export function textHeaders(
+  descriptions: Record<string, string>,
+): Record<string, { description: string; schema: { type: string } }> {
   return Object.fromEntries(
-    Object.entries(descriptions).map(([name, description]) => [name, { description, schema: { type: 'string' } }]),
+    Object.entries(descriptions).map(([name, description]) => [
+      name,
+      { description, schema: { type: 'string' } },
+    ]),
   );
 }

@@ -36,7 +36,11 @@ export function describeService(title: string, text: string, version: string): D
     .setVersion(version)
     .addServer('/', 'The service that this document came from.')
     .addServer('http://127.0.0.1:3000', 'A service started with its defaults.')
-    .addBearerAuth({ type: 'http', bearerFormat: 'API key', description: 'Needed once TIPJAR_API_KEYS is set.' });
+    .addBearerAuth({
+      type: 'http',
+      bearerFormat: 'API key',
+      description: 'Needed once TIPJAR_API_KEYS is set.',
+    });
 }
 
 interface DtoSchema {
@@ -45,17 +49,25 @@ interface DtoSchema {
 
 /** The pipe refuses a field that a DTO does not declare. In OpenAPI 3.1, a reference needs no `allOf` around it. */
 function completeDto(schema: DtoSchema): object {
-  const properties = Object.entries(schema.properties).map(([name, { allOf, ...rest }]): [string, object] => [name, { ...allOf?.[0], ...rest }]);
+  const properties = Object.entries(schema.properties).map(([name, { allOf, ...rest }]): [string, object] => [
+    name,
+    { ...allOf?.[0], ...rest },
+  ]);
   return { ...schema, properties: Object.fromEntries(properties), additionalProperties: false };
 }
 
 export function createOpenApi(app: INestApplication): OpenAPIObject {
   const builder = describeService('tipjar', description, tipjarVersion);
   for (const [name, text] of Object.entries(tags)) builder.addTag(name, text);
-  const document = SwaggerModule.createDocument(app, builder.build(), { operationIdFactory: (_, method) => method });
+  const document = SwaggerModule.createDocument(app, builder.build(), {
+    operationIdFactory: (_, method) => method,
+  });
   for (const [path, methods] of Object.entries(document.paths))
     for (const operation of Object.values(methods) as Operation[]) completeOperation(path, operation);
-  const dtos = Object.entries(document.components?.schemas ?? {}).map(([name, schema]): [string, object] => [name, completeDto(schema as DtoSchema)]);
+  const dtos = Object.entries(document.components?.schemas ?? {}).map(([name, schema]): [string, object] => [
+    name,
+    completeDto(schema as DtoSchema),
+  ]);
   const referenced = referencedSchemas();
   nameUnionMembers(referenced);
   const schemas = [...dtos, ...Object.entries(referenced)].sort(([a], [b]) => (a < b ? -1 : 1));
@@ -74,6 +86,11 @@ export function installSwaggerUi(app: INestApplication): void {
     raw: ['json'],
     customSiteTitle: 'tipjar API',
     // By default Swagger UI sends the document's address to an online validator.
-    swaggerOptions: { validatorUrl: null, tryItOutEnabled: true, displayRequestDuration: true, onComplete: showModel },
+    swaggerOptions: {
+      validatorUrl: null,
+      tryItOutEnabled: true,
+      displayRequestDuration: true,
+      onComplete: showModel,
+    },
   });
 }

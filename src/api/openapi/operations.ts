@@ -1,4 +1,10 @@
-import { errorStatuses, isProtocolPath, problemSchema, protocolErrorSchema, type ErrorStatus } from '../http/problems';
+import {
+  errorStatuses,
+  isProtocolPath,
+  problemSchema,
+  protocolErrorSchema,
+  type ErrorStatus,
+} from '../http/problems';
 import type { MediaType } from './decorators';
 import { refTo } from './schemas';
 
@@ -14,7 +20,12 @@ export interface Operation {
   'x-body-types'?: Record<string, MediaType>;
 }
 
-function problemsOf({ parameters, requestBody, 'x-scope': scope, 'x-problems': own = [] }: Operation): ErrorStatus[] {
+function problemsOf({
+  parameters,
+  requestBody,
+  'x-scope': scope,
+  'x-problems': own = [],
+}: Operation): ErrorStatus[] {
   const statuses: ErrorStatus[] = [403, ...own];
   if (scope !== 'public') statuses.push(401, 429, 503);
   if (parameters.length > 0 || requestBody) statuses.push(400);

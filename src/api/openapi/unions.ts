@@ -5,7 +5,8 @@ interface ObjectSchema {
   required?: string[];
 }
 
-const pascalCase = (text: string): string => text.replace(/(?:^|[\W_]+)(\w)/g, (_, letter: string) => letter.toUpperCase());
+const pascalCase = (text: string): string =>
+  text.replace(/(?:^|[\W_]+)(\w)/g, (_, letter: string) => letter.toUpperCase());
 
 /** A member of a union is known by its `kind`, or else by the first field that it requires. */
 function labelOf({ properties, required = [] }: ObjectSchema): string | undefined {

@@ -10,8 +10,8 @@ import { outcomeDecoder, readOutcomes, type Target } from '../../model/outcomes'
 import { withReadOptions } from '../../model/row-options';
 import { columnsWantedBy } from '../../model/wanted-columns';
 import { copyToParquet, outcomesSelect } from '../../registry/logs/log-files';
-import { readFileRows, withIdColumn } from '../answering/file-rows';
-import type { RowsRequest } from '../answering/request';
+import { readFileRows, withIdColumn } from '../predictions/file-rows';
+import type { RowsRequest } from '../predictions/request';
 
 /** Its input `body` is the request's. The outcomes for each target are written to `scratch/0`, `scratch/1` and so on. */
 export interface OutcomesTask {

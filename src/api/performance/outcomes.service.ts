@@ -45,7 +45,7 @@ export class OutcomesService implements OnApplicationShutdown {
     signal: AbortSignal,
   ): Promise<OutcomesReceipt> {
     const { limits, predictionLog } = this.settings;
-    this.runner.requireRoom();
+    this.runner.requireCapacity();
     const versions = await this.versionsFor(name);
     const bytes = await body.bytes();
     const targets = versions.map(({ model: { file } }) => {

@@ -1,7 +1,7 @@
 import { applyDecorators, Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Requires } from '../access/requires.decorator';
-import { fileBodies } from '../answering/predictions.dto';
+import { fileBodies } from '../predictions/predictions.dto';
 import { CurrentCaller, type Caller } from '../http/caller';
 import { RequestBody, UnreadBody } from '../http/request-body';
 import { ModelPath } from '../models/models.dto';

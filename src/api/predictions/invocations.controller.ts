@@ -2,13 +2,8 @@ import { Controller, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Requires } from '../access/requires.decorator';
-import { AnsweringService, asJsonResponse } from '../answering/answering.service';
-import {
-  exampleTrip,
-  fileBodies,
-  invocationResponseSchema,
-  predictBodySchema,
-} from '../answering/predictions.dto';
+import { PredictionsService, asJsonResponse } from './predictions.service';
+import { exampleTrip, fileBodies, invocationResponseSchema, predictBodySchema } from './predictions.dto';
 import { CurrentCaller, type Caller } from '../http/caller';
 import { RequestBody, UnreadBody } from '../http/request-body';
 import { ModelPath, VersionChoice } from '../models/models.dto';
@@ -18,7 +13,7 @@ import { refTo } from '../openapi/schemas';
 @ApiTags('predictions')
 @Controller('v1/models/:name')
 export class InvocationsController {
-  constructor(private readonly answering: AnsweringService) {}
+  constructor(private readonly predictions: PredictionsService) {}
 
   @Post('invocations')
   @Requires('predict')
@@ -45,7 +40,7 @@ export class InvocationsController {
     @CurrentCaller() caller: Caller,
   ): Promise<unknown> {
     return asJsonResponse(
-      await this.answering.answer([{ name, ref }], { route: 'invocations', options: {} }, body, caller),
+      await this.predictions.answer([{ name, ref }], { route: 'invocations', options: {} }, body, caller),
     );
   }
 }

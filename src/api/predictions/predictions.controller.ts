@@ -2,14 +2,14 @@ import { Controller, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Requires } from '../access/requires.decorator';
-import { AnsweringService, asJsonResponse } from '../answering/answering.service';
+import { PredictionsService, asJsonResponse } from './predictions.service';
 import {
   exampleTrip,
   fileBodies,
   predictBodySchema,
   PredictQuery,
   predictResponseSchema,
-} from '../answering/predictions.dto';
+} from './predictions.dto';
 import { CurrentCaller, type Caller } from '../http/caller';
 import { RequestBody, UnreadBody } from '../http/request-body';
 import { ModelPath } from '../models/models.dto';
@@ -19,7 +19,7 @@ import { refTo } from '../openapi/schemas';
 @ApiTags('predictions')
 @Controller('v1/models/:name')
 export class PredictionsController {
-  constructor(private readonly answering: AnsweringService) {}
+  constructor(private readonly predictions: PredictionsService) {}
 
   /** The rows are no DTO: the decoder checks each value as it reads it, for far less than class-transformer costs. */
   @Post('predict')
@@ -47,7 +47,7 @@ export class PredictionsController {
     @CurrentCaller() caller: Caller,
   ): Promise<unknown> {
     return asJsonResponse(
-      await this.answering.answer(
+      await this.predictions.answer(
         [{ name, ref: query.version }],
         { route: 'predict', options: query },
         body,

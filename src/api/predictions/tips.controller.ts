@@ -3,14 +3,8 @@ import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
 import { Requires } from '../access/requires.decorator';
-import { AnsweringService, asJsonResponse } from '../answering/answering.service';
-import {
-  exampleTrip,
-  predictBodySchema,
-  TipQuery,
-  tipSchema,
-  tripSchema,
-} from '../answering/predictions.dto';
+import { PredictionsService, asJsonResponse } from './predictions.service';
+import { exampleTrip, predictBodySchema, TipQuery, tipSchema, tripSchema } from './predictions.dto';
 import { CurrentCaller, type Caller } from '../http/caller';
 import { RequestBody, UnreadBody } from '../http/request-body';
 import { ApiBodyTypes, ApiProblems } from '../openapi/decorators';
@@ -31,7 +25,7 @@ const tipModels = [{ name: 'tipped' }, { name: 'tip-amount' }];
 @ApiTags('tips')
 @Controller('v1/tips')
 export class TipsController {
-  constructor(private readonly answering: AnsweringService) {}
+  constructor(private readonly predictions: PredictionsService) {}
 
   @Post('predict')
   @Requires('predict')
@@ -54,7 +48,7 @@ export class TipsController {
     @CurrentCaller() caller: Caller,
   ): Promise<unknown> {
     return asJsonResponse(
-      await this.answering.answer(tipModels, { route: 'tips', options: query }, body, caller),
+      await this.predictions.answer(tipModels, { route: 'tips', options: query }, body, caller),
     );
   }
 }

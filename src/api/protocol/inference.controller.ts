@@ -4,7 +4,7 @@ import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { JSON_LENGTH_HEADER, modelMetadataSchema, type ModelMetadata } from '../../model/protocol/messages';
 import { Requires } from '../access/requires.decorator';
-import { AnsweringService, type Answered, type ModelRef } from '../answering/answering.service';
+import { PredictionsService, type Answered, type ModelRef } from '../predictions/predictions.service';
 import { CurrentCaller, type Caller } from '../http/caller';
 import { streamOf } from '../http/pieces';
 import { RequestBody, UnreadBody } from '../http/request-body';
@@ -18,7 +18,7 @@ import { InferenceService } from './inference.service';
 export class InferenceController {
   constructor(
     private readonly inference: InferenceService,
-    private readonly answering: AnsweringService,
+    private readonly predictions: PredictionsService,
   ) {}
 
   @Post('infer')
@@ -96,7 +96,7 @@ export class InferenceController {
       options: {},
       jsonLength: reply.request.headers[JSON_LENGTH_HEADER] as string | undefined,
     } as const;
-    const answer = (await this.answering.answer([path], request, body, caller)) as Exclude<
+    const answer = (await this.predictions.answer([path], request, body, caller)) as Exclude<
       Answered,
       { json: unknown }
     >;

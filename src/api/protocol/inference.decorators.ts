@@ -6,7 +6,7 @@ import {
   inferenceResponseSchema,
   JSON_LENGTH_HEADER,
 } from '../../model/protocol/messages';
-import { exampleTrip } from '../answering/predictions.dto';
+import { exampleTrip } from '../predictions/predictions.dto';
 import { ApiBodyTypes, textHeaders } from '../openapi/decorators';
 import { binarySchema, refTo } from '../openapi/schemas';
 

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { AnsweringModule } from '../answering/answering.module';
+import { PredictionsModule } from '../predictions/predictions.module';
 import { ModelsModule } from '../models/models.module';
 import { MonitoringModule } from '../monitoring/monitoring.module';
 import { InferenceController } from './inference.controller';
@@ -7,7 +7,7 @@ import { InferenceService } from './inference.service';
 import { ServerController } from './server.controller';
 
 @Module({
-  imports: [ModelsModule, MonitoringModule, AnsweringModule],
+  imports: [ModelsModule, MonitoringModule, PredictionsModule],
   controllers: [InferenceController, ServerController],
   providers: [InferenceService],
 })

@@ -3,7 +3,7 @@ import { Unavailable } from '../../common/errors';
 import type { ModelMetadata } from '../../model/protocol/messages';
 import { describeTensors } from '../../model/protocol/model-tensors';
 import { Registry } from '../../registry/models/registry';
-import type { ModelRef } from '../answering/answering.service';
+import type { ModelRef } from '../predictions/predictions.service';
 import { ServedModels } from '../models/served-models';
 import { HealthService } from '../monitoring/health.service';
 

@@ -80,13 +80,13 @@ export class TaskRunner<Task, Result> {
   }
 
   /** For a caller who would otherwise read a large request only to have it refused. */
-  requireRoom(): void {
+  requireCapacity(): void {
     if (this.semaphore.waiting >= this.limits.waiting) throw new Busy(this.limits.tooMany);
   }
 
   async run(task: Task, signal: AbortSignal, attachments: Attachments = {}): Promise<Result> {
     const { seconds, tooSlow, tooLarge } = this.limits;
-    if ((attachments.heldBytes ?? 0) > MAX_BURST_BYTES) this.requireRoom();
+    if ((attachments.heldBytes ?? 0) > MAX_BURST_BYTES) this.requireCapacity();
     const reply = await this.whenFree(signal, async () => {
       if (attachments.prepare) await attachments.prepare();
       if (signal.aborted) throw new CallerLeft();

@@ -20,7 +20,7 @@ export class Attempt {
     private stored: StoredRecord,
   ) {
     this.number = stored.value.attempt;
-    void this.keepInTouch();
+    void this.heartbeat();
   }
 
   get record(): JobRecord {
@@ -75,7 +75,7 @@ export class Attempt {
   }
 
   /** Saves progress for other replicas to see, and so learns of their cancelling. */
-  private async keepInTouch(): Promise<void> {
+  private async heartbeat(): Promise<void> {
     const startedAt = performance.now();
     for (let savedAt = startedAt; ;) {
       await pause(checkIntervalMs, this.stopped);

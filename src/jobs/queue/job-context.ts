@@ -18,7 +18,7 @@ export interface JobContext {
   files: JobFile[];
   /** An empty folder, removed when the job ends, however it ends. */
   scratch: string;
-  /** A prefix for blobs that the job and its spread parts hand each other, removed like `scratch`. */
+  /** A prefix for blobs that the job and its parts hand each other, removed like `scratch`. */
   staging: string;
   store: BlobStore;
   settings: Settings;
@@ -33,7 +33,7 @@ export interface JobContext {
    * Present where other workers can share the work. Runs the handler `kind` once per input, on any worker,
    * and gives the results in the inputs' order.
    */
-  spread?: <Result>(kind: string, inputs: unknown[], onDone?: (done: number) => void) => Promise<Result[]>;
+  runParts?: <Result>(kind: string, inputs: unknown[], onDone?: (done: number) => void) => Promise<Result[]>;
 }
 
 /** Input and result are plain JSON. A thrown `TipjarError` becomes the job's error as it is. */

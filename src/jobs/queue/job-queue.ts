@@ -9,7 +9,7 @@ import { hasEnded, type Job } from './job';
 import type { JobFile } from './job-context';
 import { ended, isJobId, newJobId, newRecord, parentOf, type JobRecord } from './job-record';
 import { noSuchJob, prefixes, stagingOf } from './job-records';
-import { Sweeper } from './sweeper';
+import { Reconciler } from './reconciler';
 import { watchJob } from './watch-job';
 
 export interface Submission {
@@ -24,7 +24,7 @@ export interface Submission {
 export class JobQueue {
   /** Jobs that this instance accepted or ran, and has not yet seen end. */
   private readonly unfinished = new Set<string>();
-  private readonly sweeping: Promise<void>;
+  private readonly reconciling: Promise<void>;
   private readonly leaving = new AbortController();
   private admitting = 0;
 
@@ -40,7 +40,7 @@ export class JobQueue {
       'seen',
       ({ job }) => hasEnded(job) && this.unfinished.delete(job.id) && onFinish?.(job),
     );
-    this.sweeping = new Sweeper(instance, dispatcher, (open) => this.catchUp(open)).runUntilClosing();
+    this.reconciling = new Reconciler(instance, dispatcher, (open) => this.catchUp(open)).runUntilClosing();
   }
 
   newUploadFolder(): Promise<string> {
@@ -53,7 +53,7 @@ export class JobQueue {
     let keepsUpload = false;
     try {
       const id = idempotency
-        ? await jobIdFor(records.store, idempotency, () => this.requireRoom())
+        ? await jobIdFor(records.store, idempotency, () => this.requireCapacity())
         : newJobId();
       const admitted = idempotency && (await records.read(id)) ? undefined : await this.admit(id, submission);
       keepsUpload = admitted?.uploadFolder !== undefined;
@@ -63,7 +63,7 @@ export class JobQueue {
     }
   }
 
-  requireRoom(): Promise<void> {
+  requireCapacity(): Promise<void> {
     const refusal = this.refusal();
     return refusal ? Promise.reject(refusal) : Promise.resolve();
   }
@@ -131,7 +131,7 @@ export class JobQueue {
     if (this.closer.signal.aborted) return;
     this.closer.abort();
     this.endWatches();
-    await Promise.all([this.dispatcher.close(), this.sweeping]);
+    await Promise.all([this.dispatcher.close(), this.reconciling]);
   }
 
   /** With progress that may not have been saved yet. */

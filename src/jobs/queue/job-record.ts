@@ -44,7 +44,7 @@ export function isJobId(text: string): boolean {
   return /^[0-9a-f]{24}$/.test(text);
 }
 
-/** A part of a spread job is a job too, named `<job>.<attempt>.<part>`. */
+/** A part of a job is a job too, named `<job>.<attempt>.<part>`. */
 export function parentOf(id: string): { id: string; attempt: number } | undefined {
   const [parent, attempt] = id.split('.');
   return attempt === undefined ? undefined : { id: parent, attempt: Number(attempt) };

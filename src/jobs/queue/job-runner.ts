@@ -5,10 +5,10 @@ import type { ProcessPool } from '../../common/processes/process-pool';
 import { Attempt } from './attempt';
 import { logFailure, outlastOutage, type Instance } from './instance';
 import { hasEnded, toJobError, type Job, type Outcome } from './job';
-import type { JobProcess, TaskHooks } from './job-process';
+import type { ProcessHandle, TaskHooks } from './process-handle';
 import { parentOf, started, type JobRecord } from './job-record';
 import { stagingOf, type StoredRecord } from './job-records';
-import { spreader } from './spread';
+import { partsRunner } from './run-parts';
 
 /** How long a job that is publishing its result may hold up a shutdown. */
 const publishGraceMs = 5000;
@@ -23,7 +23,7 @@ export class JobRunner {
 
   constructor(
     private readonly instance: Instance,
-    private readonly pool: ProcessPool<JobProcess>,
+    private readonly pool: ProcessPool<ProcessHandle>,
     /** Tells other workers of a part that they could run. Absent where there are none. */
     private readonly offerPart?: (part: StoredRecord) => void,
   ) {
@@ -110,7 +110,7 @@ export class JobRunner {
         scratch,
         downloads: folder,
         staging: stagingOf(job.id),
-        canSpread: this.offerPart !== undefined && !parentOf(job.id),
+        canRunParts: this.offerPart !== undefined && !parentOf(job.id),
       };
       const outcome = await this.pool.use((process) =>
         process.run(task, this.hooksFor(attempt), attempt.stopped),
@@ -127,7 +127,7 @@ export class JobRunner {
     return {
       progress: (progress, message) => attempt.progress(progress, message),
       commit: () => attempt.commit(),
-      spread: spreader(this.instance, attempt, {
+      runParts: partsRunner(this.instance, attempt, {
         offer: (part) => this.offerPart?.(part),
         run: (id) => this.run(id),
       }),

@@ -16,10 +16,10 @@ export interface Task extends Pick<JobRecord, 'input' | 'files' | 'attempt'> {
   /** Where staged files are fetched to. */
   downloads: string;
   staging: string;
-  canSpread: boolean;
+  canRunParts: boolean;
 }
 
-export type Call = { type: 'commit' } | { type: 'spread'; kind: string; inputs: unknown[] };
+export type Call = { type: 'commit' } | { type: 'run-parts'; kind: string; inputs: unknown[] };
 
 export type ToProcess =
   | ({ type: 'setup' } & Setup)

@@ -10,7 +10,7 @@ import type { StorageConnection } from '../../storage/connect-store';
 import type { Dispatcher } from './dispatcher';
 import type { Instance } from './instance';
 import type { Job } from './job';
-import { JobProcess } from './job-process';
+import { ProcessHandle } from './process-handle';
 import { JobQueue } from './job-queue';
 import { JobRecords } from './job-records';
 import { JobRunner } from './job-runner';
@@ -50,8 +50,8 @@ export async function openQueue(options: QueueOptions): Promise<JobQueue> {
 
 async function openDispatcher(instance: Instance, options: QueueOptions): Promise<Dispatcher> {
   const { settings, connection, entry, log, role } = options;
-  const newPool = (): ProcessPool<JobProcess> =>
-    new ProcessPool(() => new JobProcess(entry, { settings, connection }, log), { prestart: true });
+  const newPool = (): ProcessPool<ProcessHandle> =>
+    new ProcessPool(() => new ProcessHandle(entry, { settings, connection }, log), { prestart: true });
   if (!settings.redisUrl) {
     if (role === 'worker') throw new InvalidInput('A worker takes its jobs from Redis. Set REDIS_URL.');
     return new LocalDispatcher(instance, new JobRunner(instance, newPool()));

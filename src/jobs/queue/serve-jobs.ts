@@ -83,11 +83,11 @@ class JobServer {
   private async contextFor(task: Task): Promise<JobContext> {
     const { jobId, attempt, wasCommitted, scratch, staging } = task;
     let last = { at: 0, message: '' };
-    const spread = <Result>(
+    const runParts = <Result>(
       kind: string,
       inputs: unknown[],
       onDone?: OpenCall['onDone'],
-    ): Promise<Result[]> => this.call({ type: 'spread', kind, inputs }, onDone) as Promise<Result[]>;
+    ): Promise<Result[]> => this.call({ type: 'run-parts', kind, inputs }, onDone) as Promise<Result[]>;
     return {
       jobId,
       attempt,
@@ -104,7 +104,7 @@ class JobServer {
         await nextTurn();
       },
       commit: async () => void (await this.call({ type: 'commit' })),
-      spread: task.canSpread ? spread : undefined,
+      runParts: task.canRunParts ? runParts : undefined,
     };
   }
 

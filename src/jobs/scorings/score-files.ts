@@ -32,10 +32,10 @@ async function scoreParts(
   paths: string[],
   context: JobContext,
 ): Promise<FileReport[]> {
-  const { store, staging, spread } = context;
+  const { store, staging, runParts } = context;
   const report = (done: number): Promise<void> =>
     context.progress((0.7 * done) / files.length, `Scored ${done} of ${files.length} files`);
-  if (!spread) {
+  if (!runParts) {
     const reports = [];
     for (const [at, file] of files.entries()) {
       reports.push(await writePart(model, file, paths[at], input.options, context));
@@ -52,7 +52,7 @@ async function scoreParts(
     output: `${staging}part-${at}`,
   }));
   for (const [at, { file }] of parts.entries()) await store.uploadFile(file.path, files[at].path);
-  const reports = await spread<FileReport>('scoring-part', parts, (done) => void report(done));
+  const reports = await runParts<FileReport>('scoring-part', parts, (done) => void report(done));
   for (const [at, { output }] of parts.entries()) await store.downloadFile(output, paths[at]);
   return reports;
 }
@@ -100,7 +100,7 @@ export async function scoreFiles(
 ): Promise<FileReport[]> {
   const { options } = input;
   const files = withoutSidecars(given);
-  const isShared = files.length > 1 && context.spread;
+  const isShared = files.length > 1 && context.runParts;
   const inTurn = isShared ? undefined : await scoreInTurn(model, files, { options, context, open });
   if (inTurn) return reportEmptyFiles(files, inTurn);
 

@@ -32,9 +32,7 @@ async function loadModel(
   context: JobContext,
 ): Promise<Model> {
   const registry = new Registry(context);
-  return new Model(
-    await registry.files.modelBeside({ model, version }, registry.requireVersion(model, version)),
-  );
+  return new Model(await registry.files.model(await registry.requireVersion(model, version)));
 }
 
 export async function scorePart(input: PartInput, context: JobContext): Promise<FileReport> {

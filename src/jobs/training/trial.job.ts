@@ -30,10 +30,10 @@ export async function runOneTrial({ plan, task }: TrialInput, context: JobContex
 }
 
 /** Hands a search's trials to the workers, where there are any. */
-export function spreadTrials(plan: TrainingPlan, { spread }: JobContext): RunTrials | undefined {
-  if (!spread) return undefined;
+export function spreadTrials(plan: TrainingPlan, { runParts }: JobContext): RunTrials | undefined {
+  if (!runParts) return undefined;
   return (tasks, onDone) => {
     const inputs = tasks.map((task): TrialInput => ({ plan, task }));
-    return spread<TrialResult[]>('trial', inputs, () => void onDone());
+    return runParts<TrialResult[]>('trial', inputs, () => void onDone());
   };
 }

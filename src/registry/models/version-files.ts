@@ -59,12 +59,6 @@ export class VersionFiles {
     return parseStoredModel(version, await this.modelBytes(version));
   }
 
-  /** As `model`, while the version's manifest is still being read. */
-  async modelBeside(name: VersionName, manifest: Promise<StoredVersion>): Promise<ModelFile> {
-    const [version, blob] = await Promise.all([manifest, this.store.read(blobOf(name, 'model.json'))]);
-    return parseStoredModel(version, await requireIntact(version, 'model.json', blob?.body));
-  }
-
   modelBytes(version: StoredVersion): Promise<Buffer> {
     return this.read(version, 'model.json');
   }

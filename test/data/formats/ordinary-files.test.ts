@@ -1,5 +1,5 @@
+import { join } from 'node:path';
 import { strToU8, zipSync } from 'fflate';
-import { describeRealData, realData } from '../../support/real-data';
 import { csvOf, useTables } from '../../support/tables';
 import { type SheetCell, workbookOf } from '../../support/workbook';
 
@@ -231,8 +231,9 @@ it.each([
   expect(await expectTable(archive)).toEqual([expect.stringContaining(name)]);
 });
 
-describeRealData('the files in which faults were found', () => {
-  const load = (name: string) => ingest('table', { path: realData('faults', name), name });
+describe('the files in which faults were found', () => {
+  const load = (name: string) =>
+    ingest('table', { path: join(__dirname, '../../fixtures/faults', name), name });
 
   it.each([
     ...[

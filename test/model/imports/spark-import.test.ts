@@ -8,7 +8,6 @@ import type { SourceFile } from '../../../src/data/tables/source-file';
 import { openDatabase } from '../../../src/data/tables/database';
 import { literal, parquetRelation } from '../../../src/data/tables/sql';
 import { expectAgreement, scoreHere } from '../../support/outputs';
-import { describeRealData, realData } from '../../support/real-data';
 import { sparkCases, type SparkExpectations } from '../../support/spark-cases';
 
 const fixtures = join(__dirname, '../../fixtures/spark');
@@ -172,13 +171,16 @@ it.each(['tree-classifier', 'tree-regressor-scaled'])(
   },
 );
 
-describeRealData('pipelines in which faults were found', () => {
+describe('pipelines in which faults were found', () => {
   it.each(['spark-large-labels.zip', 'spark-2-saved-again.zip'])(
     '%s finds the labels that Spark writes as 1.0E7',
     async (name) => {
       const limits = { unpackedBytes: 2 ** 24, columns: 100, memoryBytes: 2 ** 28 };
       const { model } = await importFiles(
-        await unzip({ name, path: realData('faults', name) }, { scratch, limits, unpackedBytes: 0 }),
+        await unzip(
+          { name, path: join(__dirname, '../../fixtures/faults', name) },
+          { scratch, limits, unpackedBytes: 0 },
+        ),
       );
       const rows = [10_000_000, '10000001', 10_000_002, '1.0E7'].map((store) => ({ store, x: 1 }));
       expect(scoreHere(model, rows).value).toEqual([0, 10, 20, 0]);

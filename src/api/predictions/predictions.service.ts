@@ -44,7 +44,7 @@ function isSmall(body: Buffer, { route, isJson, contentEncoding }: RowsRequest):
  * stopped if its caller leaves, so that no request holds the serving thread for more than a few milliseconds.
  */
 @Injectable()
-export class AnsweringService implements OnApplicationShutdown {
+export class PredictionsService implements OnApplicationShutdown {
   private readonly runner: TaskRunner<BatchTask, BatchResult>;
   private readonly here: Environment;
 
@@ -54,7 +54,10 @@ export class AnsweringService implements OnApplicationShutdown {
     log: PredictionLogService,
     @Inject(SETTINGS) { limits, predictionLog }: Settings,
   ) {
-    this.runner = new TaskRunner(builtFile('api', 'answering', 'batch-process.js'), batchTaskLimits(limits));
+    this.runner = new TaskRunner(
+      builtFile('api', 'predictions', 'batch-process.js'),
+      batchTaskLimits(limits),
+    );
     this.here = {
       limits,
       budget: BUDGET,
@@ -70,7 +73,7 @@ export class AnsweringService implements OnApplicationShutdown {
     body: RequestBody,
     caller: Caller,
   ): Promise<Answered> {
-    if (body.contentLength > MAX_BURST_BYTES) this.runner.requireRoom();
+    if (body.contentLength > MAX_BURST_BYTES) this.runner.requireCapacity();
     const { isJson, contentType, contentEncoding } = body;
     const request = { route, options, jsonLength, isJson, contentType, contentEncoding };
     const bytes = await body.bytes();

@@ -1,5 +1,5 @@
 import { PassThrough } from 'node:stream';
-import { BodyRoom } from '../../src/api/http/body-room';
+import { BodyBudget } from '../../src/api/http/body-budget';
 import { RequestBody } from '../../src/api/http/request-body';
 import { readSettings } from '../../src/common/settings';
 
@@ -9,10 +9,10 @@ beforeEach(() => jest.useFakeTimers({ doNotFake: ['nextTick'] }));
 afterEach(() => jest.useRealTimers());
 
 it('refuses a large body that has stalled for a minute, which makes room for others', async () => {
-  const room = new BodyRoom(limits);
+  const budget = new BodyBudget(limits);
   function begin() {
     const message = Object.assign(new PassThrough(), { headers: {} });
-    const outcome = new RequestBody(message as never, limits, room).bytes().then(
+    const outcome = new RequestBody(message as never, limits, budget).bytes().then(
       ({ length }) => length,
       (error) => error.message,
     );

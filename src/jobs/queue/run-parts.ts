@@ -3,7 +3,7 @@ import type { Attempt } from './attempt';
 import { logFailure, outlastOutage, pause, type Instance } from './instance';
 import { newRecord, type JobRecord } from './job-record';
 import type { StoredRecord } from './job-records';
-import type { TaskHooks } from './job-process';
+import type { TaskHooks } from './process-handle';
 
 interface Workers {
   offer(part: StoredRecord): void;
@@ -13,14 +13,14 @@ interface Workers {
 const pollMs = 200;
 
 /**
- * An attempt's `spread`. Each part is stored and offered as a job of its own. While it waits, the job's own
+ * An attempt's `runParts`. Each part is stored and offered as a job of its own. While it waits, the job's own
  * worker runs the parts that nobody else has taken, so it needs no second worker, and no Redis, to finish.
  */
-export function spreader(
+export function partsRunner(
   { records, log }: Instance,
   attempt: Attempt,
   workers: Workers,
-): TaskHooks['spread'] {
+): TaskHooks['runParts'] {
   const { stopped } = attempt;
   const prefix = `${attempt.record.job.id}.${attempt.record.attempt}`;
   let partCount = 0;

@@ -11,7 +11,7 @@ import { outOfMemory, type Call, type FromProcess, type Setup, type Task, type T
 export interface TaskHooks {
   progress(progress: number, message: string): void;
   commit(): Promise<void>;
-  spread(kind: string, inputs: unknown[], onDone: (done: number) => void): Promise<unknown[]>;
+  runParts(kind: string, inputs: unknown[], onDone: (done: number) => void): Promise<unknown[]>;
 }
 
 const MiB = 2 ** 20;
@@ -39,8 +39,8 @@ function lowerPriority(pid: number): void {
   }
 }
 
-/** A child process that runs one task at a time, within the limits on time and memory. */
-export class JobProcess implements PooledProcess {
+/** The parent's side of a job process, which runs one task at a time, within the limits on time and memory. */
+export class ProcessHandle implements PooledProcess {
   reusable = true;
   private readonly child: ChildProcess;
   private readonly ending: Promise<string>;
@@ -125,7 +125,7 @@ export class JobProcess implements PooledProcess {
     try {
       const result = await (message.type === 'commit'
         ? hooks.commit()
-        : hooks.spread(message.kind, message.inputs, (done) =>
+        : hooks.runParts(message.kind, message.inputs, (done) =>
             this.send({ type: 'parts-done', call, done }),
           ));
       this.send({ type: 'reply', call, result });

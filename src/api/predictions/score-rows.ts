@@ -26,7 +26,7 @@ export interface Scored {
   warningGroups?: WarningGroup[];
 }
 
-export interface Question {
+export interface AdmittedRows {
   rows: RowSource;
   /** Present while the prediction log is on. */
   ids?: string[];
@@ -66,12 +66,12 @@ function costOf(
 }
 
 /** Refuses rows that are too many, or too much work for where they are, before any has been scored or counted. */
-export function ask(
+export function admitRows(
   rows: RowSource,
   servings: Serving[],
   { limits, budget, log }: Environment,
   explain?: boolean,
-): Question {
+): AdmittedRows {
   if (rows.length > limits.rows) throw tooManyRows(limits);
   let cost = 0;
   for (const { primary, rollout } of servings)
@@ -85,20 +85,20 @@ export function ask(
 /** Picks the version that answers, counts the traffic, and refuses a request with a bad row. */
 export function scoreRows(
   { primary, rollout }: Serving,
-  question: Question,
+  admitted: AdmittedRows,
   environment: Environment,
 ): Scored {
-  if (!rollout || Math.random() >= rollout.share) return answerWith(primary, question, environment);
+  if (!rollout || Math.random() >= rollout.share) return answerWith(primary, admitted, environment);
   let candidateAnswer: Scored | undefined;
   try {
-    if (rollout.mode === 'split') candidateAnswer = answerWith(rollout.candidate, question, environment);
+    if (rollout.mode === 'split') candidateAnswer = answerWith(rollout.candidate, admitted, environment);
   } catch (error) {
     // A candidate that cannot read the rows must not fail a request that the first version can answer.
     if (!(error instanceof InvalidInput)) throw error;
   }
-  const answer = candidateAnswer ?? answerWith(primary, question, environment);
+  const answer = candidateAnswer ?? answerWith(primary, admitted, environment);
   environment.defer(() =>
-    compare(answer, candidateAnswer ? primary : rollout.candidate, question, rollout, environment),
+    compare(answer, candidateAnswer ? primary : rollout.candidate, admitted, rollout, environment),
   );
   return answer;
 }
@@ -113,7 +113,7 @@ interface Scoring {
 /** Gives the scores and, where the rows have ids, the logged form of the inputs of each row that could be read. */
 function scoreWith(
   { model }: LoadedVersion,
-  { rows, ids }: Question,
+  { rows, ids }: AdmittedRows,
   { length, notes, explain, drift }: Scoring,
 ) {
   const read = rows.bind(model.decoder);
@@ -153,10 +153,10 @@ function logRows(
   if (count > 0) log.add(version, lines, count);
 }
 
-function answerWith(version: LoadedVersion, question: Question, { log }: Environment): Scored {
-  const { rows, ids, explain, maxWarnings } = question;
+function answerWith(version: LoadedVersion, admitted: AdmittedRows, { log }: Environment): Scored {
+  const { rows, ids, explain, maxWarnings } = admitted;
   const notes = new RequestNotes(maxWarnings);
-  const scored = scoreWith(version, question, { length: rows.length, notes, explain, drift: version.drift });
+  const scored = scoreWith(version, admitted, { length: rows.length, notes, explain, drift: version.drift });
   notes.throwIfFailed();
   version.predictions += rows.length;
   version.warnings += notes.warningCount;
@@ -175,15 +175,15 @@ function answerWith(version: LoadedVersion, question: Question, { log }: Environ
 function compare(
   answer: Scored,
   other: LoadedVersion,
-  question: Question,
+  admitted: AdmittedRows,
   { mode, agreement }: NonNullable<Serving['rollout']>,
   { log }: Environment,
 ): void {
-  const { rows, ids } = question;
+  const { rows, ids } = admitted;
   const length = ids ? rows.length : Math.min(rows.length, MAX_COMPARED_ROWS);
   let scores: Scores;
   try {
-    const scored = scoreWith(other, question, {
+    const scored = scoreWith(other, admitted, {
       length,
       notes: silentNotes,
       drift: mode === 'shadow' ? other.drift : undefined,

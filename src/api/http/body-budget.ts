@@ -5,22 +5,22 @@ import type { Limits } from '../../common/settings';
 const BODIES_PER_PLACE = 8;
 const IDLE_SECONDS = 60;
 
-export interface RoomShare {
+export interface BudgetShare {
   take(bytes: number): void;
   /** It may be called again. */
   release(): void;
 }
 
 /** Bounds the memory of all the large bodies that are still arriving. */
-export class BodyRoom {
+export class BodyBudget {
   private free: number;
 
   constructor({ batchConcurrency, bodyBytes }: Pick<Limits, 'batchConcurrency' | 'bodyBytes'>) {
     this.free = BODIES_PER_PLACE * batchConcurrency * bodyBytes;
   }
 
-  /** One body's share. `refuse` is called if there is no room for it, or if it stalls and so keeps others out. */
-  share(refuse: (error: Error) => void): RoomShare {
+  /** One body's share. `refuse` is called if the budget is spent, or if it stalls and so keeps others out. */
+  share(refuse: (error: Error) => void): BudgetShare {
     let taken = 0;
     const idle = setTimeout(
       () => refuse(new InvalidInput(`No more of the body came for ${IDLE_SECONDS} s. Send it again.`)),

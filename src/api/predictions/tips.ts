@@ -6,7 +6,7 @@ import type { RowSource } from '../../model/row-source';
 import type { Serving } from '../models/serving';
 import type { Tip } from './predictions.dto';
 import type { Environment, RowsRequest } from './request';
-import { ask, scoreRows, type Scored } from './score-rows';
+import { admitRows, scoreRows, type Scored } from './score-rows';
 
 export const isTripColumn = (name: string): boolean => taxiRules.types.has(taxiRules.columnName(name));
 
@@ -21,9 +21,9 @@ export function predictTips(
 ): Tip | Tip[] {
   requireTask(servings[0], 'binary');
   requireTask(servings[1], 'regression');
-  const question = { ...ask(trips, servings, environment, explain), maxWarnings: Infinity };
-  const tipped = scoreRows(servings[0], question, environment);
-  const amount = scoreRows(servings[1], question, environment);
+  const admitted = { ...admitRows(trips, servings, environment, explain), maxWarnings: Infinity };
+  const tipped = scoreRows(servings[0], admitted, environment);
+  const amount = scoreRows(servings[1], admitted, environment);
 
   const versions = {
     tipped: tipped.version.manifest.version,
@@ -39,7 +39,7 @@ export function predictTips(
       tipAmount: toCents(value),
       interval: interval?.map(toCents),
       warnings: [],
-      prediction_id: question.ids?.[row],
+      prediction_id: admitted.ids?.[row],
       versions,
       explanations: explain
         ? { tipped: explanationAt(tipped, row), 'tip-amount': explanationAt(amount, row) }

@@ -13,7 +13,7 @@ const hourMs = 3_600_000;
 const dayMs = 24 * hourMs;
 
 /** Every instance sweeps: it takes up the jobs of dead instances, and removes what ended jobs have left. */
-export class Sweeper {
+export class Reconciler {
   private readonly heartbeats: Heartbeats;
   private expiredAt: number;
   /** Whether there may be an open job. Without one, a sweep lists nothing. */

@@ -15,7 +15,7 @@ import { readFileRows, withIdColumn } from './file-rows';
 import { readInferenceBody } from './inference-body';
 import type { PredictResponse } from './predictions.dto';
 import type { Answer, Environment, RowsRequest } from './request';
-import { ask, scoreRows } from './score-rows';
+import { admitRows, scoreRows } from './score-rows';
 import { isTripColumn, predictTips } from './tips';
 
 type Respond = (
@@ -31,12 +31,12 @@ function predict(
   { options }: RowsRequest,
   environment: Environment,
 ): PredictResponse {
-  const question = ask(rows, servings, environment, options.explain);
-  const { version, scores, warnings, warningGroups } = scoreRows(servings[0], question, environment);
+  const admitted = admitRows(rows, servings, environment, options.explain);
+  const { version, scores, warnings, warningGroups } = scoreRows(servings[0], admitted, environment);
   const predictions: PredictResponse['predictions'] = [];
   for (let row = 0; row < rows.length; row++) {
     predictions.push(version.model.predictionAt(scores, row));
-    if (question.ids) predictions[row].prediction_id = question.ids[row];
+    if (admitted.ids) predictions[row].prediction_id = admitted.ids[row];
   }
   return {
     model: version.manifest.model,
@@ -48,9 +48,9 @@ function predict(
 }
 
 const invoke: Respond = (rows, servings, _request, environment) => {
-  const question = ask(rows, servings, environment);
-  const { version, scores } = scoreRows(servings[0], question, environment);
-  return { predictions: invocationAnswers(version.model, scores), prediction_ids: question.ids };
+  const admitted = admitRows(rows, servings, environment);
+  const { version, scores } = scoreRows(servings[0], admitted, environment);
+  return { predictions: invocationAnswers(version.model, scores), prediction_ids: admitted.ids };
 };
 
 const jsonRoutes = {
@@ -71,9 +71,9 @@ async function infer(
   const { limits } = environment;
   const { request: tensors, binary } = await readInferenceBody(body, request, limits);
   if (tensors.inputs.some(({ shape }) => shape[0] > limits.rows)) throw tooManyRows(limits);
-  const question = ask(readRows(tensors, binary), servings, environment);
-  const { version, scores, warnings } = scoreRows(servings[0], question, environment);
-  const { ids } = question;
+  const admitted = admitRows(readRows(tensors, binary), servings, environment);
+  const { version, scores, warnings } = scoreRows(servings[0], admitted, environment);
+  const { ids } = admitted;
   const offered = [
     ...outputsOf(version.model),
     ...(ids ? [{ name: ID_COLUMN, datatype: 'BYTES' as const, width: undefined, read: () => ids }] : []),
