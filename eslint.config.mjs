@@ -5,7 +5,7 @@ import ts from 'typescript-eslint';
 import { importDirection } from './scripts/import-direction.mjs';
 
 export default defineConfig(
-  { ignores: ['dist', '.cache', '.tipjar', 'coverage', '**/*.generated.ts', '**/assembly/training'] },
+  { ignores: ['dist', '.cache', '.tipjar', 'coverage', '**/*.generated.ts'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

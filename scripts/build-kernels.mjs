@@ -12,6 +12,13 @@ const modules = {
   training: ['training/index.ts', '--enable', 'threads', '--sharedMemory', '--maximumMemory', '65536'],
 };
 
+/** TypeScript, and so the linter and the formatter, allow no decorator on a function. The source has it as a comment. */
+const readSource = (name, folder) =>
+  readFile(resolve(folder, name), 'utf8').then(
+    (text) => text.replaceAll(/^\/\/ @inline$/gm, '@inline'),
+    () => null,
+  );
+
 async function compile([entry, ...own]) {
   const asc = await import('assemblyscript/asc');
   // --debug only keeps the functions' names, for profiles.
@@ -20,7 +27,7 @@ async function compile([entry, ...own]) {
   let binary;
   const { error, stderr } = await asc.main(
     [`${sources}/${entry}`, ...own, '--baseDir', root, '--outFile', 'kernels.wasm', ...options.split(' ')],
-    { writeFile: (_name, contents) => void (binary = contents) },
+    { readFile: readSource, writeFile: (_name, contents) => void (binary = contents) },
   );
   if (error) throw new Error(`The WebAssembly kernels do not compile.\n${stderr}`);
   return Buffer.from(binary);

@@ -17,7 +17,10 @@ function updateRows(step: RowStep, first: u32, fromRow: u32, toRow: u32): void {
     const scores = setup().scores + 4 * first;
     for (let at = order + 2 * fromRow; at < end; at += 2) {
       const score = scores + 4 * <usize>load<u16>(at);
-      store<f32>(score, load<f32>(score) + <f32>load<f64>(values + (sides ? 8 * sideOf(at, column, wide, sides) : 0)));
+      store<f32>(
+        score,
+        load<f32>(score) + <f32>load<f64>(values + (sides ? 8 * sideOf(at, column, wide, sides) : 0)),
+      );
     }
     return;
   }
@@ -36,7 +39,11 @@ function divideRows(step: RowStep, first: u32, from: u32, to: u32, spare: usize)
   if (from === to) return from;
   const order = setup().order + 2 * first;
   const column = step.column + first * step.fieldBytes;
-  return <u32>(partition(order + 2 * from, order + 2 * to, column, step.fieldBytes === 2, step.sides, spare) - order) >> 1;
+  return (
+    (<u32>(
+      (partition(order + 2 * from, order + 2 * to, column, step.fieldBytes === 2, step.sides, spare) - order)
+    )) >> 1
+  );
 }
 
 function takeStep(step: RowStep, block: u32, spare: usize): void {

@@ -4,8 +4,7 @@ import { setup, SQUARED } from './records';
 const GOLDEN: u32 = 0x9e3779b9;
 
 /** As in src/ml/random.ts. */
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 function mix(x: u32): u32 {
   x = (x ^ (x >> 16)) * 0x85ebca6b;
   x = (x ^ (x >> 13)) * 0xc2b2ae35;
@@ -29,7 +28,8 @@ export function drawRows(first: u32, length: u32, seed: u32): u32 {
   if (!limits) {
     let rows = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
     let row: u32 = 0;
-    for (; row + 8 <= length; row += 8, rows = i16x8.add(rows, i16x8.splat(8))) v128.store(order + 2 * row, rows);
+    for (; row + 8 <= length; row += 8, rows = i16x8.add(rows, i16x8.splat(8)))
+      v128.store(order + 2 * row, rows);
     for (; row < length; row++) store<u16>(order + 2 * row, row);
     return length;
   }
@@ -40,16 +40,19 @@ export function drawRows(first: u32, length: u32, seed: u32): u32 {
   for (let row: u32 = 0; row < length; row++, pair += 8) {
     const draw = <u64>mix((state += GOLDEN));
     // The likely cases take no branch: it could not be predicted.
-    let times = <u32>(draw >= load<u64>(limits)) + <u32>(draw >= load<u64>(limits, 8)) + <u32>(draw >= load<u64>(limits, 16));
+    let times =
+      <u32>(draw >= load<u64>(limits)) +
+      <u32>(draw >= load<u64>(limits, 8)) +
+      <u32>(draw >= load<u64>(limits, 16));
     while (draw >= load<u64>(limits + 8 * times)) times++;
     store<i32>(pair, load<i32>(pair) * times);
     store<i32>(pair, load<i32>(pair, 4) * times, 4);
     // Written at both ends of the gap, and kept at one.
     store<u16>(front, row);
     store<u16>(back, row);
-    const step = <usize>(times > 0) << 1;
+    const step = (<usize>(times > 0)) << 1;
     front += step;
     back -= 2 - step;
   }
-  return <u32>(front - order) >> 1;
+  return (<u32>(front - order)) >> 1;
 }

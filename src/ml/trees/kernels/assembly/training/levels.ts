@@ -7,7 +7,9 @@ const MAX_INSERTED: usize = 48;
 
 /** A level's mean as a float32 whose bits sort as it does, above its bin. */
 function keyOf(bin: usize, index: u32): u64 {
-  const mean = <f32>(<f64>load<i64>(bin) / (<f64>(<i64>(load<u64>(bin, 8) & HESSIAN_MASK)) + setup().penalty));
+  const mean = <f32>(
+    (<f64>load<i64>(bin) / (<f64>(<i64>(load<u64>(bin, 8) & HESSIAN_MASK)) + setup().penalty))
+  );
   const bits = reinterpret<i32>(mean);
   return ((<u64>(<u32>(bits ^ ((bits >> 31) | (1 << 31))))) << 32) | index;
 }
@@ -44,7 +46,15 @@ function sortByByte(from: usize, to: usize, bytes: usize, place: usize, counts: 
  * Offers each run of the sorted keys that starts at `first` and goes by `step`. False if none leaves enough rows.
  * A run that cannot win is ruled out without a division, by the formula in thresholds.ts.
  */
-function scan(search: Search, feature: Feature, bins: usize, rank: u32, first: usize, step: isize, count: u32): bool {
+function scan(
+  search: Search,
+  feature: Feature,
+  bins: usize,
+  rank: u32,
+  first: usize,
+  step: isize,
+  count: u32,
+): bool {
   const mask = sizeMask();
   const minSize = (<u64>setup().minSize) << sizeShift();
   const total = (<u64>(<i64>search.size)) << sizeShift();
@@ -77,14 +87,20 @@ function scan(search: Search, feature: Feature, bins: usize, rank: u32, first: u
   return true;
 }
 
-export function searchLevels(search: Search, feature: Feature, bins: usize, rank: u32, workspace: Workspace): bool {
+export function searchLevels(
+  search: Search,
+  feature: Feature,
+  bins: usize,
+  rank: u32,
+  workspace: Workspace,
+): bool {
   const keys = workspace.keys;
   const mask = sizeMask();
   const minSize = (<u64>setup().minLevelSize) << sizeShift();
   let end = keys;
   for (let index: u32 = 1, last = feature.binCount; index < last; index++) {
     store<u32>(end, index);
-    end += <usize>((load<u64>(bins + index * BIN_BYTES, 8) & mask) >= minSize) << 3;
+    end += (<usize>((load<u64>(bins + index * BIN_BYTES, 8) & mask) >= minSize)) << 3;
   }
   if (end === keys) return false;
   let listed: u64 = 0;

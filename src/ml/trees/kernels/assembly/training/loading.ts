@@ -19,10 +19,14 @@ export function codeField(task: CodeTask): void {
     const multiplier = feature.multiplier;
     const kept: u32 = i > 0 ? 0xff : 0;
     if (task.fieldBytes === 2) {
-      for (let row: u32 = 0; row < length; row++) store<u16>(column + 2 * row, load<u32>(codes + 4 * row) + 1);
+      for (let row: u32 = 0; row < length; row++)
+        store<u16>(column + 2 * row, load<u32>(codes + 4 * row) + 1);
     } else {
       for (let row: u32 = 0; row < length; row++)
-        store<u8>(column + row, (load<u8>(column + row) & kept) + (load<u32>(codes + 4 * row) + shift) * multiplier);
+        store<u8>(
+          column + row,
+          (load<u8>(column + row) & kept) + (load<u32>(codes + 4 * row) + shift) * multiplier,
+        );
     }
   }
 }

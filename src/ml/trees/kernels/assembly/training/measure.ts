@@ -12,8 +12,7 @@ const SCATTERED: u32 = 3;
  * It is inlined with a constant `fields`, so that each count gets a loop of its own, with no test inside, and it is
  * spelt out because an offset within an instruction must be a literal.
  */
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 function addToFields(segment: Segment, inRow: usize, stride: usize, cells: usize, fields: i32): void {
   const oneRow = i64x2(0, 1 << 40);
   const pairs = segment.pairs;
@@ -96,11 +95,19 @@ function addChunk(stripe: Stripe, segments: usize, end: usize, cells: usize, roo
 
 function isScattered(ranges: usize, fromBlock: u32, toBlock: u32): bool {
   let size: u32 = 0;
-  for (let block = fromBlock; block < toBlock; block++) size += rangeAt(ranges, block).to - rangeAt(ranges, block).from;
+  for (let block = fromBlock; block < toBlock; block++)
+    size += rangeAt(ranges, block).to - rangeAt(ranges, block).from;
   return SCATTERED * size < min(toBlock * setup().blockRows, setup().rows) - fromBlock * setup().blockRows;
 }
 
-export function measure(stripe: Stripe, ranges: usize, fromBlock: u32, toBlock: u32, cells: usize, workspace: Workspace): void {
+export function measure(
+  stripe: Stripe,
+  ranges: usize,
+  fromBlock: u32,
+  toBlock: u32,
+  cells: usize,
+  workspace: Workspace,
+): void {
   const segments = workspace.segments;
   const room = isScattered(ranges, fromBlock, toBlock) ? workspace.gathered : 0;
   let end = segments;
@@ -108,7 +115,7 @@ export function measure(stripe: Stripe, ranges: usize, fromBlock: u32, toBlock: 
   for (let block = fromBlock; block < toBlock; block++) {
     const first = block * setup().blockRows;
     const range = rangeAt(ranges, block);
-    for (let from = range.from; from < range.to; ) {
+    for (let from = range.from; from < range.to;) {
       const length = min(range.to - from, CHUNK_ROWS - waiting);
       const segment = changetype<Segment>(end);
       segment.from = setup().order + 2 * (first + from);

@@ -1,7 +1,17 @@
 // From a node's rows to its best split. A field's cells are searched while they are still in the cache, and cleared.
 import { searchLevels } from './levels';
 import { measure } from './measure';
-import { BIN_BYTES, Feature, featureAt, fieldAt, NodeTask, OrderTask, Search, setup, Workspace } from './records';
+import {
+  BIN_BYTES,
+  Feature,
+  featureAt,
+  fieldAt,
+  NodeTask,
+  OrderTask,
+  Search,
+  setup,
+  Workspace,
+} from './records';
 import { beginSearch } from './scores';
 import { searchThresholds } from './thresholds';
 
@@ -33,8 +43,7 @@ function unpack(feature: Feature, cells: usize, bins: usize): void {
 }
 
 /** Takes bins from the parent's, copies them, and clears them, in one pass. Inlined with constant flags. */
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 function handOver(bins: usize, end: usize, parent: usize, subtracts: bool, copy: usize, copies: bool): void {
   for (; bins < end; bins += BIN_BYTES, parent += BIN_BYTES, copy += BIN_BYTES) {
     const bin = v128.load(bins);

@@ -1,8 +1,7 @@
 // Sends rows down a split. `from` and `to` bound 16-bit row numbers within one block, and `column` is that block's.
 import { Feature } from './records';
 
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 export function sideOf(at: usize, column: usize, wide: bool, sides: usize): usize {
   const row = <usize>load<u16>(at);
   return load<u8>(sides + (wide ? <usize>load<u16>(column + 2 * row) : <usize>load<u8>(column + row)));
@@ -12,8 +11,7 @@ export function sideOf(at: usize, column: usize, wide: bool, sides: usize): usiz
  * Takes eight rows at a time: their sides make a byte, which picks the shuffles that pack each side's rows.
  * The last few rows are written to both sides, and one side advances: a branch would often be mispredicted.
  */
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 function partitionBy(from: usize, to: usize, column: usize, wide: bool, sides: usize, spare: usize): usize {
   let left = from;
   let right = spare;
@@ -49,8 +47,17 @@ function partitionBy(from: usize, to: usize, column: usize, wide: bool, sides: u
 }
 
 /** Moves the rows that go left to the front, keeping their order, and returns where they end. */
-export function partition(from: usize, to: usize, column: usize, wide: bool, sides: usize, spare: usize): usize {
-  return wide ? partitionBy(from, to, column, true, sides, spare) : partitionBy(from, to, column, false, sides, spare);
+export function partition(
+  from: usize,
+  to: usize,
+  column: usize,
+  wide: bool,
+  sides: usize,
+  spare: usize,
+): usize {
+  return wide
+    ? partitionBy(from, to, column, true, sides, spare)
+    : partitionBy(from, to, column, false, sides, spare);
 }
 
 /** Fills the memory's first 4096 bytes: for each byte, the shuffle that packs the rows whose bits are set. */
@@ -66,14 +73,20 @@ export function writeShuffles(): void {
 }
 
 /** For each of a field's cells, the side of its feature's bin. There is room for a whole vector past the last. */
-export function writeThresholdSides(sides: usize, cellCount: u32, feature: Feature, lastBin: u32, missingSide: u32): void {
+export function writeThresholdSides(
+  sides: usize,
+  cellCount: u32,
+  feature: Feature,
+  lastBin: u32,
+  missingSide: u32,
+): void {
   if (feature.radix === cellCount && feature.firstBin === 0) {
     for (let at: u32 = 0; at <= lastBin; at += 16) v128.store(sides + at, i8x16.splat(0));
     for (let at = lastBin + 1; at < cellCount; at += 16) v128.store(sides + at, i8x16.splat(1));
     store<u8>(sides, missingSide);
     return;
   }
-  for (const end = sides + cellCount; sides < end; ) {
+  for (const end = sides + cellCount; sides < end;) {
     for (let bin = feature.firstBin; bin < feature.firstBin + feature.radix; bin++) {
       const side = bin === 0 ? missingSide : <u32>(bin > lastBin);
       for (let i: u32 = 0; i < feature.multiplier; i++) store<u8>(sides++, side);

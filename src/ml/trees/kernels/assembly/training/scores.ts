@@ -14,28 +14,26 @@ function entropyScore(residual: f64, hessian: f64): f64 {
   return timesLog(positives) + timesLog(all - positives) - timesLog(all);
 }
 
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 function scoreOf(residual: f64, hessian: f64): f64 {
-  return setup().entropy ? entropyScore(residual, hessian) : (residual * residual) / (hessian + setup().penalty);
+  return setup().entropy
+    ? entropyScore(residual, hessian)
+    : (residual * residual) / (hessian + setup().penalty);
 }
 
 /** The bits of a bin's second lane that hold its size. Masked lanes compare as their sizes do. */
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 export function sizeMask(): u64 {
   return setup().sizeIsHessian ? HESSIAN_MASK : ~HESSIAN_MASK;
 }
 
 /** What a size is shifted by to compare with a masked lane. */
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 export function sizeShift(): u64 {
   return setup().sizeIsHessian ? 0 : COUNT_SHIFT;
 }
 
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 export function sizeOf(lane: u64): f64 {
   return <f64>(<i64>((lane & sizeMask()) >> sizeShift()));
 }
@@ -47,8 +45,7 @@ export function beginSearch(search: Search): void {
 }
 
 /** Records a left side, given as a bin's two lanes, if it beats the best so far. */
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 export function offer(search: Search, residuals: i64, lane: u64, feature: u32, rank: u32): bool {
   const residual = <f64>residuals;
   const hessian = <f64>(<i64>(lane & HESSIAN_MASK));

@@ -16,8 +16,7 @@ export function gatheredStride(stride: usize): usize {
   return stride <= 16 ? 16 : 32;
 }
 
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
+// @inline
 function copyRows(segment: Segment, stride: usize, target: Segment, targetStride: usize): void {
   const rows = segment.rows;
   const pairs = segment.pairs;
@@ -28,7 +27,8 @@ function copyRows(segment: Segment, stride: usize, target: Segment, targetStride
   for (let from = segment.from, to = segment.to; from < to; from += 2, count++) {
     const row = <usize>load<u16>(from);
     v128.store(targetRows + count * targetStride, v128.load(rows + row * stride));
-    if (targetStride === 32) v128.store(targetRows + count * targetStride, v128.load(rows + row * stride, 16), 16);
+    if (targetStride === 32)
+      v128.store(targetRows + count * targetStride, v128.load(rows + row * stride, 16), 16);
     store<u64>(targetPairs + 8 * count, load<u64>(pairs + 8 * row));
     store<u16>(order + 2 * count, count);
   }

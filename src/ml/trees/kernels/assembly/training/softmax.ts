@@ -15,11 +15,13 @@ export function normalizePowers(first: u32, length: u32): f64 {
   for (let at: usize = 0; at < bytes; at += 8) store<f64>(totals + at, 0);
   for (let output: u32 = 0; output < setup().classCount; output++) {
     const powers = powersOf(output, first);
-    for (let at: usize = 0; at < bytes; at += 8) store<f64>(totals + at, load<f64>(totals + at) + load<f64>(powers + at));
+    for (let at: usize = 0; at < bytes; at += 8)
+      store<f64>(totals + at, load<f64>(totals + at) + load<f64>(powers + at));
   }
   for (let output: u32 = 0; output < setup().classCount; output++) {
     const powers = powersOf(output, first);
-    for (let at: usize = 0; at < bytes; at += 8) store<f64>(powers + at, load<f64>(powers + at) / load<f64>(totals + at));
+    for (let at: usize = 0; at < bytes; at += 8)
+      store<f64>(powers + at, load<f64>(powers + at) / load<f64>(totals + at));
   }
   let loss: f64 = 0;
   for (let row = first; row < first + length; row++) {
@@ -46,7 +48,13 @@ export function softmaxResiduals(first: u32, length: u32, output: u32): void {
     const probability = f64x2.pmin(f64x2.div(v128.load(powers + 8 * row), v128.load(totals + 8 * row)), one);
     const label = v128.and(f64x2.eq(f64x2.promote_low_f32x4(v128.load64_zero(labels + 4 * row)), own), one);
     const residual = f64x2.mul(f64x2.sub(label, probability), residualUnit);
-    const hessian = f64x2.pmax(f64x2.mul(f64x2.mul(probability, f64x2.sub(one, probability)), hessianUnit), one);
-    v128.store(pairs + 8 * row, v128.shuffle<i32>(f64x2.add(residual, rounding), f64x2.add(hessian, rounding), 0, 4, 2, 6));
+    const hessian = f64x2.pmax(
+      f64x2.mul(f64x2.mul(probability, f64x2.sub(one, probability)), hessianUnit),
+      one,
+    );
+    v128.store(
+      pairs + 8 * row,
+      v128.shuffle<i32>(f64x2.add(residual, rounding), f64x2.add(hessian, rounding), 0, 4, 2, 6),
+    );
   }
 }

@@ -40,9 +40,17 @@ function skipLosers(search: Search, at: usize, end: usize, sums: usize): usize {
   return at;
 }
 
-// @ts-expect-error: AssemblyScript decorates functions.
-@inline
-function mayWin(one: v128, other: v128, bias: v128, hessianBits: v128, penalty: v128, whole: v128, mean: v128, bound: v128): v128 {
+// @inline
+function mayWin(
+  one: v128,
+  other: v128,
+  bias: v128,
+  hessianBits: v128,
+  penalty: v128,
+  whole: v128,
+  mean: v128,
+  bound: v128,
+): v128 {
   const residual = f64x2.sub(v128.shuffle<i64>(one, other, 0, 2), bias);
   const hessian = v128.or(v128.and(v128.shuffle<i64>(one, other, 1, 3), hessianBits), bias);
   const left = f64x2.add(f64x2.sub(hessian, bias), penalty);
@@ -51,7 +59,14 @@ function mayWin(one: v128, other: v128, bias: v128, hessianBits: v128, penalty: 
 }
 
 /** Tries every threshold that leaves enough rows on each side, with missing values on one side. False if there is none. */
-function scan(search: Search, feature: Feature, bins: usize, rank: u32, withMissing: bool, sums: usize): bool {
+function scan(
+  search: Search,
+  feature: Feature,
+  bins: usize,
+  rank: u32,
+  withMissing: bool,
+  sums: usize,
+): bool {
   const mask = sizeMask();
   const minSize = (<u64>setup().minSize) << sizeShift();
   const missing = load<u64>(bins, 8) & mask;
@@ -67,7 +82,8 @@ function scan(search: Search, feature: Feature, bins: usize, rank: u32, withMiss
   }
   if (at === last || ((lane + load<u64>(at, 8)) & mask) > maxSize) return false;
   let end = last;
-  for (let right: u64 = withMissing ? 0 : missing; right < minSize; right += load<u64>(end, 8) & mask) end -= BIN_BYTES;
+  for (let right: u64 = withMissing ? 0 : missing; right < minSize; right += load<u64>(end, 8) & mask)
+    end -= BIN_BYTES;
 
   let cut: usize = 0;
   while (at < end) {
@@ -95,7 +111,13 @@ function scan(search: Search, feature: Feature, bins: usize, rank: u32, withMiss
 }
 
 /** `sums` is 32 bytes of the thread's own memory. */
-export function searchThresholds(search: Search, feature: Feature, bins: usize, rank: u32, sums: usize): bool {
+export function searchThresholds(
+  search: Search,
+  feature: Feature,
+  bins: usize,
+  rank: u32,
+  sums: usize,
+): bool {
   store<f64>(sums, BIAS, 16);
   store<u64>(sums, HESSIAN_MASK, 24);
   const missingRight = scan(search, feature, bins, rank, false, sums);
