@@ -11,7 +11,7 @@ import type { IngestionInput } from '../jobs/datasets/ingestion.job';
 import type { JobFile } from '../jobs/queue/job-context';
 import { JobQueue } from '../jobs/queue/job-queue';
 import { planTraining } from '../jobs/training/training-plan';
-import { trainingSchema } from '../jobs/training/training-request';
+import { withDefaults } from '../jobs/training/training-request';
 import type { StoredDataset } from '../registry/datasets/dataset';
 import { DatasetStore } from '../registry/datasets/dataset-store';
 import { Registry } from '../registry/models/registry';
@@ -114,7 +114,7 @@ class FirstModels {
       )
         continue;
       const input = planTraining(
-        trainingSchema.parse({ ...request, dataset: dataset.name }),
+        withDefaults({ ...request, dataset: dataset.name }),
         dataset,
         this.app.get<Settings>(SETTINGS).limits,
       );

@@ -32,8 +32,10 @@ export interface FitRequest {
   threads: number;
   /** Whether this is the model that will be kept, and so is worth describing in full. */
   isFinal?: boolean;
-  /** The same object for the fits of one family, which have the same rows. It is a key to the work that they share. */
-  family?: object;
+  /** Fits on the same rows that have the same object here may share work. */
+  cacheKey?: object;
+  /** Asks an algorithm that `validates` for this many validation rows, if there are that many rows. */
+  validationRows?: number;
   onProgress?: OnProgress;
 }
 
@@ -73,14 +75,21 @@ export interface Fit {
 export interface Nesting {
   /** Whether the model for `part` costs little once that for `whole` has been fitted on these features. */
   holds(whole: Params, part: Params, features: readonly Feature[]): boolean;
-  /** What a fit with `part` on the same rows would give, but for rounding. Without it, `part` is fitted with the same `family`. */
+  /** What a fit with `part` on the same rows would give, but for rounding. Without it, `part` is fitted with the same `cacheKey`. */
   cut?(predictor: Predictor, whole: Params, part: Params): Predictor;
 }
 
+/** A learner, and what it can do. */
 export interface Algorithm {
   name: string;
   description: string;
   tasks: Task[];
+  /** Decides how columns are encoded for it, and how its model is described. */
+  form: 'trees' | 'linear';
+  /** Whether its sums are means of labels. If not, they are on the scale of the loss's link. */
+  averagesLabels?: boolean;
+  /** Whether a fit holds rows out by itself, and gives their scores as `validation` unless there are too few. */
+  validates?: boolean;
   params: ParamSpec[];
   fit(request: FitRequest): Promise<Fit>;
   nesting?: Nesting;

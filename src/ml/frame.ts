@@ -1,4 +1,4 @@
-import { tasks, type Task } from './task';
+import { tasks, type LossSpec, type Task } from './task';
 
 export type { Task };
 
@@ -21,6 +21,8 @@ export interface Frame {
 /** A frame with its labels (never missing; a class is its index), on shared memory when threads read it. */
 export interface Examples extends Frame {
   task: Task;
+  /** By default the task's. */
+  loss?: LossSpec;
   labels: Column;
   /** The number of classes, for a multi-class task. */
   classCount?: number;

@@ -23,6 +23,10 @@ export type MetricName = (
 /** How a predictor's sums become its scores. */
 export type Link = 'identity' | 'logit' | 'log' | 'softmax' | 'normalize' | 'one-vs-rest';
 
+/** Which loss a fit minimises. It is plain data, so that threads and jobs can pass it on. */
+export type LossSpec = { name: 'squared' | 'logistic' | 'softmax' };
+export type LossName = LossSpec['name'];
+
 /** What the rest of tipjar needs to know about a kind of target. */
 export interface TaskTraits {
   /** Completes "a target that ...". */
@@ -31,15 +35,13 @@ export interface TaskTraits {
   hasClasses: boolean;
   /** Whether a row has a score for each class, and not a single one. */
   scoresEachClass: boolean;
-  /** The link of a model that minimises the task's loss, as boosting and linear models do. */
-  lossLink: Link;
+  /** What a fit minimises when no loss is named. */
+  defaultLoss: LossSpec;
   /** The link of a model whose leaves hold mean labels, as those of a forest do. */
   meanLink: Link;
   metrics: readonly MetricName[];
   /** Ranks models when no metric is named. */
   primaryMetric: MetricName;
-  /** The metric that training minimises. */
-  lossMetric: MetricName;
 }
 
 export const tasks: Record<Task, TaskTraits> = {
@@ -47,31 +49,28 @@ export const tasks: Record<Task, TaskTraits> = {
     description: 'is a quantity',
     hasClasses: false,
     scoresEachClass: false,
-    lossLink: 'identity',
+    defaultLoss: { name: 'squared' },
     meanLink: 'identity',
     metrics: regressionMetricNames,
     primaryMetric: 'rmse',
-    lossMetric: 'rmse',
   },
   binary: {
     description: 'has two classes',
     hasClasses: true,
     scoresEachClass: false,
-    lossLink: 'logit',
+    defaultLoss: { name: 'logistic' },
     meanLink: 'identity',
     metrics: binaryMetricNames,
     primaryMetric: 'auc',
-    lossMetric: 'logLoss',
   },
   multiclass: {
     description: 'has several classes',
     hasClasses: true,
     scoresEachClass: true,
-    lossLink: 'softmax',
+    defaultLoss: { name: 'softmax' },
     meanLink: 'normalize',
     metrics: multiclassMetricNames,
     primaryMetric: 'logLoss',
-    lossMetric: 'logLoss',
   },
 };
 

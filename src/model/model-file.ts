@@ -7,7 +7,7 @@ import { taskNames, tasks } from '../ml/task';
 import { encodingSchema, fitsInputs, predictorFeatures } from '../ml/features/encodings';
 
 /** What new models are written as. Every earlier version is still read, and answers as it always did. */
-export const MODEL_FORMAT_VERSION = 2;
+export const MODEL_FORMAT_VERSION = 3;
 
 const index = z.int().nonnegative();
 const numbers = z.array(z.number());
@@ -75,7 +75,7 @@ const featureBase = {
 export const modelFileSchema = z
   .object({
     format: z.literal('tipjar-model'),
-    formatVersion: z.literal([1, MODEL_FORMAT_VERSION]),
+    formatVersion: z.literal([1, 2, MODEL_FORMAT_VERSION]),
     recipe: z.string().describe('Whose column names, spellings and derived features apply.'),
     algorithm: z.string(),
     task: z.enum(taskNames),

@@ -5,7 +5,7 @@ import type { Target } from '../../src/registry/models/alias-book';
 import { Registry } from '../../src/registry/models/registry';
 import { ScoringStore } from '../../src/registry/scorings/scoring-store';
 import { planTraining } from '../../src/jobs/training/training-plan';
-import { trainingSchema } from '../../src/jobs/training/training-request';
+import { withDefaults } from '../../src/jobs/training/training-request';
 import { train as runTraining } from '../../src/jobs/training/training.job';
 import { startAzurite, startFaultProxy, type FaultProxy, type TestAzurite } from '../support/azurite';
 import { eventually, startService, type Service } from '../support/service';
@@ -247,7 +247,7 @@ it('finishes a training that died after publishing by judging the version that i
   await service.train({ ...request, params: { regParam: 5 }, promote: 'always' });
   const published = await service.train(request);
   // A new fit with these parameters would lose to the champion.
-  const retry = trainingSchema.parse({ ...request, params: { regParam: 500 }, promote: 'if-better' });
+  const retry = withDefaults({ ...request, params: { regParam: 500 }, promote: 'if-better' });
   const plan = planTraining(retry, await new DatasetStore(storage).require('d'), storage.settings.limits);
   const idle = async () => {};
   const context = {

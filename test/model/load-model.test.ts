@@ -81,7 +81,7 @@ it.each([
   ['an infinite value', file({ value: [0, 1, Infinity] }), /trees\.0\.value\.2: /],
   ['a negative weight', file({ weight: [4, -1, 3] }), /trees\.0\.weight\.1: /],
   ['no array of gains', file({ gain: 0 }), /trees\.0\.gain: /],
-  ['a newer format', file({}, { formatVersion: 3 }), /Upgrade tipjar/],
+  ['a newer format', file({}, { formatVersion: 4 }), /Upgrade tipjar/],
   ['an unknown recipe', file({}, { recipe: 'boats' }), /"boats"/],
 ])('refuses a file with %s', (_, broken, cause) => {
   expect(() => loadModel(broken)).toThrow(cause);

@@ -76,7 +76,7 @@ const explanationSchema = z
       .record(z.string(), z.number())
       .optional()
       .describe(
-        'With `baseValue` they add up to the prediction, or to its log-odds for boosting and logistic regression. Among several classes, they add up to the score of the predicted one.',
+        'With `baseValue` they add up to the prediction, to its logarithm under a log link, or to its log-odds for boosting and logistic regression. Among several classes, they add up to the score of the predicted one.',
       ),
   })
   .meta({ id: 'Explanation' });

@@ -5,6 +5,7 @@ import {
   IsArray,
   IsIn,
   IsInt,
+  isISO8601,
   IsNumber,
   IsPositive,
   IsString,
@@ -12,9 +13,16 @@ import {
   Max,
   Min,
 } from 'class-validator';
-import { classWeightsSchema, trainingSchema, type Training } from '../../jobs/training/training-request';
+import { z } from 'zod';
+import {
+  DEFAULT_SPLIT,
+  promotionRules,
+  type Training,
+  type TrainingRequest,
+} from '../../jobs/training/training-request';
 import { thresholdMetrics } from '../../ml/metrics/threshold';
 import { searchSchema, type Search } from '../../ml/search/spec';
+import { taskNames } from '../../ml/task';
 import { paramsSchema } from '../../registry/models/version';
 import { above, below, propertyOf } from '../openapi/schemas';
 import { Transform } from 'class-transformer';
@@ -23,9 +31,10 @@ import { IsName, IsNested, MatchesSchema, MayBeOmitted, Satisfies } from '../val
 const MAX_NAME_LENGTH = 1000;
 const MAX_SEED = 2 ** 31 - 1;
 const columnName = { type: 'string', minLength: 1, maxLength: MAX_NAME_LENGTH } as const;
-const { task, promote } = trainingSchema.shape;
-const tasks = task.unwrap().options;
-const promotions = promote.unwrap().options;
+const classWeightsSchema = z.union([
+  z.literal('balanced'),
+  z.record(z.string(), z.number().min(1e-9).max(1e9)),
+]);
 
 const IsColumnName = (): PropertyDecorator => applyDecorators(IsString(), Length(1, MAX_NAME_LENGTH));
 
@@ -47,14 +56,19 @@ export class SplitDto {
   @IsNumber()
   testFraction?: number;
 
-  @ApiPropertyOptional({ description: 'Rows to use at all.', ...above(0), maximum: 1, default: 1 })
+  @ApiPropertyOptional({
+    description: 'Rows to use at all.',
+    ...above(0),
+    maximum: 1,
+    default: DEFAULT_SPLIT.sampleFraction,
+  })
   @MayBeOmitted()
   @Max(1)
   @IsPositive()
   @IsNumber()
   sampleFraction?: number;
 
-  @ApiPropertyOptional({ type: 'integer', minimum: 0, maximum: MAX_SEED, default: 1234 })
+  @ApiPropertyOptional({ type: 'integer', minimum: 0, maximum: MAX_SEED, default: DEFAULT_SPLIT.seed })
   @MayBeOmitted()
   @Max(MAX_SEED)
   @Min(0)
@@ -72,7 +86,9 @@ export class SplitDto {
   })
   @MayBeOmitted()
   @Satisfies(
-    (value) => typeof value === 'number' || (typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value)),
+    (value) =>
+      typeof value === 'number' ||
+      (typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value) && isISO8601(value, { strict: true })),
     'must be a number, or a date such as 2013-12-01',
   )
   testFrom?: number | string;
@@ -86,8 +102,12 @@ export class SplitDto {
   groupBy?: string;
 }
 
+/** A rule that joins fields of the split. */
+const SplitRule = (holds: (split: SplitDto) => boolean, message: string): PropertyDecorator =>
+  Satisfies((split: unknown) => !(split instanceof SplitDto) || holds(split), message);
+
 @ApiSchema({ name: 'Training' })
-export class TrainingDto {
+export class TrainingDto implements TrainingRequest {
   @IsName({ description: 'The model that gets a new version.' })
   model!: string;
 
@@ -101,10 +121,10 @@ export class TrainingDto {
   @ApiPropertyOptional({
     description: 'By default binary for two values, multiclass for text with more, and otherwise regression.',
     type: String,
-    enum: tasks,
+    enum: taskNames,
   })
   @MayBeOmitted()
-  @IsIn(tasks)
+  @IsIn(taskNames)
   task?: Training['task'];
 
   @ApiPropertyOptional({
@@ -153,6 +173,18 @@ export class TrainingDto {
 
   @ApiPropertyOptional()
   @MayBeOmitted()
+  @SplitRule(
+    ({ column, testFraction }) => column === undefined || testFraction === undefined,
+    'takes "column" or "testFraction", not both',
+  )
+  @SplitRule(
+    ({ column, testFrom }) => (column === undefined) === (testFrom === undefined),
+    'needs both "column" and "testFrom", or neither',
+  )
+  @SplitRule(
+    ({ column, groupBy }) => column === undefined || groupBy === undefined,
+    'takes "column" or "groupBy", not both',
+  )
   @IsNested(() => SplitDto)
   split?: SplitDto;
 
@@ -216,10 +248,10 @@ export class TrainingDto {
     description:
       'Whether to become `champion`: `if-better` compares with the present one on the same test rows.',
     type: String,
-    enum: promotions,
+    enum: promotionRules,
     default: 'never',
   })
   @MayBeOmitted()
-  @IsIn(promotions)
+  @IsIn(promotionRules)
   promote?: Training['promote'];
 }

@@ -1,13 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Page } from '../../common/page';
 import type { Settings } from '../../common/settings';
-import { validate } from '../../common/validate';
 import type { Job } from '../../jobs/queue/job';
 import { listTargets } from '../../jobs/training/target';
 import { planTraining } from '../../jobs/training/training-plan';
 import {
   algorithmSchema,
-  trainingSchema,
+  withDefaults,
   type AlgorithmDto,
   type TargetChoice,
 } from '../../jobs/training/training-request';
@@ -35,8 +34,7 @@ export class TrainingService {
   }
 
   async start(body: TrainingDto, request: JobRequest): Promise<Job> {
-    // The job's own schema has the defaults, and the rules that join several fields.
-    const training = validate(trainingSchema, body, 'body');
+    const training = withDefaults(body);
     const dataset = await this.datasets.require(training.dataset);
     return this.jobs.submit('training', request, planTraining(training, dataset, this.settings.limits));
   }

@@ -3,7 +3,7 @@ import type { ColumnProfile } from '../../data/ingestion/summary';
 import { nameKey } from '../../data/values/names';
 import type { Feature } from '../../ml/frame';
 import { tasks } from '../../ml/task';
-import { spreadSample } from '../../ml/validation/partition';
+import { systematicSample } from '../../ml/validation/partition';
 import { type Distribution, histogramOf } from '../../model/drift';
 import type { Booster } from '../../model/imports/boosters/booster';
 import type { ImportOptions } from '../../model/imported-model';
@@ -99,7 +99,7 @@ export async function referenceDistribution(
   dataset: StoredDataset,
   context: JobContext,
 ): Promise<Distribution> {
-  const rows = spreadSample(dataset.rows.kept, DISTRIBUTION_ROWS);
+  const rows = systematicSample(dataset.rows.kept, DISTRIBUTION_ROWS);
   const columns = file.features.map(() => new Float64Array(rows.length));
   let seen = 0;
   function observe(values: Float64Array): void {

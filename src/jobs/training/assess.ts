@@ -3,14 +3,13 @@ import { blendImportances } from '../../ml/automatic/importances';
 import { renumberFeatures } from '../../ml/features/engineer';
 import { evaluate, evaluationCurves } from '../../ml/metrics';
 import type { Trained } from '../../ml/training/train';
-import { spreadSample } from '../../ml/validation/partition';
+import { systematicSample } from '../../ml/validation/partition';
 import type { ModelFile } from '../../model/model-file';
 import { metricScores } from '../../model/scores';
 import type { TrainingInsights } from '../../registry/models/describe-model';
 import type { VersionDraft } from '../../registry/models/registry';
 import { fitBaseline } from '../evaluations/groups';
 import { testMetrics, type Tested } from '../evaluations/test-metrics';
-import { oncePerData } from './recent-data';
 import { trainingDistribution } from './test-model';
 import type { TrainingData } from './training-data';
 
@@ -21,14 +20,10 @@ export type Assessment = Pick<VersionDraft, 'report' | 'testScores'> & {
   facts: Pick<VersionDraft['facts'], 'metrics' | 'baseline' | 'distribution'>;
 };
 
-const baselineOf = oncePerData(({ examples, training, groups }) =>
-  fitBaseline(examples, training, groups.baseline),
-);
-
 /** A version's figures, from its scores on the test rows and on training rows. */
 export function assess(file: ModelFile, data: TrainingData, tested: Tested, onTraining: Tested): Assessment {
-  const { examples, groups } = data;
-  const baseline = baselineOf(data);
+  const { examples, training, groups } = data;
+  const baseline = fitBaseline(examples, training, groups.baseline);
   const facts = { metrics: {}, baseline, distribution: trainingDistribution(file, data, onTraining) };
   if (tested.rows.length === 0) return { facts };
   const metrics = {
@@ -36,7 +31,7 @@ export function assess(file: ModelFile, data: TrainingData, tested: Tested, onTr
     training: evaluate(file.task, onTraining.labels, metricScores(onTraining), { threshold: file.threshold }),
   };
   const [scores, width] = [metricScores(tested), scoreWidth(examples)];
-  const stored = spreadSample(tested.rows.length, Math.floor(MAX_STORED_SCORES / width));
+  const stored = systematicSample(tested.rows.length, Math.floor(MAX_STORED_SCORES / width));
   return {
     facts: { ...facts, metrics },
     report: { curves: evaluationCurves(file.task, tested.labels, scores) },

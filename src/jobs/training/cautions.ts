@@ -1,9 +1,9 @@
 import { quote } from '../../common/errors';
 import { neighbourAgreement } from '../../ml/diagnostics/neighbours';
+import { lossOf } from '../../ml/losses';
 import { tasks } from '../../ml/task';
 import type { TestMetrics } from '../../registry/models/version';
 import { isNamedLikeTime } from './identifiers';
-import { oncePerData } from './recent-data';
 import type { TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 
@@ -16,18 +16,13 @@ const MIN_ROWS_OF_CLASS = 10;
 
 const shown = (value: number): number => Number(value.toPrecision(4));
 
-const agreementOf = oncePerData(({ examples, sources, training }) => {
-  const { rows, of } = neighbourAgreement(examples, training);
-  return { rows, strengths: sources.map(({ values }) => of(values)) };
-});
-
 function featureCautions({ split, readsText }: TrainingPlan, data: TrainingData): string[] {
   const { sources, test, target } = data;
-  const agreement = agreementOf(data);
+  const agreement = neighbourAgreement(data.examples, data.training);
   const isRandom = readsText && split.column === undefined && split.groupBy === undefined && test.length > 0;
   const name = quote(target.column.name);
   return sources.flatMap(({ input, values }, i) => {
-    const strength = agreement.strengths[i];
+    const strength = agreement.of(values);
     const isTime =
       input.format === 'datetime' ||
       (input.kind === 'number' && isNamedLikeTime(input.name) && risesDownTheFile(values));
@@ -53,7 +48,7 @@ function baselineCautions({ examples }: TrainingData, { test, baseline }: TestMe
       ? [`The model is no better than its baseline: its test auc is ${shown(test?.auc ?? 0)}.`]
       : [];
   }
-  const metric = tasks[examples.task].lossMetric;
+  const { metric } = lossOf(examples);
   const [own, plain] = [test?.[metric], baseline?.[metric]];
   if (typeof own !== 'number' || typeof plain !== 'number' || own < (1 - MIN_GAIN) * plain) return [];
   return [

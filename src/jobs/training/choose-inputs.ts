@@ -3,16 +3,17 @@ import type { Source } from '../../ml/features/engineer';
 import type { Selection } from '../../ml/frame';
 import type { LoadedColumn } from '../inputs/column-loader';
 import { toSource, varies } from './sources';
-import { leftOutWarning, type FeatureRequest, type LeftOut } from './plan-features';
+import { distinctShare } from './identifiers';
+import { IDENTIFIER_SHARE, leftOutWarning, type FeatureRequest, type LeftOut } from './plan-features';
 import type { TrainingPlan } from './training-plan';
 
-export interface Candidate {
+export interface FeatureColumn {
   request: FeatureRequest;
   column: LoadedColumn;
 }
 
 function inputOrReason(
-  { request, column }: Candidate,
+  { request, column }: FeatureColumn,
   training: Selection,
   { readsText = false }: TrainingPlan,
 ): Source | string {
@@ -20,17 +21,19 @@ function inputOrReason(
     return `it is ${Number.isNaN(column.values[training[0]]) ? 'empty' : 'constant'} in the training rows`;
   }
   const { type } = request.column;
+  const repeats = request.mayRepeat && distinctShare(column, training) < IDENTIFIER_SHARE;
+  const { optional, unlessText }: Partial<FeatureRequest> = repeats ? {} : request;
   const source = toSource(column, training, {
     isDatetime: type === 'datetime',
     readsText: readsText && type === 'category' && !request.isDeclaredCategory,
-    keepsLevels: request.unlessText === undefined,
+    keepsLevels: unlessText === undefined,
   });
-  return source ? { ...source, input: { ...source.input, optional: request.optional } } : request.unlessText!;
+  return source ? { ...source, input: { ...source.input, optional } } : unlessText!;
 }
 
 /** The columns that the training rows can teach something, as the model's inputs, and why each other one is left out. */
 export function chooseInputs(
-  candidates: Candidate[],
+  candidates: FeatureColumn[],
   training: Selection,
   plan: TrainingPlan,
 ): { sources: Source[]; leftOut: LeftOut[] } {

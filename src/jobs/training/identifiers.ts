@@ -1,4 +1,6 @@
+import type { Selection } from '../../ml/frame';
 import type { LoadedColumn } from '../inputs/column-loader';
+import type { FeatureRequest } from './plan-features';
 
 /** A shorter run of rising numbers may well be a small experiment's settings. */
 const MIN_ROWS = 100;
@@ -7,18 +9,42 @@ const namesTime = /time|date|day|week|month|year|hour|minute|second|period|epoch
 export const isNamedLikeTime = (name: string): boolean => namesTime.test(name);
 
 /** Whole numbers that rise from about 1 down the file. Some may be gone, as after a filter or a split. */
-function countsRows(values: LoadedColumn['values']): boolean {
-  const { length } = values;
-  if (!(values[0] >= 0 && values[0] <= 10 && values[length - 1] <= 2 * length)) return false;
-  return values.every((value, row) => Number.isInteger(value) && (row === 0 || value > values[row - 1]));
+function countsRows(values: LoadedColumn['values'], rows: Selection): boolean {
+  const [first, last] = [rows[0], rows[rows.length - 1]];
+  if (!(values[first] >= 0 && values[first] <= 10 + 2 * first && values[last] <= 2 * (last + 1)))
+    return false;
+  return rows.every(
+    (row, i) => Number.isInteger(values[row]) && (i === 0 || values[row] > values[rows[i - 1]]),
+  );
 }
 
-/** Whether a column of numbers names its rows, in a way that only its values show. A count of days is a trend. */
-export function isRowIdentifier({ name, values, levels }: LoadedColumn): boolean {
+/** The different values among some rows, as a share of the rows that have one. */
+export function distinctShare({ values }: LoadedColumn, rows: Selection): number {
+  const distinct = new Set<number>();
+  let present = 0;
+  for (const row of rows) {
+    if (Number.isNaN(values[row])) continue;
+    distinct.add(values[row]);
+    present++;
+  }
+  return distinct.size / present;
+}
+
+/** Whether a column of numbers names these rows, in a way that only its values show. A count of days is a trend. */
+export function isRowIdentifier(column: LoadedColumn, rows: Selection): boolean {
+  const { name, values, levels } = column;
   if (levels || values.length < MIN_ROWS || isNamedLikeTime(name)) return false;
-  if (name.length > 2 && countsRows(values)) return true;
+  if (name.length > 2 && countsRows(values, rows)) return true;
   // `PID` and `custid`, but not `paid`.
   return (
-    /[^aeiou]id$/i.test(name) && values.every(Number.isInteger) && new Set(values).size === values.length
+    /[^aeiou]id$/i.test(name) &&
+    rows.every((row) => Number.isInteger(values[row])) &&
+    distinctShare(column, rows) === 1
   );
+}
+
+/** Whether a default feature names these rows, and so can teach nothing. */
+export function isIdentifier(request: FeatureRequest, column: LoadedColumn, rows: Selection): boolean {
+  if (request.mayBeIdentifier && isRowIdentifier(column, rows)) return true;
+  return request.identifierShare !== undefined && distinctShare(column, rows) >= request.identifierShare;
 }

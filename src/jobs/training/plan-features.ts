@@ -2,6 +2,7 @@ import { InvalidInput, quote, Unprocessable } from '../../common/errors';
 import type { Limits } from '../../common/settings';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import { requireRecipe } from '../../data/recipes/recipes';
+import { isNamedLikeIdentifier } from '../../data/recipes/table/features';
 import { LARGEST_NUMBER } from '../../model/decoder';
 import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
@@ -11,6 +12,10 @@ import type { Training } from './training-request';
 export const LOOKS_LIKE_IDENTIFIER = 'it looks like an identifier. To use it, name it in "features"';
 /** A column with more different values than this share of its rows has too few repeats to learn from. */
 const MAX_DISTINCT_SHARE = 0.8;
+/** A large table's counts of different values are estimates. */
+const SETTLED_SHARE = 0.95;
+export const IDENTIFIER_SHARE = 0.5;
+const MIN_IDENTIFIERS = 20;
 
 export interface LeftOut {
   name: string;
@@ -23,6 +28,10 @@ export interface FeatureRequest extends ColumnRequest {
   /** Present if its values are of use only for words or numbers in them. It says why they are of none otherwise. */
   unlessText?: string;
   mayBeIdentifier?: boolean;
+  /** It is an identifier if the training rows have at least this many different values for each row. */
+  identifierShare?: number;
+  /** Its values seldom repeat in the dataset, but may in the training rows. It is then a category like any other. */
+  mayRepeat?: boolean;
   isDeclaredCategory?: boolean;
 }
 
@@ -102,6 +111,23 @@ export function hasSentences({ top = [], type }: ColumnProfile): boolean {
   );
 }
 
+/**
+ * The dataset's profile counts the test rows too, so it only settles a column whose values all differ. For another that
+ * may be an identifier, this is the share of different values from which the training rows make it one.
+ */
+function identifierShareOf(
+  column: ColumnProfile,
+  { rows }: StoredDataset,
+  isSuspect: boolean,
+): number | undefined {
+  const present = rows.kept - column.missing;
+  if (isSuspect)
+    return column.distinct > 1 && column.distinct < SETTLED_SHARE * present ? IDENTIFIER_SHARE : undefined;
+  const isWhole =
+    column.type === 'category' || (Number.isInteger(column.min) && Number.isInteger(column.max));
+  return isWhole && isNamedLikeIdentifier(column.name) && column.distinct >= MIN_IDENTIFIERS ? 1 : undefined;
+}
+
 /** The columns to load as features. What their rows show may still leave some out. */
 export function planFeatures(dataset: StoredDataset, training: Training, limits: Limits): FeaturePlan {
   const recipe = requireRecipe(dataset.recipe);
@@ -109,17 +135,34 @@ export function planFeatures(dataset: StoredDataset, training: Training, limits:
   const {
     features: chosen,
     optional = [],
-    leftOut = [],
-    warnings,
+    leftOut: suspects = [],
   }: typeof usual = training.features ? { features: training.features, warnings: [] } : usual;
+  const shareOf = (name: string, isSuspect: boolean): number | undefined =>
+    recipe.infersColumns && !training.features
+      ? identifierShareOf(requireColumn(dataset, name, 'features'), dataset, isSuspect)
+      : undefined;
+  const unsettled = suspects.map(({ name }) => name).filter((name) => shareOf(name, true) !== undefined);
+  const leftOut = suspects.filter(({ name }) => !unsettled.includes(name));
+  const warnings = training.features
+    ? []
+    : usual.warnings.filter((text) => !unsettled.some((name) => text.startsWith(`Column ${quote(name)} `)));
   const roles = training.features ? [] : [training.weight, training.split.groupBy];
-  const names = new Set([...chosen, ...optional].filter((name) => !roles.includes(name)));
+  const names = new Set([...chosen, ...optional, ...unsettled].filter((name) => !roles.includes(name)));
   checkCategorical(dataset, training, names);
-  const requests = [...names].map((name) =>
-    requestFor(requireFeature(dataset, training, name), chosen.includes(name), dataset, training, limits),
-  );
+  const requests = [...names].map((name): FeatureRequest => {
+    const column = requireFeature(dataset, training, name);
+    const isUsual = !optional.includes(name) || chosen.includes(name);
+    const identifierShare = isUsual ? shareOf(name, unsettled.includes(name)) : undefined;
+    const mayRepeat =
+      !isUsual &&
+      column.type === 'category' &&
+      column.distinct <= limits.levels &&
+      shareOf(name, true) !== undefined;
+    return { ...requestFor(column, isUsual, dataset, training, limits), identifierShare, mayRepeat };
+  });
   const unread = requests.filter(
-    ({ unlessText, column }) => unlessText && !(recipe.infersColumns && hasSentences(column)),
+    ({ unlessText, mayRepeat, column }) =>
+      unlessText && !mayRepeat && !(recipe.infersColumns && hasSentences(column)),
   );
   const features = requests.filter((request) => !unread.includes(request));
   const refused = unread.map(({ column, unlessText = '' }) => ({ name: column.name, reason: unlessText }));

@@ -2,7 +2,7 @@ import type { Source } from '../../ml/features/engineer';
 import { findUnits } from '../../ml/features/quantity';
 import { countWords } from '../../ml/features/tokens';
 import { emptyLike, type Column, type Selection } from '../../ml/frame';
-import { spreadSample } from '../../ml/validation/partition';
+import { systematicSample } from '../../ml/validation/partition';
 import type { LoadedColumn } from '../inputs/column-loader';
 
 /** A column's kind of text is judged on this many rows. */
@@ -62,7 +62,7 @@ export function toSource(
   const category = categorySource(column, training);
   const textAt = category.textAt!;
   const sample = options.readsText
-    ? spreadSample(training.length, SAMPLE_ROWS).map((i) => training[i])
+    ? systematicSample(training.length, SAMPLE_ROWS).map((i) => training[i])
     : new Uint32Array();
   const units = findUnits(textAt, sample);
   const text = { units, hasWords: !units && hasWords(textAt, sample) };

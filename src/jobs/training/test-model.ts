@@ -1,27 +1,20 @@
 import { encodeRows, predictorFeatures } from '../../ml/features/encodings';
 import { gather, type Feature, type Selection } from '../../ml/frame';
 import { compileScorer } from '../../ml/scoring/scorer';
-import { spreadSample } from '../../ml/validation/partition';
+import { systematicSample } from '../../ml/validation/partition';
 import { answers } from '../../model/answers';
 import { histogramOf, type Distribution } from '../../model/drift';
 import { predictorsOf, type ModelFile } from '../../model/model-file';
 import { scoreInSlices } from '../../model/scores';
 import type { Tested } from '../evaluations/test-metrics';
-import { oncePerData } from './recent-data';
 import type { TrainingData } from './training-data';
 
 const BLOCK_ROWS = 65_536;
 /** The training rows that stand for all of them, in the training metrics and as the reference for drift. */
 const MAX_TRAINING_ROWS = 50_000;
 
-export const sampleTrainingRows = oncePerData(({ training }): Selection =>
-  spreadSample(training.length, MAX_TRAINING_ROWS).map((i) => training[i]),
-);
-
-const featureHistograms = oncePerData((data) => {
-  const { features, columns } = encodeRows(data.sources, [], sampleTrainingRows(data));
-  return features.map((feature, i) => histogramOf(feature, columns[i]));
-});
+export const sampleTrainingRows = ({ training }: TrainingData): Selection =>
+  systematicSample(training.length, MAX_TRAINING_ROWS).map((i) => training[i]);
 
 /** Scores rows that are in memory, encoded as they would be at prediction. */
 export async function testModel(
@@ -57,8 +50,9 @@ export function trainingDistribution(
     onTraining.probabilities && classes
       ? { name, kind: 'category', levels: classes }
       : { name, kind: 'number' };
+  const { features, columns } = encodeRows(data.sources, [], onTraining.rows);
   return {
-    features: featureHistograms(data),
+    features: features.map((feature, i) => histogramOf(feature, columns[i])),
     prediction: histogramOf(prediction, onTraining.scores),
   };
 }

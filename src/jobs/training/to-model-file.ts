@@ -4,7 +4,6 @@ import { renumberFeatures } from '../../ml/features/engineer';
 import { tasks } from '../../ml/task';
 import type { Trained } from '../../ml/training/train';
 import { MODEL_FORMAT_VERSION, type ModelFile } from '../../model/model-file';
-import type { Target } from './target';
 import type { TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 
@@ -12,9 +11,11 @@ const GENERATED_NOTICE =
   'This model was trained on generated data, so its answers say nothing about real trips.';
 
 /** A dataset that was not cleaned may hold values below its recipe's floor, and then the floor does not hold. */
-function floorOf(recipe: string, { task, column }: Target): number | undefined {
-  const floor = tasks[task].hasClasses ? undefined : requireRecipe(recipe).floors?.get(column.name);
-  return floor !== undefined && (column.min ?? floor) >= floor ? floor : undefined;
+function floorOf(recipe: string, { target, examples, training }: TrainingData): number | undefined {
+  const floor = tasks[target.task].hasClasses
+    ? undefined
+    : requireRecipe(recipe).floors?.get(target.column.name);
+  return floor !== undefined && training.every((row) => examples.labels[row] >= floor) ? floor : undefined;
 }
 
 export function toModelFile(
@@ -34,7 +35,7 @@ export function toModelFile(
     target: target.column.name,
     classes: target.classes,
     threshold: trained.threshold ?? threshold,
-    floor: floorOf(dataset.recipe, target),
+    floor: floorOf(dataset.recipe, data),
     features: sources.map(({ input }) => ({ ...input, derivedFrom: derivations.get(input.name)?.from })),
     encodings: encodings.length > 0 ? encodings : undefined,
     predictor: renumberFeatures(trained.predictor, positions),

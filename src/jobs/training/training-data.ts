@@ -1,14 +1,14 @@
 import { quote, Unprocessable } from '../../common/errors';
 import { engineerFeatures, type Engineered, type Source } from '../../ml/features/engineer';
-import type { Column, Selection } from '../../ml/frame';
+import { allRows, type Column, type Selection } from '../../ml/frame';
 import { tasks } from '../../ml/task';
 import { learnerOf } from '../../ml/training/plan';
 import { findColumn } from '../../registry/datasets/columns';
 import { groupRequests, toLabels, type Groups } from '../evaluations/groups';
-import { bytesOf, loadColumns, type ColumnRequest, type LoadedColumn } from '../inputs/column-loader';
+import { loadColumns, type ColumnRequest, type LoadedColumn } from '../inputs/column-loader';
 import type { JobContext } from '../queue/job-context';
-import { chooseInputs, type Candidate } from './choose-inputs';
-import { isRowIdentifier } from './identifiers';
+import { chooseInputs, type FeatureColumn } from './choose-inputs';
+import { isIdentifier, isRowIdentifier } from './identifiers';
 import { leftOutWarning, LOOKS_LIKE_IDENTIFIER, type LeftOut } from './plan-features';
 import { areDecisive, copyWarnings, findCopiedRows, groupsOf } from './row-groups';
 import { varies } from './sources';
@@ -29,8 +29,6 @@ export interface TrainingData extends Engineered {
   groups: Groups;
   leftOut: LeftOut[];
   warnings: string[];
-  /** Of the dataset's columns that it keeps in memory, with their texts. */
-  loadedBytes: number;
 }
 
 const keyOf = ({ column, asCategory }: ColumnRequest): string => `${asCategory}:${column.name}`;
@@ -60,12 +58,11 @@ async function loadParts(
   const byKey = new Map([...requests.keys()].map((key, i) => [key, loaded[i]]));
   const columnOf = (request: ColumnRequest): LoadedColumn => byKey.get(keyOf(request))!;
   return {
-    bytes: loaded.reduce((sum, column) => sum + bytesOf(column), 0),
     label: columnOf(label),
     splitBy: splitBy && columnOf(splitBy),
     groupBy: groupBy && columnOf(groupBy),
     weight: weight && columnOf(weight),
-    candidates: plan.features.map((request): Candidate => ({ request, column: columnOf(request) })),
+    candidates: plan.features.map((request): FeatureColumn => ({ request, column: columnOf(request) })),
     groups: {
       baseline: baseline && columnOf(baseline),
       segment: segment && { ...columnOf(segment), value: segment.value },
@@ -75,6 +72,12 @@ async function loadParts(
 
 type Parts = Awaited<ReturnType<typeof loadParts>>;
 
+/** A table of nothing but identifiers keeps them. */
+function withoutIdentifiers(candidates: FeatureColumn[], rows: Selection): FeatureColumn[] {
+  const others = candidates.filter(({ request, column }) => !isIdentifier(request, column, rows));
+  return others.length > 0 ? others : candidates;
+}
+
 /** Splits the rows, and keeps together those of one group or, where there are many, those that are copies. */
 async function divideRows(
   plan: TrainingPlan,
@@ -83,12 +86,13 @@ async function divideRows(
   context: JobContext,
 ): Promise<SplitRows & { together?: Uint32Array }> {
   const { dataset, otherColumns = [] } = plan;
+  const all = allRows(labels.length);
   const loadOthers = async (): Promise<Column[]> =>
     (await loadColumns(dataset, otherColumns, context, () => context.progress(0.1, 'Looking for duplicates')))
-      .filter((column) => !isRowIdentifier(column))
+      .filter((column) => !isRowIdentifier(column, all))
       .map(({ values }) => values);
   const copies = await findCopiedRows(
-    parts.candidates.map(({ column }) => column.values),
+    withoutIdentifiers(parts.candidates, all).map(({ column }) => column.values),
     labels,
     otherColumns.length > 0 ? loadOthers : undefined,
   );
@@ -119,12 +123,7 @@ export async function loadTrainingData(
   requireFewClasses(target.column.name, classes?.length ?? 0);
   const labels = toLabels(parts.label, classes);
 
-  const found = parts.candidates.filter(
-    ({ request, column }) => request.mayBeIdentifier && isRowIdentifier(column),
-  );
-  const identifiers = found.length < parts.candidates.length ? found : [];
-  const candidates = parts.candidates.filter((candidate) => !identifiers.includes(candidate));
-  const { test, together, ...split } = await divideRows(plan, { ...parts, candidates }, labels, context);
+  const { test, together, ...split } = await divideRows(plan, parts, labels, context);
   const training = parts.weight ? weightedRows(split.training, parts.weight) : split.training;
   if (!varies(labels, training)) {
     throw new Unprocessable(
@@ -132,6 +131,8 @@ export async function loadTrainingData(
     );
   }
 
+  const candidates = withoutIdentifiers(parts.candidates, training);
+  const identifiers = parts.candidates.filter((candidate) => !candidates.includes(candidate));
   const { sources, leftOut } = chooseInputs(candidates, training, plan);
   leftOut.push(...identifiers.map(({ column: { name } }) => ({ name, reason: LOOKS_LIKE_IDENTIFIER })));
   const weights = fitWeights(labels, training, {
@@ -160,7 +161,6 @@ export async function loadTrainingData(
     test,
     keepsCopiesTogether: together !== undefined && !parts.groupBy && !parts.splitBy,
     groups: parts.groups,
-    loadedBytes: parts.bytes,
     leftOut,
     warnings: [
       ...split.warnings,

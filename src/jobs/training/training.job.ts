@@ -8,7 +8,6 @@ import { assess, insightsOf } from './assess';
 import { findCautions } from './cautions';
 import { describeColumns } from './describe-columns';
 import { decidePromotion, promote } from './promotion';
-import { recentTrainingData } from './recent-data';
 import { effectiveSplit, testSetOf } from './split-rows';
 import { sampleTrainingRows, testModel } from './test-model';
 import { toModelFile } from './to-model-file';
@@ -28,7 +27,7 @@ function lineageOf(plan: TrainingPlan, data: TrainingData) {
       testRows: data.test.length,
       testSet: testSetOf(plan, data.keepsCopiesTogether),
     },
-    request: plan.request,
+    request: plan.request && { ...plan.request },
     weight: plan.weight,
     classWeights: plan.classWeights,
     columns: describeColumns(plan, data),
@@ -66,7 +65,7 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
   if (earlier) return resume(earlier, plan, registry, context);
 
   const started = performance.now();
-  const data = await recentTrainingData(plan, context, (fraction) =>
+  const data = await loadTrainingData(plan, context, (fraction) =>
     context.progress(0.1 * fraction, 'Loading the rows'),
   );
   const loaded = performance.now();

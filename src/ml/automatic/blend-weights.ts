@@ -1,8 +1,7 @@
 import type { Examples, Selection } from '../frame';
 import { addScaled, dot } from '../linear/vectors';
+import { lossOf, meanLoss } from '../losses';
 import { applyLink } from '../predictor';
-import { tasks } from '../task';
-import { meanLoss } from '../trees/early-stopping';
 import { createRandom } from '../random';
 
 /** The weights that are tried are multiples of its inverse. */
@@ -25,7 +24,7 @@ function shareOut(total: number, count: number): number[][] {
 
 /** The scores of a blend, from its members' sums. */
 export function blendScores(
-  { task }: Examples,
+  examples: Examples,
   rows: number,
   sumsByMember: Float64Array[],
   weights: number[],
@@ -33,7 +32,8 @@ export function blendScores(
   const scores = new Float64Array(sumsByMember[0].length);
   const width = scores.length / rows;
   weights.forEach((weight, member) => addScaled(scores, weight, sumsByMember[member]));
-  for (let at = 0; at < scores.length; at += width) applyLink(tasks[task].lossLink, scores, at, width);
+  const { link } = lossOf(examples);
+  for (let at = 0; at < scores.length; at += width) applyLink(link, scores, at, width);
   return scores;
 }
 

@@ -1,11 +1,10 @@
 import type { FitRequest } from '../algorithm';
 import type { Selection } from '../frame';
-import { linearAlgorithms } from '../linear';
 import type { Predictor } from '../predictor';
 import { boost } from '../trees/boost';
 import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
 import { FOLDS, predictSums } from '../validation/partition';
-import type { Member } from './members';
+import { linearAlgorithmOf, type Member } from './members';
 import { deriveSeed } from '../random';
 import { fitClipped } from './clipped-linear';
 import { coarseCopies } from './coarse-copies';
@@ -35,7 +34,7 @@ export interface MemberFit {
 export async function fitMember({ member, held, rounds, ...rest }: MemberRequest): Promise<MemberFit> {
   const { params } = member;
   const { examples, rows } = rest;
-  const linear = linearAlgorithms.find(({ name }) => name === member.algorithm);
+  const linear = linearAlgorithmOf(member);
   if (linear) {
     const predictor = await fitClipped(linear, { ...rest, params });
     return { predictor, history: [], sums: held && predictSums(examples, held, predictor) };

@@ -1,10 +1,10 @@
 import type { BlendMember } from '../algorithm';
 import type { Examples, Selection } from '../frame';
-import { linearAlgorithms } from '../linear';
 import { sumsOf, type Predictor } from '../predictor';
 import { termValue } from '../scoring/scorer';
 import { treeImportances } from '../trees/importances';
-import { spreadSample } from '../validation/partition';
+import { systematicSample } from '../validation/partition';
+import { linearAlgorithmOf } from './members';
 
 const MAX_ROWS = 1000;
 
@@ -14,7 +14,7 @@ function termImportances(
   training: Selection,
   predictor: Predictor,
 ): number[] {
-  const rows = spreadSample(training.length, MAX_ROWS).map((i) => training[i]);
+  const rows = systematicSample(training.length, MAX_ROWS).map((i) => training[i]);
   const variances = features.map(() => 0);
   for (const { terms } of sumsOf(predictor)) {
     const effects = features.map(() => new Float64Array(terms.length && rows.length));
@@ -36,9 +36,7 @@ export function blendImportances(
   predictor: Predictor,
   members: BlendMember[],
 ): number[] {
-  const linearWeight = members
-    .filter(({ algorithm }) => linearAlgorithms.some(({ name }) => name === algorithm))
-    .reduce((sum, { weight }) => sum + weight, 0);
+  const linearWeight = members.filter(linearAlgorithmOf).reduce((sum, { weight }) => sum + weight, 0);
   const ofTrees = treeImportances(
     examples.features,
     sumsOf(predictor).flatMap(({ trees }) => trees),

@@ -1,4 +1,4 @@
-import type { Fit, FitRequest, Params } from '../algorithm';
+import type { Algorithm, Fit, FitRequest, Params } from '../algorithm';
 import { blendPredictors } from '../blend';
 import { scoreWidth, type Selection } from '../frame';
 import { resolveParams } from '../params';
@@ -9,7 +9,7 @@ import { runSideBySide } from '../threads/side-by-side';
 import { gradientBoosting } from '../trees/boosting';
 import { levelWarnings } from '../trees/growing';
 import { MAX_ROWS_TO_CROSS_FIT, rowsToHold } from '../validation/held-out';
-import { FOLDS, holdPart, predictSums, standardFolds, type Split } from '../validation/partition';
+import { FOLDS, holdPart, predictSums, standardFolds, type Holdout } from '../validation/partition';
 import { blendScores, chooseWeights } from './blend-weights';
 import { fitMember, type MemberFit, type MemberRequest } from './fit-member';
 import { chooseMembers, type Member } from './members';
@@ -30,10 +30,7 @@ const MAX_AVERAGED_NODES = 150_000;
 /** A smaller table is done before a helper thread has warmed up. */
 const MIN_CELLS_FOR_HELPERS = 20_000;
 
-export interface AutomaticRequest extends Omit<FitRequest, 'params'> {
-  /** How many validation rows the caller needs, if there are that many rows. */
-  validationRows?: number;
-}
+type AutomaticRequest = Omit<FitRequest, 'params'>;
 
 type Work = Pick<MemberRequest, 'member' | 'rows' | 'held' | 'rounds' | 'seed'>;
 
@@ -83,7 +80,7 @@ function keepsFirstFit({ rows, validationRows }: AutomaticRequest): boolean {
 }
 
 /** A large table holds only some of its first fold. */
-function splitsOf(request: AutomaticRequest): (fold: number) => Split {
+function splitsOf(request: AutomaticRequest): (fold: number) => Holdout {
   const { examples, rows, seed } = request;
   const folds = standardFolds(examples, rows, seed);
   const share =
@@ -94,7 +91,7 @@ function splitsOf(request: AutomaticRequest): (fold: number) => Split {
 }
 
 /** A fold that happens to hold no hard row goes on long after the others, and grows overconfident. */
-function capAtMedian({ examples }: AutomaticRequest, fits: MemberFit[], splits: Split[]): MemberFit[] {
+function capAtMedian({ examples }: AutomaticRequest, fits: MemberFit[], splits: Holdout[]): MemberFit[] {
   const rounds = fits.map(({ history }) => history.length).sort((a, b) => a - b)[fits.length >> 1];
   return fits.map((fit, fold) => {
     if (fit.history.length <= rounds) return fit;
@@ -111,10 +108,10 @@ function capAtMedian({ examples }: AutomaticRequest, fits: MemberFit[], splits: 
 async function validate(
   request: AutomaticRequest,
   members: Member[],
-): Promise<{ splits: Split[]; fits: MemberFit[][] }> {
+): Promise<{ splits: Holdout[]; fits: MemberFit[][] }> {
   const { seed, validationRows = 0 } = request;
   const splitAt = splitsOf(request);
-  const worksOf = ({ fit, held }: Split, fold: number): Work[] =>
+  const worksOf = ({ fit, held }: Holdout, fold: number): Work[] =>
     members.map((member, m) => ({ member, rows: fit, held, seed: deriveSeed(seed, 400 + FOLDS * m + fold) }));
   const first = splitAt(0);
   const firstFits = await fitAll(request, worksOf(first, 0), 0, keepsFirstFit(request) ? 1 : 0.4);
@@ -142,7 +139,7 @@ async function validate(
 async function finish(
   request: AutomaticRequest,
   members: Member[],
-  splits: Split[],
+  splits: Holdout[],
   fits: MemberFit[][],
 ): Promise<MemberFit[][]> {
   const { examples, rows, seed } = request;
@@ -211,3 +208,13 @@ export async function fitAutomatically(request: AutomaticRequest): Promise<Fit> 
     warnings: levelWarnings(examples.features),
   };
 }
+
+/** What a training with no parameters gets. Versions and trials list it under boosting's name. */
+export const defaultModel: Algorithm = {
+  ...gradientBoosting,
+  description: 'Boosting that chooses its own size, blended with other models on a small table.',
+  params: [],
+  validates: true,
+  fit: fitAutomatically,
+  nesting: undefined,
+};

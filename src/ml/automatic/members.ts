@@ -1,7 +1,8 @@
-import type { Params } from '../algorithm';
+import type { Algorithm, Params } from '../algorithm';
 import { classShares, scoreWidth, type Examples, type Selection } from '../frame';
 import { linearRegression, logisticRegression } from '../linear';
 import { momentsOf } from '../linear/design';
+import { meanVariance } from '../losses/softmax';
 import { resolveParams } from '../params';
 import { tasks } from '../task';
 import { gradientBoosting } from '../trees/boosting';
@@ -27,8 +28,7 @@ export interface Member {
 /** The mean second derivative of the loss before any tree. It turns a penalty in rows into `regLambda`. */
 function meanCurvature(examples: Examples, rows: Selection): number {
   if (!tasks[examples.task].hasClasses) return 1;
-  const shares = classShares(examples, rows);
-  return shares.reduce((sum, share) => sum + share * (1 - share), 0) / shares.length;
+  return meanVariance(classShares(examples, rows));
 }
 
 const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
@@ -89,3 +89,6 @@ export function chooseMembers(examples: Examples, rows: Selection): Member[] {
   });
   return [deep, { ...shallow, randomThresholds: true }, ...linearMembers(examples, rows)];
 }
+
+export const linearAlgorithmOf = ({ algorithm }: Member): Algorithm | undefined =>
+  [linearRegression, logisticRegression].find(({ name }) => name === algorithm);

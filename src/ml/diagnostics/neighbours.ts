@@ -3,7 +3,7 @@ import { createRandom, shuffle } from '../random';
 import { sortNumbers } from '../sort';
 import { tasks } from '../task';
 import { rankAmong } from '../trees/histograms/binning';
-import { spreadSample } from '../validation/partition';
+import { systematicSample } from '../validation/partition';
 
 const MAX_ROWS = 3000;
 const MIN_ROWS = 20;
@@ -33,7 +33,7 @@ export function neighbourAgreement(
   const distinct = groups ? training.filter((row) => groups[row] === row) : training;
   // In a random order, so that ties in a column do not follow the file, which may be sorted by the label.
   const rows = shuffle(
-    spreadSample(distinct.length, MAX_ROWS).map((i) => distinct[i]),
+    systematicSample(distinct.length, MAX_ROWS).map((i) => distinct[i]),
     createRandom(0),
   );
   const raw = gather(examples.labels, rows);

@@ -2,7 +2,7 @@ import type { Examples, Frame } from '../frame';
 import { addScaled, dot } from '../linear/vectors';
 import { resolveParams } from '../params';
 import { gradientBoosting } from '../trees/boosting';
-import { predictRows, spreadSample } from '../validation/partition';
+import { predictRows, systematicSample } from '../validation/partition';
 import type { InputColumn, Supervision } from './encoder';
 import { fitLevelStatistics } from './level-statistics';
 
@@ -47,7 +47,7 @@ function tStatistic(column: Float64Array, errors: Float64Array): number {
 
 function sampleOf(supervision: Supervision): Supervision {
   const { rows, folds, targets } = supervision;
-  const chosen = spreadSample(rows.length, MAX_ROWS);
+  const chosen = systematicSample(rows.length, MAX_ROWS);
   return {
     ...supervision,
     rows: chosen.map((i) => rows[i]),

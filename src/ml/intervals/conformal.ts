@@ -30,11 +30,11 @@ function toPredictor(
 ): Predictor {
   const groups = [root];
   for (const { split } of groups) if (split) groups.push(split.left, split.right);
-  const asksLevel = ({ split }: Group) => split && features[split.feature].kind === 'category';
+  const testsLevel = ({ split }: Group) => split && features[split.feature].kind === 'category';
   const tree: Tree = {
     feature: groups.map(({ split }) => split?.feature ?? LEAF),
-    threshold: groups.map((group) => (asksLevel(group) ? 0 : (group.split?.value ?? 0))),
-    levels: groups.map((group) => (group.split && asksLevel(group) ? [group.split.value] : null)),
+    threshold: groups.map((group) => (testsLevel(group) ? 0 : (group.split?.value ?? 0))),
+    levels: groups.map((group) => (group.split && testsLevel(group) ? [group.split.value] : null)),
     missingLeft: groups.map(({ split }) => split?.missingLeft ?? false),
     left: groups.map(({ split }) => (split ? groups.indexOf(split.left) : 0)),
     right: groups.map(({ split }) => (split ? groups.indexOf(split.right) : 0)),

@@ -16,7 +16,7 @@ export interface Residuals {
 }
 
 /** Left is `x <= value` for a number and `x === value` for a category. */
-export interface Question {
+export interface Condition {
   feature: number;
   value: number;
 }
@@ -24,10 +24,10 @@ export interface Question {
 export interface Group {
   /** Positions in the residuals. */
   members: Uint32Array;
-  split?: Question & { missingLeft: boolean; left: Group; right: Group };
+  split?: Condition & { missingLeft: boolean; left: Group; right: Group };
 }
 
-/** The values worth asking about (quantiles, or the commonest levels), and each row's place among them. */
+/** The values worth splitting at (quantiles, or the commonest levels), and each row's place among them. */
 function binFeature(frame: Frame, feature: number, rows: Selection) {
   const column = frame.columns[feature];
   const sorted = Float64Array.from(rows, (row) => column[row])
@@ -81,7 +81,7 @@ export function findGroups(frame: Frame, residuals: Residuals, coverage: number,
     const total = new Float64Array(CELLS);
     for (const cell of cells) total[cell]++;
     const unsplit = logLikelihood(total);
-    let best: (Question & { goesLeft: (member: number) => boolean }) | undefined;
+    let best: (Condition & { goesLeft: (member: number) => boolean }) | undefined;
     let bestStatistic = SIGNIFICANT;
     for (const { feature, ordered, values, bins } of binned) {
       const counts = new Float64Array((values.length + 1) * CELLS);
@@ -110,16 +110,16 @@ export function findGroups(frame: Frame, residuals: Residuals, coverage: number,
   function grow(members: Uint32Array, depth: number): Group {
     const best = depth < MAX_DEPTH ? bestSplit(members) : undefined;
     if (!best) return { members };
-    const { goesLeft, ...question } = best;
+    const { goesLeft, ...condition } = best;
     const [left, right] = [members.filter(goesLeft), members.filter((member) => !goesLeft(member))];
     // Missing values were calibrated on the right. Where there were none, one gets the more cautious side.
-    const column = frame.columns[question.feature];
+    const column = frame.columns[condition.feature];
     const missingLeft =
       !right.some((member) => Number.isNaN(column[residuals.rows[member]])) &&
       meanError(left) > meanError(right);
     return {
       members,
-      split: { ...question, missingLeft, left: grow(left, depth + 1), right: grow(right, depth + 1) },
+      split: { ...condition, missingLeft, left: grow(left, depth + 1), right: grow(right, depth + 1) },
     };
   }
 

@@ -1,7 +1,7 @@
 import type { Feature } from '../frame';
 import type { CategoryTerm, Sum, Term } from '../predictor';
 import { INTERCEPT, type CategoryInput, type Design } from './design';
-import type { Loss } from './losses';
+import type { MarginLoss } from '../losses/loss';
 
 export interface NamedCoefficient {
   feature: string;
@@ -28,7 +28,7 @@ function zeroTerm(spec: Feature, feature: number): Term {
 export function toSum(
   features: readonly Feature[],
   design: Design,
-  loss: Loss,
+  loss: MarginLoss,
   blockWeights: Float64Array,
 ): Sum {
   const weights = blockWeights.map((weight) => weight * loss.unit);

@@ -1,11 +1,6 @@
 import { quote, Unprocessable } from '../../common/errors';
 import type { Column, Examples, Selection } from '../frame';
-
-export interface Moments {
-  mean: number;
-  /** The population standard deviation. */
-  deviation: number;
-}
+import type { Moments } from '../losses/loss';
 
 /** A dense column, read as `(x - center) / deviation` with the mean in place of a missing `x`. */
 export interface NumberInput extends Moments {

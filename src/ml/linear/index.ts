@@ -6,9 +6,10 @@ import { predictorOf } from '../predictor';
 import { tasks } from '../task';
 import { toSum } from './coefficients';
 import { MultinomialObjective } from './multinomial';
-import { momentsOf, planDesign, type Design, type Moments } from './design';
+import { momentsOf, planDesign, type Design } from './design';
 import { minimizeByLbfgs } from './lbfgs';
-import { logisticLoss, squaredLoss, type Loss } from './losses';
+import { lossOf } from '../losses';
+import type { MarginLoss, Moments } from '../losses/loss';
 import { minimizeByNewton } from './newton';
 import { Objective, type RowCache } from './objective';
 import { linearParams, MAX_NORMAL_COEFFICIENTS, type LinearParams, type Solver } from './params';
@@ -19,8 +20,8 @@ import { MAX_WEIGHTS_FOR_ERRORS, standardErrors } from './standard-errors';
 const MAX_SHARING_WEIGHTS = 600;
 const PENALTY_PARAMS = ['regParam', 'elasticNetParam', 'standardization', 'maxIter', 'tol'];
 
-/** What the least-squares fits of a family share. */
-const families = new WeakMap<object, { design: Design; target: Moments; cache: RowCache }>();
+/** What the least-squares fits with one cache key share. */
+const caches = new WeakMap<object, { design: Design; target: Moments; cache: RowCache }>();
 
 /** Models that differ only in their penalties have the same normal equations. */
 const nesting: Nesting = {
@@ -53,7 +54,7 @@ function chooseSolver(
 }
 
 /** A standardised number adds at most 1 to the largest eigenvalue, and a category at most 2. */
-function stableStep({ numbers, categories }: Design, loss: Loss): number {
+function stableStep({ numbers, categories }: Design, loss: MarginLoss): number {
   return 2 / (loss.curvatureBound * (1 + numbers.length + 2 * categories.length));
 }
 
@@ -76,24 +77,24 @@ async function fitLinear({
   seed,
   onProgress,
   isFinal,
-  family,
+  cacheKey,
 }: FitRequest): Promise<Fit> {
   const { stepSize, miniBatchFraction, seed: ownSeed, ...params } = given as LinearParams;
-  const shared = (family && families.get(family)) ?? {
+  const shared = (cacheKey && caches.get(cacheKey)) ?? {
     design: planDesign(examples, rows, params.fitIntercept),
     target: momentsOf('the target', examples.labels, rows, examples.weights),
     cache: { blocks: [] },
   };
-  if (family) families.set(family, shared);
+  if (cacheKey) caches.set(cacheKey, shared);
   const { design, target, cache } = shared;
-  const { hasClasses, scoresEachClass, lossLink } = tasks[examples.task];
+  const { hasClasses, scoresEachClass } = tasks[examples.task];
   const solver = chooseSolver(params.solver, design, rows.length, scoresEachClass);
 
   // Spark's normal equations scale by the population's deviation, and its other solvers by the sample's.
   const byPopulation = rows.length < 2 || (!hasClasses && solver === 'normal');
   const correction = byPopulation ? 1 : Math.sqrt(rows.length / (rows.length - 1));
   const label = { ...target, deviation: target.deviation * correction };
-  const loss = hasClasses ? logisticLoss(label) : squaredLoss(label, params.fitIntercept);
+  const loss = lossOf(examples).linear(label, params.fitIntercept);
   const objective = new Objective(examples, rows, design, loss, { ...params, correction }, cache);
   const multinomial = scoresEachClass
     ? new MultinomialObjective(objective, classShares(examples, rows), params.fitIntercept)
@@ -107,8 +108,8 @@ async function fitLinear({
     seed: ownSeed ?? seed,
   };
   const solvers = {
-    // A family's fits share one reading of the rows.
-    normal: () => minimizeByNewton(objective, stopping, family && objective.expandedAt(objective.start())),
+    // Fits with one cache key share one reading of the rows.
+    normal: () => minimizeByNewton(objective, stopping, cacheKey && objective.expandedAt(objective.start())),
     'l-bfgs': () => minimizeByLbfgs(problem, problem.start(), stopping),
     sgd: () => minimizeBySgd(problem, { ...stopping, ...sgd }),
   };
@@ -129,7 +130,7 @@ async function fitLinear({
   const used: Params = { ...params, solver, ...(solver === 'sgd' && sgd) };
   const advice = `The solver stopped at maxIter ${params.maxIter} before it converged. Raise maxIter or regParam.`;
   return {
-    predictor: predictorOf(lossLink, sums),
+    predictor: predictorOf(lossOf(examples).link, sums),
     params: used,
     objectiveHistory: history,
     converged,
@@ -142,6 +143,7 @@ export const linearRegression: Algorithm = {
   name: 'linear-regression',
   description: "Least squares with an elastic-net penalty: Spark ML's LinearRegression.",
   tasks: ['regression'],
+  form: 'linear',
   params: linearParams,
   fit: fitLinear,
   nesting,
@@ -152,8 +154,7 @@ export const logisticRegression: Algorithm = {
   description:
     "Log loss with an elastic-net penalty: Spark ML's LogisticRegression, binomial or multinomial.",
   tasks: ['binary', 'multiclass'],
+  form: 'linear',
   params: linearParams,
   fit: fitLinear,
 };
-
-export const linearAlgorithms: readonly Algorithm[] = [linearRegression, logisticRegression];

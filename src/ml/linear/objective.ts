@@ -1,7 +1,7 @@
 import type { Examples, Selection } from '../frame';
 import { Block, BLOCK_ROWS } from './block';
 import { INTERCEPT, type Design } from './design';
-import type { Loss } from './losses';
+import type { MarginLoss } from '../losses/loss';
 import type { Problem } from './problem';
 import { addScaled, dot, expand, rowsOf, subtract } from './vectors';
 
@@ -54,7 +54,7 @@ export class Objective implements Problem {
     private readonly examples: Examples,
     readonly rows: Selection,
     private readonly design: Design,
-    private readonly loss: Loss,
+    private readonly loss: MarginLoss,
     { regParam, elasticNetParam, fitIntercept, standardization, correction }: ObjectiveSettings,
     private readonly cache: RowCache = { blocks: [] },
   ) {
@@ -105,7 +105,7 @@ export class Objective implements Problem {
 
   /** A least-squares objective from one Hessian, which reads the rows again only near a perfect fit. Undefined for any other. */
   expandedAt(start: Float64Array): Problem | undefined {
-    if (this.loss.link !== 'identity') return undefined;
+    if (!this.loss.isQuadratic) return undefined;
     const { cache } = this;
     const origin = (cache.origin ??= {
       ...this.measure(start, this.rows),
@@ -126,7 +126,7 @@ export class Objective implements Problem {
   hessian(weights: Float64Array): Float64Array[] {
     const { size } = this.design;
     const ofLoss = this.cache.hessian ?? this.lossHessian(weights);
-    if (this.loss.link === 'identity') this.cache.hessian = ofLoss;
+    if (this.loss.isQuadratic) this.cache.hessian = ofLoss;
     const matrix = ofLoss.map((row) => this.standardize(row.slice()));
     const interceptRow = matrix[INTERCEPT].slice();
     matrix.forEach((row, j) => {

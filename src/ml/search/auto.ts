@@ -1,10 +1,9 @@
 import type { Algorithm } from '../algorithm';
+import { algorithmOf, refOf, withoutParams } from '../algorithms';
 import { deriveSeed } from '../random';
 import { ranked, reportOf, tryCandidates, type SearchContext } from './candidates';
 import { Proposer } from './proposer';
 import type { SearchReport, Trial } from './spec';
-import { gradientBoosting } from '../trees/boosting';
-import { randomForest } from '../trees/forest';
 import type { Candidate } from './fit-candidate';
 
 /** Below this many rows one split is too noisy to choose by. */
@@ -24,15 +23,16 @@ export interface AutoSettings {
   budgetSeconds: number;
   rows: number;
   threads: number;
-  hasClasses: boolean;
+  /** Whether the loss's link leaves sums as they are. */
+  hasIdentityLink: boolean;
   /** How many fits on all the rows follow the search, inside the budget. */
   finalFits: number;
 }
 
-/** The best trials whose sums mean the same. Among classes, a forest's are probabilities and the others' are log-odds. */
-function averageable(best: Trial[], hasClasses: boolean): Trial[] {
-  const isForest = ({ algorithm }: Trial): boolean => algorithm === randomForest.name;
-  return best.filter((trial) => !hasClasses || isForest(trial) === isForest(best[0])).slice(0, MAX_AVERAGED);
+/** The best trials whose sums mean the same. Under a link, a forest's mean labels are on another scale. */
+function averageable(best: Trial[], hasIdentityLink: boolean): Trial[] {
+  const scaleOf = (trial: Trial): boolean => hasIdentityLink || algorithmOf(trial).averagesLabels === true;
+  return best.filter((trial) => scaleOf(trial) === scaleOf(best[0])).slice(0, MAX_AVERAGED);
 }
 
 function averageOf(trials: Trial[]): Candidate {
@@ -53,7 +53,7 @@ export async function searchAutomatically(
   settings: AutoSettings,
   context: SearchContext,
 ): Promise<SearchReport> {
-  const { algorithms, budgetSeconds, rows, threads, finalFits, hasClasses } = settings;
+  const { algorithms, budgetSeconds, rows, threads, finalFits, hasIdentityLink } = settings;
   const start = performance.now();
   const spent = () => (performance.now() - start) / 1000;
   const timed = { ...context, onProgress: () => context.onProgress(Math.min(1, spent() / budgetSeconds)) };
@@ -65,10 +65,10 @@ export async function searchAutomatically(
 
   const proposer = new Proposer(algorithms, context.fixed, deriveSeed(context.seed, 103));
   /** How many tasks' time a wave takes, with the refit after it. */
-  const turnsFor = (candidates: number) => Math.ceil((candidates * splits) / threads) + refitPerTask;
+  const tasksFor = (candidates: number) => Math.ceil((candidates * splits) / threads) + refitPerTask;
   let reserved = 0;
   const limitFor = (candidates: number) =>
-    (SAFETY * budgetSeconds - spent() - reserved) / turnsFor(candidates);
+    (SAFETY * budgetSeconds - spent() - reserved) / tasksFor(candidates);
   const taskSecondsOf = (some: Trial[]) => some.reduce((sum, { seconds }) => sum + seconds / splits, 0);
   const trials: Trial[] = [];
   const tryWave = async (wave: Candidate[], limitSeconds?: number) =>
@@ -76,16 +76,18 @@ export async function searchAutomatically(
 
   const [first, ...others] = proposer.defaults();
   await tryWave([first]);
-  if (first.algorithm === gradientBoosting.name && Object.keys(context.fixed).length === 0) {
-    others.push({ ...first, automatic: true });
-  }
+  const usual = withoutParams(algorithms[0]);
+  if (usual !== algorithms[0] && Object.keys(context.fixed).length === 0)
+    others.push({ ...refOf(usual), params: {} });
   if (others.length > 0 && limitFor(others.length) > 0) await tryWave(others, limitFor(others.length));
   for (;;) {
     const best = ranked(trials, context.metric);
     if (best.length === 0 || trials.length - trials.indexOf(best[0]) > PATIENCE) break;
-    const averagingSeconds = taskSecondsOf(averageable(best, hasClasses)) * turnsFor(1);
+    const averagingSeconds = taskSecondsOf(averageable(best, hasIdentityLink)) * tasksFor(1);
     reserved = averagingSeconds <= MAX_AVERAGING_SHARE * budgetSeconds ? averagingSeconds : 0;
-    const taskSeconds = taskSecondsOf(best.filter(({ automatic }) => !automatic).slice(0, 1));
+    const taskSeconds = taskSecondsOf(
+      best.filter((trial) => algorithmOf(trial).params.length > 0).slice(0, 1),
+    );
     // Two tasks a thread even out their lengths, while there is time for that.
     const [wide, narrow] = [2, 1].map((tasksEach) => Math.ceil((tasksEach * threads) / splits));
     const width = limitFor(wide) > 3 * taskSeconds ? wide : narrow;
@@ -96,7 +98,7 @@ export async function searchAutomatically(
     await tryWave(wave, limitSeconds);
   }
   reserved = 0;
-  const last = averageable(ranked(trials, context.metric), hasClasses);
+  const last = averageable(ranked(trials, context.metric), hasIdentityLink);
   if (last.length > 1 && limitFor(1) > taskSecondsOf(last)) await tryWave([averageOf(last)], limitFor(1));
   return reportOf(trials, validation, context.metric);
 }

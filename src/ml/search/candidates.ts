@@ -3,12 +3,12 @@ import type { OnProgress, Params } from '../algorithm';
 import type { Feature } from '../frame';
 import { standardDeviation } from '../metrics/bootstrap';
 import { higherIsBetter, type MetricName } from '../metrics/metrics';
-import { findFamilies } from './families';
+import { findNestedGroups } from './nested-groups';
 import type { SearchReport, Trial } from './spec';
 import type { RunTrials, TrialResult, TrialTask } from './trial';
 import { withFixed, type Candidate } from './fit-candidate';
 
-export type Validation = { folds: number } | { validationFraction: number };
+export type ValidationScheme = { folds: number } | { validationFraction: number };
 
 export interface SearchContext {
   features: readonly Feature[];
@@ -38,7 +38,7 @@ function summarize(candidate: Candidate, results: TrialResult[]): Trial {
 /** Scores every candidate on the same folds. Each fold is a task of its own, to keep all cores busy. */
 export async function tryCandidates(
   candidates: Candidate[],
-  validation: Validation,
+  validation: ValidationScheme,
   { features, metric, threshold, seed, fixed, runTrials, onProgress }: SearchContext,
   limits: Pick<TrialTask, 'sampleRows' | 'limitSeconds'> = {},
 ): Promise<Trial[]> {
@@ -47,8 +47,8 @@ export async function tryCandidates(
       ? Array.from({ length: validation.folds }, (_, fold) => ({ folds: validation.folds, fold }))
       : [{ fraction: validation.validationFraction }];
   const complete = candidates.map((candidate) => withFixed(candidate, fixed));
-  const families = findFamilies(complete, features);
-  const tasks = families.flatMap(([whole, ...parts]) =>
+  const groups = findNestedGroups(complete, features);
+  const tasks = groups.flatMap(([whole, ...parts]) =>
     splits.map((split) => ({
       ...complete[whole],
       parts: parts.map((part) => complete[part].params),
@@ -62,9 +62,9 @@ export async function tryCandidates(
   let done = 0;
   const results = await runTrials(tasks, () => onProgress(++done / tasks.length));
   const trials = new Array<Trial>(candidates.length);
-  families.forEach((family, f) => {
+  groups.forEach((group, f) => {
     const folds = results.slice(f * splits.length, (f + 1) * splits.length);
-    family.forEach(
+    group.forEach(
       (i, member) =>
         (trials[i] = summarize(
           candidates[i],
@@ -81,7 +81,7 @@ export function ranked(trials: Trial[], metric: MetricName): Trial[] {
   return trials.filter(({ score }) => score !== undefined).sort((a, b) => sign * (a.score! - b.score!));
 }
 
-export function reportOf(trials: Trial[], validation: Validation, metric: MetricName): SearchReport {
+export function reportOf(trials: Trial[], validation: ValidationScheme, metric: MetricName): SearchReport {
   const winner = ranked(trials, metric).at(0);
   if (!winner) throw new Unprocessable(`Every trial of the search failed. The first: ${trials[0].error}`);
   return { metric, ...validation, trials, winner };

@@ -1,15 +1,11 @@
 import type { Fit, FitRequest, Params } from '../algorithm';
-import { requireAlgorithm } from '../algorithms';
-import { fitAutomatically } from '../automatic';
+import { algorithmOf, type AlgorithmRef } from '../algorithms';
 import { blendPredictors } from '../blend';
 import { resolveParams } from '../params';
 
 /** One model to fit. */
-export interface Single {
-  algorithm: string;
+export interface Single extends AlgorithmRef {
   params: Params;
-  /** Boosting that chooses its own parameters, as it does for a request that gives none. */
-  automatic?: boolean;
 }
 
 export interface Candidate extends Single {
@@ -17,14 +13,9 @@ export interface Candidate extends Single {
   averagedWith?: Single[];
 }
 
-function fitSingle(
-  { algorithm: name, params, automatic }: Single,
-  request: Omit<FitRequest, 'params'>,
-): Promise<Fit> {
-  const algorithm = requireAlgorithm(name);
-  return automatic
-    ? fitAutomatically(request)
-    : algorithm.fit({ ...request, params: resolveParams(algorithm, params) });
+function fitSingle(single: Single, request: Omit<FitRequest, 'params'>): Promise<Fit> {
+  const algorithm = algorithmOf(single);
+  return algorithm.fit({ ...request, params: resolveParams(algorithm, single.params) });
 }
 
 export async function fitCandidate(candidate: Candidate, request: Omit<FitRequest, 'params'>): Promise<Fit> {

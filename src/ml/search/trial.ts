@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import { TipjarError, Unprocessable } from '../../common/errors';
 import type { Params } from '../algorithm';
-import { requireAlgorithm } from '../algorithms/index';
+import { algorithmOf } from '../algorithms/index';
 import { gather, gatherScores, type Examples, type Selection } from '../frame';
 import { standardDeviation } from '../metrics/bootstrap';
 import { measure, requireMetric } from '../metrics/evaluate';
 import type { MetricName } from '../metrics/metrics';
 import { resolveParams } from '../params';
-import { holdFold, holdOut, rowPredictor, type Split } from '../validation/partition';
+import { holdFold, holdOut, rowPredictor, type Holdout } from '../validation/partition';
 import { deriveSeed } from '../random';
 import { fitCandidate, type Candidate } from './fit-candidate';
 
@@ -46,7 +46,7 @@ function splitFor({
   examples,
   rows,
   task: { validation, sampleRows = Infinity, seed },
-}: TrialRequest): Split {
+}: TrialRequest): Holdout {
   const sample =
     sampleRows < rows.length
       ? holdOut(examples, rows, sampleRows / rows.length, deriveSeed(seed, 101)).held
@@ -91,7 +91,7 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
     await setImmediate();
   };
   try {
-    const algorithm = requireAlgorithm(task.algorithm);
+    const algorithm = algorithmOf(task);
     const params = resolveParams(algorithm, task.params);
     const { fit, held } = splitFor(request);
     const fitting = {
@@ -100,7 +100,7 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
       seed,
       threads,
       onProgress,
-      family: {},
+      cacheKey: {},
     };
     const { predictor } = await fitCandidate(task, fitting);
     const labels = gather(examples.labels, held);

@@ -6,7 +6,6 @@ import { metricNamesOf } from '../metrics/metrics';
 import { checkParams } from '../params';
 import type { GridSearch, Search } from '../search/spec';
 import type { Learner } from '../features/engineer';
-import { linearAlgorithms } from '../linear';
 import type { ThresholdMetric } from '../metrics/threshold';
 
 /** What to train. */
@@ -34,7 +33,7 @@ export function algorithmsFor(task: Task): Algorithm[] {
 export const hasParams = ({ params }: Plan): boolean => Object.keys(params).length > 0;
 
 export function learnerOf(plan: Plan): Learner {
-  if (!linearAlgorithms.includes(requireAlgorithm(plan.algorithm))) return 'trees';
+  if (requireAlgorithm(plan.algorithm).form === 'trees') return 'trees';
   return hasParams(plan) || plan.search ? 'linear' : 'default linear';
 }
 

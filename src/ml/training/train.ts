@@ -1,14 +1,13 @@
 import { Unprocessable } from '../../common/errors';
 import type { Fit, FitRequest, OnProgress, Params, Validation } from '../algorithm';
-import { requireAlgorithm } from '../algorithms/index';
+import { algorithmOf, refOf, requireAlgorithm, withoutParams } from '../algorithms/index';
 import { gather, type Examples, type Selection } from '../frame';
-import { fitAutomatically } from '../automatic';
 import { calibrateInterval } from '../intervals/conformal';
+import { lossOf } from '../losses';
 import { requireFiniteScores } from '../metrics/evaluate';
 import { chooseThreshold } from '../metrics/threshold';
 import { deriveSeed } from '../random';
 import { fitCandidate, withFixed, type Candidate } from '../search/fit-candidate';
-import { gradientBoosting } from '../trees/boosting';
 import { fitWithValidation, validationCost } from '../validation/held-out';
 import { primaryMetric } from '../metrics/metrics';
 import { algorithmsFor, checkPlan, hasParams, type Plan } from './plan';
@@ -19,7 +18,6 @@ import { localTrials } from '../search/local-trials';
 import { spaces } from '../search/spaces';
 import { DEFAULT_BUDGET_SECONDS, type Search, type SearchReport } from '../search/spec';
 import type { RunTrials } from '../search/trial';
-import { tasks } from '../task';
 
 export { checkPlan, type Plan } from './plan';
 export { searchReportSchema, searchSchema, type Search, type SearchReport } from '../search/spec';
@@ -77,18 +75,17 @@ async function runSearch(
   const algorithms = open ? algorithmsFor(examples.task).filter(({ name }) => spaces[name]) : [algorithm];
   const finalFits = needsValidation(plan) ? validationCost(rows.length) : 1;
   const budgetSeconds = budgetOf(search);
-  const { hasClasses } = tasks[examples.task];
+  const hasIdentityLink = lossOf(examples).link === 'identity';
   return searchAutomatically(
-    { algorithms, budgetSeconds, rows: rows.length, threads, hasClasses, finalFits },
+    { algorithms, budgetSeconds, rows: rows.length, threads, hasIdentityLink, finalFits },
     context,
   );
 }
 
 async function fitFinal(candidate: Candidate, plan: Plan, request: Omit<FitRequest, 'params'>): Promise<Fit> {
   if (!needsValidation(plan)) return fitCandidate(candidate, request);
-  if (candidate.automatic && !candidate.averagedWith) {
-    // The automatic fit validates anyway, unless the table is too small for it.
-    const fit = await fitAutomatically({ ...request, validationRows: CALIBRATION_ROWS });
+  if (algorithmOf(candidate).validates && !candidate.averagedWith) {
+    const fit = await fitCandidate(candidate, { ...request, validationRows: CALIBRATION_ROWS });
     if (fit.validation) return fit;
   }
   return fitWithValidation((own) => fitCandidate(candidate, own), request);
@@ -120,20 +117,17 @@ export async function trainModel(request: TrainRequest): Promise<Trained> {
 
   const searchShare = plan.search ? SEARCH_SHARE_OF_PROGRESS : 0;
   const search = plan.search && (await runSearch(request, plan.search, stage(0, searchShare, 'Searching')));
-  const { name } = requireAlgorithm(search?.winner.algorithm ?? plan.algorithm);
-  const own = { algorithm: name, params: {}, automatic: name === gradientBoosting.name && !hasParams(plan) };
-  const { validation, ...fit } = await fitFinal(
-    withFixed(search?.winner ?? own, plan.params as Params),
-    plan,
-    {
-      examples,
-      rows,
-      seed: plan.seed,
-      threads,
-      isFinal: true,
-      onProgress: stage(searchShare, 1, `Fitting ${name}`),
-    },
-  );
+  const named = requireAlgorithm(plan.algorithm);
+  const chosen = search?.winner ?? { ...refOf(hasParams(plan) ? named : withoutParams(named)), params: {} };
+  const name = chosen.algorithm;
+  const { validation, ...fit } = await fitFinal(withFixed(chosen, plan.params as Params), plan, {
+    examples,
+    rows,
+    seed: plan.seed,
+    threads,
+    isFinal: true,
+    onProgress: stage(searchShare, 1, `Fitting ${name}`),
+  });
   const calibrated = validation && needsValidation(plan) && calibrate(request, validation);
 
   const seconds = (performance.now() - start) / 1000;

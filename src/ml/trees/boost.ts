@@ -1,7 +1,7 @@
 import type { Params } from '../algorithm';
+import { lossFor, lossSpecOf } from '../losses';
 import { predictorOf, type Predictor, type Tree } from '../predictor';
 import { deriveSeed } from '../random';
-import { tasks } from '../task';
 import { binFeatures } from './bin-features';
 import { chooseBoostingParams, rateOf } from './boosting-params';
 import { EarlyStopping, type StoppingRule } from './early-stopping';
@@ -30,9 +30,9 @@ export interface Boosted {
 /** One run of boosting. A round grows one tree, or one for each of several classes. */
 export async function boost(request: BoostRequest): Promise<Boosted> {
   const { rows, onProgress } = request;
-  const { hasClasses, lossLink } = tasks[request.examples.task];
-  const objective = chooseObjective(request.examples, rows, hasClasses ? 'logistic' : 'squared');
-  const { scale } = objective;
+  const objective = chooseObjective(request.examples, rows, lossSpecOf(request.examples));
+  const { scale, intercepts } = objective;
+  const loss = lossFor(objective.loss);
   const params = chooseBoostingParams(request, objective);
   const { examples, restore } = withoutRareLevels(
     request.examples,
@@ -42,7 +42,6 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
   const compact = { ...request, examples };
   const [seed, maxIter] = [Number(params.seed), request.rounds ?? Number(params.maxIter)];
   const sampling = { rate: Number(params.subsamplingRate), replacement: false };
-  const intercepts = objective.classShares?.map(Math.log) ?? [objective.centre + objective.initialScore];
   const stopping = request.stopping && new EarlyStopping(examples, request.stopping, intercepts);
   const rounds: Tree[][] = [];
   const history: number[] = [];
@@ -51,14 +50,15 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
   await withGrower(compact, { params, bins, objective, sampling, additive: true }, async (grower, set) => {
     for (let round = 0, done = false; ; round++) {
       const rate = rateOf(round, params);
-      const shrink = (step: number): number => rate * Math.min(Math.max(step, -MAX_STEP), MAX_STEP);
+      const shrink = (step: number): number =>
+        rate * Math.min(Math.max(loss.leafValue(step), -MAX_STEP), MAX_STEP);
       const trees: Tree[] = [];
       for (let k = 0; k < intercepts.length; k++) {
         const index = round * intercepts.length + k;
         // Starting a tree measures the loss that the round before it left.
-        const { root, loss } = set.startTree(deriveSeed(seed, 2 * index), k);
+        const { root, loss: total } = set.startTree(deriveSeed(seed, 2 * index), k);
         if (k === 0 && round > 0)
-          history.push(Math.min((loss / rows.length) * scale * scale, Number.MAX_VALUE));
+          history.push(Math.min((total / rows.length) * scale * scale, Number.MAX_VALUE));
         if (done) return;
         const tree = grower.grow(root, deriveSeed(seed, 2 * index + 1), shrink);
         trees.push({ ...tree, value: tree.value.map((value) => value * scale) });
@@ -76,7 +76,7 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
     trees: kept.map((trees) => restore(trees[k])),
   }));
   return {
-    predictor: predictorOf(lossLink, sums),
+    predictor: predictorOf(loss.link, sums),
     params,
     history: history.slice(0, kept.length),
     validationSums: stopping?.bestSums,

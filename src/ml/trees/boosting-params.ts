@@ -24,13 +24,8 @@ export function rateOf(round: number, params: Params): number {
 }
 
 /** Fills in the defaults that depend on the data. They hold large tables back from noise, and leave small ones free. */
-export function chooseBoostingParams(
-  request: FitRequest,
-  { loss, mean, classShares = [mean] }: Objective,
-): Params {
+export function chooseBoostingParams(request: FitRequest, { meanHessian }: Objective): Params {
   const fiftieth = Math.ceil(request.rows.length / 50);
-  const variance = classShares.reduce((sum, share) => sum + share * (1 - share), 0) / classShares.length;
-  const meanHessian = loss === 'logistic' ? variance : 1;
   const penaltyRows = scheduleOf(request.params) === 'spark' ? 1 : Math.min(100, fiftieth);
   return {
     seed: request.seed,

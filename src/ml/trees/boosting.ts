@@ -38,6 +38,7 @@ export const gradientBoosting: Algorithm = {
   name: 'gradient-boosting',
   description: 'Trees grown one after another, each on what the earlier ones got wrong.',
   tasks: [...taskNames],
+  form: 'trees',
   params: boostingParams,
   fit,
   nesting,

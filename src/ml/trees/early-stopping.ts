@@ -1,7 +1,7 @@
 import { gather, type Examples, type Selection } from '../frame';
+import { lossOf, meanLoss } from '../losses';
 import { applyLink, LEAF, type Tree } from '../predictor';
 import { interleave } from '../scoring/scorer';
-import { tasks } from '../task';
 
 export interface StoppingRule {
   /** Rows that the trees do not learn from. */
@@ -12,21 +12,6 @@ export interface StoppingRule {
   tolerance: number;
   /** Keeps at least this many rounds. By default 1. */
   minRounds?: number;
-}
-
-/** The mean squared error or log loss of some rows' scores, by the rows' weights. */
-export function meanLoss({ task, labels, weights }: Examples, rows: Selection, scores: Float64Array): number {
-  const { hasClasses, scoresEachClass } = tasks[task];
-  const width = scores.length / rows.length;
-  let [sum, total] = [0, 0];
-  for (let i = 0; i < rows.length; i++) {
-    const label = labels[rows[i]];
-    const weight = weights ? weights[rows[i]] : 1;
-    const likelihood = scoresEachClass ? scores[i * width + label] : label ? scores[i] : 1 - scores[i];
-    sum += weight * (hasClasses ? -Math.log(Math.max(likelihood, Number.EPSILON)) : (label - scores[i]) ** 2);
-    total += weight;
-  }
-  return sum / total;
 }
 
 /** Follows the loss of validation rows as trees are added, and knows how many rounds gave the best one. */
@@ -55,7 +40,7 @@ export class EarlyStopping {
     trees.forEach((tree, k) => this.addSubtree(tree, 0, this.sums[k], 0, this.order.length));
     const sums = interleave(this.sums);
     const scores = sums.slice();
-    const link = tasks[examples.task].lossLink;
+    const { link } = lossOf(examples);
     for (let at = 0; at < scores.length; at += trees.length) applyLink(link, scores, at, trees.length);
     const loss = meanLoss(examples, rule.rows, scores);
     if (++this.rounds <= (rule.minRounds ?? 1) || loss < this.bestLoss * (1 - rule.tolerance)) {

@@ -129,6 +129,8 @@ export const decisionTree: Algorithm = {
   name: 'decision-tree',
   description: 'One exact tree, by ml-cart, on a sample of the rows: a model that can be read.',
   tasks: [...taskNames],
+  form: 'trees',
+  averagesLabels: true,
   params: [
     {
       name: 'maxRows',

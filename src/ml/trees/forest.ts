@@ -9,7 +9,7 @@ import { growForestShare } from './forest-share';
 import { levelWarnings, type TreeFitRequest } from './growing';
 import type { FeatureBins } from './histograms/binning';
 import { chooseObjective } from './histograms/objective';
-import type { Impurity } from './histograms/scores';
+import type { Impurity } from './histograms/split-scorer';
 import { chooseImpurity, chooseInstancesPerLevel, treeParam } from './params';
 import { pruneToDepth } from './pruning';
 import { bytesPerRow } from './training-set';
@@ -51,7 +51,7 @@ async function growForest(request: TreeFitRequest, params: Params, bins: Feature
     ...request,
     params,
     bins,
-    objective: chooseObjective(examples, rows, 'squared'),
+    objective: chooseObjective(examples, rows, { name: 'squared' }),
     next: new Int32Array(new SharedArrayBuffer(4)),
     threads: threads / growers,
   };
@@ -107,6 +107,8 @@ export const randomForest: Algorithm = {
   name: 'random-forest',
   description: 'The average of trees that each see a random draw of the rows and features.',
   tasks: [...taskNames],
+  form: 'trees',
+  averagesLabels: true,
   params: [
     {
       name: 'numTrees',

@@ -1,20 +1,20 @@
 import type { Tree } from '../predictor';
 import { deriveSeed } from '../random';
-import { drawTurns, type Turns } from './feature-turns';
+import { drawOrder, type FeatureOrder } from './feature-order';
 import { nodesPerStep } from './histograms/histogram';
-import { Scores, type Candidate, type Totals } from './histograms/scores';
-import { toSplit, type Split } from './histograms/split';
+import { SplitScorer, type BestCut, type Totals } from './histograms/split-scorer';
+import { toSplit, type ChosenSplit } from './histograms/split';
 import type { Division, OpenNode, ShardSpec, TrainingSet } from './shards/shard';
 import { addLeaf, emptyTree, splitLeaf } from './tree-builder';
 
-/** Turns the best step for a leaf's rows into the leaf's value. */
+/** FeatureOrder the best step for a leaf's rows into the leaf's value. */
 type Shrink = (step: number) => number;
 
 /** A leaf that may yet be split. */
 interface OpenLeaf extends OpenNode {
   depth: number;
-  turns: Turns;
-  split: Split | null;
+  draw: FeatureOrder;
+  split: ChosenSplit | null;
   gain: number;
   /** How many features of its order its search went through. */
   used: number;
@@ -30,7 +30,7 @@ const NOISE = 1e-13;
 
 /** Grows trees, many nodes at a step. It never touches a row or a histogram: the training set does. */
 export class Grower {
-  private readonly scores: Scores;
+  private readonly scorer: SplitScorer;
   private readonly batch: number;
   private readonly allFeatures: number[];
 
@@ -39,7 +39,7 @@ export class Grower {
     private readonly spec: ShardSpec,
     private readonly maxDepth: number,
   ) {
-    this.scores = new Scores(spec.objective, spec.rules);
+    this.scorer = new SplitScorer(spec.objective, spec.rules);
     this.batch = nodesPerStep(spec.bins);
     this.allFeatures = spec.bins.map((_, feature) => feature);
   }
@@ -51,7 +51,7 @@ export class Grower {
       growth,
       totals,
       0,
-      this.nextTurns({ order: this.allFeatures, due: 0, seed }, 0, 0),
+      this.nextOrder({ order: this.allFeatures, due: 0, seed }, 0, 0),
     );
     const waiting = [this.judge(root, this.set.searchRoot(root))];
     while (waiting.length > 0) {
@@ -62,58 +62,57 @@ export class Grower {
         if (children) divisions.push({ node: leaf.node, rule: leaf.split!, children });
       }
       if (divisions.length === 0) continue;
-      const candidates = this.set.divideAndSearch(divisions);
-      candidates.forEach((candidate, i) =>
-        waiting.push(this.judge(divisions[i >> 1].children[i & 1], candidate)),
-      );
+      const cuts = this.set.divideAndSearch(divisions);
+      cuts.forEach((cut, i) => waiting.push(this.judge(divisions[i >> 1].children[i & 1], cut)));
     }
     return growth.tree;
   }
 
-  private nextTurns(turns: Turns, used: number, side: number): Turns {
+  private nextOrder(draw: FeatureOrder, used: number, side: number): FeatureOrder {
     return this.spec.rules.featuresPerNode < this.allFeatures.length
-      ? drawTurns(turns, used, deriveSeed(turns.seed, side))
-      : turns;
+      ? drawOrder(draw, used, deriveSeed(draw.seed, side))
+      : draw;
   }
 
-  private openLeaf({ tree, shrink }: Growth, totals: Totals, depth: number, turns: Turns): OpenLeaf {
+  private openLeaf({ tree, shrink }: Growth, totals: Totals, depth: number, draw: FeatureOrder): OpenLeaf {
     const { objective, rules } = this.spec;
-    // A root is empty when a draw from very few rows takes none.
-    const empty = objective.loss === 'squared' ? objective.mean : 0;
-    const node = addLeaf(tree, shrink(totals.size > 0 ? this.scores.stepOf(totals) : empty), totals.size);
+    const node = addLeaf(
+      tree,
+      shrink(totals.size > 0 ? this.scorer.stepOf(totals) : objective.emptyStep),
+      totals.size,
+    );
     const maySplit = depth < this.maxDepth && totals.size >= 2 * rules.minInstancesPerNode;
     const hasGrandchildren = depth + 1 < this.maxDepth;
     return {
       node,
       totals,
-      order: maySplit ? turns.order : null,
+      order: maySplit ? draw.order : null,
       hasGrandchildren,
       depth,
-      turns,
+      draw,
       split: null,
       gain: 0,
       used: 0,
     };
   }
 
-  /** Gives a leaf its candidate as a split, if that gains enough. */
-  private judge(leaf: OpenLeaf, candidate: Candidate | null): OpenLeaf {
-    if (!candidate) return leaf;
+  /** Gives a leaf its best cut as a split, if that gains enough. */
+  private judge(leaf: OpenLeaf, cut: BestCut | null): OpenLeaf {
+    if (!cut) return leaf;
     const { totals } = leaf;
-    const before = this.scores.of(totals.residual, totals.hessian);
-    leaf.gain = Math.min((candidate.score - before) * this.scores.gainPerScore, Number.MAX_VALUE);
-    leaf.used = candidate.used;
+    const before = this.scorer.of(totals.residual, totals.hessian);
+    leaf.gain = Math.min((cut.score - before) * this.scorer.gainPerScore, Number.MAX_VALUE);
+    leaf.used = cut.used;
     const gainsEnough =
-      candidate.score - before > NOISE * Math.abs(before) &&
-      leaf.gain >= this.spec.rules.minInfoGain * totals.size;
-    if (gainsEnough) leaf.split = toSplit(candidate, totals, this.spec.bins[candidate.feature]);
+      cut.score - before > NOISE * Math.abs(before) && leaf.gain >= this.spec.rules.minInfoGain * totals.size;
+    if (gainsEnough) leaf.split = toSplit(cut, totals, this.spec.bins[cut.feature]);
     return leaf;
   }
 
   /** Splits a leaf if it can. It gives the children if one may be split in turn, and otherwise ends the rows' way. */
   private splitOrClose(
     growth: Growth,
-    { node, depth, turns, split, gain, used }: OpenLeaf,
+    { node, depth, draw, split, gain, used }: OpenLeaf,
   ): [OpenLeaf, OpenLeaf] | null {
     const { tree } = growth;
     if (!split) {
@@ -122,17 +121,12 @@ export class Grower {
     }
     const { feature, threshold, levels, missingLeft, children } = split;
     const isLast = depth + 1 === this.maxDepth;
-    const left = this.openLeaf(
-      growth,
-      children[0],
-      depth + 1,
-      isLast ? turns : this.nextTurns(turns, used, 0),
-    );
+    const left = this.openLeaf(growth, children[0], depth + 1, isLast ? draw : this.nextOrder(draw, used, 0));
     const right = this.openLeaf(
       growth,
       children[1],
       depth + 1,
-      isLast ? turns : this.nextTurns(turns, used, 1),
+      isLast ? draw : this.nextOrder(draw, used, 1),
     );
     splitLeaf(tree, node, {
       feature,

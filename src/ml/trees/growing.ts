@@ -3,7 +3,7 @@ import type { FitRequest, Params } from '../algorithm';
 import type { Feature } from '../frame';
 import { Grower } from './grower';
 import { MAX_LEVELS } from './histograms/binning';
-import type { Impurity } from './histograms/scores';
+import type { Impurity } from './histograms/split-scorer';
 import { featuresPerNode } from './params';
 import type { ShardSpec, TrainingSet } from './shards/shard';
 import { withTrainingSet, type Engine } from './training-set';

@@ -1,7 +1,7 @@
 import { InvalidInput, quote } from '../../common/errors';
 import type { FitRequest, Params, ParamSpec, ParamValue } from '../algorithm';
 import { tasks, type Task } from '../task';
-import type { Impurity } from './histograms/scores';
+import type { Impurity } from './histograms/split-scorer';
 import { countLevels } from './rare-levels';
 
 const FEW_LEVELS = 25;

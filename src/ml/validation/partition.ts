@@ -6,7 +6,7 @@ import { tasks } from '../task';
 
 const SCORING_CHUNK = 65_536;
 
-export interface Split {
+export interface Holdout {
   fit: Selection;
   held: Selection;
 }
@@ -68,14 +68,14 @@ export function standardFolds(examples: Labelled, rows: Selection, seed: number)
 }
 
 /** Up to `most` positions below `length`, one drawn from each equal stretch. */
-export function spreadSample(length: number, most: number): Selection {
+export function systematicSample(length: number, most: number): Selection {
   const size = Math.min(length, most);
   const positions = new Uint32Array(size);
   for (let i = 0; i < size; i++) positions[i] = size === length ? i : ((i + uniformAt(0, i)) * length) / size;
   return positions;
 }
 
-export function holdPart(rows: Selection, parts: Uint8Array, part: number): Split {
+export function holdPart(rows: Selection, parts: Uint8Array, part: number): Holdout {
   let size = 0;
   for (let i = 0; i < rows.length; i++) if (parts[i] === part) size++;
   const held = new Uint32Array(new SharedArrayBuffer(4 * size));
@@ -88,7 +88,7 @@ export function holdPart(rows: Selection, parts: Uint8Array, part: number): Spli
 }
 
 /** Holds a random `fraction` of the rows. */
-export function holdOut(examples: Examples, rows: Selection, fraction: number, seed: number): Split {
+export function holdOut(examples: Examples, rows: Selection, fraction: number, seed: number): Holdout {
   return holdPart(rows, deal(examples, rows, [fraction, 1 - fraction], seed), 0);
 }
 
@@ -99,7 +99,7 @@ export function holdFold(
   folds: number,
   fold: number,
   seed: number,
-): Split {
+): Holdout {
   return holdPart(rows, assignFolds(examples, rows, folds, seed), fold);
 }
 

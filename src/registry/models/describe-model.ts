@@ -1,5 +1,5 @@
 import { compileAttribution, predictorFeatures } from '../../ml/features/encodings';
-import { linearAlgorithms } from '../../ml/linear';
+import { algorithms } from '../../ml/algorithms';
 import { namedCoefficients } from '../../ml/linear/coefficients';
 import { sumsOf, type Sum } from '../../ml/predictor';
 import { treeImportances } from '../../ml/trees/importances';
@@ -80,7 +80,7 @@ export function describeModel(file: ModelFile, insights: TrainingInsights = {}):
   const isLinear =
     !insights.importances &&
     terms.length > 0 &&
-    (trees.length === 0 || linearAlgorithms.some(({ name }) => name === algorithm));
+    (trees.length === 0 || algorithms.some(({ name, form }) => name === algorithm && form === 'linear'));
   return {
     task,
     target,

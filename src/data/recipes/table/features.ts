@@ -3,7 +3,7 @@ import type { ColumnProfile, DatasetSummary } from '../../ingestion/summary';
 import type { DefaultFeatures } from '../../ingestion/recipe';
 
 /** `id`, `row_id`, `PassengerId`, `Serial No.`; but not `paid` or `humid`. */
-function isNamedLikeIdentifier(name: string): boolean {
+export function isNamedLikeIdentifier(name: string): boolean {
   const words = name
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()

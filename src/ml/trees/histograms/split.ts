@@ -1,5 +1,5 @@
 import { MISSING_BIN, type FeatureBins } from './binning';
-import type { Candidate, Totals } from './scores';
+import type { BestCut, Totals } from './split-scorer';
 
 /** Which of a feature's bins go left. */
 export interface Rule {
@@ -11,7 +11,7 @@ export interface Rule {
   levels: number[] | null;
 }
 
-export interface Split extends Rule {
+export interface ChosenSplit extends Rule {
   threshold: number;
   children: [Totals, Totals];
 }
@@ -24,12 +24,12 @@ export function sidesOf({ missingLeft, lastBin, levels }: Rule, { count }: Featu
   return sides;
 }
 
-/** Settles what a candidate leaves open: the bins with no rows in this node. */
+/** Settles what a cut leaves open: the bins with no rows in this node. */
 export function toSplit(
-  { feature, left, cut }: Candidate,
+  { feature, left, cut }: BestCut,
   totals: Totals,
   { count, edges }: FeatureBins,
-): Split {
+): ChosenSplit {
   const right = {
     residual: totals.residual - left.residual,
     hessian: totals.hessian - left.hessian,

@@ -1,3 +1,5 @@
+import { lossFor } from '../../losses';
+import type { Loss } from '../../losses/loss';
 import { binOf } from '../histograms/binning';
 import {
   BIN_WIDTH,
@@ -7,24 +9,12 @@ import {
   ROWS,
   type Histogram,
 } from '../histograms/histogram';
-import { MAX_LOG_ODDS, MAX_RESIDUAL, roundLoss, rowLoss, weighPair } from '../histograms/objective';
+import { roundLoss } from '../histograms/objective';
 import { drawWeight, weightDistribution } from '../histograms/sampling';
-import { sizeIsHessian, type Totals } from '../histograms/scores';
+import { sizeIsHessian, type Totals } from '../histograms/split-scorer';
 import { sidesOf, type Rule } from '../histograms/split';
 import { ClassPowers } from './class-powers';
 import { ROOT, type Division, type LeafUpdate, type OpenNode, type Shard, type ShardSpec } from './shard';
-
-const float = Math.fround;
-const clamp = (x: number, bound: number): number => Math.min(Math.max(x, -bound), bound);
-
-/** The logistic function in the float32 steps of the SIMD kernel: e^x is the series of e^(x/64), squared six times. */
-function probabilityOf(logOdds: number): number {
-  const x = float(clamp(logOdds, MAX_LOG_ODDS) / -64);
-  let power = float(1 / 120);
-  for (const term of [1 / 24, 1 / 6, 1 / 2, 1, 1]) power = float(float(power * x) + float(term));
-  for (let i = 0; i < 6; i++) power = float(power * power);
-  return float(1 / float(1 + power));
-}
 
 function roundToEven(x: number): number {
   const rounded = Math.round(x);
@@ -39,7 +29,7 @@ export class ReferenceShard implements Shard {
   private readonly scores: Float32Array;
   private readonly residuals: Int32Array;
   private readonly hessians: Int32Array;
-  private readonly pair = new Int32Array(2);
+  private readonly loss: Loss;
   private readonly classPowers?: ClassPowers;
   private output = 0;
   private readonly nodes = new Map<number, Uint32Array>();
@@ -47,6 +37,7 @@ export class ReferenceShard implements Shard {
   constructor(private readonly spec: ShardSpec) {
     const { rows, columns, labels, objective } = spec;
     this.bins = spec.bins.map((bins, i) => Uint16Array.from(rows, (row) => binOf(bins, columns[i][row])));
+    this.loss = lossFor(objective.loss);
     this.offsets = histogramOffsets(spec.bins);
     this.labels = Float32Array.from(rows, (row) => (labels[row] - objective.centre) / objective.scale);
     this.scores = new Float32Array(rows.length).fill(objective.initialScore);
@@ -67,8 +58,7 @@ export class ReferenceShard implements Shard {
       root.residual += this.residuals[row];
       root.hessian += this.hessians[row];
       root.size += sizeIsHessian(objective) ? draws : Math.sign(draws);
-      if (!this.classPowers)
-        loss += roundLoss(objective, rowLoss(objective, this.labels[row], this.scores[row]));
+      loss += roundLoss(objective, this.loss.scaledLoss(this.labels[row], this.scores[row]));
     }
     this.nodes.clear();
     this.nodes.set(ROOT, Uint32Array.from(this.labels.keys()));
@@ -93,7 +83,7 @@ export class ReferenceShard implements Shard {
     const sideOf = rule ? this.sideBy(rule) : () => 0;
     for (const row of rows) {
       if (this.classPowers) this.classPowers.multiply(this.output, row, Math.exp(values[sideOf(row)]));
-      else this.scores[row] += float(values[sideOf(row)]);
+      else this.scores[row] += Math.fround(values[sideOf(row)]);
     }
   }
 
@@ -122,24 +112,14 @@ export class ReferenceShard implements Shard {
 
   private takeResidual(row: number, draws: number): void {
     const { objective, weights, rows } = this.spec;
-    const [residual, hessian] = this.slopesAt(row);
-    this.pair[0] = roundToEven(residual * objective.residualUnit);
-    this.pair[1] = Math.max(1, roundToEven(hessian * objective.hessianUnit));
-    if (weights) weighPair(objective, this.pair, 0, weights[rows[row]]);
-    this.residuals[row] = draws * this.pair[0];
-    this.hessians[row] = draws * this.pair[1];
-  }
-
-  /** A row's residual and hessian. */
-  private slopesAt(row: number): [number, number] {
-    const label = this.labels[row];
-    if (this.classPowers) {
-      const probability = this.classPowers.probability(this.output, row);
-      return [Number(label === this.output) - probability, probability * (1 - probability)];
-    }
-    if (this.spec.objective.loss === 'squared')
-      return [clamp(float(label - this.scores[row]), MAX_RESIDUAL), 1];
-    const probability = probabilityOf(this.scores[row]);
-    return [float(label - probability), float(probability * float(1 - probability))];
+    const { residualUnit, hessianUnit, constantHessian, bound } = objective;
+    const { classPowers, output, labels } = this;
+    const [residual, hessian] = classPowers
+      ? this.loss.gradients(Number(labels[row] === output), classPowers.probability(output, row), bound)
+      : this.loss.gradients(labels[row], this.scores[row], bound);
+    const weight = weights ? weights[rows[row]] : 1;
+    const wholeHessian = constantHessian ? hessianUnit : Math.max(1, roundToEven(hessian * hessianUnit));
+    this.residuals[row] = draws * Math.round(roundToEven(residual * residualUnit) * weight);
+    this.hessians[row] = draws * Math.max(1, Math.round(wholeHessian * weight));
   }
 }

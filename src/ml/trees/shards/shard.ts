@@ -3,7 +3,7 @@ import type { FeatureBins } from '../histograms/binning';
 import type { Histogram } from '../histograms/histogram';
 import type { Objective } from '../histograms/objective';
 import type { Sampling } from '../histograms/sampling';
-import type { Candidate, SplitRules, Totals } from '../histograms/scores';
+import type { BestCut, SplitRules, Totals } from '../histograms/split-scorer';
 import type { Rule } from '../histograms/split';
 
 /** A stretch of the training rows, and what to do with them. */
@@ -59,9 +59,9 @@ interface Rows {
 
 /** All the training rows, as the grower sees them. */
 export interface TrainingSet extends Rows {
-  searchRoot(root: OpenNode): Candidate | null;
+  searchRoot(root: OpenNode): BestCut | null;
   /** Gives the best split of each division's two children, in their order. */
-  divideAndSearch(divisions: Division[]): (Candidate | null)[];
+  divideAndSearch(divisions: Division[]): (BestCut | null)[];
 }
 
 /** Some of the training rows. */

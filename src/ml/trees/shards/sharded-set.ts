@@ -1,5 +1,5 @@
 import { histogramLength, subtractFrom, type Histogram } from '../histograms/histogram';
-import type { Candidate, Totals } from '../histograms/scores';
+import type { BestCut, Totals } from '../histograms/split-scorer';
 import type { Division, LeafUpdate, OpenNode, Shard, ShardSpec, TrainingSet } from './shard';
 import { Splitter } from './splitter';
 
@@ -29,12 +29,12 @@ export class ShardedSet implements TrainingSet {
     };
   }
 
-  searchRoot(root: OpenNode): Candidate | null {
+  searchRoot(root: OpenNode): BestCut | null {
     return root.order && this.search(root, this.measure(root));
   }
 
   /** Only the smaller child is measured. The larger has the rest of its parent's histogram. */
-  divideAndSearch(divisions: Division[]): (Candidate | null)[] {
+  divideAndSearch(divisions: Division[]): (BestCut | null)[] {
     for (const shard of this.shards) shard.divide(divisions);
     return divisions.flatMap(({ node, children }) => {
       const smaller = children[children[0].totals.size <= children[1].totals.size ? 0 : 1];
@@ -56,7 +56,7 @@ export class ShardedSet implements TrainingSet {
     return sums;
   }
 
-  private search({ node, totals, order }: OpenNode, histogram: Histogram): Candidate | null {
+  private search({ node, totals, order }: OpenNode, histogram: Histogram): BestCut | null {
     this.histograms.set(node, histogram);
     return order && this.splitter.find(histogram, totals, order);
   }

@@ -7,10 +7,16 @@ import {
   ROWS,
   type Histogram,
 } from '../histograms/histogram';
-import { Scores, sizeIsHessian, type Candidate, type SplitRules, type Totals } from '../histograms/scores';
+import {
+  SplitScorer,
+  sizeIsHessian,
+  type BestCut,
+  type SplitRules,
+  type Totals,
+} from '../histograms/split-scorer';
 import type { ShardSpec } from './shard';
 
-type Found = Omit<Candidate, 'used'>;
+type Found = Omit<BestCut, 'used'>;
 
 /** The best run of bins from the start of an order. */
 interface Run {
@@ -30,18 +36,18 @@ export class Splitter {
   private readonly bins: readonly FeatureBins[];
   private readonly rules: SplitRules;
   private readonly offsets: number[];
-  private readonly scores: Scores;
+  private readonly scorer: SplitScorer;
   private readonly sizeAt: number;
 
   constructor({ bins, objective, rules }: ShardSpec) {
     [this.bins, this.rules] = [bins, rules];
     this.offsets = histogramOffsets(bins);
-    this.scores = new Scores(objective, rules);
+    this.scorer = new SplitScorer(objective, rules);
     this.sizeAt = sizeIsHessian(objective) ? HESSIAN : ROWS;
   }
 
   /** Tries `featuresPerNode` of the features, in their order. One that cannot split this node does not count. */
-  find(histogram: Histogram, totals: Totals, features: readonly number[]): Candidate | null {
+  find(histogram: Histogram, totals: Totals, features: readonly number[]): BestCut | null {
     let best: Found | null = null;
     let used = 0;
     for (let tried = 0; used < features.length && tried < this.rules.featuresPerNode; used++) {
@@ -84,7 +90,7 @@ export class Splitter {
   /** The best subset of levels is a run from one end, once they are sorted by their mean (Fisher, 1958). */
   private bestLevels(bins: Totals[], totals: Totals): Omit<Found, 'feature'> | null {
     const means = bins.map(({ residual, hessian }) =>
-      Math.fround(residual / (hessian + this.scores.penalty)),
+      Math.fround(residual / (hessian + this.scorer.penalty)),
     );
     const order = listBins(bins, this.rules.minInstancesPerLevel).sort(
       (a, b) => means[a] - means[b] || a - b,
@@ -100,7 +106,7 @@ export class Splitter {
   }
 
   private scan(bins: Totals[], totals: Totals, order: number[], start: Totals): Run | null {
-    const { scores, rules } = this;
+    const { scorer, rules } = this;
     let { residual, hessian, size } = start;
     let best: Run | null = null;
     for (let i = 0; i < order.length; i++) {
@@ -110,7 +116,7 @@ export class Splitter {
       if (size < rules.minInstancesPerNode) continue;
       if (totals.size - size < rules.minInstancesPerNode) break;
       const score =
-        scores.of(residual, hessian) + scores.of(totals.residual - residual, totals.hessian - hessian);
+        scorer.of(residual, hessian) + scorer.of(totals.residual - residual, totals.hessian - hessian);
       if (!best || score > best.score) best = { count: i + 1, score, left: { residual, hessian, size } };
     }
     return best;

@@ -1,6 +1,6 @@
-import { MAX_LOG_ODDS, MAX_RESIDUAL } from '../histograms/objective';
+import { lossFor } from '../../losses';
 import { drawsEveryRow, weightDistribution } from '../histograms/sampling';
-import { Scores, sizeIsHessian } from '../histograms/scores';
+import { SplitScorer, sizeIsHessian } from '../histograms/split-scorer';
 import type { ShardSpec } from '../shards/shard';
 import type { Heap } from './heap';
 import { cellBytesOf, groupIntoStripes, packFeatures, type Digit, type Field } from './packing';
@@ -8,7 +8,7 @@ import {
   BIN_BYTES,
   FeatureRecord,
   FieldRecord,
-  losses,
+  lossKernels,
   Setup,
   SETUP_ADDRESS,
   StripeRecord,
@@ -152,14 +152,15 @@ export class Layout {
   private writeSetup(): void {
     const { heap, spec, labels, scores, weights, powers, blockRows } = this;
     const { objective, rules } = spec;
-    const { penalty, entropy } = new Scores(objective, rules);
+    const { penalty, entropy } = new SplitScorer(objective, rules);
     heap.write(SETUP_ADDRESS, Setup, {
       ...{ labels, scores, weights, powers, blockRows, start: spec.start, rows: spec.rows.length },
       minSize: Math.min(rules.minInstancesPerNode, MAX_SIZE),
       minLevelSize: Math.min(rules.minInstancesPerLevel, MAX_SIZE),
       sizeIsHessian: Number(sizeIsHessian(objective)),
       entropy: Number(entropy),
-      loss: powers ? losses.softmax : losses[objective.loss],
+      loss: lossKernels[lossFor(objective.loss).kernel],
+      constantHessian: Number(objective.constantHessian),
       additive: Number(spec.additive),
       classCount: objective.classShares?.length ?? 1,
       pairs: this.takePerRow(8),
@@ -167,9 +168,8 @@ export class Layout {
       totals: powers && this.takePerRow(8),
       drawLimits: drawsEveryRow(spec.sampling) ? 0 : this.placeDrawLimits(),
     });
-    const bound = objective.loss === 'squared' ? MAX_RESIDUAL : MAX_LOG_ODDS;
     heap.floats.set(
-      [penalty, objective.residualUnit, objective.hessianUnit, bound, objective.lossUnit],
+      [penalty, objective.residualUnit, objective.hessianUnit, objective.bound, objective.lossUnit],
       SETUP_ADDRESS / 8,
     );
   }

@@ -1,5 +1,5 @@
 import { roundLoss } from '../histograms/objective';
-import type { Totals } from '../histograms/scores';
+import type { Totals } from '../histograms/split-scorer';
 import { sidesOf, type Rule } from '../histograms/split';
 import { ROOT, type Division, type LeafUpdate } from '../shards/shard';
 import { Slots } from './heap';

@@ -1,5 +1,6 @@
 // The records of ../kernels/assembly/training/records.ts, which says what each field means. A record's float64 fields
 // come first. These give each field's place: in floats from the record's start, or in 32-bit words.
+import type { Kernel } from '../../losses/loss';
 
 function record<Float extends string = never, Word extends string = never>(
   floats: Float[],
@@ -17,7 +18,7 @@ function record<Float extends string = never, Word extends string = never>(
 
 export const BIN_BYTES = 16;
 export const SETUP_ADDRESS = 4096;
-export const losses = { squared: 0, logistic: 1, softmax: 2 };
+export const lossKernels: Record<Kernel, number> = { squared: 0, logistic: 1, softmax: 2 };
 export const taskKinds = { block: 0, part: 1, node: 2, order: 3, code: 4, transpose: 5 };
 
 export const Setup = record(
@@ -28,6 +29,7 @@ export const Setup = record(
     'sizeIsHessian',
     'entropy',
     'loss',
+    'constantHessian',
     'additive',
     'classCount',
     'rows',

@@ -1,5 +1,5 @@
 import { nodesPerStep } from '../histograms/histogram';
-import type { Candidate, Totals } from '../histograms/scores';
+import type { BestCut, Totals } from '../histograms/split-scorer';
 import type { Layout } from './layout';
 import { SearchRecord } from './records';
 
@@ -44,7 +44,7 @@ export class SearchRecords {
   }
 
   /** The best of a search's records. Of equals, that of the first feature. */
-  read(search: number): Candidate | null {
+  read(search: number): BestCut | null {
     const { words, floats } = this.layout.heap;
     let best = 0;
     for (let stripe = 0, bestScore = -Infinity, bestFeature = 0; stripe < this.width; stripe++) {
@@ -57,10 +57,10 @@ export class SearchRecords {
       bestScore = score;
       bestFeature = feature;
     }
-    return best ? this.candidateAt(best) : null;
+    return best ? this.bestCutAt(best) : null;
   }
 
-  private candidateAt(address: number): Candidate {
+  private bestCutAt(address: number): BestCut {
     const { heap, spec } = this.layout;
     const { words, floats } = heap;
     const word = address / 4;

@@ -7,7 +7,7 @@ import {
   ROWS,
   type Histogram,
 } from '../histograms/histogram';
-import type { Candidate, Totals } from '../histograms/scores';
+import type { BestCut, Totals } from '../histograms/split-scorer';
 import type { Division, LeafUpdate, OpenNode, Shard, TrainingSet } from '../shards/shard';
 import { Slots } from './heap';
 import type { Layout } from './layout';
@@ -57,12 +57,12 @@ export class SimdShard implements Shard, TrainingSet {
     return this.rows.startTree(seed, output);
   }
 
-  searchRoot(root: OpenNode): Candidate | null {
+  searchRoot(root: OpenNode): BestCut | null {
     this.histograms[root.node] = 0;
     return root.order && this.search([root], [this.plan(root, 0)])[0];
   }
 
-  divideAndSearch(divisions: Division[]): (Candidate | null)[] {
+  divideAndSearch(divisions: Division[]): (BestCut | null)[] {
     this.rows.divide(divisions);
     const nodes: OpenNode[] = [];
     const measurements: Measurement[] = [];
@@ -143,7 +143,7 @@ export class SimdShard implements Shard, TrainingSet {
     };
   }
 
-  private search(nodes: OpenNode[], measurements: Measurement[]): (Candidate | null)[] {
+  private search(nodes: OpenNode[], measurements: Measurement[]): (BestCut | null)[] {
     nodes.forEach(({ order, totals }, i) => order && this.searches.prepare(i, totals));
     this.measurer.run(measurements);
     if (this.inOrder) {

@@ -1,5 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { Worker } from 'node:worker_threads';
 import { builtFile } from '../../../common/package-info';
 import { Heap } from './heap';
@@ -60,7 +58,7 @@ export class Team {
     this.heaps.length = 0;
     await new Promise(setImmediate);
     // V8 does not count shared memory when it decides to collect, and would keep gigabytes for as long as it liked.
-    setFlagsFromString('--expose-gc');
-    (runInNewContext('gc') as () => void)();
+    // A job's process is started with --expose-gc.
+    globalThis.gc?.();
   }
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { predictorOf, type CategoryTerm, type NumberTerm, type Sum } from '../../../ml/predictor';
+import { lossOf } from '../../../ml/losses';
 import { tasks, type Task } from '../../../ml/task';
 import type { BoundSlot } from './bind-features';
 import { matrix, vector } from './linear-algebra';
@@ -53,7 +54,7 @@ function linearModel(task: Task, intercepts: number[], rows: number[][]): SavedM
     width: rows[0].length,
     fold: (slots) =>
       predictorOf(
-        tasks[task].lossLink,
+        lossOf({ task }).link,
         rows.map((weights, k) => foldLinear(intercepts[k], weights, slots)),
       ),
   };

@@ -1,7 +1,7 @@
 // Everything that is done to a block of rows apart from measuring it.
 import { drawRows, weighRows } from './draws';
 import { partition, sideOf } from './partition';
-import { BlockTask, LOGISTIC, rangeAt, RowStep, setup, SQUARED, Workspace } from './records';
+import { BlockTask, LOGISTIC, rangeAt, RowStep, setup, SOFTMAX, SQUARED, Workspace } from './records';
 import { logisticResiduals, squaredResiduals } from './residuals';
 import { normalizePowers, softmaxResiduals } from './softmax';
 
@@ -71,6 +71,7 @@ function takeResiduals(first: u32, length: u32, output: u32): f64 {
   if (setup().loss === SQUARED) return squaredResiduals(length, labels, scores, pairs, unit, bound);
   if (setup().loss === LOGISTIC)
     return logisticResiduals(length, labels, scores, pairs, unit, bound, <f32>setup().hessianUnit);
+  if (setup().loss !== SOFTMAX) unreachable();
   const loss = output === 0 ? normalizePowers(first, length) : 0;
   softmaxResiduals(first, length, output);
   return loss;

@@ -1,5 +1,5 @@
 // How much each row counts in a tree: its weight, times how often it is drawn.
-import { setup, SQUARED } from './records';
+import { setup } from './records';
 
 const GOLDEN: u32 = 0x9e3779b9;
 
@@ -15,7 +15,7 @@ export function weighRows(first: u32, length: u32): void {
   for (let row = first; row < first + length; row++) {
     const pair = setup().pairs + 8 * row;
     const weight = load<f64>(setup().weights + 8 * row);
-    const hessian = setup().loss === SQUARED ? setup().hessianUnit : <f64>load<i32>(pair, 4);
+    const hessian = setup().constantHessian ? setup().hessianUnit : <f64>load<i32>(pair, 4);
     store<i32>(pair, <i32>floor(<f64>load<i32>(pair) * weight + 0.5));
     store<i32>(pair, max(1, <i32>floor(hessian * weight + 0.5)), 4);
   }

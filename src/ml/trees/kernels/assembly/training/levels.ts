@@ -1,6 +1,6 @@
 // The search for a category's best subset of levels: a run from one end, once they are sorted by mean (Fisher, 1958).
 import { BIN_BYTES, Feature, HESSIAN_MASK, Search, setup, Workspace } from './records';
-import { offer, sizeMask, sizeOf, sizeShift } from './scores';
+import { offer, sizeMask, sizeOf, sizeShift } from './split-scorer';
 import { SLACK } from './thresholds';
 
 const MAX_INSERTED: usize = 48;

@@ -12,7 +12,7 @@ import {
   setup,
   Workspace,
 } from './records';
-import { beginSearch } from './scores';
+import { beginSearch } from './split-scorer';
 import { searchThresholds } from './thresholds';
 
 /** Whether the feature could split the node at all. */

@@ -26,6 +26,7 @@ export class Setup {
   sizeIsHessian: u32;
   entropy: u32;
   loss: u32;
+  constantHessian: u32;
   additive: u32;
   classCount: u32;
   rows: u32;
@@ -202,7 +203,7 @@ export class OrderTask {
   wanted: u32;
 }
 
-/** Turns a block of raw values into a field's bins. */
+/** FeatureOrder a block of raw values into a field's bins. */
 @unmanaged
 export class CodeTask {
   field: Field;

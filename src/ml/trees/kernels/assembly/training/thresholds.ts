@@ -1,6 +1,6 @@
 // The search for a number's best threshold. Most thresholds cannot win, and are ruled out four at a time.
 import { BIN_BYTES, Feature, HESSIAN_MASK, Search, setup } from './records';
-import { offer, sizeMask, sizeOf, sizeShift } from './scores';
+import { offer, sizeMask, sizeOf, sizeShift } from './split-scorer';
 
 /** Its bits, plus a whole number below 2^51, are the bits of its sum with that number. SSE has no such conversion. */
 const BIAS: f64 = 6755399441055744.0;

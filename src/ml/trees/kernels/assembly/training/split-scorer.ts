@@ -1,4 +1,4 @@
-// The arithmetic of ../../../histograms/scores.ts, step for step, so that both choose the same split to the last bit.
+// The arithmetic of ../../../histograms/split-scorer.ts, step for step, so that both choose the same split to the last bit.
 import { COUNT_SHIFT, HESSIAN_MASK, Search, setup } from './records';
 
 /** JavaScript supplies it: AssemblyScript's own would keep tables in the memory. */

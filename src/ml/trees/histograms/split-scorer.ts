@@ -21,7 +21,7 @@ export interface Totals {
 }
 
 /** The best way that a search found to split a node. */
-export interface Candidate {
+export interface BestCut {
   feature: number;
   score: number;
   left: Totals;
@@ -45,16 +45,17 @@ export interface LevelCut {
   listedSize: number;
 }
 
-/** Without weights, the squared loss has a hessian of 1 for each draw. The logistic loss is never drawn with replacement. */
-export const sizeIsHessian = ({ loss, weighted }: Objective): boolean => loss === 'squared' && !weighted;
+/** Without weights, a constant hessian is 1 for each draw. Rows with any other are never drawn with replacement. */
+export const sizeIsHessian = ({ constantHessian, weighted }: Objective): boolean =>
+  constantHessian && !weighted;
 
 const timesLog = (x: number): number => (x > 0 ? x * Math.log2(x) : 0);
 
 /** What sums of residuals and hessians are worth. */
-export class Scores {
+export class SplitScorer {
   readonly penalty: number;
   readonly entropy: boolean;
-  /** Turns a rise in score into a fall in summed impurity. */
+  /** FeatureOrder a rise in score into a fall in summed impurity. */
   readonly gainPerScore: number;
 
   constructor(

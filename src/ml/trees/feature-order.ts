@@ -1,7 +1,7 @@
 import { createRandom, shuffle } from '../random';
 
-/** The order in which a node tries the features. The first `due` have not had their turn on the way to it. */
-export interface Turns {
+/** The order in which a node tries the features. The first `due` have not been tried on the way to it. */
+export interface FeatureOrder {
   order: number[];
   due: number;
   /** Of this draw. Its children's follow from it, so that no draw depends on how deep other branches go. */
@@ -9,10 +9,10 @@ export interface Turns {
 }
 
 /**
- * Draws features without replacement along a path, and starts afresh when all have had a turn. Independent draws
+ * Draws features without replacement along a path, and starts afresh when all have been tried. Independent draws
  * would leave a shallow tree, now and then, without ever seeing the one feature that matters.
  */
-export function drawTurns({ order, due }: Turns, used: number, seed: number): Turns {
+export function drawOrder({ order, due }: FeatureOrder, used: number, seed: number): FeatureOrder {
   const random = createRandom(seed);
   const waiting = order.slice(used, used < due ? due : order.length);
   const others = [...order.slice(0, used), ...order.slice(used + waiting.length)];
