@@ -20,7 +20,7 @@ const blocksInFlight = 4;
 const maxBlocks = 50_000;
 const maxBriefBytes = 2 ** 18;
 /** The SDK parses a page in one step, and Azure's 5,000 blobs would hold this thread for seconds. */
-const PAGE_BLOBS = 200;
+const PAGE_BLOBS = 100;
 
 /** One container. Every call either answers or throws a `TipjarError` that holds no secret. */
 export class BlobStore {

@@ -1,12 +1,10 @@
 import type { TokenCredential } from '@azure/identity';
-import { BlobServiceClient } from '@azure/storage-blob';
+import { BlobServiceClient, newPipeline } from '@azure/storage-blob';
 import { InvalidInput, type TipjarError } from '../common/errors';
 import { BlobStore } from './blob-store';
 import { CredentialWithDeadline } from './credential';
 import { orUndefinedOn, OutageGuard } from './outage-guard';
-import { pipelineOf } from './pipeline';
-import { useRetryPolicy } from './retry-policy';
-import { shortListings } from './short-listings';
+import { retryPolicy } from './retry-policy';
 
 /** Plain JSON, so that it can be handed to a child process. It holds secrets: never log it. */
 export type StorageConnection = { container: string; embedded: boolean } & (
@@ -32,8 +30,12 @@ const MAX_BACK_OFF_MS = 60_000;
 export function connectStore(connection: StorageConnection, options = patient): BlobStore {
   if (connection.embedded) keepLoopbackOffProxy();
   const { timeoutSeconds, tries, onError, credential = new CredentialWithDeadline() } = options;
-  const connect = (backOffMs: number): BlobServiceClient =>
-    useRetryPolicy(connectService(connection, credential), { tries, backOffMs });
+  const account = accountOf(connection, credential);
+  const connect = (backOffMs: number): BlobServiceClient => {
+    const pipeline = newPipeline(account.credential, { retryOptions: { maxTries: 1 } });
+    pipeline.factories.push(retryPolicy({ tries, backOffMs }));
+    return new BlobServiceClient(account.url, pipeline);
+  };
   // The probe only asks whether storage answers at all, so it does not wait for a busy one.
   const absent = connect(0).getContainerClient(connection.container).getBlobClient('ping');
   const guard = new OutageGuard(
@@ -42,11 +44,13 @@ export function connectStore(connection: StorageConnection, options = patient): 
     onError,
   );
   const service = connect(Math.min(MAX_BACK_OFF_MS, 1000 * BACK_OFF_TIMEOUTS * timeoutSeconds));
-  pipelineOf(service).addPolicy(shortListings, { phase: 'Retry' });
   return new BlobStore(service, connection.container, guard);
 }
 
-function connectService(connection: StorageConnection, credential: TokenCredential): BlobServiceClient {
+function accountOf(
+  connection: StorageConnection,
+  credential: TokenCredential,
+): Pick<BlobServiceClient, 'url' | 'credential'> {
   if ('accountUrl' in connection) {
     const signed = new URL(connection.accountUrl).searchParams.has('sig');
     return new BlobServiceClient(connection.accountUrl, signed ? undefined : credential);

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { BlobServiceClient } from '@azure/storage-blob';
-import { pipelineOf, type Policy } from './pipeline';
+import type { RequestPolicy, RequestPolicyFactory, RestError, WebResource } from '@azure/storage-blob';
 
 export interface RetryOptions {
   /** Attempts at a request whose connection is refused or dropped. */
@@ -33,41 +32,30 @@ export const isRoutingError = (error: unknown): boolean => routingErrors.include
 const pauseAfter = (attempt: number): number =>
   Math.min(MAX_PAUSE_MS, FIRST_PAUSE_MS * 2 ** (attempt - 1)) * (0.75 + Math.random() / 2);
 
-function retryPolicy({ tries, backOffMs }: RetryOptions): Policy {
-  return {
-    name: 'tipjarRetryPolicy',
-    async sendRequest(request, next) {
-      const deadline = performance.now() + backOffMs;
-      for (let attempt = 1, failedConnections = 0; ; attempt++) {
-        let pauseMs = pauseAfter(attempt);
-        /** Past the deadline, a request still gets its `tries`. */
-        const waitOutBusy = (): boolean => {
-          if (attempt >= tries) pauseMs = Math.min(pauseMs, deadline - performance.now());
-          return pauseMs > 0 && !request.abortSignal?.aborted;
-        };
-        try {
-          const response = await next(request);
-          pauseMs = Math.max(
-            pauseMs,
-            Math.min(backOffMs, 1000 * Number(response.headers.get('retry-after'))) || 0,
-          );
-          if (!busyStatuses.includes(response.status) || !waitOutBusy()) return response;
-        } catch (error) {
-          const again = isRoutingError(error)
-            ? waitOutBusy()
-            : connectionErrors.includes(systemCode(error)) && ++failedConnections < tries;
-          if (!again || request.abortSignal?.aborted) throw error;
-        }
-        await sleep(pauseMs);
-      }
-    },
-  };
+async function sendWithRetries(
+  next: RequestPolicy,
+  request: WebResource,
+  { tries, backOffMs }: RetryOptions,
+) {
+  const deadline = performance.now() + backOffMs;
+  for (let attempt = 1, failedConnections = 0; ; attempt++) {
+    try {
+      return await next.sendRequest(request);
+    } catch (error) {
+      const { statusCode = 0, response } = error as RestError;
+      const askedMs = Math.min(backOffMs, 1000 * Number(response?.headers.get('retry-after'))) || 0;
+      let pauseMs = Math.max(pauseAfter(attempt), askedMs);
+      if (busyStatuses.includes(statusCode) || isRoutingError(error)) {
+        // Past the deadline, a request still gets its `tries`.
+        if (attempt >= tries) pauseMs = Math.min(pauseMs, deadline - performance.now());
+      } else if (!connectionErrors.includes(systemCode(error)) || ++failedConnections >= tries) throw error;
+      if (pauseMs <= 0 || request.abortSignal?.aborted) throw error;
+      await sleep(pauseMs);
+    }
+  }
 }
 
 /** The SDK's own policy has one budget for every fault, and gives up at once on a gateway's 502 and 504 and on DNS. */
-export function useRetryPolicy(service: BlobServiceClient, options: RetryOptions): BlobServiceClient {
-  const pipeline = pipelineOf(service);
-  pipeline.removePolicy({ name: 'storageRetryPolicy' });
-  pipeline.addPolicy(retryPolicy(options), { phase: 'Retry' });
-  return service;
+export function retryPolicy(options: RetryOptions): RequestPolicyFactory {
+  return { create: (next) => ({ sendRequest: (request) => sendWithRetries(next, request, options) }) };
 }

@@ -1,9 +1,11 @@
-import { randomBytes } from 'node:crypto';
-import { appendFile, cp, mkdtemp, readdir, rm, writeFile } from 'node:fs/promises';
+import { hash, randomBytes } from 'node:crypto';
+import { appendFile, cp, mkdir, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { BlobServiceClient, type BlobItem } from '@azure/storage-blob';
 import { readSettings } from '../../src/common/settings';
 import { connectStore } from '../../src/storage/connect-store';
+import { EmbeddedAzurite } from '../../src/storage/embedded/embedded-azurite';
 import { openStorage } from '../../src/storage/open-storage';
 import { startAzurite } from '../support/azurite';
 import { collect } from '../support/eventually';
@@ -77,4 +79,56 @@ it('reads a stored data folder of format 1', async () => {
   } finally {
     await close();
   }
+});
+
+/** Both hold the same blobs, which were written through Azure's SDK. */
+it.each(['embedded-store-v1-kinds', 'embedded-store-v2'])(
+  'gives back every kind of blob in %s, as found and once it has been rewritten',
+  async (fixture) => {
+    const folder = join(root, fixture);
+    await cp(join(__dirname, '../fixtures', fixture), folder, { recursive: true });
+    const etags = new Set<string>();
+    for (let opening = 0; opening < 2; opening++) {
+      const azurite = new EmbeddedAzurite(folder);
+      try {
+        const service = BlobServiceClient.fromConnectionString(await azurite.start());
+        const container = service.getContainerClient('kinds');
+        const blobs = await collect(container.listBlobsFlat({ includeSnapshots: true, includeTags: true }));
+        const read = async ({ name, snapshot = '' }: BlobItem) =>
+          `${name}: ${await container.getBlobClient(name).withSnapshot(snapshot).downloadToBuffer()}`;
+        expect((await Promise.all(blobs.map(read))).sort()).toEqual([
+          'appended: ab',
+          'blocks: one two',
+          'empty: ',
+          `pages: ${'\0'.repeat(512)}${'p'.repeat(512)}`,
+          'whole: hello',
+          'whole: old',
+        ]);
+        const whole = container.getBlobClient('whole');
+        const properties = await whole.getProperties();
+        expect(properties).toMatchObject({ contentType: 'text/plain', metadata: { writer: 'me' } });
+        expect(Buffer.from(properties.contentMD5)).toEqual(hash('md5', 'hello', 'buffer'));
+        expect((await whole.getTags()).tags).toEqual({ month: 'may' });
+        await expect(whole.setMetadata({})).rejects.toMatchObject({ code: 'LeaseIdMissing' });
+        await whole.getProperties({ conditions: { leaseId: '11111111-1111-1111-1111-111111111111' } });
+        expect((await container.getProperties()).metadata).toEqual({ owner: 'me' });
+        expect((await service.getProperties()).defaultServiceVersion).toBe('2021-12-02');
+        etags.add(properties.etag);
+      } finally {
+        await azurite.stop();
+      }
+    }
+    expect(etags.size).toBe(1);
+    const journal = await readFile(join(folder, 'journal.jsonl'), 'utf8');
+    expect(journal).toMatch(/^\{"formatVersion":2\}\n/);
+    expect(journal).not.toMatch(/\$loki|COLLECTION|persistency/);
+  },
+);
+
+it('refuses a journal of a later format, and leaves it as it is', async () => {
+  const path = join(root, 'later', 'blobs', 'journal.jsonl');
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, '{"formatVersion":3}\n');
+  await expect(open('later')).rejects.toThrow('from a newer tipjar');
+  expect(await readFile(path, 'utf8')).toBe('{"formatVersion":3}\n');
 });

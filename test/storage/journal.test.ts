@@ -3,7 +3,8 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createRandom } from '../../src/ml/random';
-import { Journal } from '../../src/storage/embedded/journal';
+import { watch } from '../../src/storage/embedded/azurite/metadata';
+import { Journal, type Table } from '../../src/storage/embedded/journal/journal';
 
 const Loki = createRequire(require.resolve('azurite/package.json'))('lokijs');
 const folder = mkdtempSync(join(tmpdir(), 'tipjar-journal-'));
@@ -11,7 +12,12 @@ const path = join(folder, 'journal.jsonl');
 
 function open() {
   const rows = new Loki('unsaved').addCollection('rows', { indices: ['key'] });
-  new Journal(path, new Map([['rows', rows]])).open();
+  const table: Table = {
+    entries: () => rows.data.map((row) => [row.$loki, row]),
+    load: (stored) => rows.insert(stored.map((row) => ({ ...row, $loki: undefined }))),
+    onChange: (listener) => watch(rows, listener),
+  };
+  new Journal(path, { rows: table }).open();
   return rows;
 }
 

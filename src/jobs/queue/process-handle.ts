@@ -54,7 +54,8 @@ export class ProcessHandle implements PooledProcess {
     private readonly log: Logger,
   ) {
     this.child = fork(entry, {
-      execArgv: heapFlags(setup.settings.limits.jobMemoryBytes),
+      // V8 does not count shared memory when it decides to collect, so the learners call `gc` to free theirs.
+      execArgv: ['--expose-gc', ...heapFlags(setup.settings.limits.jobMemoryBytes)],
       stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
     });
     if (this.child.pid) lowerPriority(this.child.pid);

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { messageOf, TipjarError } from '../../common/errors';
-import { startAzurite } from './azurite-server';
+import { startAzurite } from './azurite/server';
+import { DiskReserve } from './disk-reserve';
 import type { AzuriteReport } from './embedded-azurite';
 import { lockWorkingFolder } from './folder-lock';
 
@@ -24,7 +25,13 @@ function readAccount(): Account {
 async function serve(restarted: boolean): Promise<AzuriteReport> {
   await lockWorkingFolder();
   const account = readAccount();
-  const port = await startAzurite({ accountName, key: account.key, port: account.port, restarted });
+  const port = await startAzurite({
+    accountName,
+    key: account.key,
+    port: account.port,
+    restarted,
+    disk: new DiskReserve(),
+  });
   if (port !== account.port) {
     writeFileSync(`${accountFile}.new`, JSON.stringify({ ...account, port }), { mode: 0o600, flush: true });
     renameSync(`${accountFile}.new`, accountFile);
