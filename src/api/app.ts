@@ -5,7 +5,6 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { installBrowserPolicy } from './access/browser-policy';
 import { AppModule } from './app.module';
 import type { CoreOptions } from './core/core.module';
-import { LargeJsonAdapter } from './http/large-json-adapter';
 import { sendProblem } from './http/problems';
 import { startRequestsTogether } from './http/request-batches';
 import { deferBodies } from './http/request-body';
@@ -21,7 +20,7 @@ const noCompiler = () => (): never => {
 /** The whole HTTP service, not yet listening. */
 export async function createApp(core: CoreOptions): Promise<NestFastifyApplication> {
   const { settings, log, instruments } = core;
-  const adapter = new LargeJsonAdapter({
+  const adapter = new FastifyAdapter({
     genReqId: requestIdOf,
     // No module has Express-style middleware, and the layer that runs it costs every request.
     skipMiddie: true,

@@ -1,8 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { z } from 'zod';
 import { Busy, Corrupt } from '../common/errors';
-import { parseInTurns } from '../common/parse-in-turns';
-import { stringifyInTurns } from '../common/stringify-in-turns';
 import type { BlobStore } from './blob-store';
 
 export interface StoredDocument<Value> {
@@ -19,7 +17,7 @@ export async function readDocument<Value>(
   schema: z.ZodType<Value>,
 ): Promise<StoredDocument<Value> | undefined> {
   const blob = await store.read(name);
-  return blob && { value: await parseDocument(name, blob.body, schema), etag: blob.etag };
+  return blob && { value: parseDocument(name, blob.body, schema), etag: blob.etag };
 }
 
 /**
@@ -38,17 +36,17 @@ export async function updateDocument<Value extends object>(
     const current = attempt === 0 && known ? known : await readDocument(store, name, schema);
     const value = await change(current?.value);
     if (current && value === current.value) return current;
-    const etag = await store.write(name, await stringifyInTurns(value), current?.etag, 'application/json');
+    const etag = await store.write(name, JSON.stringify(value), current?.etag, 'application/json');
     if (etag) return { value, etag };
     await sleep(Math.random() * 10 * attempt);
   }
   throw new Busy(`Too many writers are changing the blob "${name}" at once. Try again.`);
 }
 
-async function parseDocument<Value>(name: string, body: Buffer, schema: z.ZodType<Value>): Promise<Value> {
+function parseDocument<Value>(name: string, body: Buffer, schema: z.ZodType<Value>): Value {
   let json: unknown;
   try {
-    json = await parseInTurns(body);
+    json = JSON.parse(body.toString());
   } catch {
     throw new Corrupt(`The blob "${name}" is not valid JSON. Restore it, or delete it.`);
   }

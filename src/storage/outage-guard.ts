@@ -63,7 +63,7 @@ export class OutageGuard {
   private probing?: Promise<void>;
 
   constructor(
-    private readonly ask: (signal: AbortSignal) => Promise<unknown>,
+    private readonly sendProbe: (signal: AbortSignal) => Promise<unknown>,
     private readonly timeoutSeconds: number,
     private readonly onError?: (error: TipjarError) => void,
   ) {}
@@ -106,7 +106,7 @@ export class OutageGuard {
     const giveUp = new AbortController();
     const deadline = this.everyTicks(ticksPerTimeout - ticksBeforeProbe, () => giveUp.abort());
     try {
-      await this.ask(giveUp.signal);
+      await this.sendProbe(giveUp.signal);
     } finally {
       clearInterval(deadline);
     }

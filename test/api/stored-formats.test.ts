@@ -3,6 +3,9 @@ import { join, relative, sep } from 'node:path';
 import answers from '../fixtures/container-v1-answers.json';
 import notationAnswers from '../fixtures/container-v2-notations-answers.json';
 import secondAnswers from '../fixtures/container-v2-answers.json';
+import thirdAnswers from '../fixtures/container-v3-answers.json';
+import type { BlobStore } from '../../src/storage/blob-store';
+import { collect } from '../support/eventually';
 import { startAzurite, type TestAzurite } from '../support/azurite';
 import { startService, type Service } from '../support/service';
 
@@ -12,13 +15,16 @@ const fixture = join(__dirname, '../fixtures/container-v1');
 const secondFixture = join(__dirname, '../fixtures/container-v2');
 /** More of format 2, from generated rows: notations, grouped warnings, and models of XGBoost and LightGBM. */
 const notationFixture = join(__dirname, '../fixtures/container-v2-notations');
+/** A manifest of format 3, from generated rows: a linear model with its coefficients in a file of their own. */
+const thirdFixture = join(__dirname, '../fixtures/container-v3');
 
+let store: BlobStore;
 let azurite: TestAzurite;
 let service: Service;
 beforeAll(async () => {
   azurite = await startAzurite();
-  const { store } = await azurite.open({ TIPJAR_CONTAINER: 'tipjar' });
-  for (const folder of [fixture, secondFixture, notationFixture]) {
+  ({ store } = await azurite.open({ TIPJAR_CONTAINER: 'tipjar' }));
+  for (const folder of [fixture, secondFixture, notationFixture, thirdFixture]) {
     for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true })) {
       const path = join(entry.parentPath, entry.name);
       if (entry.isFile()) await store.create(relative(folder, path).replaceAll(sep, '/'), readFileSync(path));
@@ -31,7 +37,7 @@ afterAll(async () => {
   await azurite.close();
 });
 
-it.each([...answers, ...secondAnswers, ...notationAnswers])(
+it.each([...answers, ...secondAnswers, ...notationAnswers, ...thirdAnswers])(
   'still answers $method $path as it did',
   async ({ method, path, body, answer }) => {
     const response = await service.http[method](path).send(body).expect(200);
@@ -46,4 +52,33 @@ it('still trains on the dataset, and rolls the alias back', async () => {
   expect(
     (await service.http.post('/v1/models/tip-amount/aliases/champion/rollback').expect(200)).body.version,
   ).toBe(previousVersion);
+});
+
+it('shows and plots the coefficients that a manifest of format 1 or 2 holds', async () => {
+  const manifests = [];
+  for (const { name } of await collect(store.list('registry/versions/')))
+    manifests.push(JSON.parse(`${(await store.read(name)).body}`));
+  const linear = manifests.filter(({ coefficients }) => coefficients);
+  expect(new Set(linear.map(({ formatVersion }) => formatVersion))).toEqual(new Set([1, 2]));
+  for (const { model, version, coefficients } of linear) {
+    const path = `/v1/models/${model}/versions/${version}`;
+    expect((await service.http.get(path)).body.coefficients).toEqual(coefficients);
+    const { bars } = (await service.http.get(`${path}/plots/coefficients.json`)).body;
+    expect(Math.abs(bars[0].value)).toBe(Math.max(...coefficients.map((each) => Math.abs(each.coefficient))));
+  }
+});
+
+it('names a damaged file of coefficients, still predicts and shows the job, and deletes the file', async () => {
+  const request = { model: 'line', dataset: 'trips', target: 'tip_amount', algorithm: 'linear-regression' };
+  const { version, job } = await service.train(request);
+  const blob = `models/line/${version}/coefficients.json`;
+  await store.overwrite(blob, '[]');
+  const { body } = await service.http.get('/v1/models/line/versions/latest').expect(503);
+  expect(body.detail).toContain(`"${blob}" fails its checksum`);
+  expect((await service.http.get('/v1/models/line').expect(200)).body.ready).toBe(true);
+  await service.http.get(`/v1/jobs/${job}`).expect(200);
+
+  await service.http.delete('/v1/models/line?force=true').expect(204);
+  expect(await collect(store.list('models/line/'))).toEqual([]);
+  expect((await service.http.get(`/v1/jobs/${job}`).expect(200)).body.result.version).toBe(version);
 });

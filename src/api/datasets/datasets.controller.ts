@@ -7,13 +7,13 @@ import {
   ApiTags,
   getSchemaPath,
 } from '@nestjs/swagger';
-import type { Page } from '../../common/page';
 import { generatedTripsCsv } from '../../data/recipes/taxi/generate';
 import type { Job } from '../../jobs/queue/job';
 import { datasetSchema, type Dataset } from '../../registry/datasets/dataset';
 import { Requires } from '../access/requires.decorator';
 import { CurrentCaller, type Caller } from '../http/caller';
 import { BlobsDto } from '../jobs/blobs.dto';
+import { sendPage } from '../http/raw-json';
 import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
 import { ApiUpload, StartsJob } from '../jobs/job.decorators';
 import { ApiProblems, textHeaders } from '../openapi/decorators';
@@ -73,8 +73,8 @@ export class DatasetsController {
   @Requires('read')
   @ApiOperation({ summary: 'List datasets' })
   @ApiOkResponse({ schema: pageOf(datasetSchema) })
-  listDatasets(@Query() query: PageQueryDto): Promise<Page<Dataset>> {
-    return this.datasets.list(query);
+  listDatasets(@Query() query: PageQueryDto): Promise<StreamableFile> {
+    return this.datasets.list(query).then(sendPage);
   }
 
   @Get(':name')

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Page, PageQuery } from '../../common/page';
-import { inTurns } from '../../common/turns';
+import { oneAtATime } from '../../common/time-slices';
 import { readOptionsSchema } from '../../data/tables/read-options';
 import type { IngestionInput } from '../../jobs/datasets/ingestion.job';
 import type { Job } from '../../jobs/queue/job';
@@ -42,7 +42,7 @@ export class DatasetsService {
   async list(query: PageQuery): Promise<Page<Dataset>> {
     const { items, next } = await this.datasets.list(query);
     const described: Dataset[] = [];
-    for await (const dataset of inTurns(items)) described.push(this.datasets.describe(dataset));
+    for await (const dataset of oneAtATime(items)) described.push(this.datasets.describe(dataset));
     return { items: described, next };
   }
 

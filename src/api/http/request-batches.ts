@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 
 /**
- * Starts all the requests that arrived in one turn of the event loop together, once their sockets have been read. They
+ * Starts all the requests that arrived in one pass of the event loop together, once their sockets have been read. They
  * then pass each stage of the pipeline one after another, while its code is in the processor's caches, and their replies
  * leave in a burst. Nothing waits for a timer, so a request that comes alone loses no time.
  */

@@ -4,7 +4,6 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { InvalidInput, TooLarge, UnsupportedMedia } from '../../common/errors';
 import { parseRequestJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
-import { concatInTurns } from '../../common/turns';
 import { BodyBudget, type BudgetShare } from './body-budget';
 
 const jsonType = /^application\/json\s*(;|$)/i;
@@ -59,7 +58,7 @@ export class RequestBody {
       let share: BudgetShare | undefined;
       const onEnd = (): void => {
         share?.release();
-        resolve(concatInTurns(chunks));
+        resolve(Buffer.concat(chunks));
       };
       const refuse = (error: Error): void => {
         share?.release();

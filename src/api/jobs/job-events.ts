@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { stringifyInTurns } from '../../common/stringify-in-turns';
+import { stringifyWithRaw } from '../http/raw-json';
 import type { JobDto } from './job.dto';
 
 const KEEP_ALIVE_MS = 15_000;
@@ -11,7 +11,7 @@ export function asEvents(jobs: AsyncIterable<JobDto>): Readable {
   const keepAlive = setInterval(() => events.push(':\n\n'), KEEP_ALIVE_MS);
   const forward = async (): Promise<void> => {
     for await (const job of jobs)
-      for (const part of ['data: ', await stringifyInTurns(job), '\n\n']) events.push(part);
+      for (const part of ['data: ', ...stringifyWithRaw(job), '\n\n']) events.push(part);
   };
   // However the watch ends, the stream ends cleanly: a client that has seen no final state reconnects.
   const end = (): void => {

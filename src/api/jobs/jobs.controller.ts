@@ -1,9 +1,9 @@
 import { Controller, Get, Header, HttpCode, Param, Post, Query, StreamableFile } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import type { Page } from '../../common/page';
 import { Requires } from '../access/requires.decorator';
 import { CurrentCaller, type Caller } from '../http/caller';
+import { sendJson, sendPage } from '../http/raw-json';
 import { ApiProblems } from '../openapi/decorators';
 import { pageOf, refTo } from '../openapi/schemas';
 import { PageQueryDto } from '../validation/page-query.dto';
@@ -20,8 +20,8 @@ export class JobsController {
   @Requires('read')
   @ApiOperation({ summary: 'List jobs, newest first' })
   @ApiOkResponse({ schema: pageOf(jobDtoSchema) })
-  listJobs(@Query() query: PageQueryDto): Promise<Page<JobDto>> {
-    return this.jobs.list(query);
+  listJobs(@Query() query: PageQueryDto): Promise<StreamableFile> {
+    return this.jobs.list(query).then(sendPage);
   }
 
   @Get(':id')
@@ -29,8 +29,8 @@ export class JobsController {
   @RouteConfig({ quiet: true })
   @ApiOperation({ summary: 'Show a job' })
   @ApiOkResponse({ schema: refTo(jobDtoSchema) })
-  getJob(@Param() path: JobPath): Promise<JobDto> {
-    return this.jobs.get(path.id);
+  getJob(@Param() path: JobPath): Promise<StreamableFile> {
+    return this.jobs.get(path.id).then(sendJson);
   }
 
   @Get(':id/events')

@@ -4,12 +4,15 @@ import { Conflict, NotFound, TipjarError, Unavailable } from '../../common/error
 import type { Page, PageQuery } from '../../common/page';
 import type { Job } from '../../jobs/queue/job';
 import { JobQueue } from '../../jobs/queue/job-queue';
+import type { ModelVersion } from '../../registry/models/version';
 import { ServedModels } from '../models/served-models';
+import { ShownVersions } from '../models/shown-versions';
 import { identify, type JobRequest } from './job-request';
 import { toJobDto, type JobDto } from './job.dto';
 
-/** The kinds of job whose result is a new model version. */
-const publishers = ['training', 'import'];
+/** The model version that a job has made. */
+const publishedBy = ({ kind, state, result }: Job): ModelVersion | undefined =>
+  state === 'succeeded' && (kind === 'training' || kind === 'import') ? (result as ModelVersion) : undefined;
 
 @Injectable()
 export class JobsService {
@@ -18,6 +21,7 @@ export class JobsService {
   constructor(
     private readonly queue: JobQueue,
     private readonly served: ServedModels,
+    private readonly shown: ShownVersions,
   ) {}
 
   /** For a request with a JSON body. `query` identifies a repeated request. */
@@ -31,7 +35,7 @@ export class JobsService {
 
   async list(query: PageQuery): Promise<Page<JobDto>> {
     const { items, next } = await this.queue.list(query);
-    return { items: items.map(toJobDto), next };
+    return { items: await Promise.all(items.map((job) => this.toDto(job))), next };
   }
 
   async get(id: string): Promise<JobDto> {
@@ -60,13 +64,18 @@ export class JobsService {
 
   /** A caller who is told that a training has succeeded expects the next prediction to come from it. */
   async present(job: Job): Promise<JobDto> {
-    if (job.state === 'succeeded' && publishers.includes(job.kind)) {
-      const handover =
-        this.handovers.get(job.id) ?? this.served.catchUp((job.result as { model: string }).model);
+    const version = publishedBy(job);
+    if (version) {
+      const handover = this.handovers.get(job.id) ?? this.served.catchUp(version.model);
       this.handovers.set(job.id, handover);
       await handover;
     }
-    return toJobDto(job);
+    return this.toDto(job);
+  }
+
+  private async toDto(job: Job): Promise<JobDto> {
+    const version = publishedBy(job);
+    return toJobDto(version ? { ...job, result: await this.shown.fromJobResult(version) } : job);
   }
 
   private async resolve(id: string): Promise<string> {

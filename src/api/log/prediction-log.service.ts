@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop, setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Logger } from 'pino';
 import { asDiskFull, messageOf, TipjarError } from '../../common/errors';
@@ -66,7 +66,7 @@ export class PredictionLogService implements OnApplicationShutdown {
 
   async onApplicationShutdown(): Promise<void> {
     // A shadow scores after its answer has gone. A second flush replaces a writer that Ctrl-C has ended.
-    const flushing = nextTurn()
+    const flushing = yieldToEventLoop()
       .then(() => this.flush())
       .then(() => this.flush());
     await Promise.race([flushing, sleep(SHUTDOWN_MS, undefined, { ref: false })]);

@@ -1,9 +1,9 @@
+import { parseChunked } from '@discoveryjs/json-ext';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { parseInTurns } from '../../common/parse-in-turns';
 import { builtFile } from '../../common/package-info';
 import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
 import type { Settings } from '../../common/settings';
-import { concatInTurns, runInTurns } from '../../common/turns';
+import { oneAtATime, runInSlices } from '../../common/time-slices';
 import { estimateCost, type Cost } from '../../model/cost';
 import { formats, type FormatName } from '../../model/exports/formats';
 import { loadInSteps } from '../../model/load-in-steps';
@@ -44,16 +44,16 @@ export class ModelFilesService implements OnApplicationShutdown {
       const file = parseStoredModel(manifest, bytes);
       return new LoadedVersion(manifest, new Model(file), estimateCost(file), bytes);
     }
-    const { pieces, cost } = await this.ask(this.loads, manifest, () => bytes, never);
-    const file = (await parseInTurns(await concatInTurns(pieces))) as ModelFile;
-    return new LoadedVersion(manifest, await runInTurns(loadInSteps(file)), cost, bytes);
+    const { pieces, cost } = await this.runTask(this.loads, manifest, () => bytes, never);
+    const file = (await parseChunked(oneAtATime(pieces))) as ModelFile;
+    return new LoadedVersion(manifest, await runInSlices(loadInSteps(file)), cost, bytes);
   }
 
   async export(manifest: StoredVersion, format: FormatName, signal: AbortSignal): Promise<Buffer[]> {
     const download = (): Promise<Buffer> => this.registry.files.modelBytes(manifest);
     if (manifest.files['model.json'].bytes <= MAX_EXPORTED_HERE_BYTES)
       return [Buffer.from(formats[format].write(parseStoredModel(manifest, await download())))];
-    return (await this.ask(this.exports, manifest, download, signal, format)).pieces;
+    return (await this.runTask(this.exports, manifest, download, signal, format)).pieces;
   }
 
   onApplicationShutdown(): void {
@@ -61,7 +61,7 @@ export class ModelFilesService implements OnApplicationShutdown {
     this.exports.close();
   }
 
-  private async ask(
+  private async runTask(
     runner: TaskRunner<ModelTask, Cost>,
     { model, version }: StoredVersion,
     getBytes: () => Buffer | Promise<Buffer>,

@@ -1,10 +1,21 @@
-import { Body, Controller, Delete, Get, HttpCode, Param, Put, Query } from '@nestjs/common';
+import {
+  Body,
+  Controller,
+  Delete,
+  Get,
+  HttpCode,
+  Param,
+  Put,
+  Query,
+  type StreamableFile,
+} from '@nestjs/common';
 import { ApiBody, ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { Page } from '../../common/page';
 import { curvesSchema, type Curves } from '../../ml/metrics/curves';
 import type { DriftReport } from '../../model/drift';
-import { versionSchema, type ModelVersion } from '../../registry/models/version';
+import { versionSchema } from '../../registry/models/version';
 import { Requires } from '../access/requires.decorator';
+import { sendJson, sendPage } from '../http/raw-json';
 import { ApiProblems } from '../openapi/decorators';
 import { pageOf, refTo } from '../openapi/schemas';
 import { PageQueryDto } from '../validation/page-query.dto';
@@ -61,16 +72,16 @@ export class ModelsController {
   @Requires('read')
   @ApiOperation({ summary: "List a model's versions, newest first" })
   @ApiOkResponse({ schema: pageOf(versionSchema) })
-  listVersions(@Param() path: ModelPath, @Query() query: PageQueryDto): Promise<Page<ModelVersion>> {
-    return this.models.listVersions(path.name, query);
+  listVersions(@Param() path: ModelPath, @Query() query: PageQueryDto): Promise<StreamableFile> {
+    return this.models.listVersions(path.name, query).then(sendPage);
   }
 
   @Get(':name/versions/:ref')
   @Requires('read')
   @ApiOperation({ summary: 'Show a version, its lineage and its metrics' })
   @ApiOkResponse({ schema: refTo(versionSchema) })
-  getVersion(@Param() path: VersionPath): Promise<ModelVersion> {
-    return this.models.getVersion(path.name, path.ref);
+  getVersion(@Param() path: VersionPath): Promise<StreamableFile> {
+    return this.models.getVersion(path.name, path.ref).then(sendJson);
   }
 
   @Put(':name/versions/:ref/note')
@@ -78,8 +89,8 @@ export class ModelsController {
   @ApiOperation({ summary: 'Write a note on a version' })
   @ApiBody({ type: SetNoteDto, examples: { 'a note': { value: { note: 'Trained on December alone.' } } } })
   @ApiOkResponse({ schema: refTo(versionSchema) })
-  setNote(@Param() path: VersionPath, @Body() body: SetNoteDto): Promise<ModelVersion> {
-    return this.models.setNote(path.name, path.ref, body.note);
+  setNote(@Param() path: VersionPath, @Body() body: SetNoteDto): Promise<StreamableFile> {
+    return this.models.setNote(path.name, path.ref, body.note).then(sendJson);
   }
 
   @Delete(':name/versions/:ref')

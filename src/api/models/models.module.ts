@@ -6,11 +6,12 @@ import { ModelFilesService } from './model-files.service';
 import { ModelsController } from './models.controller';
 import { ModelsService } from './models.service';
 import { ServedModels } from './served-models';
+import { ShownVersions } from './shown-versions';
 
 @Module({
   imports: [LogModule],
   controllers: [ModelsController, AliasesController],
-  providers: [ModelsService, AliasesService, ServedModels, ModelFilesService],
-  exports: [ServedModels, ModelFilesService],
+  providers: [ShownVersions, ModelsService, AliasesService, ServedModels, ModelFilesService],
+  exports: [ShownVersions, ServedModels, ModelFilesService],
 })
 export class ModelsModule {}

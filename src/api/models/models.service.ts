@@ -6,16 +6,17 @@ import type { DriftReport } from '../../model/drift';
 import { LogStore } from '../../registry/logs/log-store';
 import { requireTarget, type ModelIndex } from '../../registry/models/model-index';
 import { Registry } from '../../registry/models/registry';
-import type { ModelVersion } from '../../registry/models/version';
 import { PredictionLogService } from '../log/prediction-log.service';
 import type { ModelDto, ModelStatus } from './models.dto';
 import { ServedModels } from './served-models';
+import { ShownVersions, type ShownVersion } from './shown-versions';
 
 @Injectable()
 export class ModelsService {
   constructor(
     private readonly registry: Registry,
     private readonly served: ServedModels,
+    private readonly shown: ShownVersions,
     private readonly logs: LogStore,
     private readonly log: PredictionLogService,
   ) {}
@@ -42,24 +43,24 @@ export class ModelsService {
     await this.logs.deleteModel(name);
   }
 
-  async listVersions(name: string, query: PageQuery): Promise<Page<ModelVersion>> {
+  async listVersions(name: string, query: PageQuery): Promise<Page<ShownVersion>> {
     const { versions } = await this.registry.requireIndex(name);
     const notes = await this.registry.notes.read(name).catch(undefinedIfCorrupt);
     return readPage(versions, 'descending', query, async (version) => {
       const found = await this.registry.find(name, version).catch(undefinedIfCorrupt);
-      return found && { ...this.registry.describe(found), note: notes?.[version] };
+      return found && this.shown.fromManifest(found, notes?.[version]).catch(undefinedIfCorrupt);
     });
   }
 
-  async getVersion(name: string, ref: string): Promise<ModelVersion> {
+  async getVersion(name: string, ref: string): Promise<ShownVersion> {
     const [found, notes] = await Promise.all([
       this.registry.requireVersion(name, ref),
       this.registry.notes.read(name).catch(undefinedIfCorrupt),
     ]);
-    return { ...this.registry.describe(found), note: notes?.[found.version] };
+    return this.shown.fromManifest(found, notes?.[found.version]);
   }
 
-  async setNote(name: string, ref: string, note: string): Promise<ModelVersion> {
+  async setNote(name: string, ref: string, note: string): Promise<ShownVersion> {
     const { version } = await this.registry.requireVersion(name, ref);
     await this.registry.notes.write(name, version, note.trim());
     return this.getVersion(name, version);

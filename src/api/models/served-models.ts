@@ -35,7 +35,7 @@ interface Tracked {
   /** Updates of one model run one after another, so that an older reading never overwrites a newer one. */
   updates: Promise<unknown>;
   busy: number;
-  /** By ref: the lookups that wait for their turn. All who ask for one ref meanwhile share its lookup. */
+  /** By ref: the lookups that have not started yet. All who ask for one ref meanwhile share its lookup. */
   lookups: Map<string | undefined, Promise<Serving>>;
   /** When storage is next to be read for it: at once after a change, and never while there is none. */
   dueAt: number;

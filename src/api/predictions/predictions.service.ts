@@ -1,5 +1,5 @@
 import { rm } from 'node:fs/promises';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { builtFile } from '../../common/package-info';
 import { batchTaskLimits, MAX_BURST_BYTES, TaskRunner } from '../../common/processes/task-runner';
@@ -7,7 +7,7 @@ import type { Settings } from '../../common/settings';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { SETTINGS } from '../core/tokens';
 import type { Caller } from '../http/caller';
-import { streamOf } from '../http/pieces';
+import { jsonStreamOf } from '../http/pieces';
 import { RequestBody } from '../http/request-body';
 import { PredictionLogService } from '../log/prediction-log.service';
 import { LoadedVersion } from '../models/loaded-version';
@@ -103,7 +103,7 @@ export class PredictionsService implements OnApplicationShutdown {
   ): Promise<Answered> {
     const { limits, log } = this.here;
     const versions = servings.flatMap(versionsOfServing);
-    // The coefficients can take megabytes, and no answer needs them.
+    // A manifest of format 1 or 2 can hold megabytes of coefficients, which no answer needs.
     const describe = ({ manifest, cost }: LoadedVersion) => ({
       manifest: { ...manifest, coefficients: undefined },
       cost,
@@ -141,7 +141,7 @@ export class PredictionsService implements OnApplicationShutdown {
     agreements.forEach((sums, i) => sums && servings[i].rollout?.agreement.merge(sums));
     for (const [i, lines] of pieces.splice(pieces.length - logged.length).entries()) {
       log?.add(versions[logged[i].version], lines.toString(), logged[i].rows);
-      await nextTurn();
+      await yieldToEventLoop();
     }
     return { pieces, jsonLength };
   }
@@ -150,7 +150,5 @@ export class PredictionsService implements OnApplicationShutdown {
 /** What a controller returns for an answer in JSON. */
 export function asJsonResponse(answer: Answered): unknown {
   if ('json' in answer) return answer.json;
-  return streamOf('pieces' in answer ? answer.pieces : [answer.body], {
-    type: 'application/json; charset=utf-8',
-  });
+  return jsonStreamOf('pieces' in answer ? answer.pieces : [answer.body]);
 }

@@ -94,7 +94,7 @@ async function infer(
   );
 }
 
-/** From a request's bytes to its answer. JSON takes no turn of the event loop. */
+/** From a request's bytes to its answer. JSON is answered synchronously. */
 export function answerRequest(
   body: Buffer,
   request: RowsRequest,

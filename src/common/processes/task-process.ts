@@ -10,7 +10,7 @@ export type TaskOutcome<Result> = Reply<Result> | { outcome: 'out-of-time' };
 
 /** The parent's side of a task. */
 export interface Attachments {
-  /** Fetches what the task needs, once its turn has come. A cached file may have been evicted meanwhile. */
+  /** Fetches what the task needs, just before it starts. A cached file may have been evicted meanwhile. */
   prepare?(): Promise<unknown>;
   /** The memory that the task holds while it waits, such as its request's body. */
   heldBytes?: number;
@@ -55,7 +55,7 @@ export class TaskProcess<Task, Result> implements PooledProcess {
   ): Promise<TaskOutcome<Result>> {
     let outcome: TaskOutcome<Result> | undefined;
     try {
-      return (outcome = await this.ask(task, seconds, signal, attachments));
+      return (outcome = await this.dispatch(task, seconds, signal, attachments));
     } finally {
       if (!outcome || !('spent' in outcome) || outcome.spent) this.reusable = false;
     }
@@ -76,7 +76,7 @@ export class TaskProcess<Task, Result> implements PooledProcess {
     );
   }
 
-  private ask(
+  private dispatch(
     task: Task,
     seconds: number,
     signal: AbortSignal,

@@ -22,7 +22,7 @@ export interface JobContext {
   staging: string;
   store: BlobStore;
   settings: Settings;
-  /** Cheap to call often. The promise takes a turn of the event loop when an update is due. */
+  /** Cheap to call often. The promise yields to the event loop when an update is due. */
   progress(fraction: number, message: string): Promise<void>;
   /**
    * Call just before publishing the result. It throws if the job has been cancelled or given to another

@@ -1,6 +1,6 @@
 import type { Settings } from '../../common/settings';
 import type { StorageConnection } from '../../storage/connect-store';
-import type { JobError } from './job';
+import type { JobError, Outcome } from './job';
 import type { JobRecord } from './job-record';
 
 export interface Setup {
@@ -30,9 +30,7 @@ export type ToProcess =
 export type FromProcess =
   | { type: 'progress'; progress: number; message: string }
   | (Call & { call: number })
-  /** The next part of the outcome's JSON, which can be too long to parse at once. */
-  | { type: 'outcome'; text: string }
-  | { type: 'done'; stack?: string; residentBytes: number };
+  | { type: 'done'; outcome: Outcome; stack?: string; residentBytes: number };
 
 /** The watchdog's last words on standard error. V8's own, when its heap is full, hold them too. */
 export const outOfMemory = 'out of memory';

@@ -1,9 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { constants, getPriority, setPriority } from 'node:os';
 import type { Logger } from 'pino';
-import { parseInTurns } from '../../common/parse-in-turns';
 import type { PooledProcess } from '../../common/processes/process-pool';
-import { concatInTurns } from '../../common/turns';
 import { toJobError, type JobError, type Outcome } from './job';
 import { outOfMemory, type Call, type FromProcess, type Setup, type Task, type ToProcess } from './messages';
 
@@ -86,14 +84,12 @@ export class ProcessHandle implements PooledProcess {
     signal.addEventListener('abort', kill);
     if (signal.aborted) kill();
     this.errorOutput = '';
-    const chunks: Buffer[] = [];
     const outcome = await new Promise<Outcome>((resolve) => {
       this.onEnd = (how) =>
         resolve({ state: 'failed', error: this.explainEnd(how, overtime, signal.aborted) });
       this.onMessage = (message) => {
         if (message.type === 'progress') hooks.progress(message.progress, message.message);
-        else if (message.type === 'outcome') chunks.push(Buffer.from(message.text));
-        else if (message.type === 'done') resolve(this.conclude(task, message, chunks));
+        else if (message.type === 'done') resolve(this.conclude(task, message));
         else void this.answer(message, hooks);
       };
       this.send({ type: 'run', ...task });
@@ -110,15 +106,11 @@ export class ProcessHandle implements PooledProcess {
     await this.ending;
   }
 
-  private async conclude(
-    task: Task,
-    { stack, residentBytes }: FromProcess & { type: 'done' },
-    chunks: Buffer[],
-  ): Promise<Outcome> {
+  private conclude(task: Task, { outcome, stack, residentBytes }: FromProcess & { type: 'done' }): Outcome {
     if (stack) this.log.error({ jobId: task.jobId, stack }, `A ${task.kind} job failed unexpectedly`);
     const maxBytes = Math.min(maxIdleBytes, this.setup.settings.limits.jobMemoryBytes / 2);
     if (stack || residentBytes > maxBytes) this.reusable = false;
-    return (await parseInTurns(await concatInTurns(chunks))) as Outcome;
+    return outcome;
   }
 
   private async answer(message: Call & { call: number }, hooks: TaskHooks): Promise<void> {

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { TipjarError } from '../../common/errors';
-import { jsonChunks } from '../../common/stringify-in-turns';
 import { builtFile } from '../../common/package-info';
 import type { Settings } from '../../common/settings';
 import type { BlobStore } from '../../storage/blob-store';
@@ -57,18 +56,15 @@ class JobServer {
   /** Loads handlers until the first job comes. One that cannot load says so when a job needs it. */
   private async warmUp(): Promise<void> {
     for (const load of Object.values(this.handlers)) {
-      await nextTurn();
+      await yieldToEventLoop();
       if (!this.used) await load().catch(() => {});
     }
   }
 
   private async run(task: Task): Promise<void> {
     this.used = true;
-    const finish = (outcome: Outcome, stack?: string): void => {
-      // All of it first: a result that cannot be written must leave nothing sent.
-      for (const text of [...jsonChunks(outcome)]) send({ type: 'outcome', text });
-      send({ type: 'done', stack, residentBytes: process.memoryUsage.rss() });
-    };
+    const finish = (outcome: Outcome, stack?: string): void =>
+      send({ type: 'done', outcome, stack, residentBytes: process.memoryUsage.rss() });
     try {
       if (!Object.hasOwn(this.handlers, task.kind)) throw new Error(`no handler for "${task.kind}" jobs`);
       const handler = await this.handlers[task.kind]();
@@ -101,7 +97,7 @@ class JobServer {
         if (performance.now() - last.at < progressIntervalMs && isSameStep(message, last.message)) return;
         last = { at: performance.now(), message };
         send({ type: 'progress', progress: Math.min(1, Math.max(0, fraction || 0)), message });
-        await nextTurn();
+        await yieldToEventLoop();
       },
       commit: async () => void (await this.call({ type: 'commit' })),
       runParts: task.canRunParts ? runParts : undefined,

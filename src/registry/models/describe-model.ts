@@ -73,7 +73,7 @@ function describeImportances(file: ModelFile, insights: TrainingInsights): Model
     .sort((a, b) => b.importance - a.importance);
 }
 
-/** What a version's manifest repeats from its model file, so that showing it needs no download. */
+/** What a version repeats from its model file, so that showing it need not load the model. */
 export function describeModel(file: ModelFile, insights: TrainingInsights = {}): ModelFacts {
   const { task, target, classes, recipe, algorithm, features, predictor, floor, threshold } = file;
   const [{ terms, trees }] = sumsOf(predictor);

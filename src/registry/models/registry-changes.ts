@@ -6,7 +6,7 @@ import { ChangeMarker } from '../../storage/change-marker';
 export class RegistryChanges {
   private readonly marker: ChangeMarker;
   private digest?: string;
-  private asking = false;
+  private polling = false;
 
   constructor(private readonly store: BlobStore) {
     this.marker = new ChangeMarker(store, 'models');
@@ -14,15 +14,15 @@ export class RegistryChanges {
 
   /** Whether a version or an alias may have changed since the last call. False while storage does not answer. */
   async poll(): Promise<boolean> {
-    if (this.asking) return false;
-    this.asking = true;
+    if (this.polling) return false;
+    this.polling = true;
     try {
       const news = await this.marker.poll();
       return news === 'recheck' ? await this.listingChanged() : news === 'changed';
     } catch {
       return false;
     } finally {
-      this.asking = false;
+      this.polling = false;
     }
   }
 

@@ -7,6 +7,7 @@ import type { BlobStore } from '../../storage/blob-store';
 import { ChangeMarker } from '../../storage/change-marker';
 import { readDocument, updateDocument } from '../../storage/documents';
 import { aliasBookSchema, emptyBook, retire, type AliasBook } from './alias-book';
+import { summariseCoefficients } from './coefficients';
 import { describeModel, type ModelFacts, type TrainingInsights } from './describe-model';
 import { findTarget, requireTarget, type ModelIndex } from './model-index';
 import { warnOfNewInputs } from './new-inputs';
@@ -19,14 +20,14 @@ import {
   type StoredVersion,
   type TestScores,
 } from './version';
-import { blobOf, fileNames, measure, packTestScores, VersionFiles } from './version-files';
+import { blobOf, fileNames, measure, packTestScores, VersionFiles, type FileName } from './version-files';
 import { VersionNotes } from './version-notes';
 
 const MANIFESTS = 'registry/versions/';
 const manifestOf = (model: string, version: string): string => `${MANIFESTS}${model}/${version}.json`;
 const bookOf = (model: string): string => `registry/aliases/${model}.json`;
 
-type Stamped = 'formatVersion' | 'version' | 'createdAt' | 'files' | 'tipjarVersion';
+type Stamped = 'formatVersion' | 'version' | 'createdAt' | 'files' | 'coefficientSummary' | 'tipjarVersion';
 
 export interface VersionDraft {
   file: ModelFile;
@@ -109,9 +110,8 @@ export class Registry {
     return target && this.find(index.model, target.version).catch(undefinedIfCorrupt);
   }
 
-  /** The version as callers see it. */
+  /** The version as callers see it, less the coefficients that are in a file of their own. */
   describe(version: StoredVersion): ModelVersion {
-    // It was checked when it was read, and a second check of a large one would take long.
     const shown = Object.entries(version).filter(([field]) => field in versionSchema.shape);
     const location = this.store.url(blobOf(version, 'model.json'));
     return { ...Object.fromEntries(shown), location } as ModelVersion;
@@ -128,26 +128,18 @@ export class Registry {
         `The model takes ${body.length} bytes, and may take ${this.limits.modelBytes} (TIPJAR_MAX_MODEL). Use fewer or shallower trees.`,
       );
     }
-    const described = describeModel(file, insights);
+    const { coefficients, ...described } = describeModel(file, insights);
     const [index] = await Promise.all([this.index(facts.model).catch(undefinedIfCorrupt), commit()]);
     const [version, replaced] = await Promise.all([
       this.claimVersion(facts.model, body, index?.versions),
       index && this.findTarget(index),
     ]);
     const name = { model: facts.model, version };
-    const files: StoredVersion['files'] = { 'model.json': measure(body) };
-    const attach = async (
-      fileName: 'report.json' | 'test-scores.bin',
-      content: Buffer,
-      type: string,
-    ): Promise<void> => {
-      await this.store.create(blobOf(name, fileName), content, type);
-      files[fileName] = measure(content);
-    };
-    await Promise.all([
-      report && attach('report.json', Buffer.from(JSON.stringify(report)), 'application/json'),
-      testScores && attach('test-scores.bin', packTestScores(testScores), 'application/octet-stream'),
-    ]);
+    const attached = await this.attach(name, {
+      'report.json': report && Buffer.from(JSON.stringify(report)),
+      'coefficients.json': coefficients && Buffer.from(JSON.stringify(coefficients)),
+      'test-scores.bin': testScores && packTestScores(testScores),
+    });
     const createdAt = new Date(fromStamp(name.version)).toISOString();
     const manifest = storedVersionSchema.parse({
       formatVersion: VERSION_FORMAT_VERSION,
@@ -156,8 +148,9 @@ export class Registry {
       createdAt,
       ...described,
       warnings: [...(replaced ? warnOfNewInputs(described, replaced) : []), ...facts.warnings],
+      coefficientSummary: coefficients && summariseCoefficients(coefficients),
       tipjarVersion,
-      files,
+      files: { 'model.json': measure(body), ...attached },
     });
     await this.store.create(manifestOf(name.model, name.version), JSON.stringify(manifest));
     await this.marker.touch();
@@ -219,6 +212,23 @@ export class Registry {
       const version = toStamp(time);
       if (await this.store.create(blobOf({ model, version }, 'model.json'), body)) return version;
     }
+  }
+
+  /** Writes the files that have content, and gives what a manifest says of them. */
+  private async attach(
+    version: Pick<StoredVersion, 'model' | 'version'>,
+    contents: Partial<Record<FileName, Buffer>>,
+  ): Promise<Partial<StoredVersion['files']>> {
+    const files: Partial<StoredVersion['files']> = {};
+    const write = async (file: FileName): Promise<void> => {
+      const content = contents[file];
+      if (!content) return;
+      const type = file.endsWith('.json') ? 'application/json' : 'application/octet-stream';
+      await this.store.create(blobOf(version, file), content, type);
+      files[file] = measure(content);
+    };
+    await Promise.all(fileNames.map(write));
+    return files;
   }
 
   private async remove(model: string, version: string): Promise<void> {

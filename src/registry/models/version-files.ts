@@ -1,16 +1,14 @@
-import { createHash, hash } from 'node:crypto';
+import { hash, subtle } from 'node:crypto';
 import { Corrupt, messageOf } from '../../common/errors';
-import { parseInTurns } from '../../common/parse-in-turns';
-import { runInTurns } from '../../common/turns';
 import { scoreWidth } from '../../ml/frame';
 import { parseModelFile, type ModelFile } from '../../model/model-file';
 import type { BlobStore } from '../../storage/blob-store';
 import { reportSchema, type Report, type StoredVersion, type TestScores } from './version';
 
-type FileName = keyof StoredVersion['files'];
+export type FileName = keyof StoredVersion['files'];
 type VersionName = Pick<StoredVersion, 'model' | 'version'>;
 
-export const fileNames: FileName[] = ['model.json', 'report.json', 'test-scores.bin'];
+export const fileNames: FileName[] = ['model.json', 'report.json', 'coefficients.json', 'test-scores.bin'];
 
 export function blobOf({ model, version }: VersionName, file: FileName): string {
   return `models/${model}/${version}/${file}`;
@@ -34,23 +32,6 @@ export function parseStoredModel(version: VersionName, body: Buffer): ModelFile 
   }
 }
 
-const HASHED_PER_STEP = 2 ** 20;
-
-function* digestInSteps(body: Buffer): Generator<void, string> {
-  const digest = createHash('sha256');
-  for (let at = 0; at < body.length; at += HASHED_PER_STEP) {
-    digest.update(body.subarray(at, at + HASHED_PER_STEP));
-    yield;
-  }
-  return digest.digest('hex');
-}
-
-async function requireIntact(version: StoredVersion, file: FileName, body?: Buffer): Promise<Buffer> {
-  if (body && (await runInTurns(digestInSteps(body))) === version.files[file]?.sha256) return body;
-  const fault = body ? 'fails its checksum' : 'is missing';
-  throw new Corrupt(`The blob "${blobOf(version, file)}" ${fault}. Restore it, or use another version.`);
-}
-
 /** The files that a version's manifest names, each checked against its digest as it is read. */
 export class VersionFiles {
   constructor(private readonly store: BlobStore) {}
@@ -65,7 +46,13 @@ export class VersionFiles {
 
   async report(version: StoredVersion): Promise<Report> {
     if (!version.files['report.json']) return {};
-    return reportSchema.parse(await parseInTurns(await this.read(version, 'report.json')));
+    return reportSchema.parse(JSON.parse((await this.read(version, 'report.json')).toString()));
+  }
+
+  /** The JSON array of a linear model's coefficients. */
+  async coefficientsJson(version: StoredVersion): Promise<Buffer | undefined> {
+    if (version.files['coefficients.json']) return this.read(version, 'coefficients.json');
+    return version.coefficients && Buffer.from(JSON.stringify(version.coefficients));
   }
 
   async testScores(version: StoredVersion): Promise<TestScores> {
@@ -76,6 +63,11 @@ export class VersionFiles {
   }
 
   private async read(version: StoredVersion, file: FileName): Promise<Buffer> {
-    return requireIntact(version, file, (await this.store.read(blobOf(version, file)))?.body);
+    const body = (await this.store.read(blobOf(version, file)))?.body;
+    // Unlike `hash`, this works on another thread.
+    const digest = body && Buffer.from(await subtle.digest('SHA-256', body)).toString('hex');
+    if (body && digest === version.files[file]?.sha256) return body;
+    const fault = body ? 'fails its checksum' : 'is missing';
+    throw new Corrupt(`The blob "${blobOf(version, file)}" ${fault}. Restore it, or use another version.`);
   }
 }

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { curvesSchema, metricsSchema } from '../../ml/metrics';
 import { searchReportSchema } from '../../ml/search/spec';
 import { distributionSchema } from '../../model/drift';
-import { longArray } from '../../common/long-array';
 import { nameSchema, stampSchema } from '../../common/names';
 import { taskNames } from '../../ml/task';
+import { coefficientSchema, coefficientSummarySchema } from './coefficients';
 
 export const paramsSchema = z.record(z.string(), z.union([z.number(), z.string(), z.boolean()]));
 
@@ -45,21 +45,6 @@ export const inputSchema = z.object({
   levels: z.array(z.string()).optional().describe('Up to 50 of the levels.'),
   derivedFrom: z.array(z.string()).optional().describe('Columns that can be sent in its place.'),
 });
-
-const coefficientSchema = z.object({
-  feature: z.string(),
-  level: z.string().optional(),
-  class: z.string().optional().describe('Whose score it adds to, among several classes.'),
-  coefficient: z.number(),
-  standardError: z.number().optional().describe('For a fit without a penalty.'),
-});
-
-function isCoefficient(value: unknown): boolean {
-  const entry = (value ?? {}) as Record<string, unknown>;
-  const { feature, level = '', class: name = '', coefficient, standardError = 0 } = entry;
-  const hasNames = typeof feature === 'string' && typeof level === 'string' && typeof name === 'string';
-  return hasNames && Number.isFinite(coefficient) && Number.isFinite(standardError);
-}
 
 export const versionSchema = z
   .object({
@@ -135,9 +120,7 @@ export const versionSchema = z
       .array(z.object({ feature: z.string(), importance: z.number() }))
       .optional()
       .describe("Each feature's share of the trees' gain, largest first."),
-    coefficients: longArray(coefficientSchema, isCoefficient)
-      .optional()
-      .describe("On the features' own scale."),
+    coefficients: z.array(coefficientSchema).optional().describe("On the features' own scale."),
     intercept: z.number().optional(),
     interceptStandardError: z.number().optional(),
     intercepts: z
@@ -178,17 +161,22 @@ export type Baseline = z.infer<typeof baselineSchema>;
 
 const contentSchema = z.object({ bytes: z.int(), sha256: z.string() });
 
-export const VERSION_FORMAT_VERSION = 2;
+export const VERSION_FORMAT_VERSION = 3;
 
-/** A version's manifest, as stored. Its format version also covers the files that it names. */
+/**
+ * A version's manifest, as stored. Its format version also covers the files that it names. Formats 1 and 2 hold
+ * `coefficients`, and format 3 has `coefficients.json` and `coefficientSummary` in their place.
+ */
 export const storedVersionSchema = versionSchema.omit({ location: true, note: true }).extend({
-  formatVersion: z.literal([1, VERSION_FORMAT_VERSION]),
+  formatVersion: z.literal([1, 2, VERSION_FORMAT_VERSION]),
   files: z.object({
     'model.json': contentSchema,
     'report.json': contentSchema.optional(),
+    'coefficients.json': contentSchema.optional(),
     /** Little-endian float64: the test rows' labels, then their scores, laid out [row][class] for several classes. */
     'test-scores.bin': contentSchema.optional(),
   }),
+  coefficientSummary: coefficientSummarySchema.optional(),
   baseline: baselineSchema.optional(),
   distribution: distributionSchema.optional(),
 });

@@ -1,5 +1,6 @@
 import { higherIsBetter } from '../../../ml/metrics';
 import type { Trial } from '../../../ml/search/spec';
+import { summariseCoefficients } from '../../../registry/models/coefficients';
 import type { ChartBody } from '../charts/chart';
 import { counted, rounded, withUnit } from '../charts/labels';
 import type { PlottedVersion, VersionPlot } from './version-plot';
@@ -7,18 +8,6 @@ import { tasks } from '../../../ml/task';
 
 const MAX_BARS = 15;
 const MAX_POINTS = 500;
-
-/** In one pass, since a model may have a million coefficients. Of equal items, the earlier comes first. */
-function largest<Item>(items: Item[], valueOf: (item: Item) => number): Item[] {
-  const kept: { item: Item; size: number }[] = [];
-  for (const item of items) {
-    const size = Math.abs(valueOf(item));
-    if (kept.length === MAX_BARS && size <= kept[MAX_BARS - 1].size) continue;
-    kept.splice(kept.findLastIndex((other) => other.size >= size) + 1, 0, { item, size });
-    if (kept.length > MAX_BARS) kept.pop();
-  }
-  return kept.map(({ item }) => item);
-}
 
 function howMany(count: number, noun: string): string {
   return count > MAX_BARS ? `The ${MAX_BARS} largest of ${counted(count, noun)}` : counted(count, noun);
@@ -44,7 +33,7 @@ export const fitPlots: VersionPlot[] = [
         subtitle: howMany(importances.length, 'feature'),
         x: { label: 'Share of importance (%)', percent: true },
         y: { label: 'Feature' },
-        bars: largest(importances, ({ importance }) => importance).map(({ feature, importance }) => ({
+        bars: importances.slice(0, MAX_BARS).map(({ feature, importance }) => ({
           label: feature,
           value: importance,
         })),
@@ -54,10 +43,16 @@ export const fitPlots: VersionPlot[] = [
   {
     name: 'coefficients',
     title: 'Coefficients',
-    chart({ coefficients, task, target, recipe }: PlottedVersion): ChartBody | undefined {
-      if (!coefficients?.length) return undefined;
-      const shown = largest(coefficients, ({ coefficient }) => coefficient);
-      const bars = shown.map(({ feature, level, class: owner, coefficient }) => ({
+    chart({
+      coefficients = [],
+      coefficientSummary,
+      task,
+      target,
+      recipe,
+    }: PlottedVersion): ChartBody | undefined {
+      const { count, largest } = coefficientSummary ?? summariseCoefficients(coefficients);
+      if (count === 0) return undefined;
+      const bars = largest.slice(0, MAX_BARS).map(({ feature, level, class: owner, coefficient }) => ({
         label:
           (level === undefined ? feature : `${feature} = ${level}`) +
           (owner === undefined ? '' : ` (${owner})`),
@@ -66,7 +61,7 @@ export const fitPlots: VersionPlot[] = [
       return {
         kind: 'bars',
         horizontal: true,
-        subtitle: howMany(coefficients.length, 'coefficient'),
+        subtitle: howMany(count, 'coefficient'),
         x: { label: `${tasks[task].hasClasses ? 'Log-odds' : withUnit(target, recipe)} per unit` },
         y: { label: 'Feature' },
         bars,

@@ -1,0 +1,22 @@
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+
+const SLICE_MS = 4;
+
+/** Runs the steps to their end, and lets other work run every few milliseconds. */
+export async function runInSlices<Result>(steps: Generator<void, Result>): Promise<Result> {
+  for (let sliceEnd = performance.now() + SLICE_MS; ;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (performance.now() < sliceEnd) continue;
+    await yieldToEventLoop();
+    sliceEnd = performance.now() + SLICE_MS;
+  }
+}
+
+/** The items, letting other work run before each. */
+export async function* oneAtATime<Item>(items: Iterable<Item>): AsyncIterable<Item> {
+  for (const item of items) {
+    await yieldToEventLoop();
+    yield item;
+  }
+}
