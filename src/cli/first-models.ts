@@ -8,8 +8,9 @@ import { undefinedIfCorrupt } from '../common/errors';
 import type { Settings } from '../common/settings';
 import { writeGeneratedTrips } from '../data/recipes/taxi/generate';
 import type { IngestionInput } from '../jobs/datasets/ingestion.job';
+import type { JobKind, ResultOf } from '../jobs/queue/job';
 import type { JobFile } from '../jobs/queue/job-context';
-import { JobQueue } from '../jobs/queue/job-queue';
+import { JobQueue, type Submission } from '../jobs/queue/job-queue';
 import { planTraining } from '../jobs/training/training-plan';
 import { withDefaults } from '../jobs/training/training-request';
 import type { StoredDataset } from '../registry/datasets/dataset';
@@ -118,10 +119,7 @@ class FirstModels {
         dataset,
         this.app.get<Settings>(SETTINGS).limits,
       );
-      const version = (await this.run(`Training ${request.model}`, {
-        kind: 'training',
-        input,
-      })) as ModelVersion;
+      const version = await this.run(`Training ${request.model}`, { kind: 'training', input });
       console.log(
         `Trained ${version.model} in ${version.timings?.fitSeconds.toFixed(1)} s: ${describeQuality(version)}.`,
       );
@@ -129,12 +127,16 @@ class FirstModels {
     }
   }
 
-  private async run(title: string, submission: Parameters<JobQueue['submit']>[0]): Promise<unknown> {
+  private async run<Kind extends JobKind>(
+    title: string,
+    submission: Submission<Kind>,
+  ): Promise<ResultOf<Kind>> {
     this.stop.throwIfAborted();
     const line = new ProgressLine(title);
     const { id } = await this.queue.submit(submission);
     try {
-      return (await this.app.get(JobsService).outcome(id, this.stop, (job) => line.update(job))).result;
+      const { result } = await this.app.get(JobsService).outcome(id, this.stop, (job) => line.update(job));
+      return result as ResultOf<Kind>;
     } finally {
       line.clear();
       // The next start would otherwise run it again beside its own.

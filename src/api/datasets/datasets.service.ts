@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Page, PageQuery } from '../../common/page';
 import { oneAtATime } from '../../common/time-slices';
-import { readOptionsSchema } from '../../data/tables/read-options';
 import type { IngestionInput } from '../../jobs/datasets/ingestion.job';
 import type { Job } from '../../jobs/queue/job';
 import type { Dataset } from '../../registry/datasets/dataset';
@@ -12,6 +11,7 @@ import type { JobRequest } from '../jobs/job-request';
 import type { Upload } from '../jobs/upload';
 import { UploadsService } from '../jobs/uploads.service';
 import { PredictionLogService } from '../log/prediction-log.service';
+import { readOptionsOf } from '../validation/read-options.dto';
 import { RequestValidationPipe } from '../validation/request-validation.pipe';
 import { CreateDatasetQuery, DatasetQueryDto, LoggedRowsDto } from './datasets.dto';
 
@@ -27,7 +27,7 @@ export class DatasetsService {
 
   async create(query: CreateDatasetQuery, request: JobRequest): Promise<Job> {
     const { name, recipe, clean } = query;
-    const options = readOptionsSchema.parse(query);
+    const options = readOptionsOf(query);
     // A repeated request finds its own name taken, and must get its job all the same.
     if (!request.idempotencyKey) await this.datasets.requireFree(name);
     const toInput = async ({ reference }: Upload): Promise<IngestionInput> => {

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Conflict, NotFound, TipjarError, Unavailable } from '../../common/errors';
 import type { Page, PageQuery } from '../../common/page';
-import type { Job } from '../../jobs/queue/job';
+import { resultOf, type InputOf, type Job, type JobKind } from '../../jobs/queue/job';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import type { ModelVersion } from '../../registry/models/version';
 import { ServedModels } from '../models/served-models';
@@ -11,8 +11,8 @@ import { identify, type JobRequest } from './job-request';
 import { toJobDto, type JobDto } from './job.dto';
 
 /** The model version that a job has made. */
-const publishedBy = ({ kind, state, result }: Job): ModelVersion | undefined =>
-  state === 'succeeded' && (kind === 'training' || kind === 'import') ? (result as ModelVersion) : undefined;
+const publishedBy = (job: Job): ModelVersion | undefined =>
+  resultOf('training', job) ?? resultOf('import', job);
 
 @Injectable()
 export class JobsService {
@@ -25,7 +25,12 @@ export class JobsService {
   ) {}
 
   /** For a request with a JSON body. `query` identifies a repeated request. */
-  async submit(kind: string, request: JobRequest, input: unknown, query: object = {}): Promise<Job> {
+  async submit<Kind extends JobKind>(
+    kind: Kind,
+    request: JobRequest,
+    input: InputOf<Kind>,
+    query: object = {},
+  ): Promise<Job> {
     return this.queue.submit({
       kind,
       input,

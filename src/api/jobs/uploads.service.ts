@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { Inject, Injectable } from '@nestjs/common';
 import type { Settings } from '../../common/settings';
-import type { Job } from '../../jobs/queue/job';
+import type { InputOf, Job, JobKind } from '../../jobs/queue/job';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { SETTINGS } from '../core/tokens';
 import { identify, type JobRequest } from './job-request';
@@ -16,11 +16,11 @@ export class UploadsService {
   ) {}
 
   /** `query` identifies a repeated request. `toInput` may refuse the upload, which is then removed. */
-  async submit(
-    kind: string,
+  async submit<Kind extends JobKind>(
+    kind: Kind,
     request: JobRequest,
     query: object,
-    toInput: (upload: Upload) => unknown,
+    toInput: (upload: Upload) => Promise<InputOf<Kind>>,
   ): Promise<Job> {
     if (!request.idempotencyKey) await this.queue.requireCapacity();
     const uploadFolder = await this.queue.newUploadFolder();

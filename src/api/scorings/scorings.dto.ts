@@ -1,7 +1,8 @@
 import { ApiProperty, ApiPropertyOptional, ApiSchema, IntersectionType } from '@nestjs/swagger';
 import { IsIn } from 'class-validator';
-import { blobsSchema, type Blobs } from '../../jobs/inputs/source-files';
+import type { Blobs } from '../../jobs/inputs/source-files';
 import { scoringSchema, type Scoring } from '../../registry/scorings/scoring';
+import { blobsSchema } from '../jobs/blobs.dto';
 import { JobPath, WaitQuery } from '../jobs/job.dto';
 import { ModelPath, VersionChoice } from '../models/models.dto';
 import { propertyOf } from '../openapi/schemas';

@@ -2,7 +2,6 @@ import { Injectable, StreamableFile } from '@nestjs/common';
 import { InvalidInput } from '../../common/errors';
 import { toStamp } from '../../common/names';
 import type { Page, PageQuery } from '../../common/page';
-import { readOptionsSchema } from '../../data/tables/read-options';
 import type { Job } from '../../jobs/queue/job';
 import type { ScoringInput } from '../../jobs/scorings/scoring.job';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
@@ -11,6 +10,7 @@ import { contentTypes, type Scoring } from '../../registry/scorings/scoring';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
 import type { JobRequest } from '../jobs/job-request';
 import { UploadsService } from '../jobs/uploads.service';
+import { readOptionsOf } from '../validation/read-options.dto';
 import { RequestValidationPipe } from '../validation/request-validation.pipe';
 import { ScoringDto, type ScoringPath, type ScoringQuery } from './scorings.dto';
 
@@ -26,7 +26,7 @@ export class ScoringsService {
 
   async start(model: string, query: ScoringQuery, request: JobRequest): Promise<Job> {
     const { version, format } = query;
-    const options = readOptionsSchema.parse(query);
+    const options = readOptionsOf(query);
     // Refused before a large upload is read.
     const asked = await this.registry.requireVersion(model, version);
     return this.uploads.submit(

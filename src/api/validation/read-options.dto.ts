@@ -74,3 +74,19 @@ export class ReadOptionsDto implements ReadOptions {
   @IsString()
   sheet?: string;
 }
+
+/** The read options among a query's fields. Their order is part of the fingerprint that is stored with an idempotency key. */
+export function readOptionsOf(query: ReadOptionsDto): ReadOptions {
+  const { columns, separator, encoding, headerLine, decimal, dateOrder, epoch, missing, sheet } = query;
+  return {
+    columns,
+    separator,
+    encoding,
+    headerLine,
+    decimal,
+    dateOrder,
+    epoch,
+    missing,
+    sheet,
+  } satisfies Record<keyof ReadOptions, unknown>;
+}

@@ -1,19 +1,11 @@
 import { join } from 'node:path';
-import { z } from 'zod';
 import { TooLarge } from '../../common/errors';
 import type { JobContext } from '../queue/job-context';
 import { resolveBlobs } from '../../storage/blob-sources';
 import type { SourceFile } from '../../data/tables/source-file';
 
-const patterns = z.array(z.string().min(1).max(2048)).min(1);
-
-export const blobsSchema = z
-  .union([patterns, z.record(z.string(), z.union([z.string().min(1).max(2048), patterns]))])
-  .describe(
-    "Names, folders or globs in tipjar's container, or `wasbs://`, `abfss://` and https addresses in its account. An object gives each kind of file its own.",
-  )
-  .meta({ id: 'Blobs' });
-export type Blobs = z.infer<typeof blobsSchema>;
+/** Names, folders, globs or addresses: in one list, or by the role of their files. */
+export type Blobs = string[] | Record<string, string | string[]>;
 
 /** A job's input files on this machine's disk: those uploaded, or else the blobs, downloaded. */
 export async function fetchSourceFiles(blobs: Blobs | undefined, context: JobContext): Promise<SourceFile[]> {

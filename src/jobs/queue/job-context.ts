@@ -1,5 +1,6 @@
 import type { Settings } from '../../common/settings';
 import type { BlobStore } from '../../storage/blob-store';
+import type { InputOf, JobKind, ResultOf } from './job';
 
 /** A file that was uploaded with the request, on the disk of the machine that runs the job. */
 export interface JobFile {
@@ -33,11 +34,17 @@ export interface JobContext {
    * Present where other workers can share the work. Runs the handler `kind` once per input, on any worker,
    * and gives the results in the inputs' order.
    */
-  runParts?: <Result>(kind: string, inputs: unknown[], onDone?: (done: number) => void) => Promise<Result[]>;
+  runParts?: RunParts;
 }
 
-/** Input and result are plain JSON. A thrown `TipjarError` becomes the job's error as it is. */
-export type JobHandler<Input = never, Result = unknown> = (
-  input: Input,
+export type RunParts = <Kind extends JobKind>(
+  kind: Kind,
+  inputs: InputOf<Kind>[],
+  onDone?: (done: number) => void,
+) => Promise<ResultOf<Kind>[]>;
+
+/** A thrown `TipjarError` becomes the job's error as it is. */
+export type JobHandler<Kind extends JobKind> = (
+  input: InputOf<Kind>,
   context: JobContext,
-) => Promise<Result>;
+) => Promise<ResultOf<Kind>>;

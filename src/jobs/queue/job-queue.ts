@@ -5,16 +5,16 @@ import { Busy, Conflict, Corrupt, InvalidInput, NotFound } from '../../common/er
 import type { Dispatcher, JobCounts } from './dispatcher';
 import { jobIdFor, type Idempotency } from './idempotency';
 import type { Instance } from './instance';
-import { hasEnded, type Job } from './job';
+import { hasEnded, type InputOf, type Job, type JobKind } from './job';
 import type { JobFile } from './job-context';
 import { ended, isJobId, newJobId, newRecord, parentOf, type JobRecord } from './job-record';
 import { noSuchJob, prefixes, stagingOf } from './job-records';
 import { Reconciler } from './reconciler';
 import { watchJob } from './watch-job';
 
-export interface Submission {
-  kind: string;
-  input: unknown;
+export interface Submission<Kind extends JobKind = JobKind> {
+  kind: Kind;
+  input: InputOf<NoInfer<Kind>>;
   files?: JobFile[];
   /** From `newUploadFolder`. The queue removes it, whatever becomes of the submission. */
   uploadFolder?: string;
@@ -47,7 +47,7 @@ export class JobQueue {
     return this.instance.folders.create();
   }
 
-  async submit(submission: Submission): Promise<Job> {
+  async submit<Kind extends JobKind>(submission: Submission<Kind>): Promise<Job> {
     const { records, folders } = this.instance;
     const { idempotency, uploadFolder } = submission;
     let keepsUpload = false;

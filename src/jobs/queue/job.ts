@@ -1,6 +1,13 @@
 import { z } from 'zod';
 import { asDiskFull, errorKinds, messageOf, TipjarError } from '../../common/errors';
 
+/** Each kind of job's `input` and `result`, both plain JSON. `../job-kinds.ts` lists them. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface JobKinds {}
+export type JobKind = keyof JobKinds;
+export type InputOf<Kind extends JobKind> = JobKinds[Kind]['input'];
+export type ResultOf<Kind extends JobKind> = JobKinds[Kind]['result'];
+
 export const jobSchema = z.object({
   id: z.string(),
   kind: z.string(),
@@ -28,6 +35,11 @@ export type Outcome = { state: 'succeeded'; result?: unknown } | { state: 'faile
 
 export function hasEnded({ state }: Job): boolean {
   return state !== 'queued' && state !== 'running';
+}
+
+/** The job's result, if it is of that kind and has succeeded. */
+export function resultOf<Kind extends JobKind>(kind: Kind, job: Job): ResultOf<Kind> | undefined {
+  return job.kind === kind && job.state === 'succeeded' ? (job.result as ResultOf<Kind>) : undefined;
 }
 
 export function toJobError(thrown: unknown): JobError {

@@ -6,11 +6,11 @@ import { builtFile } from '../../common/package-info';
 import type { Settings } from '../../common/settings';
 import type { BlobStore } from '../../storage/blob-store';
 import { connectStore } from '../../storage/connect-store';
-import { toJobError, type Outcome } from './job';
-import type { JobContext, JobFile, JobHandler } from './job-context';
+import { toJobError, type JobKind, type Outcome } from './job';
+import type { JobContext, JobFile, JobHandler, RunParts } from './job-context';
 import type { Call, FromProcess, Setup, Task, ToProcess } from './messages';
 
-type Handlers = Record<string, () => Promise<JobHandler>>;
+type Handlers = { [Kind in JobKind]: () => Promise<JobHandler<Kind>> };
 
 interface OpenCall {
   resolve(result: unknown): void;
@@ -67,7 +67,7 @@ class JobServer {
       send({ type: 'done', outcome, stack, residentBytes: process.memoryUsage.rss() });
     try {
       if (!Object.hasOwn(this.handlers, task.kind)) throw new Error(`no handler for "${task.kind}" jobs`);
-      const handler = await this.handlers[task.kind]();
+      const handler = await this.handlers[task.kind as JobKind]();
       finish({ state: 'succeeded', result: await handler(task.input as never, await this.contextFor(task)) });
     } catch (error) {
       const stack =
@@ -79,11 +79,8 @@ class JobServer {
   private async contextFor(task: Task): Promise<JobContext> {
     const { jobId, attempt, wasCommitted, scratch, staging } = task;
     let last = { at: 0, message: '' };
-    const runParts = <Result>(
-      kind: string,
-      inputs: unknown[],
-      onDone?: OpenCall['onDone'],
-    ): Promise<Result[]> => this.call({ type: 'run-parts', kind, inputs }, onDone) as Promise<Result[]>;
+    const runParts = ((kind, inputs, onDone) =>
+      this.call({ type: 'run-parts', kind, inputs }, onDone)) as RunParts;
     return {
       jobId,
       attempt,

@@ -52,7 +52,7 @@ async function scoreParts(
     output: `${staging}part-${at}`,
   }));
   for (const [at, { file }] of parts.entries()) await store.uploadFile(file.path, files[at].path);
-  const reports = await runParts<FileReport>('scoring-part', parts, (done) => void report(done));
+  const reports = await runParts('scoring-part', parts, (done) => void report(done));
   for (const [at, { output }] of parts.entries()) await store.downloadFile(output, paths[at]);
   return reports;
 }

@@ -3,7 +3,7 @@ import type { JobContext } from '../queue/job-context';
 import { loadTrainingData, type TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 
-interface TrialInput {
+export interface TrialInput {
   plan: TrainingPlan;
   task: TrialTask;
 }
@@ -34,6 +34,6 @@ export function spreadTrials(plan: TrainingPlan, { runParts }: JobContext): RunT
   if (!runParts) return undefined;
   return (tasks, onDone) => {
     const inputs = tasks.map((task): TrialInput => ({ plan, task }));
-    return runParts<TrialResult[]>('trial', inputs, () => void onDone());
+    return runParts('trial', inputs, () => void onDone());
   };
 }
