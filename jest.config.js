@@ -9,7 +9,7 @@ const swc = {
 
 // These need Python, Java, Chromium or Redis, and have commands of their own.
 const suites = '/test/(interop|browser|cluster|package|peers/live)/';
-// Each of these takes a minute on a slow machine, mostly to start one service after another.
+// Each of these takes a minute on a slow machine, mostly to start one service after another. `.ci/run` runs them too.
 const long = '/test/(cli/real-data|api/shared-storage|api/limits)\\.';
 const { TIPJAR_SUITE, TIPJAR_LONG } = process.env;
 

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 
@@ -52,7 +52,10 @@ export async function pythonEnv(name, requirements) {
   return python;
 }
 
-// As a command, `node scripts/python-env.mjs NAME REQUIREMENT...` prints the interpreter's path.
+// As a command, it installs the tests' environments that are named, or all of them, and prints each interpreter's path.
 if (process.argv[1] === import.meta.filename) {
-  console.log(await pythonEnv(process.argv[2], process.argv.slice(3)));
+  const list = join(import.meta.dirname, '../test/support/python-environments.json');
+  const environments = JSON.parse(await readFile(list, 'utf8'));
+  const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(environments);
+  for (const name of names) console.log(await pythonEnv(name, environments[name]));
 }

@@ -61,7 +61,7 @@ export function startLoad(steps: (() => Promise<unknown>)[], pauseMs: number) {
 
 export const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** Prints the figures that docs/deployment.md quotes. */
+/** Prints what a test measured. */
 export function report(title: string, figures: object): void {
   process.stderr.write(`${title}: ${JSON.stringify(figures)}\n`);
 }

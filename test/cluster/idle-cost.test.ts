@@ -8,8 +8,10 @@ const HOURS_A_MONTH = 730;
 /** Azure's prices for hot storage, in dollars a call. A listing costs as much as a write. */
 const [READ, WRITE] = [0.0044 / 10_000, 0.055 / 10_000];
 
-// Only a whole hour holds all that an idle instance does.
-(isLong ? it : it.skip)('costs under $1.50 a month while idle with two models loaded', async () => {
+/** Only a whole hour holds all that an idle instance does. A minute shows what it does at every poll. */
+const idleMs = isLong ? HOUR_MS : 60_000;
+
+it('costs under $1.50 a month while idle with two models loaded', async () => {
   const azurite = await startAzurite();
   const proxy = await startFaultProxy(azurite.connectionString);
   try {
@@ -21,13 +23,13 @@ const [READ, WRITE] = [0.0044 / 10_000, 0.055 / 10_000];
     }
     await sleep(90_000);
     proxy.requests.length = 0;
-    await sleep(HOUR_MS);
+    await sleep(idleMs);
     const reads = proxy.requests.filter(
       (line) => /^(GET|HEAD) /.test(line) && !line.includes('comp=list'),
     ).length;
     const listingsAndWrites = proxy.requests.length - reads;
-    const dollarsAMonth = HOURS_A_MONTH * (READ * reads + WRITE * listingsAndWrites);
-    report('an idle hour', { reads, listingsAndWrites, dollarsAMonth });
+    const dollarsAMonth = HOURS_A_MONTH * (HOUR_MS / idleMs) * (READ * reads + WRITE * listingsAndWrites);
+    report('while idle', { idleMs, reads, listingsAndWrites, dollarsAMonth });
     expect(reads).toBeGreaterThan(0);
     expect(dollarsAMonth).toBeLessThan(1.5);
     await service.signalGroup('SIGTERM');

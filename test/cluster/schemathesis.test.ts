@@ -1,5 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
+import { interpreter } from '../support/python-env';
 import { ServiceProcess } from '../support/service-process';
 import { isLong, report, root, seed, serve } from './cluster';
 
@@ -13,11 +13,7 @@ const checks = [
 ];
 
 it('gives Schemathesis no 5xx, and no answer that its schema does not describe', async () => {
-  const python = execFileSync(
-    process.execPath,
-    [join(project, 'scripts/python-env.mjs'), 'schemathesis', 'schemathesis>=4,<5'],
-    { encoding: 'utf8', env: process.env },
-  );
+  const python = interpreter('schemathesis');
   const { api, service } = await serve({ TIPJAR_STORAGE_TIMEOUT_SECONDS: '60' });
   // The dataset and models that the schema's examples name.
   await api.ingest('trips');
@@ -27,7 +23,7 @@ it('gives Schemathesis no 5xx, and no answer that its schema does not describe',
   const run = async (...filter: string[]) => {
     const fuzzer = new ServiceProcess(
       [
-        join(dirname(python.trim()), 'schemathesis'),
+        join(dirname(python), 'schemathesis'),
         'run',
         join(project, 'openapi/openapi.json'),
         `--url=${api.url}`,

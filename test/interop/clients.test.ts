@@ -2,7 +2,7 @@ import type { Row } from '../../src/model/row-source';
 import { expectAgreement, type Outputs, predict } from '../support/outputs';
 import { describeRealData } from '../support/real-data';
 import { hardRows, runOnnx } from './onnx-rows';
-import { ask, interpreter, SETUP_MS } from './python';
+import { ask, SETUP_MS } from './python';
 import { startWithTrips, type TripService } from './real-trips';
 
 /** None is derived from another: the recipe would then recompute it when a test changes its source, and ONNX would not. */
@@ -31,7 +31,7 @@ describeRealData('models trained on real trips', () => {
   let trips: Row[];
 
   beforeAll(async () => {
-    await Promise.all([startWithTrips().then((started) => (service = started)), interpreter('clients')]);
+    service = await startWithTrips();
     trips = await service.trips(features.join());
     for (const [model, training] of Object.entries(trainings)) {
       await service.train({ model, dataset: 'trips', features, categorical: ['weekday'], ...training });

@@ -88,7 +88,11 @@ describeRealData('live accuracy on later months of 2019', () => {
     await report(0, february.slice(0, 500));
     await replicas[1].http.get('/v1/models/tipped/performance').expect(200);
 
-    const expected = await ask<Record<string, Record<string, number>>>('metrics', 'live_metrics.py', pairs);
+    const expected = await ask<Record<string, Record<string, number>>>(
+      'statistics',
+      'live_metrics.py',
+      pairs,
+    );
     for (const model of Object.keys(targets)) {
       const { items, unmatchedOutcomes } = (await replicas[0].http.get(`/v1/models/${model}/performance`))
         .body;

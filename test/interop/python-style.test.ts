@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { interpreter, python, root, SETUP_MS } from './python';
+import { interpreter } from '../support/python-env';
+import { python, root, SETUP_MS } from './python';
 
 const files = execFileSync('git', ['ls-files', '--cached', '--others', '--exclude-standard', '*.py'], {
   cwd: root,
@@ -19,7 +20,7 @@ describe('all Python in the repository', () => {
   });
 
   it("passes mypy, with PySpark's types", async () => {
-    const typed = ['--python-executable', await interpreter('spark4')];
+    const typed = ['--python-executable', interpreter('spark4')];
     expect(await python('clients', ['-m', 'mypy', ...typed, ...files])).toContain(
       `no issues found in ${files.length} source`,
     );

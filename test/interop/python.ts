@@ -1,26 +1,8 @@
 import { execFile } from 'node:child_process';
 import { delimiter, dirname, join } from 'node:path';
+import { interpreter, type Environment } from '../support/python-env';
 
 export const root = join(__dirname, '../..');
-
-const environments = {
-  // MLServer's codecs know text only as pandas 2 holds it.
-  clients: ['onnx', 'onnxruntime', 'tritonclient[http]', 'mlserver', 'pandas<3', 'ruff', 'mypy'],
-  metrics: ['scikit-learn'],
-  generator: ['openapi-python-client'],
-  boosters: [
-    process.platform === 'linux' ? 'xgboost-cpu' : 'xgboost',
-    'lightgbm',
-    'scikit-learn',
-    'pandas',
-    'mlflow',
-    'httpx',
-  ],
-  xgboost1: ['xgboost>=1.7,<1.8', 'numpy<2', 'pandas<2.2', 'scikit-learn<1.6'],
-  spark3: ['pyspark>=3.5,<3.6', 'numpy', 'setuptools'],
-  spark4: ['pyspark>=4,<5', 'numpy', 'pandas', 'pyarrow', 'onnxruntime'],
-};
-export type Environment = keyof typeof environments;
 
 /** Long enough to install Spark on a slow network. */
 export const SETUP_MS = 20 * 60_000;
@@ -35,13 +17,8 @@ function run(command: string, args: string[], env: NodeJS.ProcessEnv = {}, input
   });
 }
 
-/** The environment's interpreter, installed if need be. */
-export async function interpreter(name: Environment): Promise<string> {
-  return (await run(process.execPath, ['scripts/python-env.mjs', name, ...environments[name]])).trim();
-}
-
 export async function python(name: Environment, args: string[], input?: string): Promise<string> {
-  const command = await interpreter(name);
+  const command = interpreter(name);
   const env = {
     PATH: dirname(command) + delimiter + process.env.PATH,
     PYSPARK_PYTHON: command,

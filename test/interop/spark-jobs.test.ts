@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { parquetRelation } from '../../src/data/tables/sql';
 import { expectAgreement, predict } from '../support/outputs';
 import { describeRealData } from '../support/real-data';
-import { ask, interpreter, root, SETUP_MS } from './python';
+import { ask, root, SETUP_MS } from './python';
 import { startWithTrips, type TripService } from './real-trips';
 
 const features = ['payment_type', 'rate_code', 'weekday', 'trip_distance', 'fare_amount'];
@@ -15,7 +15,7 @@ describeRealData('the jobs in spark/, on a local cluster', () => {
   const inFolder = (name: string) => join(service.folder, name);
 
   beforeAll(async () => {
-    await Promise.all([startWithTrips().then((started) => (service = started)), interpreter('spark4')]);
+    service = await startWithTrips();
     await service.train({
       model: 'tips',
       dataset: 'trips',

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { expectAgreement, predict } from '../support/outputs';
 import { describeRealData } from '../support/real-data';
 import { sparkCases, type SparkExpectations } from '../support/spark-cases';
-import { type Environment, interpreter, python, SETUP_MS } from './python';
+import type { Environment } from '../support/python-env';
+import { python, SETUP_MS } from './python';
 import { startWithTrips, type TripService } from './real-trips';
 
 const columns =
@@ -16,7 +17,7 @@ export function describePipelines(environment: Environment, version: RegExp): vo
     let spark: SparkExpectations;
 
     beforeAll(async () => {
-      await Promise.all([startWithTrips().then((started) => (service = started)), interpreter(environment)]);
+      service = await startWithTrips();
       const trips = join(service.folder, 'trips.json');
       await writeFile(trips, JSON.stringify(await service.trips(columns)));
       await python(environment, [join(__dirname, 'save_pipelines.py'), service.folder, trips]);

@@ -4,20 +4,12 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { Trips } from '../ml/generated-trips';
+import { interpreter } from '../support/python-env';
 
 /** `kind` names a method of `Peers` in peers.py, which reads the other fields. */
 export type Question = { kind: 'coefficients' | 'trees' | 'xgboost' | 'metrics' } & Record<string, unknown>;
 export type Answers = Record<string, { score: number; intercept: number; coefficients: number[] }>;
 type Saved = Record<string, { digest: string; answer: Answers[string] }>;
-
-const REQUIREMENTS = [
-  'pyspark>=4,<5',
-  'numpy',
-  'pandas',
-  'pyarrow',
-  'scikit-learn',
-  process.platform === 'darwin' ? 'xgboost' : 'xgboost-cpu',
-];
 
 const digestOf = (text: string) => createHash('sha256').update(text).digest('hex').slice(0, 16);
 const read = (file: string): Saved =>
@@ -26,10 +18,7 @@ const toJson = (value: unknown) =>
   JSON.stringify(value, (_key, part) => (ArrayBuffer.isView(part) ? Array.from(part as Float64Array) : part));
 
 function runPeers(request: string, file: string): void {
-  const installer = join(__dirname, '../../scripts/python-env.mjs');
-  const python = execFileSync(process.execPath, [installer, 'spark4', ...REQUIREMENTS], {
-    encoding: 'utf8',
-  }).trim();
+  const python = interpreter('spark4');
   const scratch = mkdtempSync(join(tmpdir(), 'tipjar-peers-'));
   try {
     mkdirSync(dirname(file), { recursive: true });

@@ -8,16 +8,11 @@ import { sumsOf } from '../../src/ml/predictor';
 import { compileScorer } from '../../src/ml/scoring/scorer';
 import stored from '../fixtures/class-answers.json';
 import { category, examplesOf, fitWith, number } from '../ml/trees/generated';
+import { interpreter } from '../support/python-env';
 
 function askPython(): typeof stored {
-  const run = (command: string, args: string[]) => execFileSync(command, args, { encoding: 'utf8' });
-  const python = run(process.execPath, [
-    join(__dirname, '../../scripts/python-env.mjs'),
-    'statistics',
-    'scikit-learn',
-    'statsmodels',
-  ]);
-  return JSON.parse(run(python.trim(), [join(__dirname, 'classes.py')]));
+  const script = join(__dirname, 'classes.py');
+  return JSON.parse(execFileSync(interpreter('statistics'), [script], { encoding: 'utf8' }));
 }
 
 /** `npm run test:peers` asks the newest peers, and `npm test` reads what they once answered. */
