@@ -3,9 +3,8 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, lstatSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { runMain } from 'node:module';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const buildInputs = [
@@ -84,7 +83,7 @@ function build() {
 /** In this very process, so that there is no wrapper for a signal to miss or to orphan. */
 function become(file, parameters) {
   process.argv = [process.execPath, join(root, file), ...parameters];
-  runMain();
+  return import(pathToFileURL(process.argv[1]));
 }
 
 const [command, ...parameters] = process.argv.slice(2);
@@ -96,10 +95,10 @@ requireNode();
 if (command === 'prepare' && npmCommand !== 'pack' && withoutBuildTools && !isInstalled()) process.exit();
 if (!isInstalled()) install();
 build();
-if (command === 'serve') become('dist/main.js', ['serve', ...parameters]);
-if (command === 'test') become('node_modules/jest/bin/jest.js', parameters);
-if (command === 'bench') become('bench/run.mjs', parameters);
+if (command === 'serve') await become('dist/main.js', ['serve', ...parameters]);
+if (command === 'test') await become('node_modules/jest/bin/jest.js', parameters);
+if (command === 'bench') await become('bench/run.mjs', parameters);
 if (command === 'suite') {
   process.env.TIPJAR_SUITE = '1';
-  become('node_modules/jest/bin/jest.js', ['--runInBand', ...parameters]);
+  await become('node_modules/jest/bin/jest.js', ['--runInBand', ...parameters]);
 }
