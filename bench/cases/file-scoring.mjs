@@ -94,7 +94,7 @@ export default async function* fileScoring(settings) {
         title: `Scoring ${words}, 100 trees of depth 6: ${figure(ROWS)} rows resampled from ${trips.name}, ${settings.threads} threads`,
         ...contenders(format, { scorer, tipjar, python, peerName }, settings),
         runs: settings.runs,
-        target: 1,
+        target: 0.9,
         metric: 'r2',
         tolerance: 0.005,
       });

@@ -1,11 +1,20 @@
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
 import { quote, Unprocessable } from '../../common/errors';
 import type { DirectSource, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
-import { csvRelation, literal } from '../tables/sql';
+import {
+  csvRelation,
+  failSql,
+  literal,
+  parquetRelation,
+  pathLiteral,
+  repeatsHeaderSql,
+  succeeds,
+} from '../tables/sql';
 import { separatorLine, sniffDialect } from './dialect';
 import { TableTotals } from './footer';
 import { COMPARED_ROWS, openGrid } from './grid';
 import type { Layout } from './header';
-import { copyWithLineFeeds, hasMixedLineEnds } from './line-ends';
 import { readEdge } from './signatures';
 import type { TextFile } from './text';
 import { Tokenizer, type Dialect } from './tokenizer';
@@ -27,7 +36,11 @@ async function* tokenize(file: TextFile, dialect: Dialect): AsyncIterable<RawRec
 }
 
 const isPlain = (file: TextFile, { escape, separator }: Dialect): boolean =>
-  file.plainUtf8 && !file.whole && escape === '"' && /^[,;\t|]$/.test(separator);
+  file.isUtf8 &&
+  !file.whole &&
+  escape === '"' &&
+  /^[,;\t|]$/.test(separator) &&
+  !/[,;\t|] {2,}"/.test(file.head);
 
 /** Whether a file's last line is a whole row of the table. */
 function endsWithRow(ending: string, dialect: Dialect, { header, sample }: RawTable): boolean {
@@ -40,25 +53,44 @@ function endsWithRow(ending: string, dialect: Dialect, { header, sample }: RawTa
   return !new TableTotals(header.length, above).mayBeFooter(last.cells, sample);
 }
 
+/** DuckDB numbers the rows of CSV only on one thread, so the file is checked by copying its text to Parquet. */
+async function numberRows(
+  file: TextFile,
+  header: string[],
+  layout: string,
+  context: ReadContext,
+): Promise<string | undefined> {
+  // In a file of one column, a blank line is a row.
+  if (header.length === 1) return undefined;
+  const columns = header.map((_, column) => `'c${column}'`).join(', ');
+  const types = header.map(() => 'VARCHAR');
+  const texts = csvRelation(pathLiteral(file.path), types, `${layout}, force_not_null = [${columns}]`);
+  const copy = join(context.scratch, randomUUID());
+  const isClean = await succeeds(
+    await context.database(),
+    `COPY (FROM ${texts} WHERE CASE WHEN ${repeatsHeaderSql(header)} THEN ${failSql} ELSE true END)
+     TO ${literal(copy)} (FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false, ROW_GROUP_SIZE 32768)`,
+  );
+  return isClean ? `(SELECT *, file_row_number AS row_index FROM ${parquetRelation(copy)})` : undefined;
+}
+
 /** Undefined unless both ends of the file suit DuckDB. What is odd in between makes it fail, never misread. */
 async function findDirectSource(
   file: TextFile,
   dialect: Dialect,
   table: RawTable & Layout,
-  scratch: string,
+  context: ReadContext,
 ): Promise<DirectSource | undefined> {
+  const { header, firstLine } = table;
   const ending = (await readEdge(file.path, -(2 ** 14))).toString();
-  if (table.firstLine > 2 || !endsWithRow(ending, dialect, table)) return undefined;
-  const path = hasMixedLineEnds(file.head, ending) ? await copyWithLineFeeds(file.path, scratch) : file.path;
-  if (!path) return undefined;
+  if (firstLine > 2 || !endsWithRow(ending, dialect, table)) return undefined;
+  const layout = `delim = ${literal(dialect.separator)}, skip = ${firstLine - 1}`;
   return {
-    path,
+    path: file.path,
+    isAscii: file.isAscii,
     relation: (paths, types, missing) =>
-      csvRelation(
-        paths,
-        types,
-        `delim = ${literal(dialect.separator)}, skip = ${table.firstLine - 1}, nullstr = [${missing.map(literal).join(', ')}]`,
-      ),
+      csvRelation(paths, types, `${layout}, nullstr = [${missing.map(literal).join(', ')}]`),
+    numberedRows: () => numberRows(file, header, layout, context),
   };
 }
 
@@ -68,11 +100,6 @@ export async function openDelimited(file: TextFile, context: ReadContext): Promi
   if (!table) return undefined;
   // A small file has been read already, and gains nothing from DuckDB.
   const isLong = !table.complete && isPlain(file, dialect);
-  const { separator } = dialect;
-  // Lines are found by their feeds, so a lone carriage return must not have ended one.
-  const hasPlainLines = isLong && table.header.length > 1 && !/\r(?!\n|$)/.test(file.head);
-  const plainText = hasPlainLines ? { path: file.path, separator, firstLine: table.firstLine } : undefined;
-  const mayScan = isLong && !context.keepsEveryRow;
-  const direct = mayScan ? await findDirectSource(file, dialect, table, context.scratch) : undefined;
-  return { ...table, separator, plainText, direct };
+  const direct = isLong ? await findDirectSource(file, dialect, table, context) : undefined;
+  return { ...table, separator: dialect.separator, direct };
 }

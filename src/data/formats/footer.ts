@@ -21,7 +21,8 @@ const meanLabel = labelOf(
 /** These are also people's names and ordinary categories, so they never begin a footer. */
 const statisticLabel = labelOf('median min minimum max maximum count std anzahl');
 const totalLabel = /^(grand )?totals?:?$/i;
-const closingNote = /^\s*(```|\(\d+ rows?( affected)?\))\s*$/;
+// eslint-disable-next-line no-control-regex
+const closingNote = /^\s*(```|\(\d+ rows?( affected)?\)|[\x00\x1a]+)\s*$/;
 
 const textOf = (cell: Cell | undefined): string => String(cell ?? '').trim();
 const filledIn = (cells: Cell[]): number => cells.filter((cell) => !isBlank(cell)).length;
@@ -32,7 +33,7 @@ const hasSummaryLabel = (cells: Cell[]): boolean => hasLabel(cells, sumLabel, me
 
 export const hasTotalLabel = (cells: Cell[]): boolean => totalLabel.test(firstText(cells));
 
-/** What a database's shell or a Markdown fence leaves on a last line. */
+/** What a database's shell, a Markdown fence or DOS leaves on a last line. */
 export const isClosingNote = (cells: Cell[]): boolean =>
   cells.length === 1 && closingNote.test(String(cells[0]));
 

@@ -12,7 +12,7 @@ import { countFooterRows, TableTotals } from './footer';
 import { findLayout, type Layout } from './header';
 import { RowFilter } from './row-filter';
 
-type Batches = ReturnType<RawTable['records']>;
+type Batches = AsyncIterable<RawRecord[]>;
 
 /** How many rows the quick test for a footer adds up. */
 export const COMPARED_ROWS = 30;

@@ -48,7 +48,7 @@ async function openByContent(file: PlainFile, context: ReadContext, depth: numbe
   if (container === 'zip') return openArchive(file, context, depth);
   if (container) return openByContent(await decompress(file, container, context), context, depth + 1);
 
-  const text = openText(file, head, context);
+  const text = await openText(file, head, context);
   const foreign =
     describeForeign(head) ??
     (looksBinary(text) && 'in no format that tipjar reads. Send CSV, Parquet, JSON or xlsx');
@@ -79,8 +79,6 @@ function withPartition(table: RawTable, partition: Record<string, string> = {}):
     async *records() {
       for await (const batch of table.records()) yield batch.map(extend);
     },
-    plainText: undefined,
-    vectors: undefined,
     direct: table.direct && { ...table.direct, constants: [...(table.direct.constants ?? []), ...constants] },
   };
 }

@@ -1,17 +1,19 @@
-import type { DuckDBValue } from '@duckdb/node-api';
+import { messageOf, quote, Unprocessable } from '../../common/errors';
 import type { Database } from '../tables/database';
 import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
-import { pathLiteral } from '../tables/sql';
-import { cellOf, type Vector } from '../tables/vectors';
+import { cellSql, pathLiteral, succeeds } from '../tables/sql';
 import type { Cell } from '../values/cell';
 import { durationUnits } from './arrow-durations';
-import { selectOf, unreadable, vectorsOf, type ParquetFile } from './parquet-vectors';
 
 /** Only text columns need their values looked at, and a folder may hold thousands of parts. */
 const sampleRows = 100;
 
-const roughCell = (value: DuckDBValue): Cell =>
-  value !== null && (typeof value === 'object' || typeof value === 'bigint') ? value.toString() : value;
+function unreadable(file: PlainFile, error: unknown): Unprocessable {
+  const cause = messageOf(error).split('\n')[0].replaceAll(file.path, file.name);
+  return new Unprocessable(
+    `${quote(file.name)} is a damaged or incomplete Parquet file (${cause}). Download or write it again.`,
+  );
+}
 
 /** Older writers store text as plain binary. Bytes that are no text are escaped, as in `\xFF`, and a geometry becomes WKT. */
 function binaryAsText(type: string, column: string): string | undefined {
@@ -19,7 +21,8 @@ function binaryAsText(type: string, column: string): string | undefined {
   return type.startsWith('GEOMETRY') ? `${column}::VARCHAR AS ${column}` : undefined;
 }
 
-function relationFor(storedTypes: string[]): ParquetFile['relation'] {
+/** Over a SQL list of such files, with the columns c0, c1 and so on, and `file_row_number` if that is asked for. */
+function relationFor(storedTypes: string[]): (paths: string, withRowNumbers?: boolean) => string {
   const names = storedTypes.map((_, column) => `c${column}`);
   const texts = storedTypes.flatMap((type, column) => binaryAsText(type, names[column]) ?? []);
   // DuckDB's own option also reaches inside lists, but fails on bytes that are no text.
@@ -30,13 +33,16 @@ function relationFor(storedTypes: string[]): ParquetFile['relation'] {
   };
 }
 
-async function* asRecords(chunks: AsyncIterable<Vector[]>): AsyncIterable<RawRecord[]> {
+async function* readRecords(database: Database, file: PlainFile, select: string): AsyncIterable<RawRecord[]> {
   let line = 0;
-  for await (const vectors of chunks) {
-    yield Array.from(vectors[0].isNull, (_, row) => ({
-      line: ++line,
-      cells: vectors.map((vector) => cellOf(vector, row)),
-    }));
+  try {
+    const [[expected]] = await database.rows<[bigint]>(`SELECT count(*) FROM (${select})`);
+    for await (const chunk of await database.connection.stream(select))
+      yield (chunk.getRows() as Cell[][]).map((cells) => ({ line: ++line, cells }));
+    // A failure part of the way through can look like the end of the stream.
+    if (line !== Number(expected)) throw new Error(`only ${line} of its ${expected} rows can be read`);
+  } catch (error) {
+    throw unreadable(file, error);
   }
 }
 
@@ -60,15 +66,11 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
       `DESCRIBE FROM read_parquet(${path}, hive_partitioning = false)`,
     );
     const relation = relationFor(stored.map(([, type]) => type));
-    const start = await database.connection.runAndReadAll(`FROM ${relation(path)} LIMIT ${sampleRows}`);
-    const types = start.columnTypes().map(String);
-    const parquet = { ...file, types, relation };
-    const vectors = vectorsOf(database, parquet);
-    const complete = start.currentRowCount < sampleRows;
-    // A complete sample is used in place of the records, so it must be spelled exactly as they are.
-    const first = complete
-      ? await database.rows<Cell[]>(selectOf(parquet))
-      : start.getRows().map((row) => row.map(roughCell));
+    // DuckDB names its row numbers so, and refuses a file that has the name already.
+    const isNameFree = stored.every(([name]) => name.toLowerCase() !== 'file_row_number');
+    const types = stored.map(([, type], column) => (binaryAsText(type, `c${column}`) ? 'VARCHAR' : type));
+    const select = `SELECT ${types.map((type, column) => cellSql(`c${column}`, type)).join(', ')} FROM ${relation(path)}`;
+    const first = await database.rows<Cell[]>(`${select} LIMIT ${sampleRows}`);
     return {
       name: file.name,
       header: stored.map(([name]) => name.trim()),
@@ -77,10 +79,17 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
       hasNulls: true,
       units: await readUnits(database, path, types),
       sample: first.map((cells, row) => ({ line: row + 1, cells })),
-      complete,
-      records: () => asRecords(vectors.chunks()),
-      vectors,
-      direct: { path: file.path, relation: (paths) => relation(paths) },
+      complete: first.length < sampleRows,
+      records: () => readRecords(database, file, select),
+      direct: {
+        path: file.path,
+        relation: (paths) => relation(paths),
+        async numberedRows() {
+          const isWhole = await succeeds(database, `SELECT max(hash(COLUMNS(*))) FROM ${relation(path)}`);
+          const index = isNameFree ? 'file_row_number' : 'row_number() OVER () - 1';
+          return isWhole ? `(SELECT *, ${index} AS row_index FROM ${relation(path, isNameFree)})` : undefined;
+        },
+      },
     };
   } catch (error) {
     throw unreadable(file, error);

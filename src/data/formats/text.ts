@@ -1,6 +1,7 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
+import { detect } from 'jschardet';
 import { quote } from '../../common/errors';
 import type { PlainFile, ReadContext } from '../tables/raw-table';
 
@@ -11,69 +12,26 @@ export interface TextFile extends PlainFile {
   head: string;
   /** Whether the head is all of it. */
   whole: boolean;
-  /** Whether the head's bytes were UTF-8 that needed no repair. */
-  plainUtf8: boolean;
+  isUtf8: boolean;
+  /** Whether all of its bytes are ASCII. */
+  isAscii: boolean;
   chunks(): AsyncIterable<string> | Iterable<string>;
 }
 
-interface Decoder {
-  write(bytes: Buffer): string;
-  end(): string | undefined;
-}
+/** A table has too few words to tell one code page from another, so any other must be named. */
+const detectEncodings = [
+  'ascii',
+  'utf-8',
+  'utf-8-sig',
+  'utf-16',
+  'utf-16-le',
+  'utf-16-be',
+  'utf-32',
+  'windows-1252',
+];
+/** What the detector calls an encoding that a byte-order mark states. */
+const marked = /^UTF-(8-SIG|16|32)$/;
 
-function markedEncoding(head: Buffer): string | undefined {
-  const start = head.toString('hex', 0, 4);
-  if (start === 'fffe0000') return 'utf-32le';
-  if (start === '0000feff') return 'utf-32be';
-  if (start.startsWith('fffe')) return 'utf-16le';
-  if (start.startsWith('feff')) return 'utf-16be';
-  return start.startsWith('efbbbf') ? 'utf-8' : undefined;
-}
-
-/** UTF-16 with no mark shows as a zero in every other byte. */
-function unmarkedEncoding(head: Buffer): string {
-  const zeros = [0, 0];
-  const length = Math.min(head.length, 512);
-  for (let i = 0; i < length; i++) if (head[i] === 0) zeros[i % 2]++;
-  if (Math.max(...zeros) <= length / 4 || Math.min(...zeros) > length / 32) return 'utf-8';
-  return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
-}
-
-/** How many bytes at the end may start a character that the next chunk finishes. */
-function unfinishedBytes(bytes: Buffer): number {
-  for (let back = 1; back <= 3 && bytes.at(-back)! >= 0x80; back++) if (bytes.at(-back)! >= 0xc0) return back;
-  return 0;
-}
-
-/** Reads UTF-8, and any run of bytes that is not UTF-8 as Windows-1252: files pasted together hold both. */
-function forgivingUtf8(onGuess: (example: string) => void): Decoder {
-  let held: Buffer = Buffer.alloc(0);
-  let guessed = false;
-  function decode(bytes: Buffer): string {
-    if (isUtf8(bytes)) return bytes.toString();
-    return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
-      const runBytes = Buffer.from(run, 'latin1');
-      if (isUtf8(runBytes)) return runBytes.toString();
-      const text = iconv.decode(runBytes, 'windows-1252');
-      if (!guessed) onGuess(text);
-      guessed = true;
-      return text;
-    });
-  }
-  return {
-    write(chunk) {
-      const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
-      const end = bytes.length - unfinishedBytes(bytes);
-      held = bytes.subarray(end);
-      return decode(bytes.subarray(0, end));
-    },
-    end: () => decode(held),
-  };
-}
-
-/** Byte-order marks (one for each file that was pasted in), padding NULs and DOS's end-of-file mark. */
-// eslint-disable-next-line no-control-regex
-const noise = /[\ufeff\x00\x1a]/g;
 // eslint-disable-next-line no-control-regex
 const controls = /[\x02-\x08\x0e-\x19]/g;
 
@@ -81,28 +39,58 @@ export function looksBinary(text: TextFile): boolean {
   return (text.head.match(controls)?.length ?? 0) > text.head.length / 100;
 }
 
-export function openText(file: PlainFile, head: Buffer, context: ReadContext): TextFile {
-  const encoding = markedEncoding(head) ?? context.options.encoding ?? unmarkedEncoding(head);
-  const utf8 = /^utf-?8$/i.test(encoding);
-  let rewritten = false;
-  function guessed(example: string): void {
-    rewritten = true;
-    context.warnings.add(
-      `${quote(file.name)} is not UTF-8 and was read as Windows-1252, which gives ${quote(example)}. If that is wrong, name its encoding with ?encoding=.`,
+/** What the detector is shown: the first bytes beyond ASCII, however far down they are, with those around them. */
+async function tellingBytes(path: string): Promise<Buffer | undefined> {
+  const blocks: Buffer[] = [];
+  for await (const block of createReadStream(path, { highWaterMark: 2 ** 20 }) as AsyncIterable<Buffer>) {
+    if ((blocks.length > 0 || !isAscii(block)) && blocks.push(block) === 2) break;
+  }
+  if (blocks.length === 0) return undefined;
+  const start = blocks[0].findIndex((byte) => byte > 0x7f);
+  return Buffer.concat(blocks)
+    .subarray(start - (start % headBytes))
+    .subarray(0, 2 * headBytes);
+}
+
+export async function openText(file: PlainFile, head: Buffer, context: ReadContext): Promise<TextFile> {
+  const { options, warnings } = context;
+  const telling = await tellingBytes(file.path);
+  const bytes = telling ?? head;
+  // The detector calls UTF-16 with no mark binary if it is mostly digits.
+  const detected = detect(bytes, { detectEncodings }).encoding ?? (head[0] && head[1] ? 'utf-8' : 'utf-16');
+  const named = marked.test(detected) ? detected : (options.encoding ?? detected);
+  const isUtf8 = /^(ascii|utf-?8)/i.test(named);
+  // The decoder tells the order of UTF-16's bytes more surely than the detector does.
+  const encoding = isUtf8 ? 'utf-8' : named.replace(/^utf-16-.e$/, 'utf-16');
+  const remedy = 'name its encoding with ?encoding=';
+  if (!options.encoding && detected === 'Windows-1252') {
+    const [example = ''] = /[^\0-\x7f]+/.exec(iconv.decode(bytes, encoding)) ?? [];
+    warnings.add(
+      `${quote(file.name)} is not UTF-8 and was read as Windows-1252, which gives ${quote(example)}. If that is wrong, ${remedy}.`,
     );
   }
-  const createDecoder = (): Decoder => (utf8 ? forgivingUtf8(guessed) : iconv.getDecoder(encoding));
+  function checked(text: string): string {
+    if (text.includes('\ufffd'))
+      warnings.add(
+        `${quote(file.name)} has bytes that are not ${encoding}, which were read as "\ufffd". Save it as UTF-8, or ${remedy}.`,
+      );
+    return text;
+  }
   async function* stream(): AsyncIterable<string> {
-    const decoder = createDecoder();
-    for await (const chunk of createReadStream(file.path, { highWaterMark: headBytes })) {
-      yield decoder.write(chunk as Buffer).replace(noise, '');
-    }
-    yield decoder.end() ?? '';
+    const decoder = iconv.getDecoder(encoding);
+    for await (const chunk of createReadStream(file.path, { highWaterMark: headBytes }))
+      yield checked(decoder.write(chunk as Buffer));
+    yield checked(decoder.end() ?? '');
   }
 
   const whole = head.length < headBytes;
-  const decoder = createDecoder();
-  const text = (decoder.write(head) + (whole ? (decoder.end() ?? '') : '')).replace(noise, '');
-  const plainUtf8 = utf8 && !rewritten && !head.includes(0);
-  return { ...file, head: text, whole, plainUtf8, chunks: whole ? () => [text] : stream };
+  const text = whole ? iconv.decode(head, encoding) : iconv.getDecoder(encoding).write(head);
+  return {
+    ...file,
+    head: text,
+    whole,
+    isUtf8,
+    isAscii: !telling,
+    chunks: whole ? () => [checked(text)] : stream,
+  };
 }

@@ -76,8 +76,9 @@ export class Tokenizer {
     return character === this.dialect.separator || character === '\n' || character === '\r' || !character;
   }
 
+  /** A file that was pasted in may have brought its byte-order mark. */
   private skipSpaces(from: number): number {
-    while (this.text[from] === ' ') from++;
+    while (this.text[from] === ' ' || this.text[from] === '\ufeff') from++;
     return from;
   }
 

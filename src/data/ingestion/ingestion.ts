@@ -10,7 +10,7 @@ import { TableSet } from '../reading/table-set';
 import { areBooleans } from '../values/booleans';
 import type { DateOrder } from '../values/datetimes';
 import { compactNotation } from '../values/notation';
-import { type Profile, profileColumns } from './profile';
+import { profileColumns } from './profile';
 import type { IngestRequest } from './recipe';
 import type { ColumnProfile, DatasetSummary } from './summary';
 
@@ -21,11 +21,11 @@ export interface CleaningRule {
 }
 
 export interface StorePlan {
-  /** The tables whose rows become the dataset's. Rows lost from the others, which are only looked up, give a warning. */
+  /** The tables whose rows become the dataset's. Rows dropped from the others, which are only looked up, give a warning. */
   counted: Table[];
   /** The dataset's columns, in order. */
   columns: string[];
-  /** A query over `selectSql(tables)` that gives those columns and `Ingestion.dropReasonSql`. It may be asked for again. */
+  /** A query over `selectSql(tables)` that gives those columns and `Ingestion.dropReasonSql`. */
   select: () => string | Promise<string>;
 }
 
@@ -36,13 +36,6 @@ const maxWarnings = 50;
 /** Each thread holds whole row groups in memory, so a wide table gets short ones. */
 const usualGroupRows = 122_880;
 const maxGroupCells = 5e6;
-
-/** DuckDB reads "inf", "NaN" and the year "13" without complaint. The profile shows them for free. */
-function requireSound({ name, min = 0, max = 0, mean = 0, earliest, latest }: ColumnProfile): void {
-  const isTime = (time = '2000-') => /^[1-9]\d{3}-[^(]*$/.test(time);
-  if ([min, max, mean].every(Number.isFinite) && isTime(earliest) && isTime(latest)) return;
-  throw new Error(`Column ${quote(name)} holds a value that cannot be stored.`);
-}
 
 function isBoolean({ type, distinct, min, max, top = [] }: ColumnProfile): boolean {
   if (type === 'number') return distinct === 2 && min === 0 && max === 1;
@@ -144,8 +137,11 @@ export class Ingestion {
   }
 
   async store(plan: StorePlan): Promise<Omit<DatasetSummary, 'warnings'>> {
-    const { kept, columns, warnings } = await this.copyWithRetries(plan);
-    for (const set of this.sets) set.report();
+    for (const set of this.sets)
+      await set.prepare(({ name }, rows) =>
+        this.progress(0, `Reading value by value from ${name}: ${rows} rows`),
+      );
+    const kept = await this.copy(plan);
     const rows = await this.countRows(plan.counted, kept);
     if (kept === 0) {
       const reasons = Object.entries(rows.dropped).map(([reason, count]) => `${reason}: ${count}`);
@@ -153,41 +149,17 @@ export class Ingestion {
         `No rows are left after cleaning: all ${rows.read} were dropped (${reasons.join('; ')}). Check the columns and their units, or keep the rows with ?clean=false.`,
       );
     }
+    this.progress(0.9, 'Profiling the columns');
+    const { columns, warnings } = await profileColumns(this.database, this.request.output, kept);
     for (const warning of warnings) this.warnings.add(warning);
     const counted = this.sets.filter(({ tables }) => tables.some((table) => plan.counted.includes(table)));
     return { rows, columns: columns.map((column) => withNotation(column, counted)) };
   }
 
-  /** A failure is first put down to the files that DuckDB read directly. Those that fail alone are rewritten. */
-  private async copyWithRetries(plan: StorePlan): Promise<Profile & { kept: number }> {
-    for (;;) {
-      for (const set of this.sets) {
-        await set.prepare(({ name }, rows) =>
-          this.progress(0, `Reading value by value from ${name}: ${rows} rows`),
-        );
-      }
-      try {
-        const kept = await this.copy(plan);
-        if (kept === 0) return { kept, columns: [], warnings: [] };
-        this.progress(0.9, 'Profiling the columns');
-        const profile = await profileColumns(this.database, this.request.output, kept);
-        profile.columns.forEach(requireSound);
-        return { kept, ...profile };
-      } catch (error) {
-        const direct = this.sets.flatMap(({ tables }) => tables.filter((table) => table.isDirect));
-        const failing: Table[] = [];
-        for (const table of direct)
-          if (direct.length === 1 || (await table.failsAlone(this.database))) failing.push(table);
-        if (failing.length === 0) throw error;
-        for (const table of failing) table.disableDirectScan();
-      }
-    }
-  }
-
   /** A COPY has no second output, so each dropped row advances a sequence: counting them costs no second pass. */
   private async copy({ select, columns }: StorePlan): Promise<number> {
     const query = await select();
-    for (const i of this.reasons.keys()) await this.database.run(`CREATE OR REPLACE SEQUENCE dropped_${i}`);
+    for (const i of this.reasons.keys()) await this.database.run(`CREATE SEQUENCE dropped_${i}`);
     const counters = this.reasons.map((_, i) => `WHEN ${dropReason} = ${i} THEN nextval('dropped_${i}') < 0`);
     const groupRows = Math.min(usualGroupRows, Math.ceil(maxGroupCells / columns.length));
     const { connection } = this.database;
@@ -209,7 +181,7 @@ export class Ingestion {
     const dropped = new Map<string, number>();
     const examples = new Map<string, { file: string; line: number }[]>();
     for (const table of this.sets.flatMap(({ tables }) => tables)) {
-      for (const [reason, { count, lines, example }] of table.losses) {
+      for (const [reason, { count, lines, example }] of table.dropped) {
         this.warnings.add(
           `${count === 1 ? '1 row' : `${count} rows`} of ${quote(table.name)} could not be read: ${example}.`,
         );

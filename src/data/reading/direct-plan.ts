@@ -1,11 +1,10 @@
-import type { Cell } from '../values/cell';
 import { isMissingCategory } from '../values/missing';
 import { unitOf } from '../values/notation';
 import { isPlainNumber } from '../values/numbers';
 import type { ColumnPlan } from './cell-reader';
-import type { RawTable } from '../tables/raw-table';
-import { identifier, literal, textSql } from '../tables/sql';
-import { categorySql, finiteSql, failSql } from './value-sql';
+import { columnSql, type RawTable } from '../tables/raw-table';
+import { failSql, identifier, literal, pathLiteral, repeatsHeaderSql, textSql } from '../tables/sql';
+import { anyUnstorableSql, categorySql, finiteSql } from './value-sql';
 
 /** A SELECT of named, typed columns from a file. Files with the same one are read as one list. */
 export interface Scan {
@@ -13,8 +12,17 @@ export interface Scan {
   select: (paths: string) => string;
 }
 
+/** A scan of the file itself. */
+export interface DirectScan extends Scan {
+  /** A query that fails if the file holds anything that the scan would not read exactly as `cellReader` does. */
+  check: string;
+}
+
 /** For a category with few values: what each, as files spell it, becomes. */
 export type CommonValues = (plan: ColumnPlan) => Map<string, string | null> | undefined;
+
+/** A row that lacks this many numbers is likely to be blank. */
+const MANY_NUMBERS = 5;
 
 const integerType = /^U?(TINYINT|SMALLINT|INTEGER|BIGINT)$/;
 
@@ -42,10 +50,18 @@ function strptimeFormat(text: string, plan: ColumnPlan): string | undefined {
   return undefined;
 }
 
-function numberSql(column: string, type: string, texts: string[], { mark }: ColumnPlan): string | undefined {
+function numberSql(
+  column: string,
+  type: string,
+  texts: string[],
+  { mark, typedUnit }: ColumnPlan,
+): string | undefined {
   if (type === 'DOUBLE') return finiteSql(column);
   // By way of text, the float nearest 2.1 becomes the double nearest 2.1, as it does in a CSV file.
   if (type === 'FLOAT' || type.startsWith('DECIMAL')) return finiteSql(`${column}::VARCHAR::DOUBLE`);
+  // An integer that a double cannot hold is an identifier, which a closer look will find.
+  if (type.endsWith('BIGINT') && !typedUnit)
+    return `CASE WHEN ${column} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53} THEN ${failSql} ELSE ${column}::DOUBLE END`;
   if (integerType.test(type)) return `${column}::DOUBLE`;
   return mark === 'point' && texts.every(isPlainNumber)
     ? finiteSql(`${textSql(column, type)}::DOUBLE`)
@@ -79,63 +95,79 @@ function dateTimeSql(column: string, type: string, texts: string[], plan: Column
   return `CASE WHEN strlen(${text}) = 19 THEN ${text}::TIMESTAMP ELSE ${strict} END`;
 }
 
+/** The ways in which the first rows of a text file spell a missing value. */
+function missingSpellingsOf({ sample, types }: RawTable): string[] {
+  const texts = types ? [] : sample.flatMap(({ cells }) => cells.map((cell) => String(cell ?? '')));
+  return [...new Set(['', ...texts.filter((text) => isMissingCategory(text.trim()))])].sort();
+}
+
+function quantitySql(column: string, type: string, texts: string[], plan: ColumnPlan): string | undefined {
+  if (plan.type === 'datetime') return dateTimeSql(column, type, texts, plan);
+  if (plan.notation.clockHours || (plan.typedUnit && plan.typedUnit !== unitOf(plan.notation)))
+    return undefined;
+  if (type === 'VARCHAR') {
+    const areClocks =
+      plan.notation.unit === 's' && texts.length > 0 && texts.every((text) => clockDuration.test(text));
+    if (areClocks) return clockDurationSql(column);
+    if (plan.codes?.sql) return codedNumberSql(column, texts, plan);
+  }
+  return numberSql(column, type, texts, plan);
+}
+
 /**
- * A query that reads a whole file as its first rows suggest, and fails on any value that it cannot read exactly as
- * `cellReader` would, but for those that `checkedSql` finds. Undefined if the first rows already hold such a value.
+ * Whether a line has only separators, or repeats the header. DuckDB checks the bytes of the columns that this reads, and
+ * is quicker without those of text.
  */
-export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: CommonValues): Scan | undefined {
+function isNoRowSql({ header, direct }: RawTable, types: string[]): string {
+  const numbers = [...types.keys()].filter((column) => types[column] === 'DOUBLE');
+  const read = direct?.isAscii && numbers.length >= MANY_NUMBERS ? numbers : [...types.keys()];
+  const isBlank = read.map((column) => `c${column} IS NULL`).join(' AND ');
+  // Where there is a column of numbers, its name fails as one.
+  return numbers.length > 0 ? isBlank : `${isBlank} OR ${repeatsHeaderSql(header.slice(0, types.length))}`;
+}
+
+/** A query that reads a whole file as its first rows suggest. Undefined if those already need more care. */
+export function planScan(
+  table: RawTable,
+  plans: ColumnPlan[],
+  commonValues: CommonValues,
+): DirectScan | undefined {
   const { direct, sample, header } = table;
   if (!direct || sample.some(({ fault }) => fault)) return undefined;
   const constants = direct.constants ?? [];
   const width = header.length - constants.length;
   const types = table.types?.slice() ?? Array<string>(width).fill('VARCHAR');
-  const missing = new Set(['']);
+  const missing = missingSpellingsOf(table);
 
-  function textsOf({ position }: ColumnPlan): string[] {
-    const texts = sample
-      .map(({ cells }): Cell => cells[position])
-      .filter((cell) => cell !== null)
-      .map(String);
-    if (table.types || position >= width) return texts;
-    for (const text of texts) if (isMissingCategory(text.trim())) missing.add(text);
-    return texts.filter((text) => !missing.has(text));
-  }
   function valueSql(plan: ColumnPlan): string | undefined {
-    const constant = constants[plan.position - width];
-    const column =
-      constant === undefined
-        ? `c${plan.position}`
-        : `${constant === null ? 'NULL' : literal(constant)}::VARCHAR`;
-    const type = types[plan.position] ?? 'VARCHAR';
+    const { position } = plan;
+    const isText = !table.types && position < width;
+    const [column, type] = [columnSql(table, position), types[position] ?? 'VARCHAR'];
     if (plan.type === 'category') return categorySql(textSql(column, type), commonValues(plan), plan);
-    if (plan.type === 'datetime') return dateTimeSql(column, type, textsOf(plan), plan);
-    if (plan.notation.clockHours || (plan.typedUnit && plan.typedUnit !== unitOf(plan.notation)))
-      return undefined;
-    if (plan.notation.unit === 's' && type === 'VARCHAR') {
-      const texts = textsOf(plan);
-      if (texts.length > 0 && texts.every((text) => clockDuration.test(text)))
-        return clockDurationSql(column);
-    }
-    if (plan.codes?.sql && type === 'VARCHAR') return codedNumberSql(column, textsOf(plan), plan);
-    const sql = numberSql(column, type, textsOf(plan), plan);
-    if (!sql || table.types || constant !== undefined) {
-      // An integer that a double cannot hold is an identifier, which a closer look will find.
-      return sql && type.endsWith('BIGINT') && !plan.typedUnit
-        ? `CASE WHEN ${column} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53} THEN ${failSql} ELSE ${sql} END`
-        : sql;
-    }
-    types[plan.position] = 'DOUBLE';
+    const texts = sample
+      .flatMap(({ cells }) => (cells[position] === null ? [] : String(cells[position])))
+      .filter((text) => !isText || !missing.includes(text));
+    const sql = quantitySql(column, type, texts, plan);
+    if (!isText || sql !== finiteSql(`${column}::DOUBLE`)) return sql;
+    // The reader of CSV makes plain numbers faster than a cast of its text does.
+    types[position] = 'DOUBLE';
     return column;
   }
 
   const values = plans.map(valueSql);
-  if (values.includes(undefined)) return undefined;
+  if (!values.every((value) => value !== undefined)) return undefined;
   const columns = plans.map(({ name }, i) => `${values[i]} AS ${identifier(name)}`).join(', ');
-  const blank = types.map((_, column) => `c${column} IS NULL`).join(' AND ');
-  const filter = table.types ? '' : `WHERE CASE WHEN ${blank} THEN ${failSql} ELSE true END`;
+  const faults = plans.flatMap(({ type }, i) =>
+    type === 'category' ? [] : anyUnstorableSql(values[i], type),
+  );
+  // Damage to a Parquet file shows only where it is read.
+  const checks = table.types ? types.map((_, column) => `max(hash(c${column}))`) : [];
+  if (!table.types) faults.push(`bool_or(${isNoRowSql(table, types)})`);
+  checks.push(...faults.map((fault) => `CASE WHEN ${fault} THEN ${failSql} END`));
+  const relation = (paths: string) => direct.relation(paths, types, missing);
   return {
     path: direct.path,
-    select: (paths) =>
-      `SELECT ${columns} FROM ${direct.relation(paths, types, [...missing].sort())} ${filter}`,
+    select: (paths) => `SELECT ${columns} FROM ${relation(paths)}`,
+    check: `SELECT ${checks.join(', ')} FROM ${relation(pathLiteral(direct.path))}`,
   };
 }

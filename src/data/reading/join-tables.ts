@@ -13,8 +13,6 @@ function concatTables(name: string, tables: RawTable[]): RawTable {
     complete: false,
     records,
     direct: undefined,
-    plainText: undefined,
-    vectors: undefined,
   };
 }
 

@@ -1,17 +1,19 @@
-import { randomUUID } from 'node:crypto';
-import { createWriteStream } from 'node:fs';
-import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { quote } from '../../common/errors';
 import { BadValue, type Cell, type ColumnType } from '../values/cell';
 import { storedValueReader, type ColumnPlan } from './cell-reader';
 import type { Scan } from './direct-plan';
-import { faultMessages, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
+import {
+  faultMessages,
+  recordsOf,
+  type RawRecord,
+  type RawTable,
+  type ReadContext,
+} from '../tables/raw-table';
 import { identifier } from '../tables/sql';
-import { spoolField, spoolRelation } from '../tables/spool';
+import { spoolField, spoolRelation, writeSpool } from '../tables/spool';
 
-/** The rows of one file that were lost for one reason. */
-export interface Loss {
+/** The rows of one file that were dropped for one reason. */
+export interface DroppedRows {
   count: number;
   /** The first few. */
   lines: number[];
@@ -20,9 +22,9 @@ export interface Loss {
 }
 
 export interface Rewritten extends Scan {
-  /** How many rows the file had, the lost ones among them. */
+  /** How many rows the file had, the dropped ones among them. */
   rows: number;
-  losses: Map<string, Loss>;
+  dropped: Map<string, DroppedRows>;
 }
 
 const maxExamples = 5;
@@ -57,27 +59,25 @@ function fieldWriter(plan: ColumnPlan, context: ReadContext): (cell: Cell) => st
   };
 }
 
-/** The careful path: reads a file value by value, and writes its readable rows in a form that DuckDB cannot misread. */
+/** Reads a file value by value, and writes its readable rows in a form that DuckDB cannot misread. */
 export async function rewrite(
   table: RawTable,
   plans: ColumnPlan[],
   context: ReadContext,
-  observe: (batch: RawRecord[]) => void,
+  onRows: (rows: number) => void,
 ): Promise<Rewritten> {
-  const path = join(context.scratch, randomUUID());
   const writers = plans.map((plan) => fieldWriter(plan, context));
-  const losses = new Map<string, Loss>();
+  const dropped = new Map<string, DroppedRows>();
   let rows = 0;
-  let longestLine = 0;
 
-  function lose(reason: string, line: number, describe: () => string): string {
-    const loss = losses.get(reason) ?? { count: 0, lines: [], example: describe() };
-    if (loss.count++ < maxExamples) loss.lines.push(line);
-    losses.set(reason, loss);
+  function drop(reason: string, line: number, describe: () => string): string {
+    const found = dropped.get(reason) ?? { count: 0, lines: [], example: describe() };
+    if (found.count++ < maxExamples) found.lines.push(line);
+    dropped.set(reason, found);
     return '';
   }
   function lineOf({ line, cells, fault }: RawRecord): string {
-    if (fault) return lose(fault, line, () => `line ${line} ${faultMessages[fault]}`);
+    if (fault) return drop(fault, line, () => `line ${line} ${faultMessages[fault]}`);
     let text = '';
     let column = 0;
     try {
@@ -86,30 +86,28 @@ export async function rewrite(
       if (!(error instanceof BadValue)) throw error;
       const { name, position } = plans[column];
       const value = quote(String(cells[position]));
-      return lose(
+      return drop(
         `unreadable ${name}`,
         line,
         () => `${value} in column ${quote(name)} on line ${line} ${error.message}`,
       );
     }
-    longestLine = Math.max(longestLine, text.length);
-    return `${text}\n`;
+    return text;
   }
-  async function* lines(): AsyncIterable<string> {
-    for await (const batch of table.complete ? [table.sample] : table.records()) {
-      observe(batch);
-      rows += batch.length;
-      yield batch.map(lineOf).join('');
+  async function* lines(): AsyncIterable<string[]> {
+    for await (const batch of recordsOf(table)) {
+      onRows((rows += batch.length));
+      yield batch.map(lineOf).filter(Boolean);
     }
   }
 
-  await pipeline(lines, createWriteStream(path, { highWaterMark: 2 ** 20 }));
+  const { path, longestLine } = await writeSpool(context.scratch, lines());
   const columns = plans.map(({ name }, column) => `c${column} AS ${identifier(name)}`).join(', ');
   const types = plans.map(({ type }) => sqlTypes[type]);
   return {
     path,
     rows,
-    losses,
+    dropped,
     select: (paths) => `SELECT ${columns} FROM ${spoolRelation(paths, types, longestLine)}`,
   };
 }

@@ -5,6 +5,7 @@ import { openDatabase, type Database } from '../tables/database';
 import {
   sqlTypeOf,
   faultMessages,
+  recordsOf,
   type RawRecord,
   type RawTable,
   type ReadContext,
@@ -17,10 +18,8 @@ import { nameKey } from '../values/names';
 import type { NormalCell } from '../values/normalize';
 import type { Notation } from '../values/notation';
 import { joinTables } from './join-tables';
-import { BatchColumn } from './line-batch';
-import type { PlainSource } from './plain-lines';
+import { cleanRows, selectWithResults } from './query-rows';
 import { planScoring, scoringReader, type ScoringReader, type WantedColumn } from './scoring-readers';
-import { VectorRows } from './vector-rows';
 
 export interface RowsRequest {
   options: ReadOptions;
@@ -53,20 +52,18 @@ export interface RowBatch {
 export interface Rows {
   /** The file's columns, by the recipe's names. */
   names: string[];
-  /** The file's columns as it has them, for `openWriter`. */
+  /** The file's columns as it has them, for `writeTable`. */
   originalColumns: OutputColumn[];
   /** More may be found while the batches are read. */
   readonly warnings: string[];
-  /** Present for a long delimited file, whose regular lines can be read more quickly, and on any thread. */
-  plainSource?: PlainSource;
-  /** Present for a typed file: all its rows, read more quickly. */
-  vectorRows?: VectorRows;
-  /** Every row in order, in batches of up to a few thousand. `skipped` leaves out those that `plainSource` has given. */
-  batches(skipped?: number): AsyncIterable<RowBatch>;
+  /** Every row in order, in batches of up to a few thousand. */
+  batches(): AsyncIterable<RowBatch>;
+  /** Every row with its results, as a query of `database`. Undefined unless the file is clean CSV or Parquet. */
+  query(scoring: Parameters<typeof selectWithResults>[4]): Promise<string | undefined>;
+  /** Opened when first asked for. */
+  database(): Promise<Database>;
   close(): void;
 }
-
-const recordsOf = (table: RawTable) => (table.complete ? [table.sample] : table.records());
 
 function batchOf(records: RawRecord[], wanted: WantedColumn[], readers: ScoringReader[]): RowBatch {
   const faults = new Map<number, string>();
@@ -95,7 +92,7 @@ function namerFor({ columnName, types }: RowsRequest, header: string[]): (given:
   };
 }
 
-type TableRows = Omit<Rows, 'close' | 'warnings'>;
+type TableRows = Omit<Rows, 'close' | 'warnings' | 'database'>;
 
 async function describe(
   file: SourceFile,
@@ -119,28 +116,18 @@ async function describe(
   const plans = await planScoring(table, wanted, context);
   const readers = plans.map((plan) => scoringReader(plan, context));
   return {
-    vectorRows:
-      table.vectors &&
-      new VectorRows(
-        table.vectors,
-        plans.map((plan) => new BatchColumn(plan, context)),
-      ),
     names: names.filter((name) => name !== undefined),
     originalColumns: table.header.map((name, position) => {
       const type = sqlTypeOf(table, position);
       return { name, type: isNested(type) ? 'VARCHAR' : type };
     }),
-    plainSource: table.plainText && {
-      ...table.plainText,
-      header: table.header,
-      plans,
-      options: request.options,
+    async *batches() {
+      for await (const records of recordsOf(table))
+        if (records.length > 0) yield batchOf(records, wanted, readers);
     },
-    async *batches(skipped = 0) {
-      for await (const records of recordsOf(table)) {
-        if (records.length > skipped) yield batchOf(records.slice(skipped), wanted, readers);
-        skipped = Math.max(0, skipped - records.length);
-      }
+    async query(scoring) {
+      const relation = await cleanRows(table);
+      return relation && selectWithResults(relation, table, plans, context, scoring);
     },
   };
 }
@@ -157,6 +144,7 @@ function concatRows(parts: TableRows[]): TableRows {
     async *batches() {
       for (const part of parts) yield* part.batches();
     },
+    query: () => Promise.resolve(undefined),
   };
 }
 
@@ -184,6 +172,7 @@ export async function openRows(file: SourceFile, request: RowsRequest): Promise<
       get warnings() {
         return [...warnings];
       },
+      database,
       close,
     };
   } catch (error) {

@@ -1,4 +1,4 @@
-import { sqlTypeOf, type RawTable, type ReadContext } from '../tables/raw-table';
+import { recordsOf, sqlTypeOf, type RawTable, type ReadContext } from '../tables/raw-table';
 import { missingCodesOf, type ReadOptions } from '../tables/read-options';
 import { BadValue, type Cell, type ColumnType } from '../values/cell';
 import { missingCodeTest } from '../values/missing-codes';
@@ -52,7 +52,7 @@ async function surveyAhead(table: RawTable, columns: Surveyed[], { options }: Re
     ) &&
     clocks.every(({ survey }) => !survey.onlyHours);
   if (isSettled()) return;
-  for await (const batch of table.complete ? [table.sample] : table.records()) {
+  for await (const batch of recordsOf(table)) {
     for (const { survey, position, notation } of new Set([...numbers, ...times, ...clocks])) {
       const isMissing = missingCodeTest([...missingCodesOf(options), ...(notation?.missing ?? [])]);
       for (const { cells, fault } of batch)
@@ -93,7 +93,7 @@ export function scoringReader(
       const value = read(cell);
       return spellsMinutes && typeof value === 'number' ? String(value).padStart(4, '0') : value;
     } catch (error) {
-      if (error instanceof BadValue) return String(cell);
+      if (error instanceof BadValue) return String(cell).replace(/^\ufeff/, '');
       throw error;
     }
   };

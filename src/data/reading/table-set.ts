@@ -96,20 +96,19 @@ export class TableSet {
     );
   }
 
-  /** Gives every table its scan. Rewriting one file can change a column's type, and so the scans of the others. */
+  /** Surveys every file, decides each column's type, and gives every table its scan. */
   async prepare(onRows: (table: Table, rows: number) => void): Promise<void> {
     const commonValues = this.commonValues();
-    for (let learnt = true; learnt;) {
-      learnt = false;
-      const types = new Map(this.columns.map((name) => [name, this.infer(name)]));
-      for (const table of this.tables) {
-        if (await table.prepare(types, commonValues, (rows) => onRows(table, rows))) learnt = true;
-      }
-    }
+    const inferTypes = () => new Map(this.columns.map((name) => [name, this.infer(name)]));
+    const expected = inferTypes();
+    for (const table of this.tables)
+      await table.survey(expected, commonValues, (rows) => onRows(table, rows));
+    const types = inferTypes();
+    for (const table of this.tables) await table.read(types, commonValues, (rows) => onRows(table, rows));
+    this.report();
   }
 
-  /** Call when no more files will be rewritten. */
-  report(): void {
+  private report(): void {
     for (const table of this.tables) table.report();
     for (const name of this.columns) {
       for (const warning of notationWarnings(this.readingsOf(name))) this.context.warnings.add(warning);
@@ -121,7 +120,7 @@ export class TableSet {
     }
   }
 
-  /** How the files wrote a column. Call it when no more files will be rewritten. */
+  /** How the files wrote a column, once `prepare` has run. */
   notationOf(name: string): Notation | undefined {
     const table = this.tables.find((each) => each.has(name));
     if (!table) return undefined;

@@ -1,23 +1,23 @@
-import { rm } from 'node:fs/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { quote, Unprocessable } from '../../common/errors';
 import type { Spellings } from '../values/categories';
 import type { ColumnType } from '../values/cell';
 import type { NumberCodes } from '../values/number-codes';
 import type { ColumnPlan } from './cell-reader';
 import { chooseConventions, type Ambiguity, hoursWarning, reportAmbiguities } from './conventions';
-import type { Database } from '../tables/database';
 import { type CommonValues, planScan, type Scan } from './direct-plan';
-import { type Loss, rewrite, type Rewritten } from './rewrite';
+import { type DroppedRows, rewrite, type Rewritten } from './rewrite';
 import { sqlTypeOf, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
 import { missingCodesOf } from '../tables/read-options';
-import { identifier, pathLiteral } from '../tables/sql';
+import { succeeds } from '../tables/sql';
 import { type Inference, inferType } from './infer-type';
 import type { ReadColumn } from './column-notation';
 import { ColumnSurvey } from './survey';
 import { requireUsableColumns } from '../tables/column-names';
 import { missingCodeTest } from '../values/missing-codes';
 import { compactNotation, notationOfUnit } from '../values/notation';
-import { checkedSql } from './value-sql';
+
+type Types = ReadonlyMap<string, Inference>;
 
 /** What a recipe knows of a kind of file's columns. */
 export interface TableSchema {
@@ -36,17 +36,17 @@ export interface TableSchema {
 }
 
 /**
- * One file of a dataset. It is first trusted to go on as it starts, and DuckDB reads it directly. If its start is
- * odd, or DuckDB fails on it, it is rewritten: surveyed whole, and rewritten without its unreadable rows.
+ * One file of a dataset. It is surveyed, and then read: by DuckDB if it is clean, which means that it goes on as plainly
+ * as its first rows, and otherwise value by value.
  */
 export class Table {
   /** The recipe's names for its columns, and their places in the file. */
   readonly positions = new Map<string, number>();
   scan?: Scan;
   private surveys = new Map<string, ColumnSurvey>();
-  private surveyedWhole: boolean;
-  private mayScanDirectly: boolean;
-  private rewritten?: Rewritten & { plans: string };
+  /** Of a clean file: the plans under which it was found to be. */
+  private cleanPlans?: ColumnPlan[];
+  private rewritten?: Rewritten;
   private plans: ColumnPlan[] = [];
   private ambiguities: Ambiguity[] = [];
 
@@ -62,8 +62,6 @@ export class Table {
     });
     requireUsableColumns(raw, this.positions.values());
     this.startSurvey()(raw.sample);
-    this.surveyedWhole = raw.complete;
-    this.mayScanDirectly = !context.options.missing;
   }
 
   get name(): string {
@@ -74,13 +72,9 @@ export class Table {
     return [...this.positions.keys()];
   }
 
-  get isDirect(): boolean {
-    return this.scan !== this.rewritten;
-  }
-
   /** Its unreadable rows, by reason. */
-  get losses(): Map<string, Loss> {
-    return this.rewritten?.losses ?? new Map<string, Loss>();
+  get dropped(): Map<string, DroppedRows> {
+    return this.rewritten?.dropped ?? new Map<string, DroppedRows>();
   }
 
   has(column: string): boolean {
@@ -91,64 +85,51 @@ export class Table {
     return this.surveys.get(column);
   }
 
-  /** How a column was read, once `prepare` has run. */
+  /** How a column was read, once `read` has run. */
   readingOf(column: string): ReadColumn | undefined {
     const plan = this.plans.find(({ name }) => name === column);
     return plan && { plan, survey: this.surveys.get(column)! };
   }
 
-  /** Whether DuckDB, reading this file alone, fails or finds a value that is out of range. */
-  async failsAlone(database: Database): Promise<boolean> {
-    const { path, select } = this.scan!;
-    const checks = this.plans.map(({ name, type }) => `max(hash(${checkedSql(identifier(name), type)}))`);
-    return database.run(`SELECT ${checks.join(', ')} FROM (${select(pathLiteral(path))})`).then(
-      () => false,
-      () => true,
-    );
-  }
-
-  disableDirectScan(): void {
-    this.mayScanDirectly = false;
-  }
-
-  /** Makes `scan` give the columns as these types. True if it learnt something that may change them. */
-  async prepare(
-    types: ReadonlyMap<string, Inference>,
-    commonValues: CommonValues,
-    onRows: (rows: number) => void,
-  ): Promise<boolean> {
-    const plans = (this.plans = this.plan(types));
-    this.scan =
-      this.mayScanDirectly && !this.needsWholeSurvey() ? planScan(this.raw, plans, commonValues) : undefined;
-    if (this.scan) return false;
-    this.disableDirectScan();
-    const learns = !this.surveyedWhole;
-    if (this.rewritten?.plans !== JSON.stringify(plans)) {
-      if (this.rewritten) await rm(this.rewritten.path);
-      const survey = learns ? this.startSurvey() : undefined;
-      let rows = 0;
-      const rewritten = await rewrite(this.raw, plans, this.context, (batch) => {
-        survey?.(batch);
-        onRows((rows += batch.length));
-      });
-      this.rewritten = { ...rewritten, plans: JSON.stringify(plans) };
-      this.surveyedWhole = true;
+  /** `types` are what the first rows of all the files suggest. Those rows stand for the whole of a clean file. */
+  async survey(types: Types, commonValues: CommonValues, onRows: (rows: number) => void): Promise<void> {
+    const { raw, context } = this;
+    const plans = this.plan(types);
+    const scan =
+      context.options.missing || this.needsWholeSurvey() ? undefined : planScan(raw, plans, commonValues);
+    if (scan && (await succeeds(await context.database(), scan.check))) this.cleanPlans = plans;
+    if (this.cleanPlans || raw.complete) return;
+    const add = this.startSurvey();
+    let rows = 0;
+    for await (const batch of raw.records()) {
+      add(batch);
+      onRows((rows += batch.length));
     }
-    this.scan = this.rewritten;
-    return learns;
   }
 
-  /** Once the types are settled: raises what the file left in doubt, and refuses it if most of its rows are lost. */
+  /** Makes `scan` give the columns as these types. */
+  async read(types: Types, commonValues: CommonValues, onRows: (rows: number) => void): Promise<void> {
+    const { raw, cleanPlans } = this;
+    const plans = (this.plans = this.plan(types));
+    // Any value can be a category, so a column that another file has made one needs no new check.
+    const isClean =
+      cleanPlans &&
+      plans.every((plan, i) => plan.type === 'category' || isDeepStrictEqual(plan, cleanPlans[i]));
+    this.scan = isClean ? planScan(raw, plans, commonValues) : undefined;
+    this.scan ??= this.rewritten = await rewrite(raw, plans, this.context, onRows);
+  }
+
+  /** Once the types are settled: raises what the file left in doubt, and refuses it if most of its rows are dropped. */
   report(): void {
     reportAmbiguities(this.ambiguities, this.context.warnings);
     for (const { name, notation } of this.plans) {
       if (notation.clockHours) this.context.warnings.add(hoursWarning(name, this.raw));
     }
-    const losses = [...this.losses.values()].sort((a, b) => b.count - a.count);
-    const lost = losses.reduce((sum, { count }) => sum + count, 0);
-    if (!this.rewritten || lost <= this.rewritten.rows / 2) return;
+    const dropped = [...this.dropped.values()].sort((a, b) => b.count - a.count);
+    const total = dropped.reduce((sum, { count }) => sum + count, 0);
+    if (!this.rewritten || total <= this.rewritten.rows / 2) return;
     throw new Unprocessable(
-      `${lost} of the ${this.rewritten.rows} rows of ${quote(this.name)} cannot be read: ${losses[0].example}. ` +
+      `${total} of the ${this.rewritten.rows} rows of ${quote(this.name)} cannot be read: ${dropped[0].example}. ` +
         'Correct the file, or say how to read it with ?columns=, ?separator=, ?decimal= or ?dateOrder=.',
     );
   }
@@ -165,10 +146,10 @@ export class Table {
         (survey.numbers + survey.datetimes > 0 && inferType([survey]).exception !== undefined)
       );
     };
-    return !this.surveyedWhole && (this.ambiguities.length > 0 || [...this.surveys].some(isOpen));
+    return !this.raw.complete && (this.ambiguities.length > 0 || [...this.surveys].some(isOpen));
   }
 
-  private plan(types: ReadonlyMap<string, Inference>): ColumnPlan[] {
+  private plan(types: Types): ColumnPlan[] {
     const { raw, schema } = this;
     const columns = [...this.surveys].map(([name, survey]) => ({
       name,

@@ -1,11 +1,8 @@
 import { fractionPattern, smallestRespelledFraction, wholeNumberPattern } from '../values/categories';
 import type { ColumnType } from '../values/cell';
 import { missingSpellings } from '../values/missing';
-import { literal } from '../tables/sql';
+import { failSql, literal } from '../tables/sql';
 import type { ColumnPlan } from './cell-reader';
-
-/** Stops the query, so that the file is read again value by value. */
-export const failSql = `error('an unusual value')`;
 
 /** What JavaScript's `trim` removes. */
 const space = String.raw`[\s\x0b\pZ\x{feff}]`;
@@ -77,10 +74,9 @@ export function finiteSql(double: string): string {
   return `CASE WHEN isfinite(${double}) THEN ${double} WHEN isinf(${double}) THEN ${failSql} END`;
 }
 
-/** Fails on a value that a dataset cannot hold. */
-export function checkedSql(value: string, type: ColumnType): string {
-  if (type === 'category') return value;
-  const isSound =
-    type === 'number' ? `isfinite(${value})` : `isfinite(${value}) AND year(${value}) BETWEEN 1000 AND 9999`;
-  return `CASE WHEN NOT (${isSound}) THEN ${failSql} ELSE ${value} END`;
+/** An aggregate: whether some value cannot be stored. DuckDB reads "inf", "NaN" and the year "13" without complaint. */
+export function anyUnstorableSql(value: string, type: Exclude<ColumnType, 'category'>): string {
+  return type === 'number'
+    ? `NOT isfinite(sum(${value}))`
+    : `bool_or(${value} NOT BETWEEN '1000-01-01' AND '9999-12-31 23:59:59')`;
 }

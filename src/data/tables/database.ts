@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type * as DuckDB from '@duckdb/node-api';
-import type * as Bindings from '@duckdb/node-bindings';
 
 export interface DatabaseOptions {
   threads: number;
@@ -21,20 +20,10 @@ export interface Database {
   close(): void;
 }
 
-/** A SELECT, and the database that can run it. */
-export interface Query {
-  database: Database;
-  select: string;
-}
-
 const load = createRequire(__filename);
-let bindings: typeof Bindings | undefined;
 
 /** On first use: the serving process never opens a database, and would start a tenth slower with this module. */
 export const loadDuckDb = (): typeof DuckDB => load('@duckdb/node-api') as typeof DuckDB;
-/** The C interface under it, which gives a vector's memory. */
-export const loadBindings = (): typeof Bindings =>
-  (bindings ??= load('@duckdb/node-bindings') as typeof Bindings);
 
 /** An in-memory DuckDB that loads no extension beyond those built in, and ignores the machine's zone and locale. */
 export async function openDatabase({ threads, memoryBytes, scratch }: DatabaseOptions): Promise<Database> {

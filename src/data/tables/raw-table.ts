@@ -1,8 +1,7 @@
 import type { Cell } from '../values/cell';
-import type { ResultType } from './chunk-function';
-import type { Database, Query } from './database';
+import type { Database } from './database';
 import type { ReadLimits, ReadOptions } from './read-options';
-import type { Vector } from './vectors';
+import { literal } from './sql';
 
 /** Why a record is no whole row, by the reason under which it is counted. */
 export const faultMessages = {
@@ -25,32 +24,17 @@ export interface RawRecord {
 /** How DuckDB reads a file by itself, in parallel. Its columns are called c0, c1 and so on. */
 export interface DirectSource {
   path: string;
+  /** Whether it is text in which no byte can be amiss. */
+  isAscii?: boolean;
   /** The values of the table's last columns, which are in the file's path and not in the file. */
   constants?: (string | null)[];
   /** A relation over a SQL list of such files. Text is read as `types`, with `missing` as NULL. */
   relation(paths: string, types: string[], missing: string[]): string;
-}
-
-/** A long file of UTF-8 whose fields are parted by one byte and quoted in the usual way. */
-export interface PlainText {
-  path: string;
-  separator: string;
-  /** The line of the first row, from 1. */
-  firstLine: number;
-}
-
-/** The records of a typed file, a chunk's columns at a time. */
-export interface VectorSource {
-  chunks(): AsyncIterable<Vector[]>;
   /**
-   * The file's columns, with a nested one as JSON, and then the columns that `compute` gives for each chunk. It gets
-   * those at `positions`, and `firstRow` counts from 0.
+   * A relation of every cell as the file has it, and of each row's place from 0 in `row_index`. Undefined if DuckDB
+   * does not find just the rows that `records` gives.
    */
-  withResults(
-    positions: number[],
-    results: ResultType[],
-    compute: (vectors: Vector[], firstRow: number, length: number) => Cell[][],
-  ): Promise<Query>;
+  numberedRows(): Promise<string | undefined>;
 }
 
 /** A file's rows in any format, before anything is known of what its columns mean. */
@@ -71,8 +55,6 @@ export interface RawTable {
   records(): AsyncIterable<RawRecord[]> | Iterable<RawRecord[]>;
   /** Absent if the file is known to need more care than DuckDB's strict reader takes. */
   direct?: DirectSource;
-  plainText?: PlainText;
-  vectors?: VectorSource;
   /** A hint at the locale of a delimited file. */
   separator?: string;
   /** Whether the format has a null of its own and the file uses it, so that text such as `NA` is a value. */
@@ -131,3 +113,15 @@ export const sampleRows = 500;
 /** A column's SQL type. A file without types of its own holds only text. */
 export const sqlTypeOf = ({ types }: Pick<RawTable, 'types'>, position: number): string =>
   types?.[position] ?? 'VARCHAR';
+
+/** A column in the queries of a table's `direct` source. */
+export function columnSql({ header, direct }: RawTable, position: number): string {
+  const constants = direct?.constants ?? [];
+  const index = position - (header.length - constants.length);
+  if (index < 0) return `c${position}`;
+  return `${constants[index] === null ? 'NULL' : literal(constants[index])}::VARCHAR`;
+}
+
+/** Every record, without reading the file again if the sample is all of it. */
+export const recordsOf = (table: RawTable): ReturnType<RawTable['records']> =>
+  table.complete ? [table.sample] : table.records();

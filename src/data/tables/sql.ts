@@ -1,3 +1,5 @@
+import type { Database } from './database';
+
 /** A column's name in SQL, whatever it holds. */
 export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
@@ -33,3 +35,34 @@ export function textSql(column: string, type: string): string {
   if (type === 'VARCHAR') return column;
   return isNested(type) ? `to_json(${column})::VARCHAR` : `${column}::VARCHAR`;
 }
+
+/** Whether a double holds every value of the type exactly, and spells it the same. */
+export const fitsDouble = (type: string): boolean => /^(DOUBLE|U?(TINYINT|SMALLINT|INTEGER))$/.test(type);
+
+/** A column of any type as cells: numbers or truth values where those lose nothing, and otherwise text. */
+export function cellSql(column: string, type: string): string {
+  if (type === 'BOOLEAN') return column;
+  return fitsDouble(type) ? `${column}::DOUBLE` : textSql(column, type);
+}
+
+/** A number as text, with no `.0` after a whole one. */
+export const numberTextSql = (double: string): string =>
+  `CASE WHEN ${double} = trunc(${double}) AND abs(${double}) < 1e18 THEN ${double}::BIGINT::VARCHAR ELSE ${double}::VARCHAR END`;
+
+/** Whether a statement runs without an error. */
+export function succeeds(database: Database, sql: string): Promise<boolean> {
+  return database.run(sql).then(
+    () => true,
+    () => false,
+  );
+}
+
+/** Whether a row of text may be a repeat of the header. */
+export const repeatsHeaderSql = (header: string[]): string =>
+  header
+    .slice(0, 3)
+    .map((name, column) => `contains(c${column}, ${literal(name)})`)
+    .join(' AND ');
+
+/** Stops a query at a value that it might misread. */
+export const failSql = `error('an unusual value')`;

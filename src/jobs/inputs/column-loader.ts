@@ -5,8 +5,8 @@ import type { JobContext } from '../queue/job-context';
 import { readLimitsOf } from '../../data/tables/read-limits';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import { openDatabase, type Database } from '../../data/tables/database';
+import { doublesOf } from '../../data/tables/chunk-function';
 import { identifier, parquetRelation } from '../../data/tables/sql';
-import { readVectors } from '../../data/tables/vectors';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 
@@ -110,16 +110,15 @@ async function readColumns(
     const encodings = [];
     for (const request of requests)
       encodings.push(await encode(database, relation, request, encodings.length));
-    const select = encodings.map(({ sql }) => `(${sql})::DOUBLE`).join(', ');
+    const select = encodings.map(({ sql }) => `coalesce((${sql})::DOUBLE, 'nan')`).join(', ');
     // With the default of 1 MB, DuckDB's threads stop and start for every few chunks.
     await database.run(`SET streaming_buffer_size = '64MB'`);
     const result = await database.connection.stream(`SELECT ${select} FROM ${relation}`);
 
     const builders = requests.map(() => new ColumnBuilder(dataset.rows.kept));
-    const types = requests.map(() => 'DOUBLE' as const);
     let offset = 0;
     for await (const chunk of result) {
-      readVectors(chunk.chunk, types).forEach(({ numbers }, i) => builders[i].write(numbers!, offset));
+      builders.forEach((builder, i) => builder.write(doublesOf(chunk, i), offset));
       offset += chunk.rowCount;
       await onProgress(offset / dataset.rows.kept);
     }

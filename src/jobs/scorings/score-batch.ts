@@ -1,7 +1,5 @@
-import type { LineBatch } from '../../data/reading/line-batch';
 import type { RowBatch } from '../../data/reading/rows';
-import type { ResultType } from '../../data/tables/chunk-function';
-import type { LineWriter } from '../../data/tables/line-writer';
+import type { SqlType } from '../../data/tables/chunk-function';
 import type { OutputColumn } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
 import { tasks } from '../../ml/task';
@@ -28,7 +26,7 @@ export class RowTally {
 }
 
 export interface ResultColumn extends OutputColumn {
-  type: ResultType;
+  type: SqlType;
 }
 
 interface AnswerColumn extends ResultColumn {
@@ -130,17 +128,4 @@ export function scoreBatch(
   tally.rows.failed += failed.size;
   tally.rows.total += length;
   return [...results, warnings, errors];
-}
-
-/** As `scoreBatch`, but writes each row with its results as a line. */
-export function scoreLines(model: Model, batch: LineBatch, tally: RowTally, writer: LineWriter): void {
-  const results = scoreBatch(model, batch, tally);
-  for (let row = 0; row < batch.length; row++) {
-    batch.lines.write(row, writer);
-    for (let column = 0; column < results.length; column++) {
-      writer.addComma();
-      writer.addCell(results[column][row]);
-    }
-    writer.endLine();
-  }
 }

@@ -1,21 +1,20 @@
+import { rm } from 'node:fs/promises';
 import { InvalidInput, quote, Unprocessable } from '../../common/errors';
 import { OnlyEmptyFiles } from '../../data/formats/open';
 import { openRows, type Rows } from '../../data/reading/rows';
-import { LineWriter } from '../../data/tables/line-writer';
 import { readLimitsOf } from '../../data/tables/read-limits';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
-import type { OutputColumn, TableWriter } from '../../data/tables/writer';
-import type { Cell } from '../../data/values/cell';
+import { spoolField, spoolRelation, writeSpool } from '../../data/tables/spool';
+import { pathLiteral } from '../../data/tables/sql';
+import { writeTable, type OutputColumn, type OutputFile } from '../../data/tables/writer';
 import type { Model } from '../../model/model';
 import { bindNames } from '../../model/row-source';
 import { columnsWantedBy } from '../../model/wanted-columns';
 import type { WarningGroup } from '../../model/warning-groups';
 import type { Scoring } from '../../registry/scorings/scoring';
 import type { JobContext } from '../queue/job-context';
-import { RowTally, scoreBatch, scoreLines } from './score-batch';
-import { scoreInQuery } from './score-query';
-import { scoreRanges } from './score-ranges';
+import { resultColumns, RowTally, scoreBatch } from './score-batch';
 
 /** What scoring one file came to. */
 export interface FileReport {
@@ -26,11 +25,15 @@ export interface FileReport {
   warningGroups: WarningGroup[];
 }
 
-/** Takes a file's rows, a batch at a time. It is given them as lines or as a query where it offers that, which is quicker. */
-export interface RowSink extends Pick<TableWriter, 'write' | 'copy'>, Partial<Pick<TableWriter, 'lines'>> {
-  /** Hears of each batch. */
-  onRows?: (rows: number) => Promise<void>;
+export interface FileScoring {
+  model: Model;
+  options: ReadOptions;
+  context: Pick<JobContext, 'settings' | 'scratch'>;
+  /** Hears how many rows each batch had. */
+  onRows?: (rows: number) => void;
 }
+
+type Write = (select: string) => Promise<void>;
 
 function requireFeatures(model: Model, file: SourceFile, names: string[]): void {
   try {
@@ -42,52 +45,64 @@ function requireFeatures(model: Model, file: SourceFile, names: string[]): void 
   }
 }
 
-function withResults(cells: Cell[], results: Cell[][], row: number): Cell[] {
-  const all = cells.slice();
-  for (const column of results) all.push(column[row]);
-  return all;
+/** DuckDB reads and writes on its threads while this one scores. Undefined, before any row is scored, unless the file is clean. */
+async function scoreInQuery(
+  source: Rows,
+  write: Write,
+  { model, onRows }: FileScoring,
+): Promise<RowTally | undefined> {
+  const tally = new RowTally();
+  /** By their first rows: the batches that came before those above them. */
+  const early = new Map<number, RowTally>();
+  const select = await source.query({
+    results: resultColumns(model.file).map(({ type }) => type),
+    score(batch, firstRow) {
+      const own = new RowTally();
+      const results = scoreBatch(model, batch, own);
+      early.set(firstRow, own);
+      for (let next; (next = early.get(tally.rows.total));) {
+        early.delete(tally.rows.total);
+        tally.add({ rows: next.rows, warningGroups: next.counter.groups() });
+      }
+      onRows?.(batch.length);
+      return results;
+    },
+  });
+  if (select === undefined) return undefined;
+  await write(select);
+  return tally;
 }
 
-/** Scores as many of the first rows as can be read and written as lines, and tells whether those were all. */
-async function scoreAsLines(
-  model: Model,
-  { plainSource, vectorRows }: Rows,
-  { lines, onRows }: RowSink,
-  { tally, warnings, threads }: { tally: RowTally; warnings: Set<string>; threads: number },
-): Promise<boolean> {
-  if (!lines) return false;
-  if (vectorRows) {
-    let expectedBytes = 2 ** 16;
-    for await (const batch of vectorRows.batches()) {
-      const writer = new LineWriter(lines.format, expectedBytes);
-      scoreLines(model, batch, tally, writer);
-      expectedBytes = Math.ceil(1.25 * writer.length);
-      await lines.write(writer.lines);
-      await onRows?.(batch.length);
+/** The scored rows wait on disk until the last has been read. */
+async function scoreRowByRow(
+  source: Rows,
+  write: Write,
+  { model, context, onRows }: FileScoring,
+): Promise<RowTally> {
+  const tally = new RowTally();
+  async function* lines(): AsyncIterable<string[]> {
+    for await (const batch of source.batches()) {
+      const results = scoreBatch(model, batch, tally);
+      onRows?.(batch.length);
+      yield batch.original.map((cells, row) =>
+        [...cells, ...results.map((column) => column[row])].map(spoolField).join(''),
+      );
     }
-    return true;
   }
-  if (!plainSource) return false;
-  for await (const scored of scoreRanges(model, plainSource, lines.format, threads)) {
-    if (!scored) return false;
-    await lines.write(scored.lines);
-    await onRows?.(scored.rows.total);
-    tally.add(scored);
-    for (const warning of scored.warnings) warnings.add(warning);
-  }
-  return true;
+  const { path, longestLine } = await writeSpool(context.scratch, lines());
+  const types = [...source.originalColumns, ...resultColumns(model.file)].map(() => 'VARCHAR');
+  await write(`FROM ${spoolRelation(pathLiteral(path), types, longestLine)}`);
+  await rm(path);
+  return tally;
 }
 
-/** Streams every row of a file, in order, to the sink that `open` gives once the file's columns are known. */
+/** Writes every row of a file, in order, with its results. An empty file gives no output. */
 export async function scoreFile(
-  model: Model,
   file: SourceFile,
-  {
-    options,
-    context,
-    open,
-  }: { options: ReadOptions; context: JobContext; open: (columns: OutputColumn[]) => Promise<RowSink> },
+  output: OutputFile,
+  scoring: FileScoring,
 ): Promise<FileReport> {
+  const { model, options, context } = scoring;
   const { settings, scratch } = context;
   const source = await openRows(file, {
     ...columnsWantedBy(model),
@@ -101,24 +116,12 @@ export async function scoreFile(
   if (!source) return { columns: [], rows: new RowTally().rows, warnings: [], warningGroups: [] };
   try {
     requireFeatures(model, file, source.names);
-    const sink = await open(source.originalColumns);
-    const copied = await scoreInQuery(model, source, sink);
-    const tally = copied ?? new RowTally();
-    const warnings = new Set<string>();
-    const isDone =
-      copied !== undefined ||
-      (await scoreAsLines(model, source, sink, { tally, warnings, threads: settings.threads }));
-    for await (const batch of isDone ? [] : source.batches(tally.rows.total)) {
-      const results = scoreBatch(model, batch, tally);
-      await sink.write(batch.original.map((cells, row) => withResults(cells, results, row)));
-      await sink.onRows?.(batch.length);
-    }
-    return {
-      columns: source.originalColumns,
-      rows: tally.rows,
-      warnings: [...new Set([...source.warnings, ...warnings])],
-      warningGroups: tally.counter.groups(),
-    };
+    const columns = source.originalColumns;
+    const write: Write = async (select) =>
+      writeTable(await source.database(), select, [...columns, ...resultColumns(model.file)], output);
+    const { rows, counter } =
+      (await scoreInQuery(source, write, scoring)) ?? (await scoreRowByRow(source, write, scoring));
+    return { columns, rows, warnings: source.warnings, warningGroups: counter.groups() };
   } finally {
     source.close();
   }

@@ -1,15 +1,12 @@
-import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { emptyFilesWarning, OnlyEmptyFiles, withoutSidecars } from '../../data/formats/open';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
-import type { OutputColumn } from '../../data/tables/writer';
-import type { Model } from '../../model/model';
+import type { OutputFile } from '../../data/tables/writer';
 import type { JobContext } from '../queue/job-context';
-import { readPart, writePart } from './parts';
-import { scoreFile, type FileReport, type RowSink } from './score-file';
-import { unite } from './unite-columns';
+import { joinParts } from './join-parts';
+import { resultColumns } from './score-batch';
+import { scoreFile, type FileReport, type FileScoring } from './score-file';
 
 /** What all the files of a scoring have in common. */
 interface SharedInput {
@@ -24,21 +21,25 @@ export interface PartInput extends SharedInput {
   output: string;
 }
 
-/** Scores each file into the part at the same place in `paths`, on other workers where there are any. */
+type Scoring = FileScoring & { context: JobContext };
+
+/** Scores each file into the Parquet part at the same place in `paths`, on other workers where there are any. */
 async function scoreParts(
   input: SharedInput,
-  model: Model,
   files: SourceFile[],
   paths: string[],
-  context: JobContext,
+  scoring: Scoring,
 ): Promise<FileReport[]> {
+  const { context } = scoring;
   const { store, staging, runParts } = context;
   const report = (done: number): Promise<void> =>
     context.progress((0.7 * done) / files.length, `Scored ${done} of ${files.length} files`);
   if (!runParts) {
     const reports = [];
     for (const [at, file] of files.entries()) {
-      reports.push(await writePart(model, file, paths[at], input.options, context));
+      reports.push(
+        await scoreFile(file, { path: paths[at], format: 'parquet' }, { ...scoring, onRows: undefined }),
+      );
       await report(reports.length);
     }
     return reports;
@@ -53,33 +54,9 @@ async function scoreParts(
   }));
   for (const [at, { file }] of parts.entries()) await store.uploadFile(file.path, files[at].path);
   const reports = await runParts('scoring-part', parts, (done) => void report(done));
-  for (const [at, { output }] of parts.entries()) await store.downloadFile(output, paths[at]);
+  for (const [at, { output }] of parts.entries())
+    if (reports[at].columns.length > 0) await store.downloadFile(output, paths[at]);
   return reports;
-}
-
-class OtherColumns extends Error {}
-
-/** Writes each file's rows as they are scored. Undefined if it comes to a file with other columns than the first. */
-async function scoreInTurn(
-  model: Model,
-  files: SourceFile[],
-  request: Parameters<typeof scoreFile>[2],
-): Promise<FileReport[] | undefined> {
-  const reports: FileReport[] = [];
-  let sink: RowSink | undefined;
-  let first: OutputColumn[] | undefined;
-  async function open(columns: OutputColumn[]): Promise<RowSink> {
-    if (!isDeepStrictEqual(columns, (first ??= columns))) throw new OtherColumns();
-    sink ??= await request.open(columns);
-    return files.length === 1 ? sink : { ...sink, copy: undefined };
-  }
-  try {
-    for (const file of files) reports.push(await scoreFile(model, file, { ...request, open }));
-    return reports;
-  } catch (error) {
-    if (error instanceof OtherColumns) return undefined;
-    throw error;
-  }
 }
 
 /** Empty files are an error if there is no other, and otherwise a warning. */
@@ -90,31 +67,25 @@ function reportEmptyFiles(files: SourceFile[], reports: FileReport[]): FileRepor
   return reports;
 }
 
-/** Scores files into one output. `open` starts the output, and starts it anew if it is called again. */
+/** Scores files into one output. */
 export async function scoreFiles(
   input: SharedInput,
-  model: Model,
   given: SourceFile[],
-  context: JobContext,
-  open: (columns: OutputColumn[]) => Promise<RowSink>,
+  output: OutputFile,
+  scoring: Scoring,
 ): Promise<FileReport[]> {
-  const { options } = input;
   const files = withoutSidecars(given);
-  const isShared = files.length > 1 && context.runParts;
-  const inTurn = isShared ? undefined : await scoreInTurn(model, files, { options, context, open });
-  if (inTurn) return reportEmptyFiles(files, inTurn);
+  if (files.length === 1) return reportEmptyFiles(files, [await scoreFile(files[0], output, scoring)]);
 
   // The output's columns are known only once every file has been opened, so the rows wait on disk.
-  const paths = files.map((_, at) => join(context.scratch, `part-${at}`));
-  const reports = reportEmptyFiles(files, await scoreParts(input, model, files, paths, context));
-  const { columns, layouts } = unite(reports.map((report) => report.columns));
-  const sink = await open(columns);
-  for (const [at, path] of paths.entries()) {
-    for await (const rows of readPart(path, reports[at].columns.length, layouts[at])) {
-      await sink.write(rows);
-      await sink.onRows?.(rows.length);
-    }
-    await rm(path);
-  }
+  const paths = files.map((_, at) => join(scoring.context.scratch, `part-${at}`));
+  const reports = reportEmptyFiles(files, await scoreParts(input, files, paths, scoring));
+  const parts = reports.map(({ columns }, at) => ({ path: paths[at], columns }));
+  await joinParts(
+    parts.filter(({ columns }) => columns.length > 0),
+    resultColumns(scoring.model.file),
+    output,
+    scoring.context,
+  );
   return reports;
 }

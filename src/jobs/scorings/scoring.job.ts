@@ -1,8 +1,6 @@
 import { join } from 'node:path';
-import { readLimitsOf } from '../../data/tables/read-limits';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
-import { openWriter, type OutputColumn, type TableWriter } from '../../data/tables/writer';
 import { unitOf } from '../../data/values/notation';
 import { Model } from '../../model/model';
 import type { StoredDataset } from '../../registry/datasets/dataset';
@@ -12,9 +10,8 @@ import type { Scoring } from '../../registry/scorings/scoring';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
 import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
 import type { JobContext } from '../queue/job-context';
-import { writePart } from './parts';
-import { resultColumns, RowTally } from './score-batch';
-import type { FileReport, RowSink } from './score-file';
+import { RowTally } from './score-batch';
+import { scoreFile, type FileReport } from './score-file';
 import { scoreFiles, type PartInput } from './score-files';
 
 export interface ScoringInput {
@@ -38,14 +35,9 @@ async function loadModel(
 export async function scorePart(input: PartInput, context: JobContext): Promise<FileReport> {
   const [path, part] = [join(context.scratch, 'input'), join(context.scratch, 'part')];
   await context.store.downloadFile(input.file.path, path);
-  const report = await writePart(
-    await loadModel(input, context),
-    { ...input.file, path },
-    part,
-    input.options,
-    context,
-  );
-  await context.store.uploadFile(input.output, part);
+  const scoring = { model: await loadModel(input, context), options: input.options, context };
+  const report = await scoreFile({ ...input.file, path }, { path: part, format: 'parquet' }, scoring);
+  if (report.columns.length > 0) await context.store.uploadFile(input.output, part);
   return report;
 }
 
@@ -73,41 +65,26 @@ function summarise(
 }
 
 export async function score(input: ScoringInput, context: JobContext): Promise<Scoring> {
-  const { settings, scratch, jobId } = context;
-  const { version, format, dataset } = input;
+  const { scratch, jobId } = context;
+  const { version, format, options, dataset } = input;
   const scorings = new ScoringStore(context.store);
   const earlier = context.wasCommitted ? await scorings.find(input.model, jobId) : undefined;
   if (earlier) return scorings.describe(earlier);
 
   const model = await loadModel(input, context);
   const path = join(scratch, `output.${format}`);
-  let writer: TableWriter | undefined;
-  async function open(own: OutputColumn[]): Promise<RowSink> {
-    await writer?.close();
-    const columns = [...own, ...resultColumns(model.file)];
-    const { memoryBytes } = readLimitsOf(settings);
-    writer = await openWriter({ path, format, columns, scratch, threads: settings.threads, memoryBytes });
-    let written = 0;
-    const onRows = (rows: number): Promise<void> => {
-      written += rows;
-      // Only a dataset's length is known before it has been read.
-      return context.progress(
-        dataset ? (0.9 * written) / dataset.rows.kept : 0.7,
-        `Wrote ${written.toLocaleString('en-US')} rows`,
-      );
-    };
-    return { ...writer, onRows };
+  let scored = 0;
+  function onRows(rows: number): void {
+    scored += rows;
+    // Only a dataset's length is known before it has been read.
+    const fraction = dataset ? (0.9 * scored) / dataset.rows.kept : 0.7;
+    void context.progress(fraction, `Scored ${scored.toLocaleString('en-US')} rows`);
   }
-  try {
-    const files = dataset
-      ? [await datasetFile(dataset, context)]
-      : await fetchSourceFiles(input.blobs, context);
-    const reports = await scoreFiles(input, model, files, context, open);
-    await context.progress(0.9, 'Saving');
-    await writer?.finish();
-    const draft = { id: jobId, model: input.model, version, format, ...summarise(model, reports) };
-    return scorings.describe(await scorings.publish(draft, path, () => context.commit()));
-  } finally {
-    await writer?.close();
-  }
+  const files = dataset
+    ? [await datasetFile(dataset, context)]
+    : await fetchSourceFiles(input.blobs, context);
+  const reports = await scoreFiles(input, files, { path, format }, { model, options, context, onRows });
+  await context.progress(0.9, 'Saving');
+  const draft = { id: jobId, model: input.model, version, format, ...summarise(model, reports) };
+  return scorings.describe(await scorings.publish(draft, path, () => context.commit()));
 }

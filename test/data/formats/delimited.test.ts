@@ -1,7 +1,7 @@
 import iconv from 'iconv-lite';
 import { csvOf, useTables } from '../../support/tables';
 
-const { read, ingest } = useTables();
+const { file, read, ingest } = useTables();
 const ab = { a: 'number', b: 'number' } as const;
 
 describe('finding the table in delimited text', () => {
@@ -171,6 +171,18 @@ describe('conventions', () => {
     const bytes = iconv.encode('city,n\nŁódź,1\n', 'windows-1250');
     expect((await read(bytes, {})).warnings).toEqual([expect.stringMatching(/Windows-1252.*\?encoding=/)]);
     expect((await read(bytes, {}, { encoding: 'windows-1250' })).original).toEqual([['Łódź', '1']]);
+  });
+
+  it('deletes no byte, and says so where one cannot be read', async () => {
+    const { original } = await read(`${csvOf('a,b', () => 'some,words', 9)}x\0y,\x1a\n`, {});
+    expect(original.at(-1)).toEqual(['x\0y', '\x1a']);
+    const utf8 = Buffer.from(csvOf('a,n', () => 'Köln and Düsseldorf,1'));
+    const pasted = file(Buffer.concat([utf8, Buffer.from('café,1\nx,2\n', 'latin1')]));
+    const { column, warnings } = await ingest('table', pasted);
+    expect([(await column('a')).at(-2), warnings]).toEqual([
+      'caf\ufffd',
+      [expect.stringContaining('?encoding=')],
+    ]);
   });
 
   it('reads a character that two chunks share', async () => {

@@ -70,11 +70,19 @@ describe('the table recipe', () => {
     expect((await stored()).at(-2)).toEqual(expected);
   });
 
-  it('reads a file that was pasted together from two systems directly', async () => {
+  it('reads a file that was pasted together from two systems', async () => {
     const windows = plain.replaceAll('\n', '\r\n');
-    const { rewritten, rows, stored } = await ingest('table', `${windows}2,"é, ""x""",\r${lastRow}`);
-    expect([rewritten, rows.read, rows.kept]).toEqual([false, 4002, 4002]);
+    const { rows, stored } = await ingest('table', `${windows}2,"é, ""x""",\r${lastRow}`);
+    expect([rows.read, rows.kept]).toEqual([4002, 4002]);
     expect((await stored()).at(-2)).toEqual({ n: 2, word: 'é, "x"', when: null });
+  });
+
+  it.each([',,', 'a,b,c'])('skips the line %j, deep in a file of words', async (line) => {
+    const words = csvOf('a,b,c', (i) => `w${i},some words,more words`, 4000);
+    expect((await ingest('table', `${words}${line}\nx,y,z\n`)).rows).toMatchObject({
+      read: 4001,
+      kept: 4001,
+    });
   });
 
   it('keeps a quoted line break as it is written, in a file of mixed line ends', async () => {

@@ -1,6 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { parquetRelation } from '../../../src/data/tables/sql';
-import { openWriter, type OutputColumn } from '../../../src/data/tables/writer';
+import fc from 'fast-check';
+import { openDatabase } from '../../../src/data/tables/database';
+import { spoolField, spoolRelation, writeSpool } from '../../../src/data/tables/spool';
+import { parquetRelation, pathLiteral } from '../../../src/data/tables/sql';
+import { csvLine } from '../../../src/data/values/csv';
+import { writeTable, type OutputColumn } from '../../../src/data/tables/writer';
 import type { Cell } from '../../../src/data/values/cell';
 import { readLimits, useTables } from '../../support/tables';
 
@@ -9,17 +13,17 @@ const text = (name: string) => ({ name, type: 'VARCHAR' });
 
 async function write(format: 'csv' | 'parquet', columns: OutputColumn[], ...batches: Cell[][][]) {
   const path = newPath();
-  const writer = await openWriter({
-    path,
-    format,
-    columns,
-    scratch,
-    threads: 2,
-    memoryBytes: readLimits.memoryBytes,
-  });
-  for (const rows of batches) await writer.write(rows);
-  await writer.finish();
-  await writer.close();
+  async function* lines() {
+    for (const rows of batches) yield rows.map((cells) => cells.map(spoolField).join(''));
+  }
+  const spool = await writeSpool(scratch, lines());
+  const relation = spoolRelation(
+    pathLiteral(spool.path),
+    columns.map(() => 'VARCHAR'),
+    spool.longestLine,
+  );
+  const database = await openDatabase({ scratch, threads: 2, memoryBytes: readLimits.memoryBytes });
+  await writeTable(database, `FROM ${relation}`, columns, { path, format }).finally(() => database.close());
   return path;
 }
 
@@ -36,6 +40,15 @@ describe('the table writer', () => {
     expect(readFileSync(path, 'utf8')).toBe(
       `'=name,value\n'=1+1,-2.5\n-73.98,\n'@SUM(A1),1\n'-2+3,0\n"a,""b""",3\n`,
     );
+  });
+
+  it('writes any text to CSV as the answer to a query has it', () => {
+    const cell = fc.string({ unit: fc.constantFrom(...'a1.e-+=@＝ \u00a0,;\t"\r\n#'), maxLength: 5 });
+    const property = fc.asyncProperty(fc.array(fc.tuple(cell, cell), { minLength: 500 }), async (rows) => {
+      const path = await write('csv', [text('a'), text('b')], rows);
+      expect(readFileSync(path, 'utf8')).toBe([['a', 'b'], ...rows].map(csvLine).join(''));
+    });
+    return fc.assert(property, { numRuns: 5, endOnFailure: true });
   });
 
   it('gives a clashing name to the added column', async () => {

@@ -3,11 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { readSettings } from '../../src/common/settings';
 import { openDatabase } from '../../src/data/tables/database';
-import { spoolField } from '../../src/data/tables/spool';
 import { literal } from '../../src/data/tables/sql';
-import { openWriter } from '../../src/data/tables/writer';
-import { csvLine } from '../../src/data/values/csv';
-import { resultColumns } from '../../src/jobs/scorings/score-batch';
 import { scoreFile } from '../../src/jobs/scorings/score-file';
 import { createRandom } from '../../src/ml/random';
 import { Model } from '../../src/model/model';
@@ -38,57 +34,47 @@ const model = new Model({
   },
 });
 
+/** The real check of whether a file is clean, which a test can overrule and look at. */
+const mockCheck = { isOn: true, found: false };
+jest.mock('../../src/data/reading/query-rows', () => {
+  const real = jest.requireActual('../../src/data/reading/query-rows');
+  async function cleanRows(table) {
+    const relation = mockCheck.isOn ? await real.cleanRows(table) : undefined;
+    mockCheck.found = relation !== undefined;
+    return relation;
+  }
+  return { ...real, cleanRows };
+});
+
 let scratch: string;
 beforeAll(async () => (scratch = await temporaryFolder()));
 afterAll(() => rm(scratch, { recursive: true }));
 
-const lineWriters = { csv: csvLine, spool: (cells) => `${cells.map(spoolField).join('')}\n` };
-const formats = fc.constantFrom('csv', 'spool');
-
-async function score(
-  path: string,
-  format: string,
-  { asLines, threads = 1 }: { asLines: boolean; threads?: number },
-) {
-  const parts: Uint8Array[] = [];
-  let [rowsAsLines, wroteLines] = [0, false];
-  const sink = {
-    write: async (rows) => void parts.push(Buffer.from(rows.map(lineWriters[format]).join(''))),
-    lines: asLines && { format, write: async ({ bytes }) => void (parts.push(bytes), (wroteLines = true)) },
-    onRows: async (rows) => void ((rowsAsLines += wroteLines ? rows : 0), (wroteLines = false)),
-  };
-  const context = { scratch, settings: { ...readSettings({}), threads } } as never;
+async function score(path: string, format: 'csv' | 'parquet', mayQuery: boolean) {
+  const output = join(scratch, `scored.${format}`);
+  const context = { scratch, settings: { ...readSettings({}), threads: 3 } };
+  mockCheck.isOn = mayQuery;
   const report = await scoreFile(
-    model,
     { path, name: 'rows' },
-    { options: {}, context, open: async () => sink as never },
+    { path: output, format },
+    { model, options: {}, context },
   );
-  return { rowsAsLines, outcome: { report, lines: Buffer.concat(parts).toString().split('\n') } };
-}
-
-/** The output's types and rows, and how many rows did not come from one query. */
-async function scoreToParquet(path: string, { inQuery }: { inQuery: boolean }) {
-  const options = { threads: 3, memoryBytes: 2 ** 29, scratch };
-  const output = join(scratch, 'scored.parquet');
-  let [writer, rowsWritten] = [undefined, 0];
-  async function open(own) {
-    const columns = [...own, ...resultColumns(model.file)];
-    writer = await openWriter({ ...options, path: output, format: 'parquet', columns });
-    const write = (rows) => ((rowsWritten += rows.length), writer.write(rows));
-    return { write, copy: inQuery ? writer.copy : undefined };
-  }
-  const context = { scratch, settings: { ...readSettings({}), threads: 3 } } as never;
-  const report = await scoreFile(model, { path, name: 'rows' }, { options: {}, context, open }).finally(() =>
-    writer?.finish(),
-  );
-  const database = await openDatabase(options);
+  if (format === 'csv') return { report, rows: (await readFile(output, 'utf8')).split('\n') };
+  const database = await openDatabase({ threads: 1, memoryBytes: 2 ** 29, scratch });
   const types = await database.rows(`DESCRIBE FROM ${literal(output)}`);
   // A spool has only one zero.
   const rows = await database.rows(
     `SELECT replace(COLUMNS(*)::VARCHAR, '-0.0', '0.0') FROM ${literal(output)}`,
   );
   database.close();
-  return { rowsWritten, outcome: { report, types, rows } };
+  return { report, types, rows };
+}
+
+/** Tells whether DuckDB's query scored the file, after checking that row by row gives the same. */
+async function scoreBothWays(path: string, format: 'csv' | 'parquet') {
+  const byRows = await score(path, format, false);
+  expect(await score(path, format, true)).toEqual(byRows);
+  return { ...byRows.report, wasInQuery: mockCheck.found };
 }
 
 async function fileOf(text: string): Promise<string> {
@@ -124,6 +110,11 @@ const numbers = [
   '""',
   '"1,5"',
   '-',
+  '1_000',
+  '+-1',
+  'inf',
+  '1e999',
+  '0x10',
 ];
 const shops = ['a', 'a', 'Köln', '"b, c"', 'new', '', ' a', '"a"', '"Köln"', '"a" ', ' "a"', '""'];
 const notes = [
@@ -152,13 +143,15 @@ const times = [
   '2020-1a-01 00:00:00',
   '2020-01-01 00:00:60',
   '0999-01-01 00:00:00',
+  ' 020-01-01 00:00:00',
+  '2020- 1- 1  1: 1: 1',
   '"2020-01-31 23:59:59"',
 ];
 const timeAt = (row: number) =>
   new Date(1e12 + 86_461_000 * row).toISOString().slice(0, 19).replace('T', ' ');
 const ids = ['"r"', 'idle', 'id', '"id"', '', '""', ' ', 'é', '\u00a0'];
 
-/** Most rows are ordinary, and each is padded so that few of them fill several ranges. */
+/** Most rows are ordinary. */
 function table(seed: number, rows: number, separator: string, ending: string, oddLine?: string): string {
   const random = createRandom(seed);
   const pick = (choices: string[], usual: string) =>
@@ -169,7 +162,7 @@ function table(seed: number, rows: number, separator: string, ending: string, od
       pick(numbers, (200 * random()).toFixed(row % 12)),
       pick(shops, 'a'),
       pick(notes, 'n'),
-      'p'.repeat(700),
+      'p',
       // Some batches have only plain times.
       row > rows / 2 ? pick(times, timeAt(row)) : timeAt(row),
     ].join(separator),
@@ -178,7 +171,7 @@ function table(seed: number, rows: number, separator: string, ending: string, od
   return [['id', 'x', 'shop', 'note', 'padding', 'seen'].join(separator), ...lines].join(ending);
 }
 
-it('writes the same bytes, counts and warnings by ranges as row by row, whatever a file holds', () => {
+it('writes the same bytes, counts and warnings in a query as row by row, whatever a file holds', () => {
   const oddLines = fc.constantFrom(
     undefined,
     '',
@@ -197,32 +190,22 @@ it('writes the same bytes, counts and warnings by ranges as row by row, whatever
     fc.constantFrom('\n', '\r\n'),
     oddLines,
     ends,
-    formats,
+    fc.constantFrom('csv', 'parquet'),
     async (seed, separator, ending, oddLine, end, format) => {
       const text =
         table(seed, 6000, separator, ending, oddLine) +
         end.replaceAll(',', separator).replaceAll('\n', ending);
-      const path = await fileOf(text);
-      const { rowsAsLines, outcome } = await score(path, format, { asLines: true });
-      expect(outcome).toEqual((await score(path, format, { asLines: false })).outcome);
-      const isRegular = oddLine === undefined && !end.includes('Total');
-      expect([rowsAsLines > 0, rowsAsLines === outcome.report.rows.total]).toEqual([true, isRegular]);
+      const { wasInQuery } = await scoreBothWays(await fileOf(text), format);
+      if (oddLine === undefined) expect(wasInQuery).toBe(!end.includes('Total'));
     },
   );
   return fc.assert(property, {
     numRuns: 14,
     examples: [
       [1, ',', '\n', undefined, '\n', 'csv'],
-      [1, ',', '\n', undefined, '\n', 'spool'],
+      [1, ',', '\n', undefined, '\n', 'parquet'],
     ],
   });
-});
-
-it('keeps the order of the rows on several threads', async () => {
-  const path = await fileOf(table(5, 25_000, ',', '\n'));
-  const { rowsAsLines, outcome } = await score(path, 'csv', { asLines: true, threads: 2 });
-  expect(rowsAsLines).toBe(25_000);
-  expect(outcome).toEqual((await score(path, 'csv', { asLines: false })).outcome);
 });
 
 describe('a Parquet file', () => {
@@ -252,19 +235,13 @@ describe('a Parquet file', () => {
   );
 
   it.each(xs.map((x, i) => [i, x, seens[i % seens.length]]))(
-    'gives the same by vectors and in one query as row by row, with types %i',
+    'gives the same in one query as row by row, with types %i',
     async (_, x, seen) => {
       const path = await parquetOf(
         `SELECT ${note} AS note, ${x} AS x, ${shop} AS shop, ${seen} AS seen, [i] AS list, unhex(md5(i::TEXT)) AS digest FROM range(5000) t(i)`,
       );
-      for (const format of ['csv', 'spool']) {
-        const { rowsAsLines, outcome } = await score(path, format, { asLines: true });
-        expect(rowsAsLines).toBe(5000);
-        expect(outcome).toEqual((await score(path, format, { asLines: false })).outcome);
-      }
-      const { rowsWritten, outcome } = await scoreToParquet(path, { inQuery: true });
-      expect(rowsWritten).toBe(0);
-      expect(outcome).toEqual((await scoreToParquet(path, { inQuery: false })).outcome);
+      for (const format of ['csv', 'parquet'] as const)
+        expect(await scoreBothWays(path, format)).toMatchObject({ wasInQuery: true, rows: { total: 5000 } });
     },
   );
 
@@ -272,15 +249,13 @@ describe('a Parquet file', () => {
 
   it("is scored although a column has the name of DuckDB's row number", async () => {
     const path = await parquetOf(`SELECT ${ordinary}, 7 AS file_row_number FROM range(300) t(i)`);
-    const { outcome } = await scoreToParquet(path, { inQuery: true });
-    expect(outcome.report.rows).toEqual({ total: 300, failed: 0, warned: 0 });
-    expect(outcome).toEqual((await scoreToParquet(path, { inQuery: false })).outcome);
+    expect((await scoreBothWays(path, 'parquet')).rows).toEqual({ total: 300, failed: 0, warned: 0 });
   });
 
-  it('is named as damaged when the query fails part of the way through it', async () => {
+  it('is named as damaged when it breaks off part of the way through', async () => {
     const path = await parquetOf(`SELECT ${ordinary} FROM range(50_000) t(i)`);
     const bytes = await readFile(path);
     await writeFile(path, bytes.fill(0xff, bytes.length >> 1, (bytes.length >> 1) + 20_000));
-    await expect(scoreToParquet(path, { inQuery: true })).rejects.toThrow(/"rows" is a damaged/);
+    await expect(score(path, 'parquet', true)).rejects.toThrow(/"rows" is a damaged/);
   });
 });
