@@ -2,6 +2,7 @@
 export const cases = {
   boosting: './cases/boosting.mjs',
   'boosting-10x': './cases/boosting-10x.mjs',
+  poisson: './cases/poisson.mjs',
   shapes: './cases/shapes.mjs',
   forest: './cases/forest.mjs',
   scoring: './cases/scoring.mjs',
@@ -9,6 +10,7 @@ export const cases = {
   'file-scoring': './cases/file-scoring.mjs',
   logistic: './cases/logistic.mjs',
   tables: './cases/tables.mjs',
+  counts: './cases/counts.mjs',
   serving: './cases/serving.mjs',
   'serving-imported': './cases/serving-imported.mjs',
   'serving-while-training': './cases/serving-while-training.mjs',

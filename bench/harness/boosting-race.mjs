@@ -20,7 +20,7 @@ export async function raceBoosting(table, target, settings) {
       { ...peer('catboost'), isReference: true },
     ],
     runs: settings.runs,
-    target: 1.25,
+    target: target.speed ?? 1.25,
     metric,
     tolerance,
   }).finally(python.stop);

@@ -29,12 +29,12 @@ async function writeColumns(path, columns) {
  */
 export async function openLearners(
   { train, test, trees = { maxIter: 100, maxDepth: 6 }, declareCategories },
-  { task, metric, tolerance, labelsOf },
+  { task, loss, metric, tolerance, labelsOf },
   { threads, scratch },
 ) {
-  const examples = { ...train, task, labels: labelsOf(train) };
+  const examples = { ...train, task, loss, labels: labelsOf(train) };
   const rows = allRows(train.length);
-  const judge = (scores) => evaluate(task, labelsOf(test), scores)[metric];
+  const judge = (scores) => evaluate(task, labelsOf(test), scores, { loss })[metric];
   const python = await startPythonPeer({ script: 'learners.py', environment: 'bench-learners', packages });
   const names = await python.ask({
     do: 'load',
@@ -43,7 +43,7 @@ export async function openLearners(
     kinds: train.features.map(({ kind }) => (declareCategories && kind === 'category' ? 'c' : 'q')),
     rounds: trees.maxIter,
     depth: trees.maxDepth,
-    binary: task === 'binary',
+    loss: loss?.name ?? (task === 'binary' ? 'logistic' : 'squared'),
     threads,
   });
 

@@ -17,6 +17,12 @@ from answering import answer_requests
 from sklearn.ensemble import RandomForestRegressor
 
 STEP = 0.1
+# As XGBoost, LightGBM and CatBoost name them.
+OBJECTIVES = {
+    "squared": ("reg:squarederror", "regression", "RMSE"),
+    "logistic": ("binary:logistic", "binary", "Logloss"),
+    "poisson": ("count:poisson", "poisson", "Poisson"),
+}
 NAMES = {
     "xgboost": f"XGBoost {xgboost.__version__}",
     "lightgbm-rows": f"LightGBM {lightgbm.__version__}, row-wise",
@@ -34,7 +40,7 @@ def seconds_of(work: Callable[[], object]) -> float:
 
 class Learners:
     def load(
-        self, train: str, test: str, kinds: list[str], binary: bool, threads: int, rounds: int, depth: int
+        self, train: str, test: str, kinds: list[str], loss: str, threads: int, rounds: int, depth: int
     ) -> dict[str, str]:
         """`kinds` has "c" for each feature that is a category, and "q" for each number."""
         features = len(kinds)
@@ -45,7 +51,7 @@ class Learners:
         self.labels = columns[-1]
         self.test = np.ascontiguousarray(np.fromfile(test).reshape(features, -1).T, np.float32)
         self.frame, self.test_frame = self.for_catboost(self.rows), self.for_catboost(self.test)
-        self.binary = binary
+        self.loss = loss
         self.threads = threads
         self.models: dict[str, Any] = {}
         self.penalty = 1.0
@@ -73,7 +79,7 @@ class Learners:
 
     def fit_xgboost(self) -> xgboost.Booster:
         params = {
-            "objective": "binary:logistic" if self.binary else "reg:squarederror",
+            "objective": OBJECTIVES[self.loss][0],
             "tree_method": "hist",
             "max_depth": self.depth,
             "eta": STEP,
@@ -88,7 +94,7 @@ class Learners:
     def fit_lightgbm(self, layout: str) -> lightgbm.Booster:
         """Naming the layout spares LightGBM its trial of both, as its documentation advises."""
         params = {
-            "objective": "binary" if self.binary else "regression",
+            "objective": OBJECTIVES[self.loss][1],
             "max_depth": self.depth,
             "num_leaves": 2**self.depth,
             "learning_rate": STEP,
@@ -102,7 +108,7 @@ class Learners:
 
     def fit_catboost(self) -> Any:
         params = {
-            "loss_function": "Logloss" if self.binary else "RMSE",
+            "loss_function": OBJECTIVES[self.loss][2],
             "iterations": self.rounds,
             "depth": self.depth,
             "learning_rate": STEP,
@@ -120,7 +126,7 @@ class Learners:
         model = self.models[learner]
         if learner == "catboost":
             raw = model.predict(self.test_frame)
-            (1 / (1 + np.exp(-raw)) if self.binary else raw).tofile(path)
+            (1 / (1 + np.exp(-raw)) if self.loss == "logistic" else raw).tofile(path)
             return
         predict = model.inplace_predict if learner == "xgboost" else model.predict
         predict(self.test).astype(np.float64).tofile(path)

@@ -1,4 +1,5 @@
 import type { Examples, Feature, Selection, Task } from './frame';
+import type { LossName } from './task';
 import type { Predictor, Sum } from './predictor';
 
 export type ParamValue = number | string | boolean;
@@ -84,6 +85,10 @@ export interface Algorithm {
   name: string;
   description: string;
   tasks: Task[];
+  /** The losses of a regression that it can minimise, beside the squared error. */
+  losses?: readonly LossName[];
+  /** Whether it honours `monotone` features. */
+  monotone?: boolean;
   /** Decides how columns are encoded for it, and how its model is described. */
   form: 'trees' | 'linear';
   /** Whether its sums are means of labels. If not, they are on the scale of the loss's link. */

@@ -2,7 +2,13 @@ import { tasks, type LossSpec, type Task } from './task';
 
 export type { Task };
 
-export type Feature = { name: string; kind: 'number' } | { name: string; kind: 'category'; levels: string[] };
+export const directions = ['increasing', 'decreasing'] as const;
+export type Direction = (typeof directions)[number];
+
+/** A fit may only rise, or only fall, with a `monotone` number. */
+export type Feature =
+  | { name: string; kind: 'number'; monotone?: Direction }
+  | { name: string; kind: 'category'; levels: string[] };
 
 /**
  * One feature's values, in any array that holds them exactly: the narrow ones only save memory, and every
@@ -28,6 +34,8 @@ export interface Examples extends Frame {
   classCount?: number;
   /** How much each row counts in a fit: above 0, and 1 on average over the training rows. */
   weights?: Column;
+  /** Under a log link: a row's label is expected to be this, which is above 0, times the predictor's score. */
+  exposures?: Column;
   /** Rows with the same number here stay on one side of every split. */
   groups?: Uint32Array;
 }
@@ -72,6 +80,14 @@ export function gatherScores(scores: Float64Array, width: number, rows: Selectio
   }
   return kept;
 }
+
+/** 1 for a feature with which a fit may only rise, -1 for one with which it may only fall, and 0 for any other. */
+export const signOf = (feature: Feature): number =>
+  feature.kind === 'number' && feature.monotone ? (feature.monotone === 'increasing' ? 1 : -1) : 0;
+
+/** What a predictor's scores of some rows predict their labels to be. */
+export const withExposure = ({ exposures }: Labelled, rows: Selection, scores: Float64Array): Float64Array =>
+  exposures ? scores.map((rate, i) => rate * exposures[rows[i]]) : scores;
 
 /** How many scores a model of these examples gives each row. */
 export function scoreWidth({ task, classCount = 1 }: Pick<Examples, 'task' | 'classCount'>): number {

@@ -20,6 +20,8 @@ export interface Predictor extends Sum {
   link: Link;
   /** Multiplies each sum before the link, as LightGBM's `sigmoid` does. */
   scale?: number;
+  /** With the link `log`: the feature whose logarithm is added last, so that the score is in proportion to it. */
+  exposure?: number;
   /** Present with the last three links. The predictor's own sum is then empty. */
   perClass?: Sum[];
 }
@@ -72,9 +74,24 @@ export interface Tree {
 /** A prediction interval: `[value + below(row), value + above(row)]`. */
 export interface IntervalPredictor {
   coverage: number;
+  /** Whether `below` and `above` are multiples of the value. */
+  relative?: boolean;
   below: Predictor;
   above: Predictor;
 }
+
+/** A quantile of the target: `slope × value + predictor(row)`, before a row's quantiles are put in order. */
+export interface QuantilePredictor {
+  level: number;
+  slope: number;
+  predictor: Predictor;
+}
+
+/** e to this power is exactly 0. */
+const LOG_OF_NOTHING = -1000;
+
+/** What an exposure adds to a sum. NaN if it is missing or negative. */
+export const offsetOf = (exposure: number): number => (exposure === 0 ? LOG_OF_NOTHING : Math.log(exposure));
 
 export const linksClasses = (link: Link): boolean =>
   link === 'softmax' || link === 'normalize' || link === 'one-vs-rest';

@@ -5,6 +5,8 @@ export type Task = (typeof taskNames)[number];
 export const MAX_CLASSES = 256;
 
 export const regressionMetricNames = ['rmse', 'mae', 'r2'] as const;
+/** Of a regression whose loss is not the squared error. */
+export const devianceMetricNames = ['deviance', 'devianceExplained'] as const;
 export const binaryMetricNames = [
   'auc',
   'aucPr',
@@ -17,15 +19,37 @@ export const binaryMetricNames = [
 ] as const;
 export const multiclassMetricNames = ['logLoss', 'accuracy', 'errorRate', 'macroF1', 'weightedF1'] as const;
 export type MetricName = (
-  typeof regressionMetricNames | typeof binaryMetricNames | typeof multiclassMetricNames
+  | typeof regressionMetricNames
+  | typeof devianceMetricNames
+  | typeof binaryMetricNames
+  | typeof multiclassMetricNames
 )[number];
 
 /** How a predictor's sums become its scores. */
 export type Link = 'identity' | 'logit' | 'log' | 'softmax' | 'normalize' | 'one-vs-rest';
 
 /** Which loss a fit minimises. It is plain data, so that threads and jobs can pass it on. */
-export type LossSpec = { name: 'squared' | 'logistic' | 'softmax' };
+export type LossSpec =
+  | { name: 'squared' | 'logistic' | 'softmax' | 'absolute' | 'poisson' | 'gamma' }
+  | { name: 'tweedie'; power: number }
+  | { name: 'pinball'; level: number };
 export type LossName = LossSpec['name'];
+
+/** Those that a request can name. */
+export const regressionLosses = ['squared', 'absolute', 'poisson', 'gamma', 'tweedie'] as const;
+export const DEFAULT_TWEEDIE_POWER = 1.5;
+
+/** A loss as requests, versions and model files name it. */
+export interface NamedLoss {
+  loss?: (typeof regressionLosses)[number];
+  tweediePower?: number;
+}
+
+/** Undefined for the task's own loss. */
+export function toLossSpec({ loss, tweediePower = DEFAULT_TWEEDIE_POWER }: NamedLoss): LossSpec | undefined {
+  if (loss === undefined || loss === 'squared') return undefined;
+  return loss === 'tweedie' ? { name: loss, power: tweediePower } : { name: loss };
+}
 
 /** What the rest of tipjar needs to know about a kind of target. */
 export interface TaskTraits {

@@ -2,11 +2,11 @@ import { likeliestClass, type Task } from '../ml/task';
 import type { ModelFile } from './model-file';
 import type { Scores } from './scores';
 
-type Answering = Pick<ModelFile, 'task' | 'threshold' | 'classes' | 'floor'>;
+type Answering = Pick<ModelFile, 'task' | 'threshold' | 'classes' | 'floor' | 'interval' | 'quantiles'>;
 
 /** How a task's scores become what a caller is told. */
 interface Answers {
-  /** `raw` holds what the model's predictor gave, and then those of its interval's two ends. It may be changed. */
+  /** `raw` holds what each of `predictorsOf` gave. It may be changed. */
   collect(file: Answering, raw: Float64Array[]): Scores;
   /** The number that a score stands for: itself, or its class. */
   value(file: Answering, score: number): number;
@@ -24,11 +24,36 @@ function raiseToFloor(floor: number, { scores, below, above }: Scores): void {
   }
 }
 
+/** Sorting keeps a row's quantiles from crossing, and never raises their summed loss (Chernozhukov and others, 2010). */
+function collectQuantiles(
+  { quantiles = [], floor = -Infinity }: Answering,
+  values: Float64Array,
+  raw: Float64Array[],
+): Float64Array {
+  const width = quantiles.length;
+  const all = new Float64Array(values.length * width);
+  for (let row = 0; row < values.length; row++) {
+    for (let k = 0; k < width; k++) {
+      const own = Math.max(floor, quantiles[k].slope * values[row] + raw[k][row]);
+      let at = row * width + k;
+      for (; at > row * width && all[at - 1] > own; at--) all[at] = all[at - 1];
+      all[at] = own;
+    }
+  }
+  return all;
+}
+
 export const answers: Record<Task, Answers> = {
   regression: {
-    collect({ floor }, [scores, below, above]) {
+    collect(file, [scores, ...others]) {
+      const { floor, interval } = file;
+      const ends = interval ? others.splice(0, 2) : [];
+      const [below, above] = interval?.relative
+        ? ends.map((end) => end.map((factor, row) => factor * scores[row]))
+        : ends;
+      const quantiles = file.quantiles && collectQuantiles(file, scores, others);
       if (floor !== undefined) raiseToFloor(floor, { scores, below, above });
-      return { scores, below, above };
+      return { scores, below, above, quantiles };
     },
     value: (_file, score) => score,
   },

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { messageOf, Unprocessable } from '../common/errors';
 import { notationSchema } from '../data/values/notation';
-import type { Feature } from '../ml/frame';
+import { directions, type Feature } from '../ml/frame';
 import { LEAF, linksClasses, sumsOf, type Predictor, type Sum, type Tree } from '../ml/predictor';
-import { taskNames, tasks } from '../ml/task';
-import { encodingSchema, fitsInputs, predictorFeatures } from '../ml/features/encodings';
+import { regressionLosses, taskNames, tasks } from '../ml/task';
+import { attributedNames, encodingSchema, fitsInputs, predictorFeatures } from '../ml/features/encodings';
 
 /** What new models are written as. Every earlier version is still read, and answers as it always did. */
 export const MODEL_FORMAT_VERSION = 3;
@@ -46,6 +46,9 @@ const predictorSchema = z
   .object({
     link: z.enum(['identity', 'logit', 'log', 'softmax', 'normalize', 'one-vs-rest']),
     scale: z.number().positive().optional().describe('Multiplies each sum before the link. Default 1.'),
+    exposure: index
+      .optional()
+      .describe('With the link `log`: the feature to which the score is in proportion.'),
     ...sumShape,
     perClass: z
       .array(z.object(sumShape).meta({ id: 'ClassSum' }))
@@ -86,6 +89,15 @@ export const modelFileSchema = z
       .optional()
       .describe("The target's spellings of the classes 0, 1 and so on."),
     floor: z.number().optional().describe("A regression's values and intervals are never below it."),
+    loss: z
+      .enum(regressionLosses)
+      .optional()
+      .describe('What a regression minimised. Scoring does not depend on it.'),
+    tweediePower: z.number().gt(1).lt(2).optional(),
+    monotone: z
+      .record(z.string(), z.enum(directions))
+      .optional()
+      .describe('The constraints of its fit. Scoring does not depend on them.'),
     threshold: z
       .number()
       .min(0)
@@ -123,8 +135,20 @@ export const modelFileSchema = z
       .describe('How the training file wrote its columns, by the name of the column that a caller sends.'),
     predictor: predictorSchema,
     interval: z
-      .object({ coverage: z.number().gt(0).lt(1), below: predictorSchema, above: predictorSchema })
+      .object({
+        coverage: z.number().gt(0).lt(1),
+        relative: z.boolean().optional().describe('Whether `below` and `above` are multiples of the value.'),
+        below: predictorSchema,
+        above: predictorSchema,
+      })
       .optional(),
+    quantiles: z
+      .array(z.object({ level: z.number().gt(0).lt(1), slope: z.number(), predictor: predictorSchema }))
+      .min(1)
+      .optional()
+      .describe(
+        "By ascending level. Each is `slope` times the value, plus its predictor. A row's quantiles are then sorted.",
+      ),
     invocations: z
       .literal('probabilities')
       .optional()
@@ -134,10 +158,17 @@ export const modelFileSchema = z
   .meta({ id: 'ModelFile' });
 export type ModelFile = z.infer<typeof modelFileSchema>;
 
-/** The model's own predictor, then those of its interval's two ends if it has one. */
-export function predictorsOf({ predictor, interval }: ModelFile): Predictor[] {
-  return interval ? [predictor, interval.below, interval.above] : [predictor];
+/** The model's own predictor, then those of its interval's two ends, then those of its quantiles. */
+export function predictorsOf({ predictor, interval, quantiles = [] }: ModelFile): Predictor[] {
+  return [
+    predictor,
+    ...(interval ? [interval.below, interval.above] : []),
+    ...quantiles.map((each) => each.predictor),
+  ];
 }
+
+export const exposureOf = ({ features, predictor: { exposure } }: ModelFile): string | undefined =>
+  exposure === undefined ? undefined : features[exposure].name;
 
 function ensure(holds: boolean, fault: string): void {
   if (!holds) throw new Error(fault);
@@ -180,14 +211,28 @@ function checkSum(predictor: Sum, features: Feature[]): void {
   for (const tree of predictor.trees) checkTree(tree, features);
 }
 
-function checkClasses({ task, classes, predictor, interval, floor }: ModelFile): void {
+function checkClasses(file: ModelFile): void {
+  const { task, classes, predictor, interval, floor, quantiles, features } = file;
   const { hasClasses, scoresEachClass } = tasks[task];
   const { link, perClass, intercept, terms, trees } = predictor;
   ensure(linksClasses(link) === scoresEachClass, `the link ${link} does not suit a ${task} task`);
   ensure(link !== 'log' || !hasClasses, 'only a regression has the link log');
+  ensure(!quantiles || !hasClasses, 'only a regression has quantiles');
+  ensure(
+    !quantiles?.some(({ level }, i) => i > 0 && level <= quantiles[i - 1].level),
+    "the quantiles' levels must ascend",
+  );
+  const { exposure } = predictor;
+  ensure(
+    exposure === undefined || (link === 'log' && features.at(exposure)?.kind === 'number'),
+    'an exposure is a number, under the link log',
+  );
   ensure(floor === undefined || !hasClasses, 'only a regression has a floor');
-  for (const end of interval ? [interval.below, interval.above] : []) {
-    ensure(!end.perClass && !linksClasses(end.link), "an interval's end is a single sum");
+  for (const end of predictorsOf(file).slice(1)) {
+    ensure(
+      !end.perClass && end.exposure === undefined && !linksClasses(end.link),
+      "an interval's end or a quantile is a single sum",
+    );
   }
   if (!scoresEachClass) {
     ensure(
@@ -208,7 +253,7 @@ function checkClasses({ task, classes, predictor, interval, floor }: ModelFile):
 function checkModel(file: ModelFile): void {
   const { features } = file;
   const distinct = (texts: string[]): boolean => new Set(texts).size === texts.length;
-  ensure(distinct(features.map(({ name }) => name)), 'two features share a name');
+  ensure(distinct(attributedNames(file)), 'two features share a name');
   for (const feature of features) {
     if (feature.kind !== 'category') continue;
     ensure(distinct(feature.levels), `${feature.name} repeats a level`);

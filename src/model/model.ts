@@ -1,4 +1,10 @@
-import { compileAttribution, compileEncodings, predictorFeatures } from '../ml/features/encodings';
+import { quote } from '../common/errors';
+import {
+  attributedNames,
+  compileAttribution,
+  compileEncodings,
+  predictorFeatures,
+} from '../ml/features/encodings';
 import type { Feature } from '../ml/frame';
 import { sumsOf } from '../ml/predictor';
 import { compileExplainer, type Explainer } from '../ml/scoring/explain';
@@ -6,7 +12,7 @@ import { compileScorer, type Scorer } from '../ml/scoring/scorer';
 import { answers } from './answers';
 import { cellAt, ColumnDecoder, HAS_UNKNOWNS, IRREGULAR, type CellColumns } from './column-decoder';
 import type { Decoder } from './decoder';
-import { predictorsOf, type ModelFile } from './model-file';
+import { exposureOf, predictorsOf, type ModelFile } from './model-file';
 import { decoderFor } from './notations';
 import type { Notes } from './notes';
 import type { RowReader } from './row-source';
@@ -22,6 +28,8 @@ export interface Prediction {
   /** The class as the training data spelled it, where that was not 0 and 1. */
   label?: string;
   interval?: [number, number];
+  /** By level, such as `"0.5"`. */
+  quantiles?: Record<string, number>;
   baseValue?: number;
   contributions?: Record<string, number>;
 }
@@ -39,6 +47,8 @@ const BULK_ROWS = 16;
 /** A model ready to score: the one path from a row to a prediction. */
 export class Model {
   readonly decoder: Decoder;
+  /** What a row's contributions are of, in their order. */
+  readonly explained: string[];
   private readonly scorers: Scorer[];
   private readonly cells: unknown[];
   /** The file's features, then those that its encodings compute. */
@@ -55,6 +65,7 @@ export class Model {
     const { features } = file;
     this.decoder = decoderFor(file);
     this.features = predictorFeatures(file);
+    this.explained = attributedNames(file);
     this.encode = compileEncodings(file);
     this.byInput = compileAttribution(file);
     this.scorers = predictorsOf(file).map((predictor) => compileScorer(this.features, predictor));
@@ -135,8 +146,8 @@ export class Model {
   }
 
   predictionAt(scored: Scores, i: number): Prediction {
-    const { scores, probabilities, below, above, contributions } = scored;
-    const { task, classes, features } = this.file;
+    const { scores, probabilities, below, above, quantiles, contributions } = scored;
+    const { task, classes, quantiles: levels } = this.file;
     const score = scores[i];
     const prediction: Prediction = { value: this.outcome(score) };
     const probability = answers[task].probability?.(this.file, scored, i);
@@ -148,10 +159,14 @@ export class Model {
       );
     }
     if (below && above) prediction.interval = [score + below[i], score + above[i]];
+    if (quantiles && levels)
+      prediction.quantiles = Object.fromEntries(
+        levels.map(({ level }, k) => [level, quantiles[i * levels.length + k]]),
+      );
     if (contributions) {
       prediction.baseValue = this.explainerFor(score).baseValue;
       prediction.contributions = Object.fromEntries(
-        features.map(({ name }, f) => [name, contributions[i][f]]),
+        this.explained.map((name, f) => [name, contributions[i][f]]),
       );
     }
     return prediction;
@@ -176,7 +191,15 @@ export class Model {
     const { scores } = scored;
     for (let i = 0; i < scores.length; i++) {
       if (Number.isFinite(scores[i]) || failed?.has(i)) continue;
-      notes.fail(start + i, this.file.target, 'The prediction overflows. Check the row for a huge value.');
+      const exposure = Number.isNaN(scores[i]) ? exposureOf(this.file) : undefined;
+      if (exposure)
+        notes.fail(
+          start + i,
+          exposure,
+          `${quote(exposure)} is the exposure, and must be a number of at least 0.`,
+        );
+      else
+        notes.fail(start + i, this.file.target, 'The prediction overflows. Check the row for a huge value.');
       scores[i] = NaN;
     }
     failed?.forEach((i) => (scores[i] = NaN));

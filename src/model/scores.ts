@@ -7,8 +7,12 @@ export interface Scores {
   /** What to add to a score for each end of its interval. */
   below?: Float64Array;
   above?: Float64Array;
+  /** Laid out [row][level]. */
+  quantiles?: Float64Array;
   contributions?: Float64Array[];
 }
+
+const parts = ['scores', 'probabilities', 'below', 'above', 'quantiles'] as const;
 
 /** What metrics and curves take. */
 export const metricScores = ({ scores, probabilities }: Scores): Float64Array => probabilities ?? scores;
@@ -20,7 +24,7 @@ export function joinScores(slices: Scores[]): Scores {
     scores: new Float64Array(),
     contributions: slices[0].contributions && slices.flatMap(({ contributions }) => contributions!),
   };
-  for (const part of ['scores', 'probabilities', 'below', 'above'] as const) {
+  for (const part of parts) {
     if (!slices[0][part]) continue;
     const joined = (all[part] = new Float64Array(
       slices.reduce((sum, slice) => sum + slice[part]!.length, 0),
@@ -41,7 +45,7 @@ export async function scoreInSlices(
   for (let start = 0; start < length; start += step) {
     const end = Math.min(length, start + step);
     const slice = scoreSlice(start, end);
-    for (const part of ['scores', 'probabilities', 'below', 'above'] as const) {
+    for (const part of parts) {
       if (!slice[part]) continue;
       const width = slice[part].length / (end - start);
       (all[part] ??= new Float64Array(length * width)).set(slice[part], start * width);

@@ -69,6 +69,11 @@ const intervalSchema = z
   .optional()
   .describe('Low and high, if the version was trained with `interval`.');
 
+const quantilesSchema = z
+  .record(z.string(), z.number())
+  .optional()
+  .describe('By level, such as `"0.5"`, if the version was trained with `quantiles`.');
+
 const explanationSchema = z
   .object({
     baseValue: z.number().optional(),
@@ -109,6 +114,7 @@ export const predictResponseSchema = z
             .optional()
             .describe('The class as the training data spelled it, where that was not 0 and 1.'),
           interval: intervalSchema,
+          quantiles: quantilesSchema,
           prediction_id: predictionId,
           ...explanationSchema.shape,
         })
@@ -154,6 +160,7 @@ export const tipSchema = z
     probability: z.number().describe('That the trip is tipped.'),
     tipAmount: z.number().describe('The expected tip in dollars, to the cent and never negative.'),
     interval: intervalSchema,
+    quantiles: quantilesSchema,
     prediction_id: predictionId,
     warnings: z.array(warningSchema),
     versions: z.object({ tipped: stampSchema, 'tip-amount': stampSchema }),

@@ -32,12 +32,15 @@ export function predictTips(
   const tips: Tip[] = [];
   for (let row = 0; row < trips.length; row++) {
     const probability = tipped.scores.scores[row];
-    const { value, interval } = amount.version.model.predictionAt(amount.scores, row);
+    const { value, interval, quantiles } = amount.version.model.predictionAt(amount.scores, row);
     tips.push({
       tipped: tipped.version.model.outcome(probability) === 1,
       probability,
       tipAmount: toCents(value),
       interval: interval?.map(toCents),
+      quantiles:
+        quantiles &&
+        Object.fromEntries(Object.entries(quantiles).map(([level, tip]) => [level, toCents(tip)])),
       warnings: [],
       prediction_id: admitted.ids?.[row],
       versions,

@@ -36,7 +36,7 @@ function rowSchema({ inputs }: StoredVersion, sources: Input[]): JsonSchema {
   );
 }
 
-function predictionSchema({ task, classes, interval }: StoredVersion): JsonSchema {
+function predictionSchema({ task, classes, interval, quantiles }: StoredVersion): JsonSchema {
   const always = {
     value:
       task === 'regression'
@@ -49,6 +49,9 @@ function predictionSchema({ task, classes, interval }: StoredVersion): JsonSchem
         probabilities: object(Object.fromEntries(classes.map((name) => [name, number])), classes),
       }),
     ...(interval !== undefined && { interval: { ...list(number), minItems: 2, maxItems: 2 } }),
+    ...(quantiles && {
+      quantiles: object(Object.fromEntries(quantiles.map((level) => [level, number])), quantiles.map(String)),
+    }),
   };
   const contributions = { type: 'object', additionalProperties: number };
   return object({ ...always, baseValue: number, contributions, prediction_id: text }, Object.keys(always));

@@ -1,12 +1,15 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty, ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
 import {
+  ArrayMaxSize,
   ArrayMinSize,
+  ArrayUnique,
   IsArray,
   IsIn,
   IsInt,
   isISO8601,
   IsNumber,
+  IsOptional,
   IsPositive,
   IsString,
   Length,
@@ -20,9 +23,11 @@ import {
   type Training,
   type TrainingRequest,
 } from '../../jobs/training/training-request';
+import { MAX_EXPRESSION_LENGTH } from '../../ml/expressions/parse';
+import { directions } from '../../ml/frame';
 import { thresholdMetrics } from '../../ml/metrics/threshold';
 import { searchSchema, type Search } from '../../ml/search/spec';
-import { taskNames } from '../../ml/task';
+import { DEFAULT_TWEEDIE_POWER, regressionLosses, taskNames } from '../../ml/task';
 import { paramsSchema } from '../../registry/models/version';
 import { above, below, propertyOf } from '../openapi/schemas';
 import { Transform } from 'class-transformer';
@@ -35,6 +40,12 @@ const classWeightsSchema = z.union([
   z.literal('balanced'),
   z.record(z.string(), z.number().min(1e-9).max(1e9)),
 ]);
+
+const MAX_DERIVED = 100;
+const MAX_QUANTILES = 20;
+const deriveSchema = z
+  .record(z.string().trim().min(1).max(MAX_NAME_LENGTH), z.string().max(MAX_EXPRESSION_LENGTH))
+  .refine((formulas) => Object.keys(formulas).length <= MAX_DERIVED, `takes at most ${MAX_DERIVED} formulas`);
 
 const IsColumnName = (): PropertyDecorator => applyDecorators(IsString(), Length(1, MAX_NAME_LENGTH));
 
@@ -161,6 +172,94 @@ export class TrainingDto implements TrainingRequest {
   @ArrayMinSize(1)
   @AreColumnNames()
   features?: string[];
+
+  @ApiPropertyOptional({
+    description: 'In place of `features`: the default ones, less these.',
+    type: 'array',
+    items: columnName,
+  })
+  @MayBeOmitted()
+  @AreColumnNames()
+  exclude?: string[];
+
+  @ApiPropertyOptional({
+    description:
+      "Further features by name, which the model computes from a row's own columns, such as `fare_amount / trip_distance`.",
+    type: 'object',
+    additionalProperties: { type: 'string', maxLength: MAX_EXPRESSION_LENGTH },
+    maxProperties: MAX_DERIVED,
+  })
+  @MayBeOmitted()
+  @MatchesSchema(deriveSchema)
+  derive?: Record<string, string>;
+
+  @ApiPropertyOptional({
+    description: 'What a regression minimises. By default `squared`.',
+    type: String,
+    enum: regressionLosses,
+  })
+  @MayBeOmitted()
+  @IsIn(regressionLosses)
+  loss?: Training['loss'];
+
+  @ApiPropertyOptional({
+    description: `For the loss \`tweedie\`. By default ${DEFAULT_TWEEDIE_POWER}.`,
+    ...above(1),
+    ...below(2),
+  })
+  @MayBeOmitted()
+  @Satisfies(
+    (power: number) => power > 1 && power < 2,
+    'must be between 1 and 2. The loss "poisson" has the power 1, and "gamma" 2',
+  )
+  @IsNumber()
+  tweediePower?: number;
+
+  @ApiPropertyOptional({
+    description: 'With a loss that has a log link: the prediction is this column times a rate.',
+    ...columnName,
+  })
+  @MayBeOmitted()
+  @IsColumnName()
+  exposure?: string;
+
+  @ApiPropertyOptional({
+    description: 'Also predict the quantiles of these levels, each above 0 and below 1.',
+    type: 'array',
+    items: { type: 'number', ...above(0), ...below(1) },
+    minItems: 1,
+    maxItems: MAX_QUANTILES,
+    uniqueItems: true,
+  })
+  @MayBeOmitted()
+  @ArrayUnique({ message: 'must not repeat a level' })
+  @Satisfies(
+    (levels) => Array.isArray(levels) && levels.every((level) => level > 0 && level < 1),
+    'must all be above 0 and below 1',
+  )
+  @IsNumber({}, { each: true })
+  @ArrayMaxSize(MAX_QUANTILES)
+  @ArrayMinSize(1)
+  @IsArray()
+  quantiles?: number[];
+
+  @ApiPropertyOptional({
+    description: 'The features with which the prediction may only rise, or only fall.',
+    type: 'object',
+    additionalProperties: { type: 'string', enum: [...directions] },
+  })
+  @MayBeOmitted()
+  @MatchesSchema(z.record(z.string(), z.enum(directions)))
+  monotone?: Training['monotone'];
+
+  @ApiPropertyOptional({
+    description: 'No prediction is below it. By default 0 if no training target is negative; null for none.',
+    type: Number,
+    nullable: true,
+  })
+  @IsOptional()
+  @IsNumber()
+  floor?: number | null;
 
   @ApiPropertyOptional({
     description: 'Number columns to treat as categories.',

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InvalidInput } from '../../common/errors';
 import { parseNames } from '../../model/imports/import-options';
+import { regressionLosses } from '../../ml/task';
 import { isNumber, parseNumber } from './options';
 
 type Setting = [name: string, value: string];
@@ -10,6 +11,14 @@ export interface TrainingFlags {
   task?: string;
   positiveClass?: string;
   features?: string;
+  exclude?: string;
+  derive?: Setting[];
+  loss?: string;
+  tweediePower?: number;
+  exposure?: string;
+  quantiles?: number[];
+  monotone?: Setting[];
+  floor?: number | false;
   categorical?: string;
   algorithm?: string;
   param?: Setting[];
@@ -31,7 +40,7 @@ export interface TrainingFlags {
 
 function addSetting(text: string, earlier: Setting[] = []): Setting[] {
   const match = /^([^=]+)=(.+)$/s.exec(text);
-  if (!match) throw new InvalidArgumentError('It must look like maxDepth=5.');
+  if (!match) throw new InvalidArgumentError('It must look like name=value, such as maxDepth=5.');
   return [...earlier, [match[1], match[2]]];
 }
 
@@ -51,6 +60,8 @@ export function withTrainingOptions(command: Command): Command {
     )
     .option('--positive-class <value>', 'the value that counts as 1')
     .option('--features <columns>', 'as a,b,c or a JSON array (default: all that are usable)')
+    .option('--exclude <columns>', 'the default features, less these')
+    .option('--derive <name=formula>', 'a feature that the model computes; repeat it for more', addSetting)
     .option('--categorical <columns>', 'number columns to treat as categories')
     .addOption(
       new Option('--promote <when>', 'make it the champion').choices(['never', 'always', 'if-better']),
@@ -66,6 +77,17 @@ export function withTrainingOptions(command: Command): Command {
     .option('--grid <name=values>', 'try each value, as maxDepth=4,8; repeat it for more', addSetting)
     .option('--folds <count>', 'of the cross-validation of a grid (default 3)', parseNumber)
     .option('--metric <name>', 'what ranks the trials of a search or a grid')
+    .addOption(
+      new Option('--loss <loss>', 'what a regression minimises (default squared)').choices(regressionLosses),
+    )
+    .option('--tweedie-power <power>', 'between 1 and 2 (default 1.5)', parseNumber)
+    .option('--exposure <column>', 'with a log link, the prediction is this times a rate')
+    .option('--monotone <column=direction>', 'increasing or decreasing; repeat it for more', addSetting)
+    .option('--floor <value>', 'the least prediction (default 0 if no target is negative)', parseNumber)
+    .option('--no-floor', 'let predictions be negative')
+    .option('--quantiles <levels>', 'also predict these, such as 0.1,0.5,0.9', (text) =>
+      text.split(',').map((level) => parseNumber(level.trim())),
+    )
     .option('--interval <coverage>', 'also predict an interval, such as 0.8', parseNumber)
     .option('--threshold <probability>', 'above which a row is of class 1 (default 0.5)', parseNumber)
     .option('--weight <column>', 'how much each row counts')
@@ -93,10 +115,16 @@ function searchOf({ search, grid, folds, metric }: TrainingFlags): object | unde
 export function trainingOf(flags: TrainingFlags): object {
   const { target, task, positiveClass, algorithm, interval, threshold, weight, promote } = flags;
   const { testFraction, seed, groupBy, splitColumn: column, testFrom } = flags;
+  const { loss, tweediePower, exposure, quantiles, floor } = flags;
   const split = { testFraction, seed, groupBy, column, testFrom: testFrom && parseValue(testFrom) };
   return {
     ...{ target, task, positiveClass, algorithm, interval, threshold, weight, promote },
     features: parseNames('--features', flags.features),
+    ...{ loss, tweediePower, exposure, quantiles },
+    floor: floor === false ? null : floor,
+    exclude: parseNames('--exclude', flags.exclude),
+    derive: flags.derive && Object.fromEntries(flags.derive),
+    monotone: flags.monotone && Object.fromEntries(flags.monotone),
     categorical: parseNames('--categorical', flags.categorical),
     params: flags.param && Object.fromEntries(flags.param.map(([name, value]) => [name, parseValue(value)])),
     classWeights: flags.balanced ? 'balanced' : undefined,

@@ -56,8 +56,6 @@ export interface Recipe {
   leaks(column: string, target: string): boolean;
   /** Columns of numbers that are classes when they are the target. */
   classTargets?: readonly string[];
-  /** The least value that each of these targets can have. A model never predicts less. */
-  floors?: ReadonlyMap<string, number>;
   /** A category that predicts the target nearly alone. Evaluations show it as the figure to beat. */
   baseline?: string;
   /** The rows on which evaluations are repeated, by the name that they take under `metrics`. */

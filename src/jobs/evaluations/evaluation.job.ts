@@ -8,10 +8,10 @@ import { Registry } from '../../registry/models/registry';
 import type { Baseline } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
 import { Model } from '../../model/model';
-import type { ModelFile } from '../../model/model-file';
+import { exposureOf, type ModelFile } from '../../model/model-file';
 import { RequestNotes } from '../../model/notes';
 import type { Evaluation } from './evaluation';
-import { groupRequests, toLabels, type Groups } from './groups';
+import { groupRequests, toLabels, unexposedWarnings, type Groups } from './groups';
 import { scoreDataset } from './score-dataset';
 import { testMetrics } from './test-metrics';
 import { tasks } from '../../ml/task';
@@ -34,7 +34,12 @@ async function loadLabels(
     asCategory: tasks[file.task].hasClasses,
   };
   const { baseline, segment } = groupRequests(dataset, file.target);
-  const requests = [label, baseline, segment].filter((request) => request !== undefined);
+  const exposureName = exposureOf(file);
+  const exposure =
+    exposureName === undefined
+      ? undefined
+      : { column: requireColumn(dataset, exposureName, 'dataset'), asCategory: false };
+  const requests = [label, baseline, exposure, segment].filter((request) => request !== undefined);
   const loaded = await loadColumns(dataset, requests, context, (fraction) =>
     context.progress(0.1 * fraction, 'Loading the rows'),
   );
@@ -42,6 +47,7 @@ async function loadLabels(
     labels: toLabels(loaded[0], file.classes ?? ['0', '1']),
     groups: {
       baseline: baseline && loaded[1],
+      exposure: exposure && loaded[requests.indexOf(exposure)],
       segment: segment && { ...loaded[loaded.length - 1], value: segment.value },
     },
   };
@@ -62,7 +68,9 @@ export async function evaluateModel(
   { threshold, baseline }: { threshold?: number; baseline?: Baseline } = {},
 ): Promise<Pick<Evaluation, 'metrics' | 'curves' | 'warnings'>> {
   const { labels, groups } = await loadLabels(file, dataset, context);
-  const rows = labelledRows(labels);
+  const labelled = labelledRows(labels);
+  const { exposure } = groups;
+  const rows = exposure ? labelled.filter((row) => exposure.values[row] > 0) : labelled;
   const unlabelled = `${quote(file.target)} is missing or not a value that the model predicts`;
   if (rows.length === 0) throw new Unprocessable(`In every row of "${dataset.name}", ${unlabelled}.`);
 
@@ -73,15 +81,12 @@ export async function evaluateModel(
   const tested = { ...scores, rows, labels: gather(labels, rows) };
 
   const warnings = new Set(notes.warnings(file.notices).map(({ message }) => message));
-  if (rows.length < labels.length)
-    warnings.add(`${labels.length - rows.length} rows are left out because ${unlabelled}.`);
+  for (const warning of exposure ? unexposedWarnings(labelled.length - rows.length, exposure) : [])
+    warnings.add(warning);
+  if (labelled.length < labels.length)
+    warnings.add(`${labels.length - labelled.length} rows are left out because ${unlabelled}.`);
   return {
-    metrics: testMetrics(
-      { task: file.task, threshold: threshold ?? file.threshold },
-      tested,
-      groups,
-      baseline,
-    ),
+    metrics: testMetrics({ ...file, threshold: threshold ?? file.threshold }, tested, groups, baseline),
     curves: evaluationCurves(file.task, tested.labels, metricScores(tested)),
     warnings: [...warnings],
   };

@@ -1,14 +1,25 @@
 import type { ColumnRequest, LoadedColumn } from '../inputs/column-loader';
+import { quote } from '../../common/errors';
 import { findColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
-import { labelsOfScore, scoreWidth, type Column, type Examples, type Selection } from '../../ml/frame';
+import {
+  gather,
+  labelsOfScore,
+  scoreWidth,
+  type Column,
+  type Examples,
+  type Selection,
+} from '../../ml/frame';
 import { interleave } from '../../ml/scoring/scorer';
+import { selectQuantile } from '../../ml/statistics';
 import type { Baseline } from '../../registry/models/version';
 import { requireRecipe } from '../../data/recipes/recipes';
 
 /** The columns that a recipe's evaluations look at beside the label. */
 export interface Groups {
   baseline?: LoadedColumn;
+  /** The model's exposure, by which the baseline's rate is multiplied too. */
+  exposure?: LoadedColumn;
   /** The rows whose value is this one are evaluated again on their own. */
   segment?: LoadedColumn & { value: string };
 }
@@ -39,30 +50,50 @@ export function toLabels({ values, levels }: LoadedColumn, classes: readonly str
   return labels;
 }
 
+export const unexposedWarnings = (count: number, { name }: LoadedColumn): string[] =>
+  count > 0 ? [`${count} rows are left out because their exposure ${quote(name)} is 0 or missing.`] : [];
+
 type Means = Pick<Baseline, 'mean' | 'means'>;
 
-function fitMeans(labels: Column, rows: Selection, column: LoadedColumn | undefined): Means {
+function fitMeans(
+  labels: Column,
+  rows: Selection,
+  column: LoadedColumn | undefined,
+  exposures?: Column,
+): Means {
   const levels = column?.levels ?? [];
   const [sums, counts] = [new Float64Array(levels.length), new Float64Array(levels.length)];
-  let total = 0;
+  let [total, size] = [0, 0];
   for (let i = 0; i < rows.length; i++) {
     const label = labels[rows[i]];
     const code = column ? column.values[rows[i]] : NaN;
+    const exposure = exposures ? exposures[rows[i]] : 1;
     total += label;
+    size += exposure;
     if (Number.isNaN(code)) continue;
     sums[code] += label;
-    counts[code]++;
+    counts[code] += exposure;
   }
   const means = levels.flatMap((level, code): [string, number][] =>
     counts[code] ? [[level, sums[code] / counts[code]]] : [],
   );
-  return { mean: total / rows.length, means };
+  return { mean: total / size, means };
 }
 
-/** The simplest model worth beating: the mean label or the classes' shares, for each level of a column if there is one. */
+function fitMedians(labels: Column, rows: Selection, column: LoadedColumn | undefined): Means {
+  const medianOf = (own: Selection): number => selectQuantile(gather(labels, own), 0.5);
+  const means = (column?.levels ?? []).flatMap((level, code): [string, number][] => {
+    const own = rows.filter((row) => column!.values[row] === code);
+    return own.length > 0 ? [[level, medianOf(own)]] : [];
+  });
+  return { mean: medianOf(rows), means };
+}
+
+/** The simplest model worth beating: the mean label, rate or median, or the classes' shares, for each level of a column if there is one. */
 export function fitBaseline(examples: Examples, rows: Selection, column: LoadedColumn | undefined): Baseline {
+  const fit = examples.loss?.name === 'absolute' ? fitMedians : fitMeans;
   const all = Array.from({ length: scoreWidth(examples) }, (_, k) =>
-    fitMeans(labelsOfScore(examples, k), rows, column),
+    fit(labelsOfScore(examples, k), rows, column, examples.exposures),
   );
   return { ...all[0], column: column?.name, perClass: all.length > 1 ? all : undefined };
 }
@@ -82,7 +113,10 @@ function scoreMeans(baseline: Means, rows: Selection, column: LoadedColumn | und
 export function scoreBaseline(
   baseline: Baseline,
   rows: Selection,
-  column: LoadedColumn | undefined,
+  { baseline: column, exposure }: Groups,
 ): Float64Array {
-  return interleave((baseline.perClass ?? [baseline]).map((means) => scoreMeans(means, rows, column)));
+  const scores = interleave(
+    (baseline.perClass ?? [baseline]).map((means) => scoreMeans(means, rows, column)),
+  );
+  return exposure ? scores.map((rate, i) => rate * exposure.values[rows[i]]) : scores;
 }

@@ -1,5 +1,7 @@
 import { keepWhere, type Selection } from '../../ml/frame';
 import { evaluate, type Metrics } from '../../ml/metrics';
+import { pinballLoss } from '../../ml/losses/pinball';
+import { toLossSpec } from '../../ml/task';
 import type { Baseline, TestMetrics } from '../../registry/models/version';
 import { metricScores, type Scores } from '../../model/scores';
 import type { ModelFile } from '../../model/model-file';
@@ -26,9 +28,24 @@ function coverageOf(
   return rows ? { coverage: covered / rows, meanWidth: width / rows } : undefined;
 }
 
+function quantileMetrics(levels: number[], { labels, quantiles }: Tested): TestMetrics['quantiles'] {
+  if (!quantiles || labels.length === 0) return undefined;
+  return levels.map((level, k) => {
+    let [below, atOrBelow, loss] = [0, 0, 0];
+    labels.forEach((label, i) => {
+      const residual = label - quantiles[i * levels.length + k];
+      below += Number(residual < 0);
+      atOrBelow += Number(residual <= 0);
+      loss += pinballLoss(level, residual) / 2;
+    });
+    const { length } = labels;
+    return { level, below: below / length, atOrBelow: atOrBelow / length, pinballLoss: loss / length };
+  });
+}
+
 /** The headline metrics, with the figures that put them in proportion. */
 export function testMetrics(
-  file: Pick<ModelFile, 'task' | 'threshold'>,
+  file: Pick<ModelFile, 'task' | 'threshold' | 'loss' | 'tweediePower' | 'quantiles'>,
   tested: Tested,
   groups: Groups,
   baseline: Baseline | undefined,
@@ -37,18 +54,26 @@ export function testMetrics(
   const scores = metricScores(tested);
   const width = scores.length / labels.length;
   const measure = (actual: Float64Array, predicted: Float64Array): Metrics | undefined =>
-    actual.length ? evaluate(file.task, actual, predicted, { threshold: file.threshold }) : undefined;
+    actual.length
+      ? evaluate(file.task, actual, predicted, { threshold: file.threshold, loss: toLossSpec(file) })
+      : undefined;
   const { segment } = groups;
   const code = segment?.levels?.indexOf(segment.value);
   const inSegment = (i: number): boolean => segment !== undefined && segment.values[rows[i]] === code;
   const interval = coverageOf(tested, () => true);
   return {
     test: measure(labels, scores),
-    baseline: baseline && measure(labels, scoreBaseline(baseline, rows, groups.baseline)),
+    baseline: baseline && measure(labels, scoreBaseline(baseline, rows, groups)),
     cardOnly: measure(
       keepWhere(labels, inSegment),
       keepWhere(scores, (i) => inSegment(Math.floor(i / width))),
     ),
     interval: interval && { ...interval, cardOnlyCoverage: coverageOf(tested, inSegment)?.coverage },
+    quantiles:
+      file.quantiles &&
+      quantileMetrics(
+        file.quantiles.map(({ level }) => level),
+        tested,
+      ),
   };
 }

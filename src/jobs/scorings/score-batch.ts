@@ -63,6 +63,9 @@ function answerColumns(file: ModelFile): AnswerColumn[] {
     columns.push(number('prediction_low', ({ scores, below }, row) => scores[row] + below![row]));
     columns.push(number('prediction_high', ({ scores, above }, row) => scores[row] + above![row]));
   }
+  file.quantiles?.forEach(({ level }, k, { length }) =>
+    columns.push(number(`quantile_${level}`, ({ quantiles }, row) => quantiles![row * length + k])),
+  );
   return columns;
 }
 

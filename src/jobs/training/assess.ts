@@ -28,7 +28,10 @@ export function assess(file: ModelFile, data: TrainingData, tested: Tested, onTr
   if (tested.rows.length === 0) return { facts };
   const metrics = {
     ...testMetrics(file, tested, groups, baseline),
-    training: evaluate(file.task, onTraining.labels, metricScores(onTraining), { threshold: file.threshold }),
+    training: evaluate(file.task, onTraining.labels, metricScores(onTraining), {
+      threshold: file.threshold,
+      loss: examples.loss,
+    }),
   };
   const [scores, width] = [metricScores(tested), scoreWidth(examples)];
   const stored = systematicSample(tested.rows.length, Math.floor(MAX_STORED_SCORES / width));

@@ -1,9 +1,11 @@
-import { quote } from '../../common/errors';
+import { quote, quoteAll } from '../../common/errors';
+import { findFormula } from '../../ml/diagnostics/formulas';
 import { neighbourAgreement } from '../../ml/diagnostics/neighbours';
 import { lossOf } from '../../ml/losses';
 import { tasks } from '../../ml/task';
 import type { TestMetrics } from '../../registry/models/version';
 import { isNamedLikeTime } from './identifiers';
+import { lossHints } from './loss-checks';
 import type { TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 
@@ -11,6 +13,8 @@ const GIVES_TARGET_AWAY = 0.995;
 const IS_SERIES = 0.25;
 /** A loss must be below the baseline's by this share to count as better. */
 const MIN_GAIN = 0.005;
+/** An interval's coverage may fall this far short without a warning. */
+const MAX_SHORTFALL = 0.05;
 const MIN_TEST_ROWS = 50;
 const MIN_ROWS_OF_CLASS = 10;
 
@@ -30,7 +34,7 @@ function featureCautions({ split, readsText }: TrainingPlan, data: TrainingData)
     if (isTime && isRandom && strength > Math.max(IS_SERIES, 4 / Math.sqrt(agreement.rows))) {
       return `Rows that are close in ${quote(input.name)} have a similar ${name}, so the rows are a series in time. A random split tests on the gaps between training rows, which flatters a forecast. To test on later rows, set "split.column" and "split.testFrom".`;
     }
-    if (strength < GIVES_TARGET_AWAY) return [];
+    if (sources[i].isHidden || strength < GIVES_TARGET_AWAY) return [];
     return `${quote(input.name)} alone gives ${name} away almost exactly. If it is not known when a prediction is made, the figures mean nothing: leave it out of "features".`;
   });
 }
@@ -39,6 +43,40 @@ function featureCautions({ split, readsText }: TrainingPlan, data: TrainingData)
 function risesDownTheFile(values: ArrayLike<number>): boolean {
   for (let row = 1; row < values.length; row++) if (values[row] < values[row - 1]) return false;
   return true;
+}
+
+function formulaCautions({ sources, examples, training, target }: TrainingData): string[] {
+  if (tasks[examples.task].hasClasses) return [];
+  const numbers = sources.filter(({ input }) => input.kind === 'number' && input.format !== 'text');
+  const found = findFormula(
+    numbers.map(({ values }) => values),
+    examples.labels,
+    training,
+  );
+  if (found.length === 0) return [];
+  const names = quoteAll(found.map((i) => numbers[i].input.name));
+  return [
+    `${quote(target.column.name)} follows by arithmetic from ${names}, which together give it away. If they are not all known when a prediction is made, the figures mean nothing: list one in "exclude".`,
+  ];
+}
+
+function hints({ request, readsText }: TrainingPlan, { examples, training, target }: TrainingData): string[] {
+  const isOpen = readsText && !tasks[examples.task].hasClasses && request?.loss === undefined;
+  return isOpen ? lossHints(target.column.name, examples, training) : [];
+}
+
+function intervalCautions(
+  { fit }: TrainingPlan,
+  { test }: TrainingData,
+  { interval }: TestMetrics,
+): string[] {
+  if (!interval || fit.interval === undefined) return [];
+  const chance = Math.sqrt((fit.interval * (1 - fit.interval)) / test.length);
+  if (interval.coverage >= fit.interval - Math.max(MAX_SHORTFALL, 3 * chance)) return [];
+  const [asked, held] = [fit.interval, interval.coverage].map((share) => `${Math.round(100 * share)}%`);
+  return [
+    `The ${asked} intervals hold only ${held} of the test rows, which differ from the training rows. Expect the same of other such rows.`,
+  ];
 }
 
 function baselineCautions({ examples }: TrainingData, { test, baseline }: TestMetrics): string[] {
@@ -73,5 +111,12 @@ function sizeCautions({ examples: { task, labels }, test }: TrainingData): strin
 
 /** The reasons not to trust a version's figures. */
 export function findCautions(plan: TrainingPlan, data: TrainingData, metrics: TestMetrics): string[] {
-  return [...featureCautions(plan, data), ...baselineCautions(data, metrics), ...sizeCautions(data)];
+  return [
+    ...featureCautions(plan, data),
+    ...formulaCautions(data),
+    ...baselineCautions(data, metrics),
+    ...intervalCautions(plan, data, metrics),
+    ...sizeCautions(data),
+    ...hints(plan, data),
+  ];
 }

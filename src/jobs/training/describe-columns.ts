@@ -6,6 +6,8 @@ import type { TrainingPlan } from './training-plan';
 
 function describeEncoding(encoding: Encoding, others: string): string {
   switch (encoding.kind) {
+    case 'derived':
+      return `it in the derived column ${quote(encoding.name)}`;
     case 'calendar':
       return `its calendar parts (${encoding.parts.join(', ')})`;
     case 'elapsed':
@@ -50,6 +52,8 @@ export function describeColumns(
   const inputs = new Map(data.sources.map(({ input }, index) => [input.name, index]));
   return plan.dataset.columns.map(({ name }) => {
     const index = inputs.get(name);
+    if (name === plan.exposure)
+      return { name, role: 'exposure', detail: 'The prediction is in proportion to it.' };
     if (index !== undefined) return { name, role: 'feature', detail: describeInput(index, data) };
     if (name === data.target.column.name) return { name, role: 'target', detail: 'The model predicts it.' };
     if (name === plan.weight)

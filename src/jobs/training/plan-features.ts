@@ -7,6 +7,7 @@ import { LARGEST_NUMBER } from '../../model/decoder';
 import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import type { ColumnRequest } from '../inputs/column-loader';
+import { planDerived } from './plan-derived';
 import type { Training } from './training-request';
 
 export const LOOKS_LIKE_IDENTIFIER = 'it looks like an identifier. To use it, name it in "features"';
@@ -33,6 +34,10 @@ export interface FeatureRequest extends ColumnRequest {
   /** Its values seldom repeat in the dataset, but may in the training rows. It is then a category like any other. */
   mayRepeat?: boolean;
   isDeclaredCategory?: boolean;
+  /** The model reads it whatever its values, as its exposure or for a derived column. */
+  isRead?: boolean;
+  /** It is read, and is no feature of its own. */
+  isHidden?: boolean;
 }
 
 export interface FeaturePlan {
@@ -128,9 +133,30 @@ function identifierShareOf(
   return isWhole && isNamedLikeIdentifier(column.name) && column.distinct >= MIN_IDENTIFIERS ? 1 : undefined;
 }
 
+/** Marks the features that the model reads for other ends too, and adds such columns as are no features. */
+function withReadColumns(
+  features: FeatureRequest[],
+  read: ColumnProfile[],
+  limits: Limits,
+): FeatureRequest[] {
+  const all = new Map(features.map((request) => [request.column.name, request]));
+  for (const column of read) {
+    requireModest(column);
+    const asCategory = column.type === 'category';
+    const request = all.get(column.name) ?? { column, asCategory, maxLevels: limits.levels, isHidden: true };
+    all.set(column.name, { ...request, isRead: true });
+  }
+  return [...all.values()];
+}
+
 /** The columns to load as features. What their rows show may still leave some out. */
 export function planFeatures(dataset: StoredDataset, training: Training, limits: Limits): FeaturePlan {
   const recipe = requireRecipe(dataset.recipe);
+  const { exclude = [], exposure } = training;
+  if (training.features && training.exclude)
+    throw InvalidInput.about('exclude', 'A training takes "features" or "exclude", not both.');
+  const excluded = exclude.map((name) => requireColumn(dataset, name, 'exclude').name);
+  const derived = planDerived(dataset, training);
   const usual = recipe.defaultFeatures(dataset, training.target);
   const {
     features: chosen,
@@ -146,8 +172,10 @@ export function planFeatures(dataset: StoredDataset, training: Training, limits:
   const warnings = training.features
     ? []
     : usual.warnings.filter((text) => !unsettled.some((name) => text.startsWith(`Column ${quote(name)} `)));
-  const roles = training.features ? [] : [training.weight, training.split.groupBy];
-  const names = new Set([...chosen, ...optional, ...unsettled].filter((name) => !roles.includes(name)));
+  const roles = training.features ? [] : [training.weight, training.split.groupBy, exposure, ...excluded];
+  const names = new Set(
+    [...chosen, ...optional, ...unsettled].filter((name) => !roles.includes(name) && !derived.has(name)),
+  );
   checkCategorical(dataset, training, names);
   const requests = [...names].map((name): FeatureRequest => {
     const column = requireFeature(dataset, training, name);
@@ -164,16 +192,22 @@ export function planFeatures(dataset: StoredDataset, training: Training, limits:
     ({ unlessText, mayRepeat, column }) =>
       unlessText && !mayRepeat && !(recipe.infersColumns && hasSentences(column)),
   );
-  const features = requests.filter((request) => !unread.includes(request));
+  const read = [
+    ...derived.values(),
+    exposure === undefined ? [] : [requireColumn(dataset, exposure, 'exposure')],
+  ].flat();
+  const own = requests.filter((request) => !unread.includes(request));
+  const features = withReadColumns(own, read, limits);
   const refused = unread.map(({ column, unlessText = '' }) => ({ name: column.name, reason: unlessText }));
   const allWarnings = [...warnings, ...refused.map(leftOutWarning)];
-  if (features.length === 0) {
+  if (own.length + derived.size === 0) {
     throw new Unprocessable(
       `The dataset "${dataset.name}" has none of its recipe's features. Name some in "features". ${allWarnings.join(' ')}`.trim(),
     );
   }
   const isOther = ({ name, type, distinct }: ColumnProfile): boolean =>
     !names.has(name) &&
+    !read.some((column) => column.name === name) &&
     name !== training.target &&
     !usual.leftOut?.some((each) => each.name === name) &&
     (type !== 'category' || (distinct <= limits.levels && !usual.optional?.includes(name)));
@@ -183,7 +217,11 @@ export function planFeatures(dataset: StoredDataset, training: Training, limits:
     otherColumns: dataset.columns
       .filter(isOther)
       .map((column) => ({ column, asCategory: column.type === 'category' })),
-    leftOut: [...leftOut, ...refused],
+    leftOut: [
+      ...leftOut,
+      ...refused,
+      ...excluded.map((name) => ({ name, reason: 'it is listed in "exclude"' })),
+    ],
     warnings: allWarnings,
   };
 }

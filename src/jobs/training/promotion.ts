@@ -45,9 +45,9 @@ async function compare(
   );
   notes.throwIfFailed();
 
-  const metric = primaryMetric(task);
+  const metric = primaryMetric(task, plan.fit.loss);
   const [score, championScore] = [tested, championScores].map(
-    (side) => evaluate(task, tested.labels, metricScores(side))[metric] ?? undefined,
+    (side) => evaluate(task, tested.labels, metricScores(side), { loss: plan.fit.loss })[metric] ?? undefined,
   );
   if (score === undefined || championScore === undefined)
     return { promoted: false, reason: `The test rows give no ${metric} to compare.` };

@@ -21,8 +21,14 @@ export function effectiveSplit(split: Split): Split {
     : split;
 }
 
+const isAlwaysAboveZero = ({ columns }: TrainingPlan['dataset'], name: string): boolean =>
+  columns.some((column) => column.name === name && column.missing === 0 && column.min! > 0);
+
 /** Names the test rows and their labels. */
-export function testSetOf({ dataset, target, split }: TrainingPlan, keepsCopiesTogether: boolean): string {
+export function testSetOf(
+  { dataset, target, split, exposure }: TrainingPlan,
+  keepsCopiesTogether: boolean,
+): string {
   const { seed, sampleFraction, testFraction, column, testFrom, groupBy } = effectiveSplit(split);
   const random = column === undefined || sampleFraction < 1;
   const parts = [
@@ -36,6 +42,7 @@ export function testSetOf({ dataset, target, split }: TrainingPlan, keepsCopiesT
     column,
     testFrom,
     ...(groupBy !== undefined || keepsCopiesTogether ? [groupBy ?? null] : []),
+    ...(exposure === undefined || isAlwaysAboveZero(dataset, exposure) ? [] : [{ exposure }]),
   ];
   return hash('sha256', JSON.stringify(parts)).slice(0, 16);
 }

@@ -72,7 +72,12 @@ export function taskHints({ column, task }: Target, training: Training): string[
   const { name, distinct, min = NaN, max = NaN } = column;
   const mayBeCodes =
     distinct <= MAX_CODES && Number.isInteger(min) && Number.isInteger(max) && max - min < 2 * MAX_CODES;
-  if (training.task !== undefined || tasks[task].hasClasses || !mayBeCodes) return [];
+  if (
+    (training.task ?? training.loss ?? training.quantiles) !== undefined ||
+    tasks[task].hasClasses ||
+    !mayBeCodes
+  )
+    return [];
   return [
     `${quote(name)} has only ${distinct} different values, and is predicted as a quantity. If they are classes, train with "task": "multiclass".`,
   ];
@@ -88,7 +93,8 @@ export function resolveTarget(dataset: StoredDataset, training: Training): Targe
       `The target ${name} ${fault}, so there is nothing to learn. Use a dataset in which it varies.`,
     );
   }
-  const task = training.task ?? inferTask(dataset, column);
+  const asksForQuantity = column.type === 'number' && (training.loss ?? training.quantiles) !== undefined;
+  const task = training.task ?? (asksForQuantity ? 'regression' : inferTask(dataset, column));
   if (column.type === 'datetime' || (!tasks[task].hasClasses && column.type !== 'number')) {
     throw InvalidInput.about(
       'target',

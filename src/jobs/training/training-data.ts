@@ -9,13 +9,14 @@ import { loadColumns, type ColumnRequest, type LoadedColumn } from '../inputs/co
 import type { JobContext } from '../queue/job-context';
 import { chooseInputs, type FeatureColumn } from './choose-inputs';
 import { isIdentifier, isRowIdentifier } from './identifiers';
-import { leftOutWarning, LOOKS_LIKE_IDENTIFIER, type LeftOut } from './plan-features';
+import { requireDomain } from './loss-checks';
+import { leftOutWarning, type LeftOut } from './plan-features';
 import { areDecisive, copyWarnings, findCopiedRows, groupsOf } from './row-groups';
 import { varies } from './sources';
 import { splitRows, type SplitRows } from './split-rows';
 import { requireFewClasses, type Target } from './target';
 import type { TrainingPlan } from './training-plan';
-import { fitWeights, weightedRows } from './weights';
+import { exposedRows, fitWeights, weightedRows } from './weights';
 
 /** Its examples and sources hold every row of the dataset, at its own position. */
 export interface TrainingData extends Engineered {
@@ -49,8 +50,9 @@ async function loadParts(
     asCategory: tasks[target.task].scoresEachClass || target.classes !== undefined,
   };
   const [splitBy, groupBy, weight] = [named(split.column), named(split.groupBy, true), named(plan.weight)];
+  const exposure = named(plan.exposure);
   const { baseline, segment } = groupRequests(dataset, target.column.name);
-  const wanted = [label, splitBy, groupBy, weight, baseline, segment, ...plan.features].filter(
+  const wanted = [label, splitBy, groupBy, weight, exposure, baseline, segment, ...plan.features].filter(
     (request) => request !== undefined,
   );
   const requests = new Map(wanted.map((request) => [keyOf(request), request]));
@@ -64,6 +66,7 @@ async function loadParts(
     weight: weight && columnOf(weight),
     candidates: plan.features.map((request): FeatureColumn => ({ request, column: columnOf(request) })),
     groups: {
+      exposure: exposure && columnOf(exposure),
       baseline: baseline && columnOf(baseline),
       segment: segment && { ...columnOf(segment), value: segment.value },
     },
@@ -121,9 +124,13 @@ export async function loadTrainingData(
     : plan.target;
   const { task, classes } = target;
   requireFewClasses(target.column.name, classes?.length ?? 0);
+  const { loss } = plan.fit;
+  const { exposure } = parts.groups;
   const labels = toLabels(parts.label, classes);
+  if (loss) requireDomain(loss, target.column.name, labels);
 
-  const { test, together, ...split } = await divideRows(plan, parts, labels, context);
+  const { together, ...divided } = await divideRows(plan, parts, labels, context);
+  const { test, ...split } = exposure ? exposedRows(divided, exposure) : divided;
   const training = parts.weight ? weightedRows(split.training, parts.weight) : split.training;
   if (!varies(labels, training)) {
     throw new Unprocessable(
@@ -131,10 +138,9 @@ export async function loadTrainingData(
     );
   }
 
-  const candidates = withoutIdentifiers(parts.candidates, training);
-  const identifiers = parts.candidates.filter((candidate) => !candidates.includes(candidate));
-  const { sources, leftOut } = chooseInputs(candidates, training, plan);
-  leftOut.push(...identifiers.map(({ column: { name } }) => ({ name, reason: LOOKS_LIKE_IDENTIFIER })));
+  const kept = withoutIdentifiers(parts.candidates, training);
+  const identifiers = parts.candidates.filter((candidate) => !kept.includes(candidate));
+  const { sources, leftOut } = chooseInputs(parts.candidates, training, plan, identifiers);
   const weights = fitWeights(labels, training, {
     own: parts.weight?.values,
     classWeights: plan.classWeights,
@@ -142,6 +148,8 @@ export async function loadTrainingData(
   });
   const labelled = {
     task,
+    loss,
+    exposures: exposure?.values,
     labels,
     length: labels.length,
     classCount: classes?.length,
@@ -154,6 +162,8 @@ export async function loadTrainingData(
       rows: training,
       seed: plan.fit.seed,
       learner: learnerOf(plan.fit),
+      derive: plan.derive,
+      monotone: plan.monotone,
     })),
     sources,
     target,

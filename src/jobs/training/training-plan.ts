@@ -1,16 +1,22 @@
 import { InvalidInput, quote } from '../../common/errors';
 import type { Limits } from '../../common/settings';
-import { tasks } from '../../ml/task';
+import { tasks, toLossSpec } from '../../ml/task';
 import { checkPlan, type Plan } from '../../ml/training/plan';
 import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
+import { checkLoss, checkMonotone } from './plan-constraints';
 import { planFeatures, requireModest, type FeaturePlan } from './plan-features';
 import { resolveTarget, taskHints, type Target } from './target';
 import type { Split, Training } from './training-request';
 
 /** A training request checked against its dataset, with every choice made. It is the job's input. */
 export interface TrainingPlan
-  extends FeaturePlan, Pick<Training, 'weight' | 'classWeights' | 'threshold' | 'promote'> {
+  extends
+    FeaturePlan,
+    Pick<
+      Training,
+      'weight' | 'classWeights' | 'threshold' | 'promote' | 'exposure' | 'monotone' | 'derive' | 'floor'
+    > {
   model: string;
   dataset: StoredDataset;
   target: Target;
@@ -62,39 +68,29 @@ function checkSplit(dataset: StoredDataset, { split, promote }: Training): void 
 
 /** Finds what is wrong with a request before any job is queued. It reads the dataset's profile, not its rows. */
 export function planTraining(training: Training, dataset: StoredDataset, limits: Limits): TrainingPlan {
-  const {
-    model,
-    algorithm,
-    params,
-    search,
-    interval,
-    split,
-    threshold,
-    thresholdMetric,
-    weight,
-    classWeights,
-    promote,
-  } = training;
+  const { model, algorithm, params, search, interval, split, threshold, thresholdMetric } = training;
+  const { weight, classWeights, promote, exposure, monotone = {}, derive = {}, floor } = training;
   const target = resolveTarget(dataset, training);
   requireModest(target.column);
-  const fit = { algorithm, params, search, interval, threshold, thresholdMetric, seed: split.seed };
+  checkLoss(dataset, training, target);
+  const isConstrained = Object.keys(monotone).length > 0 || undefined;
+  const fit: Plan = {
+    ...{ algorithm, params, search, interval, threshold, thresholdMetric, isConstrained },
+    loss: toLossSpec(training),
+    quantiles: training.quantiles?.toSorted((a, b) => a - b),
+    seed: split.seed,
+  };
   checkPlan(fit, target.task, limits.gridSize);
   checkSplit(dataset, training);
   checkWeights(dataset, training, target);
   const features = planFeatures(dataset, training, limits);
-  const warnings = [...taskHints(target, training), ...features.warnings];
+  checkMonotone(dataset, training, target, features.features);
   return {
-    model,
-    dataset,
-    target,
-    split,
-    fit,
-    threshold,
-    weight,
-    classWeights,
-    promote,
+    ...{ model, dataset, target, split, fit, threshold, weight, classWeights, promote, exposure, floor },
+    monotone: isConstrained && monotone,
+    derive: Object.keys(derive).length > 0 ? derive : undefined,
     request: training,
     ...features,
-    warnings,
+    warnings: [...taskHints(target, training), ...features.warnings],
   };
 }

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { stampSchema } from '../../common/names';
 import type { Params } from '../../ml/algorithm';
+import type { Direction } from '../../ml/frame';
 import type { ThresholdMetric } from '../../ml/metrics/threshold';
 import type { Search } from '../../ml/search/spec';
-import { taskNames, type Task } from '../../ml/task';
+import { taskNames, type NamedLoss, type Task } from '../../ml/task';
 import { paramsSchema, versionSchema } from '../../registry/models/version';
 
 export const promotionRules = ['never', 'always', 'if-better'] as const;
@@ -19,7 +20,7 @@ export interface Split {
 }
 
 /** A request that has passed `TrainingDto`, which says what each field means and may hold. */
-export interface TrainingRequest {
+export interface TrainingRequest extends NamedLoss {
   model: string;
   dataset: string;
   target: string;
@@ -28,7 +29,13 @@ export interface TrainingRequest {
   algorithm?: string;
   params?: Params;
   features?: string[];
+  exclude?: string[];
+  derive?: Record<string, string>;
   categorical?: string[];
+  exposure?: string;
+  quantiles?: number[];
+  monotone?: Record<string, Direction>;
+  floor?: number | null;
   split?: Partial<Split>;
   interval?: number;
   threshold?: number;

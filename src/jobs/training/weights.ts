@@ -1,22 +1,37 @@
 import { InvalidInput, quote, quoteAll, Unprocessable } from '../../common/errors';
 import { findLevel } from '../../data/values/levels';
 import type { Column, Selection } from '../../ml/frame';
+import { unexposedWarnings } from '../evaluations/groups';
 import type { LoadedColumn } from '../inputs/column-loader';
+import type { SplitRows } from './split-rows';
 import type { Training } from './training-request';
 
 /** Trees add weights as whole numbers, which keep too few digits of an average one beside a larger one than this. */
 const MAX_WEIGHT = 4096;
 
-/** A row whose weight is 0 or missing takes no part in the fit. */
-export function weightedRows(rows: Selection, { name, values }: LoadedColumn): Selection {
+function rowsAboveZero(rows: Selection, { values }: LoadedColumn): Selection {
   const kept = rows.filter((row) => values[row] > 0);
-  if (kept.length < 2)
-    throw new Unprocessable(
-      `${quote(name)} gives fewer than two training rows a weight above 0. Choose another "weight".`,
-    );
   const shared = new Uint32Array(new SharedArrayBuffer(kept.byteLength));
   shared.set(kept);
   return shared;
+}
+
+/** A row whose weight or exposure is 0 or missing takes no part in the fit. */
+export function weightedRows(rows: Selection, column: LoadedColumn, field = 'weight'): Selection {
+  const kept = rowsAboveZero(rows, column);
+  if (kept.length >= 2) return kept;
+  throw new Unprocessable(
+    `${quote(column.name)} gives fewer than two training rows ${field === 'weight' ? 'a' : 'an'} ${field} above 0. Choose another "${field}".`,
+  );
+}
+
+export function exposedRows(split: SplitRows, exposure: LoadedColumn): SplitRows {
+  const [training, test] = [
+    weightedRows(split.training, exposure, 'exposure'),
+    rowsAboveZero(split.test, exposure),
+  ];
+  const lost = split.training.length + split.test.length - training.length - test.length;
+  return { training, test, warnings: [...split.warnings, ...unexposedWarnings(lost, exposure)] };
 }
 
 function namedWeights(given: Record<string, number>, classes: readonly string[]): number[] {

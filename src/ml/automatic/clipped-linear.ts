@@ -1,6 +1,7 @@
 import type { Algorithm, FitRequest } from '../algorithm';
-import type { Column, Selection } from '../frame';
+import { signOf, type Column, type Examples, type Selection } from '../frame';
 import { momentsOf } from '../linear/design';
+import { lossOf } from '../losses';
 import { mapSums, type Predictor } from '../predictor';
 
 const MAX_DEVIATIONS = 3;
@@ -19,6 +20,26 @@ function rangeOf(name: string, column: Column, rows: Selection): number[] {
   ];
 }
 
+/** Leaves out each monotone feature whose coefficient has the wrong sign, until none has. */
+async function fitWithSigns(algorithm: Algorithm, request: FitRequest): Promise<Predictor> {
+  const { examples } = request;
+  const { predictor } = await algorithm.fit(request);
+  const wrong = predictor.terms
+    .filter(
+      (term) => term.kind === 'number' && term.coefficient * signOf(examples.features[term.feature]) < 0,
+    )
+    .map(({ feature }) => feature);
+  if (wrong.length === 0) return predictor;
+  const columns = examples.columns.map((column, i) =>
+    wrong.includes(i) ? new Uint8Array(column.length) : column,
+  );
+  return fitWithSigns(algorithm, { ...request, examples: { ...examples, columns } });
+}
+
+/** Least squares stands in for a loss that is not smooth. The validation rows say what that is worth. */
+const withSmoothLoss = (examples: Examples): Examples =>
+  lossOf(examples).linear ? examples : { ...examples, loss: undefined };
+
 /** A linear model whose terms stay level beyond the usual values, as trees do, so that no outlier throws it far. */
 export async function fitClipped(algorithm: Algorithm, request: FitRequest): Promise<Predictor> {
   const { examples, rows } = request;
@@ -29,7 +50,10 @@ export async function fitClipped(algorithm: Algorithm, request: FitRequest): Pro
     const range = ranges[i];
     return range ? Float64Array.from(column, (x) => Math.min(Math.max(x, range[0]), range[1])) : column;
   });
-  const { predictor } = await algorithm.fit({ ...request, examples: { ...examples, columns } });
+  const predictor = await fitWithSigns(algorithm, {
+    ...request,
+    examples: { ...withSmoothLoss(examples), columns },
+  });
   return mapSums(predictor, (sum) => ({
     ...sum,
     terms: sum.terms.map((term) =>

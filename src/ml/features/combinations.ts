@@ -1,4 +1,4 @@
-import type { Examples, Frame } from '../frame';
+import { gather, type Examples, type Frame } from '../frame';
 import { addScaled, dot } from '../linear/vectors';
 import { resolveParams } from '../params';
 import { gradientBoosting } from '../trees/boosting';
@@ -46,30 +46,35 @@ function tStatistic(column: Float64Array, errors: Float64Array): number {
 }
 
 function sampleOf(supervision: Supervision): Supervision {
-  const { rows, folds, targets } = supervision;
+  const { rows, folds, targets, weights } = supervision;
   const chosen = systematicSample(rows.length, MAX_ROWS);
   return {
     ...supervision,
     rows: chosen.map((i) => rows[i]),
+    weights: weights && gather(weights, chosen),
     folds: Uint8Array.from(chosen, (i) => folds[i]),
     targets: targets.slice(0, MAX_TARGETS).map((target) => Float64Array.from(chosen, (i) => target[i])),
   };
 }
 
-/** Each row's error from quick trees that learnt from the other half of the folds. */
+/** Each row's weighted error from quick trees that learnt from the other half of the folds. */
 async function errorsOfTrees(
   frame: Frame,
-  { rows, folds }: Supervision,
+  { rows, folds, weights }: Supervision,
   target: Float64Array,
 ): Promise<Float64Array> {
-  const labels = new Float64Array(frame.length);
-  rows.forEach((row, i) => (labels[row] = target[i]));
+  const byRow = (values: Float64Array): Float64Array => {
+    const column = new Float64Array(frame.length);
+    rows.forEach((row, i) => (column[row] = values[i]));
+    return column;
+  };
   const examples: Examples = {
     features: frame.features,
     columns: frame.columns,
     length: frame.length,
     task: 'regression',
-    labels,
+    labels: byRow(target),
+    weights: weights && byRow(weights),
   };
   const params = resolveParams(gradientBoosting, QUICK_FIT);
   const errors = new Float64Array(rows.length);
@@ -83,7 +88,7 @@ async function errorsOfTrees(
       places.map((i) => rows[i]),
       predictor,
     );
-    places.forEach((i, at) => (errors[i] = target[i] - scores[at]));
+    places.forEach((i, at) => (errors[i] = (weights?.[i] ?? 1) * (target[i] - scores[at])));
   }
   return errors;
 }

@@ -37,6 +37,8 @@ export interface Supervision {
   /** The fold of each of `rows`. */
   folds: Uint8Array;
   foldCount: number;
+  /** How much each of `rows` counts: 1 on average. */
+  weights?: Float64Array;
   /** For each of `rows`: its label less the mean, or the indicators of the commonest of several classes. */
   targets: Float64Array[];
 }

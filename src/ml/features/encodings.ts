@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { gather, type Feature, type Frame, type Selection } from '../frame';
 import { calendarEncoder, calendarSchema, elapsedEncoder, elapsedSchema } from './calendar';
+import { derivedEncoder, derivedSchema } from './derived';
 import type { Encoder, Input, InputColumn } from './encoder';
 import { levelStatisticsEncoder, levelStatisticsSchema } from './level-statistics';
 import { quantityEncoder, quantitySchema } from './quantity';
@@ -8,6 +9,7 @@ import { wordsEncoder, wordsSchema } from './words';
 
 export const encodingSchema = z
   .discriminatedUnion('kind', [
+    derivedSchema,
     calendarSchema,
     elapsedSchema,
     quantitySchema,
@@ -18,6 +20,7 @@ export const encodingSchema = z
 export type Encoding = z.infer<typeof encodingSchema>;
 
 const encoders: { [Kind in Encoding['kind']]: Encoder<Extract<Encoding, { kind: Kind }>> } = {
+  derived: derivedEncoder,
   calendar: calendarEncoder,
   elapsed: elapsedEncoder,
   quantity: quantityEncoder,
@@ -71,17 +74,27 @@ export function compileEncodings({ features, encodings = [] }: Encoded) {
   };
 }
 
-/** Gives a function that adds up amounts by input. A feature of several inputs is shared equally among them. */
+/** What explanations and importances are given for: the inputs, and then the derived columns. */
+export function attributedNames({ features, encodings = [] }: Encoded): string[] {
+  return [...features, ...encodings.filter((encoding) => encoding.kind === 'derived')].map(
+    ({ name }) => name,
+  );
+}
+
+/** Gives a function that adds up amounts by `attributedNames`. A feature of several inputs is shared equally among them. */
 export function compileAttribution({
   features,
   encodings = [],
 }: Encoded): (amounts: ArrayLike<number>) => Float64Array {
+  let count = features.length;
   const owners = [
     ...features.map((_, input) => [input]),
-    ...encodings.flatMap((encoding) => outputsOf(encoding, features).map(() => encoding.inputs)),
+    ...encodings.flatMap((encoding) =>
+      outputsOf(encoding, features).map(() => (encoding.kind === 'derived' ? [count++] : encoding.inputs)),
+    ),
   ];
   return (amounts) => {
-    const sums = new Float64Array(features.length);
+    const sums = new Float64Array(count);
     owners.forEach((inputs, feature) => {
       for (const input of inputs) sums[input] += amounts[feature] / inputs.length;
     });

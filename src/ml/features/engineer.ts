@@ -3,11 +3,15 @@ import {
   gather,
   scoreWidth,
   type Column,
+  type Direction,
   type Examples,
+  type Feature,
   type Labelled,
   type Selection,
 } from '../frame';
+import { parseExpression, usesOf } from '../expressions/parse';
 import { LEAF, mapSums, type Predictor } from '../predictor';
+import { weightedMean } from '../statistics';
 import { FOLDS, standardFolds } from '../validation/partition';
 import { fitCalendar } from './calendar';
 import { chooseCombinations } from './combinations';
@@ -27,6 +31,8 @@ const MAX_TIMES_TO_PAIR = 4;
 
 /** An input, with what is known of its texts. */
 export interface Source extends InputColumn {
+  /** The learner does not see it: the model reads it for its exposure or for a derived column. */
+  isHidden?: boolean;
   hasWords?: boolean;
   /** Those of a column of numbers with units. */
   units?: string[];
@@ -43,12 +49,18 @@ export interface Engineered {
   positions: number[];
 }
 
+/** With an exposure, a row's target is its rate, and it counts by its exposure. */
 function supervise(labelled: Labelled, rows: Selection, seed: number): Supervision {
-  const labels = gather(labelled.labels, rows);
-  const folds = { rows, folds: standardFolds(labelled, rows, seed), foldCount: FOLDS };
+  const exposures = labelled.exposures && gather(labelled.exposures, rows);
+  const labels = gather(labelled.labels, rows).map((label, i) => label / (exposures?.[i] ?? 1));
+  const own = labelled.weights && gather(labelled.weights, rows);
+  const products = exposures?.map((exposure, i) => exposure * (own?.[i] ?? 1));
+  const unit = products ? meanOf(products) : 1;
+  const weights = products?.map((weight) => weight / unit) ?? own;
+  const folds = { rows, weights, folds: standardFolds(labelled, rows, seed), foldCount: FOLDS };
   if (scoreWidth(labelled) === 1) {
     // Centred, so that a rounded mean keeps its digits where a target varies little for its size.
-    const mean = meanOf(labels);
+    const mean = weights ? weightedMean(labels, weights) : meanOf(labels);
     return { ...folds, targets: [labels.map((label) => label - mean)] };
   }
   const shares = classShares(labelled, rows);
@@ -63,13 +75,18 @@ function isCrowded({ input }: Source, rows: number, learner: Learner): boolean {
 }
 
 const indexesWhere = (sources: Source[], test: (source: Source) => unknown): number[] =>
-  [...sources.keys()].filter((i) => test(sources[i]));
+  [...sources.keys()].filter((i) => !sources[i].isHidden && test(sources[i]));
 
 /** The encodings that need no labels. */
-function fitPlainEncodings(sources: Source[], { rows, learner }: EngineerRequest): Encoding[] {
+function fitPlainEncodings(sources: Source[], { rows, learner, derive = {} }: EngineerRequest): Encoding[] {
   const times = indexesWhere(sources, ({ input }) => input.format === 'datetime');
   const paired = learner === 'trees' ? times.slice(0, MAX_TIMES_TO_PAIR) : [];
   return [
+    ...Object.entries(derive).map(([name, expression]): Encoding => {
+      const read = new Set(usesOf(parseExpression(expression)).map((use) => use.name));
+      const inputs = [...sources.keys()].filter((i) => read.has(sources[i].input.name));
+      return { kind: 'derived', inputs, name, expression };
+    }),
     ...times
       .map((i) => fitCalendar(i, sources[i], rows, learner !== 'trees'))
       .filter(({ parts }) => parts.length > 0),
@@ -112,6 +129,10 @@ export interface EngineerRequest {
   rows: Selection;
   seed: number;
   learner: Learner;
+  /** Formulas by name. */
+  derive?: Record<string, string>;
+  /** By the name of an input or of a derived column. */
+  monotone?: Record<string, Direction>;
 }
 
 /** Decides what the learner sees of each input, and fits the encodings that compute it. */
@@ -121,6 +142,11 @@ export async function engineerFeatures(
   request: EngineerRequest,
 ): Promise<Engineered> {
   const { rows, seed, learner } = request;
+  const directions = new Map(Object.entries(request.monotone ?? {}));
+  const constrained = (feature: Feature): Feature =>
+    feature.kind === 'number' && directions.has(feature.name)
+      ? { ...feature, monotone: directions.get(feature.name) }
+      : feature;
   const crowded = indexesWhere(sources, (source) => isCrowded(source, rows.length, learner));
   const worded = indexesWhere(sources, ({ hasWords }) => hasWords);
   const encodings: Encoding[] = [];
@@ -131,10 +157,10 @@ export async function engineerFeatures(
   }
   function soFar(): Engineered {
     const features = predictorFeatures({ features: sources.map(({ input }) => input), encodings });
-    const positions = [...features.keys()].filter((f) => !crowded.includes(f));
+    const positions = [...features.keys()].filter((f) => !crowded.includes(f) && !sources.at(f)?.isHidden);
     const examples = {
       ...labelled,
-      features: positions.map((f) => features[f]),
+      features: positions.map((f) => constrained(features[f])),
       columns: positions.map((f) => columns[f]),
     };
     return { encodings, examples, positions };

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { positionsOf } from '../../common/positions';
+import { weightedMean } from '../statistics';
 import {
   numberFeature,
   rounded,
@@ -94,7 +95,7 @@ function sumByKey(
 }
 
 /**
- * The count and the mean target of each level, or of each pair of two columns' levels. A training row
+ * The count and the weighted mean target of each level, or of each pair of two columns' levels. A training row
  * gets those of the other folds, so it looks to the trees as a new row will.
  */
 export function fitLevelStatistics(
@@ -107,16 +108,23 @@ export function fitLevelStatistics(
     supervision.rows,
   );
   const counts = sumByKey(places, keys.length, supervision);
+  const { weights } = supervision;
+  const sizes = weights ? sumByKey(places, keys.length, supervision, weights) : counts;
   const fitted = supervision.targets.map((target) => {
-    const overall = target.reduce((sum, label) => sum + label, 0) / target.length;
+    const overall = weightedMean(target, weights);
     const smooth = (sum: number, count: number): number => (sum + SMOOTHING * overall) / (count + SMOOTHING);
-    const { totals, others } = sumByKey(places, keys.length, supervision, target);
+    const { totals, others } = sumByKey(
+      places,
+      keys.length,
+      supervision,
+      weights?.map((weight, i) => weight * target[i]) ?? target,
+    );
     return {
       means: {
         overall,
-        byKey: Array.from(totals, (sum, place) => rounded(smooth(sum, counts.totals[place]))),
+        byKey: Array.from(totals, (sum, place) => rounded(smooth(sum, sizes.totals[place]))),
       },
-      outOfFold: others.map((sum, i) => smooth(sum, counts.others[i])),
+      outOfFold: others.map((sum, i) => smooth(sum, sizes.others[i])),
     };
   });
   const means = fitted.map((each) => each.means);

@@ -1,4 +1,6 @@
+import { gather } from '../frame';
 import { createRandom, shuffle } from '../random';
+import { weightedMean } from '../statistics';
 
 const PENALTY = 0.5;
 const PASSES = 8;
@@ -21,8 +23,9 @@ export function fitSparseRidge(
   targets: Float64Array,
   chosen: Uint32Array,
   width: number,
+  rowWeights?: Float64Array,
 ): { intercept: number; weights: Float64Array } {
-  const intercept = chosen.reduce((sum, i) => sum + targets[i], 0) / Math.max(1, chosen.length);
+  const intercept = weightedMean(gather(targets, chosen), rowWeights && gather(rowWeights, chosen)) || 0;
   const weights = new Float64Array(width);
   const duals = new Float64Array(rows.length);
   const order = chosen.slice();
@@ -30,8 +33,9 @@ export function fitSparseRidge(
   for (let pass = 0; pass < PASSES; pass++) {
     for (const i of shuffle(order, random)) {
       const { columns, values } = rows[i];
+      const penalty = PENALTY / (rowWeights?.[i] ?? 1);
       const step =
-        (targets[i] - intercept - sparseDot(rows[i], weights) - PENALTY * duals[i]) / (1 + PENALTY);
+        (targets[i] - intercept - sparseDot(rows[i], weights) - penalty * duals[i]) / (1 + penalty);
       duals[i] += step;
       for (let j = 0; j < columns.length; j++) weights[columns[j]] += step * values[j];
     }

@@ -102,13 +102,14 @@ export function fitWords(input: number, { textAt }: InputColumn, supervision: Su
         target,
         all.filter((i) => folds[i] !== fold),
         counted.length,
+        supervision.weights,
       );
       for (const i of all) if (folds[i] === fold) values[i] = intercept + sparseDot(vectors[i], weights);
     }
     return values;
   });
   const scores = targets.map((target) => {
-    const { intercept, weights } = fitSparseRidge(vectors, target, all, counted.length);
+    const { intercept, weights } = fitSparseRidge(vectors, target, all, counted.length, supervision.weights);
     return { intercept, weights: Array.from(weights, rounded) };
   });
   const effectOf = (place: number): number =>

@@ -1,4 +1,4 @@
-import type { Frame, Selection } from '../frame';
+import { signOf, type Frame, type Selection } from '../frame';
 
 const BINS = 32;
 const MAX_DEPTH = 7;
@@ -74,7 +74,10 @@ function cellsOf({ values, shapes }: Residuals, members: Uint32Array, coverage: 
  * shares out the bands between the group's quantiles, which is the fault that it is there to correct.
  */
 export function findGroups(frame: Frame, residuals: Residuals, coverage: number, fewest: number): Group {
-  const binned = frame.features.map((_, feature) => binFeature(frame, feature, residuals.rows));
+  // A step in a monotone feature could undo its order.
+  const binned = frame.features.flatMap((spec, feature) =>
+    signOf(spec) ? [] : binFeature(frame, feature, residuals.rows),
+  );
 
   function bestSplit(members: Uint32Array) {
     const cells = cellsOf(residuals, members, coverage);

@@ -55,6 +55,8 @@ export class Block {
   length = 0;
   readonly labels: Float64Array;
   readonly weights?: Float64Array;
+  /** The logarithms of the exposures. */
+  private readonly offsets?: Float64Array;
   totalWeight = 0;
   /** By slot: the intercept's ones, then the numbers. */
   private readonly dense: Float64Array[];
@@ -70,6 +72,7 @@ export class Block {
     const slotsAt = 8 * BLOCK_ROWS * (1 + design.numbers.length);
     this.labels = floats(0);
     this.weights = examples.weights && new Float64Array(BLOCK_ROWS);
+    this.offsets = examples.exposures && new Float64Array(BLOCK_ROWS);
     this.dense = [ones, ...design.numbers.map(({ slot }) => floats(slot))];
     this.sparse = design.categories.map(
       (_, i) => new Int32Array(buffer, slotsAt + 4 * BLOCK_ROWS * i, BLOCK_ROWS),
@@ -81,7 +84,8 @@ export class Block {
   }
 
   load(rows: Selection): void {
-    const { columns, labels, weights } = this.examples;
+    const { columns, labels, weights, exposures } = this.examples;
+    if (exposures) this.offsets!.set(gather(exposures, rows).map(Math.log));
     this.length = this.totalWeight = rows.length;
     if (this.weights && weights) {
       this.weights.fill(0).set(gather(weights, rows));
@@ -96,10 +100,11 @@ export class Block {
     });
   }
 
-  /** margins = X weights */
+  /** margins = X weights + offsets */
   multiply(weights: Float64Array, margins: Float64Array): void {
     const { dense, length } = this;
     margins.fill(weights[INTERCEPT]);
+    if (this.offsets) addScaled(margins, 1, this.offsets, length);
     let slot = INTERCEPT + 1;
     for (; slot + 3 <= dense.length; slot += 3) addThreeScaled(margins, weights, dense, slot, length);
     for (; slot < dense.length; slot++) addScaled(margins, weights[slot], dense[slot], length);

@@ -14,7 +14,7 @@ import { minimizeByNewton } from './newton';
 import { Objective, type RowCache } from './objective';
 import { linearParams, MAX_NORMAL_COEFFICIENTS, type LinearParams, type Solver } from './params';
 import { minimizeBySgd } from './sgd';
-import { MAX_WEIGHTS_FOR_ERRORS, standardErrors } from './standard-errors';
+import { MAX_WEIGHTS_FOR_ERRORS, meanPearsonError, standardErrors } from './standard-errors';
 
 /** Up to this many weights, `auto` always solves the normal equations. */
 const MAX_SHARING_WEIGHTS = 600;
@@ -94,7 +94,10 @@ async function fitLinear({
   const byPopulation = rows.length < 2 || (!hasClasses && solver === 'normal');
   const correction = byPopulation ? 1 : Math.sqrt(rows.length / (rows.length - 1));
   const label = { ...target, deviation: target.deviation * correction };
-  const loss = lossOf(examples).linear(label, params.fitIntercept);
+  const meanExposure = examples.exposures
+    ? momentsOf('the exposure', examples.exposures, rows, examples.weights).mean
+    : 1;
+  const loss = lossOf(examples).linear!(label, params.fitIntercept, meanExposure);
   const objective = new Objective(examples, rows, design, loss, { ...params, correction }, cache);
   const multinomial = scoresEachClass
     ? new MultinomialObjective(objective, classShares(examples, rows), params.fitIntercept)
@@ -118,19 +121,22 @@ async function fitLinear({
   const sums = (multinomial?.byClass(weights) ?? [weights]).map((own) =>
     toSum(examples.features, design, loss, objective.blockWeights(own)),
   );
+  const predictor = predictorOf(lossOf(examples).link, sums);
   const hasErrors =
     isFinal && converged && !multinomial && params.regParam === 0 && design.size <= MAX_WEIGHTS_FOR_ERRORS;
   const errorsOfFit = () =>
     standardErrors({
       hessian: objective.hessian(weights),
       rows: rows.length,
-      meanSquaredError: hasClasses ? undefined : 2 * history[history.length - 1],
+      meanSquaredError: loss.isQuadratic
+        ? 2 * history[history.length - 1]
+        : meanPearsonError(examples, rows, predictor),
       toSum: (own) => toSum(examples.features, design, { ...loss, offset: 0 }, objective.blockWeights(own)),
     });
   const used: Params = { ...params, solver, ...(solver === 'sgd' && sgd) };
   const advice = `The solver stopped at maxIter ${params.maxIter} before it converged. Raise maxIter or regParam.`;
   return {
-    predictor: predictorOf(lossOf(examples).link, sums),
+    predictor,
     params: used,
     objectiveHistory: history,
     converged,
@@ -141,8 +147,10 @@ async function fitLinear({
 
 export const linearRegression: Algorithm = {
   name: 'linear-regression',
-  description: "Least squares with an elastic-net penalty: Spark ML's LinearRegression.",
+  description:
+    "Least squares with an elastic-net penalty: Spark ML's LinearRegression. With another loss it is a generalised linear model.",
   tasks: ['regression'],
+  losses: ['poisson', 'gamma', 'tweedie'],
   form: 'linear',
   params: linearParams,
   fit: fitLinear,

@@ -1,4 +1,8 @@
-import type { Sum } from '../predictor';
+import { gather, withExposure, type Examples, type Selection } from '../frame';
+import { lossOf } from '../losses';
+import type { Predictor, Sum } from '../predictor';
+import { weightedMean } from '../statistics';
+import { predictRows } from '../validation/partition';
 import { choleskySolver, dot, norm, subtract } from './vectors';
 
 /** The work grows with the cube of the number of weights. */
@@ -11,10 +15,24 @@ export interface Minimum {
   /** Of the mean loss. */
   hessian: Float64Array[];
   rows: number;
-  /** Of a least-squares fit's standardised label. Absent for a logistic fit, whose dispersion is 1. */
+  /** Of a least-squares fit's standardised label, or Pearson's. Absent where the dispersion is 1. */
   meanSquaredError?: number;
   /** The coefficients of some weights, as a linear function of them: with no offset. */
   toSum(weights: Float64Array): Sum;
+}
+
+/** The mean squared residual, each over its row's variance. Undefined for a loss whose dispersion is known. */
+export function meanPearsonError(
+  examples: Examples,
+  rows: Selection,
+  predictor: Predictor,
+): number | undefined {
+  const loss = lossOf(examples);
+  if (!loss.variance) return undefined;
+  const { labels, weights } = examples;
+  const means = withExposure(examples, rows, predictRows(examples, rows, predictor));
+  const errors = means.map((mean, i) => (labels[rows[i]] - mean) ** 2 / loss.variance!(mean));
+  return weightedMean(errors, weights && gather(weights, rows));
 }
 
 const flatten = ({ intercept, terms }: Sum): number[] => [

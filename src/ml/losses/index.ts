@@ -1,9 +1,13 @@
-import type { Labelled, Selection } from '../frame';
+import { withExposure, type Labelled, type Selection } from '../frame';
 import { tasks, type LossSpec } from '../task';
+import { gamma } from './gamma';
 import { logistic } from './logistic';
 import type { Loss } from './loss';
+import { absolute, pinball } from './pinball';
+import { poisson } from './poisson';
 import { softmax } from './softmax';
 import { squared } from './squared';
+import { tweedie } from './tweedie';
 
 export function lossFor(spec: LossSpec): Loss {
   switch (spec.name) {
@@ -13,6 +17,16 @@ export function lossFor(spec: LossSpec): Loss {
       return logistic;
     case 'softmax':
       return softmax;
+    case 'absolute':
+      return absolute;
+    case 'pinball':
+      return pinball(spec.level);
+    case 'poisson':
+      return poisson;
+    case 'gamma':
+      return gamma;
+    case 'tweedie':
+      return tweedie(spec.power);
   }
 }
 
@@ -22,15 +36,16 @@ export const lossSpecOf = ({ task, loss }: HasLoss): LossSpec => loss ?? tasks[t
 
 export const lossOf = (examples: HasLoss): Loss => lossFor(lossSpecOf(examples));
 
-/** The mean loss of some rows' scores, by the rows' weights. */
+/** The mean loss of a predictor's scores of some rows, by the rows' weights. */
 export function meanLoss(examples: Labelled, rows: Selection, scores: Float64Array): number {
   const { labels, weights } = examples;
   const loss = lossOf(examples);
   const width = scores.length / rows.length;
+  const predicted = withExposure(examples, rows, scores);
   let [sum, total] = [0, 0];
   for (let i = 0; i < rows.length; i++) {
     const weight = weights ? weights[rows[i]] : 1;
-    sum += weight * loss.ofRow(labels[rows[i]], scores, i * width);
+    sum += weight * loss.ofRow(labels[rows[i]], predicted, i * width);
     total += weight;
   }
   return sum / total;

@@ -53,7 +53,7 @@ export const logistic: Loss = {
     return { ...LOGISTIC_UNITS, intercepts: [initialScore], initialScore, meanHessian: mean * (1 - mean) };
   },
   kernel: 'logistic',
-  gradients(label, score, bound) {
+  gradients(label, score, { bound }) {
     const probability = float(1 / float(1 + exp32(-clamp(score, bound))));
     return [float(label - probability), float(probability * float(1 - probability))];
   },

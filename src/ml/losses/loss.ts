@@ -6,6 +6,8 @@ export interface Loss {
   link: Link;
   /** The metric that falls with it. */
   metric: MetricName;
+  /** The labels that it takes, where that is not all. `rule` completes "a target must be ...". */
+  domain?: { holds(label: number): boolean; rule: string };
   /** A row's loss. Its scores, after the link, start at `at`. */
   ofRow(label: number, scores: Float64Array, at: number): number;
 
@@ -14,17 +16,21 @@ export interface Loss {
   /** The kernel in `trees/kernels/assembly/training` that computes `gradients` and `scaledLoss`, to the same bits. */
   kernel: Kernel;
   /** A row's negative gradient and hessian, in the baseline's units and in float32 steps. */
-  gradients(label: number, score: number, bound: number): [residual: number, hessian: number];
+  gradients(label: number, score: number, baseline: Baseline): [residual: number, hessian: number];
   /** A row's loss in the baseline's units, for the objective's history. */
   scaledLoss(label: number, score: number): number;
   /** What a leaf adds to its rows' sums, from their Newton step. */
   leafValue(step: number): number;
+  /** For a loss with no curvature: a leaf's step is this quantile of its rows' residuals, and not Newton's. */
+  leafQuantile?: number;
 
-  /** The same loss as a linear model's solvers take it. */
-  linear(target: Moments, fitIntercept: boolean): MarginLoss;
+  /** The same loss as a linear model's solvers take it, if it is smooth. */
+  linear?(target: Moments, fitIntercept: boolean, meanExposure: number): MarginLoss;
+  /** A label's variance by its mean, but for a factor that standard errors estimate. Absent where there is no such factor. */
+  variance?(mean: number): number;
 }
 
-export type Kernel = 'squared' | 'logistic' | 'softmax';
+export type Kernel = 'squared' | 'logistic' | 'softmax' | 'tweedie' | 'pinball';
 
 /** Of the training rows. The mean is weighted. */
 export interface LabelSummary {
@@ -33,19 +39,28 @@ export interface LabelSummary {
   high: number;
 }
 
-/** Trees see a label as `(label - centre) / scale`, and a score in the same units, both as float32. */
+/** Trees see a label as `(label - centre) / labelScale`, and a sum in units of `scale`, both as float32. */
 export interface Baseline {
   /** The best constant sums: one, or one for each of several classes. */
   intercepts: number[];
   centre: number;
   scale: number;
+  /** By default `scale`. */
+  labelScale?: number;
   /** What a forest's leaves are measured from. It is 0 if a label can be, so that pure leaves add up to exactly 0. */
   origin: number;
+  /** A row's own adds the logarithm of its exposure. */
   initialScore: number;
   /** The step of a root for which no row was drawn. */
   emptyStep: number;
   /** On a residual or on a score, as the kernel takes it. */
   bound: number;
+  /** The Tweedie power, or the pinball loss's level, for the kernel. */
+  parameter?: number;
+  /** A power of two that no residual or hessian exceeds. By default 4. */
+  maxGradient?: number;
+  /** Turn the mean of `scaledLoss` into the mean loss. By default the square of `scale`, and 0. */
+  history?: { factor: number; offset: number };
   /** The whole number that stands for a hessian of 1. Absent where every row's hessian is 1. */
   hessianUnit?: number;
   /** Before any tree. */

@@ -48,8 +48,9 @@ export const squared: Loss = {
   ofRow: (label, scores, at) => (label - scores[at]) ** 2,
   baseline,
   kernel: 'squared',
-  gradients: (label, score, bound) => [clamp(float(label - score), bound), 1],
+  gradients: (label, score, { bound }) => [clamp(float(label - score), bound), 1],
   scaledLoss: (label, score) => clamp(label - score, MAX_RESIDUAL) ** 2,
   leafValue: (step) => step,
   linear,
+  variance: () => 1,
 };

@@ -1,5 +1,6 @@
 import { gatherScores, type Task } from '../frame';
 import { deriveSeed, uniformAt } from '../random';
+import type { LossSpec } from '../task';
 import { measure, requireMetric } from './evaluate';
 import type { MetricName } from './metrics';
 import { rankingAreas } from './ranking';
@@ -13,6 +14,8 @@ const NORMAL_QUANTILE_975 = 1.959964;
 interface Predicted {
   scores: Float64Array;
   threshold?: number;
+  /** Whose deviance is measured. */
+  loss?: LossSpec;
 }
 
 /** The metric of the rows whose word has `bit` set. */
@@ -47,7 +50,7 @@ function plainReplicate(
   metric: MetricName,
   labels: Float64Array,
   scores: Float64Array,
-  threshold?: number,
+  { threshold, loss }: Predicted,
 ): Replicate {
   const keptLabels = new Float64Array(labels.length);
   const keptScores = new Float64Array(scores.length);
@@ -59,7 +62,13 @@ function plainReplicate(
       for (let k = 0; k < width; k++) keptScores[kept * width + k] = scores[i * width + k];
       kept += (words[i] >>> bit) & 1;
     }
-    return measure(metric, keptLabels.subarray(0, kept), keptScores.subarray(0, kept * width), threshold);
+    return measure(
+      metric,
+      keptLabels.subarray(0, kept),
+      keptScores.subarray(0, kept * width),
+      threshold,
+      loss,
+    );
   };
 }
 
@@ -67,17 +76,18 @@ function plainReplicate(
 function replicates(
   metric: MetricName,
   labels: ArrayLike<number>,
-  { scores, threshold }: Predicted,
+  predicted: Predicted,
   sample: Uint32Array,
   seed: number,
 ): number[] {
+  const { scores } = predicted;
   const ranks = metric === 'auc' || metric === 'aucPr';
   const rows = ranks ? sample.toSorted((a, b) => scores[b] - scores[a]) : sample;
   const ownLabels = new Float64Array(rows.length).map((_, i) => labels[rows[i]]);
   const ownScores = gatherScores(scores, scores.length / labels.length, rows);
   const replicate = ranks
     ? areaReplicate(metric, ownLabels, ownScores)
-    : plainReplicate(metric, ownLabels, ownScores, threshold);
+    : plainReplicate(metric, ownLabels, ownScores, predicted);
   return Array.from({ length: WORDS }, (_, word) => deriveSeed(seed, -1 - word)).flatMap((stream) => {
     const words = rows.map((row) => deriveSeed(stream, row));
     return Array.from({ length: 32 }, (_, bit) => replicate(words, bit));
@@ -103,8 +113,8 @@ export function bootstrapDifference(
   reference: Predicted,
   seed: number,
 ): { difference: number; low: number; high: number } {
-  const metricOf = ({ scores, threshold }: Predicted): number =>
-    requireMetric(task, metric, labels, scores, threshold);
+  const metricOf = ({ scores, threshold, loss }: Predicted): number =>
+    requireMetric(task, metric, labels, scores, threshold, loss);
   const difference = metricOf(candidate) - metricOf(reference);
   const size = Math.min(labels.length, MAX_ROWS);
   const stride = labels.length / size;

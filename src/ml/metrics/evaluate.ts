@@ -1,5 +1,8 @@
 import { Unprocessable } from '../../common/errors';
 import type { Task } from '../frame';
+import { lossFor } from '../losses';
+import { quantileOf } from '../statistics';
+import type { LossSpec } from '../task';
 import { metricNamesOf, type Confusion, type MetricName, type Metrics } from './metrics';
 import { rank, rankingAreas } from './ranking';
 import { confusionErrors, multiclassErrors, surprise } from './multiclass';
@@ -29,6 +32,21 @@ function regressionErrors(labels: ArrayLike<number>, scores: Float64Array) {
     mae: absolute / scores.length,
     r2: 1 - squared / spread,
   };
+}
+
+/** As scikit-learn's `mean_tweedie_deviance` and `d2_tweedie_score`, or their kin for the absolute error. */
+function devianceErrors(spec: LossSpec, labels: ArrayLike<number>, scores: Float64Array) {
+  const loss = lossFor(spec);
+  const { leafQuantile, domain } = loss;
+  const constant = Float64Array.of(
+    leafQuantile ? quantileOf(Float64Array.from(labels), leafQuantile) : meanOf(labels),
+  );
+  let [own, plain] = [0, 0];
+  for (let row = 0; row < scores.length; row++) {
+    own += domain && !domain.holds(labels[row]) ? NaN : loss.ofRow(labels[row], scores, row);
+    plain += loss.ofRow(labels[row], constant, 0);
+  }
+  return { deviance: own / scores.length, devianceExplained: 1 - own / plain };
 }
 
 function logLoss(labels: ArrayLike<number>, scores: Float64Array): number {
@@ -67,7 +85,10 @@ function whyUndefined(name: MetricName, metrics: Metrics, labels: ArrayLike<numb
   if (name === 'aucPr' || name === 'recall') return 'No row is of class 1.';
   if (name === 'precision') return 'No row is predicted as class 1.';
   if (name === 'f1') return 'No row is of class 1 or predicted as class 1.';
-  if (name === 'r2' && Number.isFinite(metrics.rmse)) return 'The target has the same value in every row.';
+  if (name.startsWith('deviance') && !Number.isFinite(metrics.deviance))
+    return 'A target is outside the range of the loss, or is above 0 where 0 is predicted.';
+  if ((name === 'r2' || name === 'devianceExplained') && Number.isFinite(metrics.rmse))
+    return 'The target has the same value in every row.';
   return 'The errors are too large for a 64-bit number.';
 }
 
@@ -101,11 +122,15 @@ export function evaluate(
   task: Task,
   labels: ArrayLike<number>,
   scores: Float64Array,
-  { threshold = DEFAULT_THRESHOLD }: { threshold?: number } = {},
+  { threshold = DEFAULT_THRESHOLD, loss }: { threshold?: number; loss?: LossSpec } = {},
 ): Metrics {
   requireFiniteScores(scores, labels.length);
-  const metrics: Metrics = { rows: labels.length, ...evaluators[task](labels, scores, threshold) };
-  for (const name of metricNamesOf(task)) {
+  const metrics: Metrics = {
+    rows: labels.length,
+    ...evaluators[task](labels, scores, threshold),
+    ...(loss && devianceErrors(loss, labels, scores)),
+  };
+  for (const name of metricNamesOf(task, loss)) {
     if (Number.isFinite(metrics[name])) continue;
     (metrics.undefinedReasons ??= {})[name] = whyUndefined(name, metrics, labels);
     metrics[name] = null;
@@ -119,6 +144,7 @@ export function measure(
   labels: ArrayLike<number>,
   scores: Float64Array,
   threshold = DEFAULT_THRESHOLD,
+  loss?: LossSpec,
 ): number {
   if (scores.length > labels.length) return multiclassErrors(labels, scores)[metric] ?? NaN;
   switch (metric) {
@@ -128,6 +154,9 @@ export function measure(
     case 'mae':
     case 'r2':
       return regressionErrors(labels, scores)[metric];
+    case 'deviance':
+    case 'devianceExplained':
+      return loss ? devianceErrors(loss, labels, scores)[metric] : NaN;
     case 'auc':
     case 'aucPr':
       return rankingAreas(rank(labels, scores))[metric];
@@ -145,11 +174,12 @@ export function requireMetric(
   labels: ArrayLike<number>,
   scores: Float64Array,
   threshold?: number,
+  loss?: LossSpec,
 ): number {
   requireFiniteScores(scores, labels.length);
-  const value = measure(metric, labels, scores, threshold);
+  const value = measure(metric, labels, scores, threshold, loss);
   if (Number.isFinite(value)) return value;
   const reason =
-    evaluate(task, labels, scores, { threshold }).undefinedReasons?.[metric] ?? `The task is ${task}.`;
+    evaluate(task, labels, scores, { threshold, loss }).undefinedReasons?.[metric] ?? `The task is ${task}.`;
   throw new Unprocessable(`The metric ${metric} is undefined on these rows. ${reason}`);
 }

@@ -1,10 +1,19 @@
 import { z } from 'zod';
-import { binaryMetricNames, regressionMetricNames, tasks, type MetricName, type Task } from '../task';
+import { lossFor } from '../losses';
+import {
+  binaryMetricNames,
+  devianceMetricNames,
+  type LossSpec,
+  regressionMetricNames,
+  tasks,
+  type MetricName,
+  type Task,
+} from '../task';
 
 export type { MetricName };
 
 export const metricNameSchema = z
-  .enum([...regressionMetricNames, ...binaryMetricNames, 'macroF1', 'weightedF1'])
+  .enum([...regressionMetricNames, ...binaryMetricNames, 'macroF1', 'weightedF1', ...devianceMetricNames])
   .meta({ id: 'MetricName' });
 
 const metric = (description: string) => z.number().nullable().optional().describe(description);
@@ -32,6 +41,10 @@ export const metricsSchema = z
     rmse: metric('Root mean squared error.'),
     mae: metric('Mean absolute error.'),
     r2: metric("The share of the target's variance that the predictions explain."),
+    deviance: metric("The mean deviance of the model's loss, where that is not the squared error."),
+    devianceExplained: metric(
+      'The share of the deviance of the best constant that the predictions explain: D².',
+    ),
     auc: metric('Area under the ROC curve. A tie counts half.'),
     aucPr: metric('Area under the precision-recall curve, as average precision.'),
     precision: metric('Of the rows predicted as class 1, the share that are.'),
@@ -60,15 +73,15 @@ export const metricsSchema = z
   .meta({ id: 'Metrics' });
 export type Metrics = z.infer<typeof metricsSchema>;
 
-export function metricNamesOf(task: Task): readonly MetricName[] {
-  return tasks[task].metrics;
+export function metricNamesOf(task: Task, loss?: LossSpec): readonly MetricName[] {
+  return loss ? [...tasks[task].metrics, ...devianceMetricNames] : tasks[task].metrics;
 }
 
 /** The metric that ranks models when none is named. */
-export function primaryMetric(task: Task): MetricName {
-  return tasks[task].primaryMetric;
+export function primaryMetric(task: Task, loss?: LossSpec): MetricName {
+  return loss ? lossFor(loss).metric : tasks[task].primaryMetric;
 }
 
 export function higherIsBetter(metric: MetricName): boolean {
-  return !['rmse', 'mae', 'errorRate', 'logLoss'].includes(metric);
+  return !['rmse', 'mae', 'errorRate', 'logLoss', 'deviance'].includes(metric);
 }

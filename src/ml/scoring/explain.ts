@@ -1,5 +1,5 @@
 import type { Feature } from '../frame';
-import type { Sum } from '../predictor';
+import { offsetOf, type Sum } from '../predictor';
 import { termValue } from './scorer';
 import { expectedValue, TreeShapley } from './shapley';
 
@@ -10,8 +10,8 @@ export interface Explainer {
   explain(row: Float64Array): Float64Array;
 }
 
-export function compileExplainer(features: readonly Feature[], sum: Sum): Explainer {
-  const { intercept, terms, trees } = sum;
+export function compileExplainer(features: readonly Feature[], sum: Sum & { exposure?: number }): Explainer {
+  const { intercept, terms, trees, exposure } = sum;
   const shapley = new TreeShapley(features.length);
   const means = [...terms.map((term) => term.mean), ...trees.map((tree) => expectedValue(tree))];
   return {
@@ -20,6 +20,7 @@ export function compileExplainer(features: readonly Feature[], sum: Sum): Explai
       const contributions = new Float64Array(features.length);
       for (const term of terms) contributions[term.feature] += termValue(term, row[term.feature]) - term.mean;
       for (const tree of trees) shapley.addContributions(tree, row, contributions);
+      if (exposure !== undefined) contributions[exposure] += offsetOf(row[exposure]);
       return contributions;
     },
   };

@@ -1,5 +1,5 @@
 import type { Column, Feature, Frame } from '../frame';
-import { applyLink, sumsOf, type Predictor, type Sum, type Term } from '../predictor';
+import { applyLink, offsetOf, sumsOf, type Predictor, type Sum, type Term } from '../predictor';
 import { compileEnsemble } from './ensemble';
 
 /**
@@ -63,7 +63,7 @@ export function interleave(columns: readonly Float64Array[]): Float64Array {
 }
 
 export function compileScorer(features: readonly Feature[], predictor: Predictor): Scorer {
-  const { link, scale = 1 } = predictor;
+  const { link, scale = 1, exposure } = predictor;
   const sums = sumsOf(predictor).map((sum) => compileSum(features, sum));
   const width = sums.length;
   const spare = new Float64Array(width);
@@ -71,12 +71,14 @@ export function compileScorer(features: readonly Feature[], predictor: Predictor
     width,
     scoreRow(row, scores = spare, at = 0) {
       for (let k = 0; k < width; k++) scores[at + k] = scale * sums[k].ofRow(row);
+      if (exposure !== undefined) scores[at] += offsetOf(row[exposure]);
       applyLink(link, scores, at, width);
       return scores[at];
     },
     score(frame) {
       const scores = interleave(sums.map((sum) => sum.ofFrame(frame)));
       if (scale !== 1) for (let at = 0; at < scores.length; at++) scores[at] *= scale;
+      if (exposure !== undefined) frame.columns[exposure].forEach((x, row) => (scores[row] += offsetOf(x)));
       if (link !== 'identity')
         for (let at = 0; at < scores.length; at += width) applyLink(link, scores, at, width);
       return scores;

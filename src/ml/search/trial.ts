@@ -2,7 +2,8 @@ import { setImmediate } from 'node:timers/promises';
 import { TipjarError, Unprocessable } from '../../common/errors';
 import type { Params } from '../algorithm';
 import { algorithmOf } from '../algorithms/index';
-import { gather, gatherScores, type Examples, type Selection } from '../frame';
+import { gather, gatherScores, withExposure, type Examples, type Selection } from '../frame';
+import { lossOf, meanLoss } from '../losses';
 import { standardDeviation } from '../metrics/bootstrap';
 import { measure, requireMetric } from '../metrics/evaluate';
 import type { MetricName } from '../metrics/metrics';
@@ -60,7 +61,11 @@ function splitFor({
 }
 
 /** From the scores of a few interleaved parts of the rows. */
-function standardError({ metric, threshold }: TrialTask, labels: Float64Array, scores: Float64Array): number {
+function standardError(
+  { examples, task: { metric, threshold } }: TrialRequest,
+  labels: Float64Array,
+  scores: Float64Array,
+): number {
   const partScores = Array.from({ length: ERROR_PARTS }, (_, part) => {
     const size = Math.max(0, Math.ceil((labels.length - part) / ERROR_PARTS));
     const rows = new Uint32Array(size).map((_, i) => part + i * ERROR_PARTS);
@@ -69,9 +74,22 @@ function standardError({ metric, threshold }: TrialTask, labels: Float64Array, s
       gather(labels, rows),
       gatherScores(scores, scores.length / labels.length, rows),
       threshold,
+      examples.loss,
     );
   });
   return standardDeviation(partScores.filter(Number.isFinite)) / Math.sqrt(ERROR_PARTS);
+}
+
+/** Where rows have weights and the metric is the fit's own loss, a trial is judged as the fit is. */
+function weightedScore(
+  examples: Examples,
+  metric: MetricName,
+  rows: Selection,
+  scores: Float64Array,
+): number | undefined {
+  if (!examples.weights || metric !== lossOf(examples).metric) return undefined;
+  const loss = meanLoss(examples, rows, scores);
+  return metric === 'rmse' ? Math.sqrt(loss) : loss;
 }
 
 /** A failure that the user can correct, such as divergence, is a trial's result. Any other is thrown. */
@@ -111,9 +129,11 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
           ? (algorithm.nesting?.cut?.(predictor, params, resolveParams(algorithm, part)) ??
             (await fitCandidate({ ...task, params: part }, fitting)).predictor)
           : predictor;
-        const scores = predict(model);
-        const score = requireMetric(examples.task, metric, labels, scores, threshold);
-        const error = 'folds' in task.validation ? undefined : standardError(task, labels, scores);
+        const raw = predict(model);
+        const scores = withExposure(examples, held, raw);
+        const plain = requireMetric(examples.task, metric, labels, scores, threshold, examples.loss);
+        const score = weightedScore(examples, metric, held, raw) ?? plain;
+        const error = 'folds' in task.validation ? undefined : standardError(request, labels, scores);
         return { score, standardError: error, seconds: elapsed() };
       } catch (error) {
         return { ...asFailure(error), seconds: elapsed() };

@@ -1,7 +1,7 @@
 import { InvalidInput, quoteAll, Unprocessable } from '../../common/errors';
 import type { Algorithm } from '../algorithm';
 import { algorithms, requireAlgorithm } from '../algorithms/index';
-import { tasks, type Task } from '../task';
+import { tasks, type LossSpec, type Task } from '../task';
 import { metricNamesOf } from '../metrics/metrics';
 import { checkParams } from '../params';
 import type { GridSearch, Search } from '../search/spec';
@@ -13,6 +13,12 @@ export interface Plan {
   algorithm?: string;
   params: Record<string, unknown>;
   search?: Search;
+  /** Absent for the task's own. */
+  loss?: LossSpec;
+  /** Whether some feature is monotone. */
+  isConstrained?: boolean;
+  /** Ascending. */
+  quantiles?: number[];
   /** The coverage of a prediction interval. */
   interval?: number;
   /** The probability above which class 1 is predicted, for a search whose metric counts classes. */
@@ -26,8 +32,14 @@ function refuse(field: string, message: string): never {
   throw new InvalidInput(message, [{ field, message }]);
 }
 
-export function algorithmsFor(task: Task): Algorithm[] {
-  return algorithms.filter((algorithm) => algorithm.tasks.includes(task));
+/** The field of a plan that an algorithm cannot honour, if there is one. */
+function unmetField(algorithm: Algorithm, { loss, isConstrained }: Plan): 'loss' | 'monotone' | undefined {
+  if (loss && !algorithm.losses?.includes(loss.name)) return 'loss';
+  return isConstrained && !algorithm.monotone ? 'monotone' : undefined;
+}
+
+export function algorithmsFor(task: Task, plan: Plan): Algorithm[] {
+  return algorithms.filter((algorithm) => algorithm.tasks.includes(task) && !unmetField(algorithm, plan));
 }
 
 export const hasParams = ({ params }: Plan): boolean => Object.keys(params).length > 0;
@@ -52,19 +64,21 @@ function checkGrid(algorithm: Algorithm, search: GridSearch, maxGridSize: number
 }
 
 /** Refuses what can be refused without the data. */
-export function checkPlan(
-  { algorithm: name, params, search, interval }: Plan,
-  task: Task,
-  maxGridSize: number,
-): void {
-  const algorithm = requireAlgorithm(name);
-  if (!algorithm.tasks.includes(task)) {
-    const suited = quoteAll(algorithmsFor(task).map((other) => other.name));
+export function checkPlan(plan: Plan, task: Task, maxGridSize: number): void {
+  const { params, search, interval, loss } = plan;
+  const algorithm = requireAlgorithm(plan.algorithm);
+  const remedy = `Use one of ${quoteAll(algorithmsFor(task, plan).map((other) => other.name))}.`;
+  if (!algorithm.tasks.includes(task))
     refuse(
       'algorithm',
-      `${algorithm.name} does not suit a target that ${tasks[task].description}. Use one of ${suited}.`,
+      `${algorithm.name} does not suit a target that ${tasks[task].description}. ${remedy}`,
     );
-  }
+  const unmet = unmetField(algorithm, plan);
+  if (unmet)
+    refuse(
+      unmet,
+      `${algorithm.name} does not take ${unmet === 'loss' ? `the loss "${loss?.name}"` : '"monotone"'}. ${remedy}`,
+    );
   checkParams(algorithm, Object.entries(params), 'params');
   if (interval !== undefined && tasks[task].hasClasses) {
     refuse(
@@ -76,10 +90,10 @@ export function checkPlan(
     refuse('interval', `interval is the share of rows to cover, above 0 and below 1, not ${interval}.`);
   }
   if (typeof search !== 'object') return;
-  if (search.metric && !metricNamesOf(task).includes(search.metric)) {
+  if (search.metric && !metricNamesOf(task, loss).includes(search.metric)) {
     refuse(
       'search.metric',
-      `${search.metric} does not suit a target that ${tasks[task].description}. Use one of ${quoteAll(metricNamesOf(task))}.`,
+      `${search.metric} does not suit a target that ${tasks[task].description}. Use one of ${quoteAll(metricNamesOf(task, loss))}.`,
     );
   }
   if ('grid' in search) checkGrid(algorithm, search, maxGridSize);

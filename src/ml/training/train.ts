@@ -1,17 +1,13 @@
 import { Unprocessable } from '../../common/errors';
-import type { Fit, FitRequest, OnProgress, Params, Validation } from '../algorithm';
+import type { Fit, FitRequest, OnProgress, Params } from '../algorithm';
 import { algorithmOf, refOf, requireAlgorithm, withoutParams } from '../algorithms/index';
-import { gather, type Examples, type Selection } from '../frame';
-import { calibrateInterval } from '../intervals/conformal';
+import type { Examples, Selection } from '../frame';
 import { lossOf } from '../losses';
-import { requireFiniteScores } from '../metrics/evaluate';
-import { chooseThreshold } from '../metrics/threshold';
-import { deriveSeed } from '../random';
 import { fitCandidate, withFixed, type Candidate } from '../search/fit-candidate';
 import { fitWithValidation, validationCost } from '../validation/held-out';
 import { primaryMetric } from '../metrics/metrics';
 import { algorithmsFor, checkPlan, hasParams, type Plan } from './plan';
-import type { IntervalPredictor } from '../predictor';
+import { calibrate, validationRowsFor, type Calibration } from './calibrate';
 import { searchAutomatically } from '../search/auto';
 import { searchGrid } from '../search/grid';
 import { localTrials } from '../search/local-trials';
@@ -24,8 +20,6 @@ export { searchReportSchema, searchSchema, type Search, type SearchReport } from
 export { runTrial, type RunTrials, type TrialResult, type TrialTask } from '../search/trial';
 
 const SEARCH_SHARE_OF_PROGRESS = 0.85;
-/** An interval or a threshold wants this many validation rows, where there are that many. */
-const CALIBRATION_ROWS = 7000;
 
 export interface TrainRequest {
   examples: Examples;
@@ -38,15 +32,9 @@ export interface TrainRequest {
   runTrials?: RunTrials;
 }
 
-export type Trained = Fit & {
-  algorithm: string;
-  interval?: IntervalPredictor;
-  threshold?: number;
-  search?: SearchReport;
-};
+export type Trained = Fit & Calibration & { algorithm: string; search?: SearchReport };
 
-const needsValidation = ({ interval, thresholdMetric }: Plan): boolean =>
-  interval !== undefined || thresholdMetric !== undefined;
+const needsValidation = (plan: Plan): boolean => validationRowsFor(plan) > 0;
 
 function budgetOf(search: Search | undefined): number {
   if (search === 'auto') return DEFAULT_BUDGET_SECONDS;
@@ -62,7 +50,7 @@ async function runSearch(
   const algorithm = requireAlgorithm(plan.algorithm);
   const context = {
     features: examples.features,
-    metric: (search === 'auto' ? undefined : search.metric) ?? primaryMetric(examples.task),
+    metric: (search === 'auto' ? undefined : search.metric) ?? primaryMetric(examples.task, examples.loss),
     threshold: plan.threshold,
     seed: plan.seed,
     fixed: plan.params as Params,
@@ -72,7 +60,9 @@ async function runSearch(
   await onProgress(0);
   if (search !== 'auto' && 'grid' in search) return searchGrid(algorithm.name, search, context);
   const open = plan.algorithm === undefined && !hasParams(plan);
-  const algorithms = open ? algorithmsFor(examples.task).filter(({ name }) => spaces[name]) : [algorithm];
+  const algorithms = open
+    ? algorithmsFor(examples.task, plan).filter(({ name }) => spaces[name])
+    : [algorithm];
   const finalFits = needsValidation(plan) ? validationCost(rows.length) : 1;
   const budgetSeconds = budgetOf(search);
   const hasIdentityLink = lossOf(examples).link === 'identity';
@@ -85,23 +75,10 @@ async function runSearch(
 async function fitFinal(candidate: Candidate, plan: Plan, request: Omit<FitRequest, 'params'>): Promise<Fit> {
   if (!needsValidation(plan)) return fitCandidate(candidate, request);
   if (algorithmOf(candidate).validates && !candidate.averagedWith) {
-    const fit = await fitCandidate(candidate, { ...request, validationRows: CALIBRATION_ROWS });
+    const fit = await fitCandidate(candidate, { ...request, validationRows: validationRowsFor(plan) });
     if (fit.validation) return fit;
   }
   return fitWithValidation((own) => fitCandidate(candidate, own), request);
-}
-
-function calibrate(
-  { examples, plan }: TrainRequest,
-  { rows, scores }: Validation,
-): Pick<Trained, 'interval' | 'threshold'> {
-  const { interval, thresholdMetric, seed } = plan;
-  requireFiniteScores(scores);
-  const labels = gather(examples.labels, rows);
-  if (interval === undefined)
-    return { threshold: thresholdMetric && chooseThreshold(thresholdMetric, labels, scores) };
-  const residuals = labels.map((label, i) => label - scores[i]);
-  return { interval: calibrateInterval(examples, rows, residuals, interval, deriveSeed(seed, 202)) };
 }
 
 /** Searches if the plan asks for it, then fits the one model, with its interval or its threshold. */
@@ -128,7 +105,8 @@ export async function trainModel(request: TrainRequest): Promise<Trained> {
     isFinal: true,
     onProgress: stage(searchShare, 1, `Fitting ${name}`),
   });
-  const calibrated = validation && needsValidation(plan) && calibrate(request, validation);
+  const calibrated =
+    validation && needsValidation(plan) && (await calibrate(examples, plan, validation, threads));
 
   const seconds = (performance.now() - start) / 1000;
   if (seconds > budgetOf(plan.search)) {

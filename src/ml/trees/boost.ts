@@ -9,7 +9,7 @@ import { withGrower, type TreeFitRequest } from './growing';
 import { chooseObjective } from './histograms/objective';
 import { withoutRareLevels } from './rare-levels';
 
-/** Where one class is rare, a Newton step in log-odds can overshoot without bound. */
+/** Where one class is rare, or a leaf has no count, a step on the link's scale has no bound. */
 const MAX_STEP = 4;
 
 export interface BoostRequest extends TreeFitRequest {
@@ -33,6 +33,8 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
   const objective = chooseObjective(request.examples, rows, lossSpecOf(request.examples));
   const { scale, intercepts } = objective;
   const loss = lossFor(objective.loss);
+  const toMeanLoss = (mean: number): number =>
+    objective.history ? mean * objective.history.factor + objective.history.offset : mean * scale * scale;
   const params = chooseBoostingParams(request, objective);
   const { examples, restore } = withoutRareLevels(
     request.examples,
@@ -57,8 +59,7 @@ export async function boost(request: BoostRequest): Promise<Boosted> {
         const index = round * intercepts.length + k;
         // Starting a tree measures the loss that the round before it left.
         const { root, loss: total } = set.startTree(deriveSeed(seed, 2 * index), k);
-        if (k === 0 && round > 0)
-          history.push(Math.min((total / rows.length) * scale * scale, Number.MAX_VALUE));
+        if (k === 0 && round > 0) history.push(Math.min(toMeanLoss(total / rows.length), Number.MAX_VALUE));
         if (done) return;
         const tree = grower.grow(root, deriveSeed(seed, 2 * index + 1), shrink);
         trees.push({ ...tree, value: tree.value.map((value) => value * scale) });

@@ -38,6 +38,8 @@ export const gradientBoosting: Algorithm = {
   name: 'gradient-boosting',
   description: 'Trees grown one after another, each on what the earlier ones got wrong.',
   tasks: [...taskNames],
+  losses: ['absolute', 'poisson', 'gamma', 'tweedie'],
+  monotone: true,
   form: 'trees',
   params: boostingParams,
   fit,

@@ -107,6 +107,7 @@ export const randomForest: Algorithm = {
   name: 'random-forest',
   description: 'The average of trees that each see a random draw of the rows and features.',
   tasks: [...taskNames],
+  monotone: true,
   form: 'trees',
   averagesLabels: true,
   params: [

@@ -1,18 +1,26 @@
 import type { Tree } from '../predictor';
+import { lossFor } from '../losses';
 import { deriveSeed } from '../random';
 import { drawOrder, type FeatureOrder } from './feature-order';
 import { nodesPerStep } from './histograms/histogram';
 import { SplitScorer, type BestCut, type Totals } from './histograms/split-scorer';
 import { toSplit, type ChosenSplit } from './histograms/split';
+import { QuantileSteps } from './quantile-steps';
 import type { Division, OpenNode, ShardSpec, TrainingSet } from './shards/shard';
 import { addLeaf, emptyTree, splitLeaf } from './tree-builder';
 
 /** FeatureOrder the best step for a leaf's rows into the leaf's value. */
 type Shrink = (step: number) => number;
 
+/** The least and the greatest step that monotone splits above a node leave to its leaves. */
+type StepRange = [low: number, high: number];
+
+const within = (step: number, [low, high]: StepRange): number => Math.min(Math.max(step, low), high);
+
 /** A leaf that may yet be split. */
 interface OpenLeaf extends OpenNode {
   depth: number;
+  range: StepRange;
   draw: FeatureOrder;
   split: ChosenSplit | null;
   gain: number;
@@ -33,6 +41,7 @@ export class Grower {
   private readonly scorer: SplitScorer;
   private readonly batch: number;
   private readonly allFeatures: number[];
+  private readonly quantileSteps?: QuantileSteps;
 
   constructor(
     private readonly set: TrainingSet,
@@ -40,6 +49,8 @@ export class Grower {
     private readonly maxDepth: number,
   ) {
     this.scorer = new SplitScorer(spec.objective, spec.rules);
+    const { leafQuantile } = lossFor(spec.objective.loss);
+    this.quantileSteps = leafQuantile === undefined ? undefined : new QuantileSteps(set, spec, leafQuantile);
     this.batch = nodesPerStep(spec.bins);
     this.allFeatures = spec.bins.map((_, feature) => feature);
   }
@@ -52,6 +63,7 @@ export class Grower {
       totals,
       0,
       this.nextOrder({ order: this.allFeatures, due: 0, seed }, 0, 0),
+      [-Infinity, Infinity],
     );
     const waiting = [this.judge(root, this.set.searchRoot(root))];
     while (waiting.length > 0) {
@@ -74,11 +86,17 @@ export class Grower {
       : draw;
   }
 
-  private openLeaf({ tree, shrink }: Growth, totals: Totals, depth: number, draw: FeatureOrder): OpenLeaf {
+  private openLeaf(
+    { tree, shrink }: Growth,
+    totals: Totals,
+    depth: number,
+    draw: FeatureOrder,
+    range: StepRange,
+  ): OpenLeaf {
     const { objective, rules } = this.spec;
     const node = addLeaf(
       tree,
-      shrink(totals.size > 0 ? this.scorer.stepOf(totals) : objective.emptyStep),
+      shrink(within(totals.size > 0 ? this.scorer.stepOf(totals) : objective.emptyStep, range)),
       totals.size,
     );
     const maySplit = depth < this.maxDepth && totals.size >= 2 * rules.minInstancesPerNode;
@@ -89,6 +107,7 @@ export class Grower {
       order: maySplit ? draw.order : null,
       hasGrandchildren,
       depth,
+      range,
       draw,
       split: null,
       gain: 0,
@@ -109,24 +128,48 @@ export class Grower {
     return leaf;
   }
 
-  /** Splits a leaf if it can. It gives the children if one may be split in turn, and otherwise ends the rows' way. */
-  private splitOrClose(
-    growth: Growth,
-    { node, depth, draw, split, gain, used }: OpenLeaf,
-  ): [OpenLeaf, OpenLeaf] | null {
+  /** A monotone split parts its node's range of steps, so that no later split can undo its order. */
+  private childRanges({ node, range }: OpenLeaf, { feature, children }: ChosenSplit): StepRange[] {
+    const sign = this.spec.signs[feature];
+    if (sign === 0) return [range, range];
+    const [left, right] = children.map((totals) => within(this.scorer.stepOf(totals), range));
+    const middle = within(this.quantileSteps?.of(node) ?? (left + right) / 2, range);
+    const ranges: StepRange[] = [
+      [range[0], middle],
+      [middle, range[1]],
+    ];
+    return sign > 0 ? ranges : ranges.reverse();
+  }
+
+  private close({ tree, shrink }: Growth, { node, range }: OpenLeaf): void {
+    if (this.quantileSteps) tree.value[node] = shrink(within(this.quantileSteps.of(node), range)) + 0;
+    this.set.updateLeaf({ node, rule: null, values: [tree.value[node], tree.value[node]] });
+  }
+
+  /** Splits a leaf if it can. It gives the children if one may be split further, and otherwise ends the rows' way. */
+  private splitOrClose(growth: Growth, leaf: OpenLeaf): [OpenLeaf, OpenLeaf] | null {
     const { tree } = growth;
+    const { node, depth, draw, split, gain, used } = leaf;
     if (!split) {
-      this.set.updateLeaf({ node, rule: null, values: [tree.value[node], tree.value[node]] });
+      this.close(growth, leaf);
       return null;
     }
     const { feature, threshold, levels, missingLeft, children } = split;
     const isLast = depth + 1 === this.maxDepth;
-    const left = this.openLeaf(growth, children[0], depth + 1, isLast ? draw : this.nextOrder(draw, used, 0));
+    const ranges = this.childRanges(leaf, split);
+    const left = this.openLeaf(
+      growth,
+      children[0],
+      depth + 1,
+      isLast ? draw : this.nextOrder(draw, used, 0),
+      ranges[0],
+    );
     const right = this.openLeaf(
       growth,
       children[1],
       depth + 1,
       isLast ? draw : this.nextOrder(draw, used, 1),
+      ranges[1],
     );
     splitLeaf(tree, node, {
       feature,
@@ -138,7 +181,11 @@ export class Grower {
       gain,
     });
     if (left.order || right.order) return [left, right];
-    this.set.updateLeaf({ node, rule: split, values: [tree.value[left.node], tree.value[right.node]] });
+    if (this.quantileSteps) {
+      this.set.divide([{ node, rule: split, children: [left, right] }]);
+      for (const child of [left, right]) this.close(growth, child);
+    } else
+      this.set.updateLeaf({ node, rule: split, values: [tree.value[left.node], tree.value[right.node]] });
     return null;
   }
 }

@@ -1,6 +1,6 @@
 import { quote } from '../../common/errors';
 import type { FitRequest, Params } from '../algorithm';
-import type { Feature } from '../frame';
+import { signOf, type Feature } from '../frame';
 import { Grower } from './grower';
 import { MAX_LEVELS } from './histograms/binning';
 import type { Impurity } from './histograms/split-scorer';
@@ -28,8 +28,18 @@ export function withGrower<T>(
     regLambda: Number(params.regLambda ?? 0),
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, bins.length),
   };
-  const { columns, labels, weights } = examples;
-  const spec = { columns, labels, weights, rows, start: 0, rules, ...plan };
+  const { features, columns, labels, weights, exposures } = examples;
+  const spec = {
+    columns,
+    labels,
+    weights,
+    exposures,
+    signs: features.map(signOf),
+    rows,
+    start: 0,
+    rules,
+    ...plan,
+  };
   return withTrainingSet(spec, { threads, engine }, (set) =>
     use(new Grower(set, spec, Number(params.maxDepth)), set),
   );

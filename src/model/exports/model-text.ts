@@ -1,6 +1,6 @@
 import { namedCoefficients } from '../../ml/linear/coefficients';
 import { treesAsText } from '../../ml/trees/text';
-import type { ModelFile } from '../model-file';
+import { exposureOf, type ModelFile } from '../model-file';
 import type { Feature } from '../../ml/frame';
 import { sumsOf, type Sum } from '../../ml/predictor';
 import { tasks } from '../../ml/task';
@@ -53,13 +53,18 @@ function meaningOfSum({ task, predictor, classes }: ModelFile, index: number): s
 export function modelAsText(model: ModelFile): string {
   const { predictor, floor } = model;
   const features = predictorFeatures(model);
+  const exposure = exposureOf(model);
   const heading = [
     `${show(model.algorithm)} for ${show(model.target)}`,
     predictor.link === 'softmax' && "A class's probability is in proportion to e to the power of its score",
     predictor.link === 'normalize' && "A class's probability is in proportion to its score",
     predictor.link === 'one-vs-rest' && "A class's score is its own log-odds",
     predictor.scale && `Each sum below is multiplied by ${predictor.scale}`,
-    model.encodings?.length &&
+    exposure && `The logarithm of the exposure ${show(exposure)} is added to the sum below`,
+    ...(model.encodings ?? []).map(
+      (each) => each.kind === 'derived' && `${show(each.name)} = ${JSON.stringify(each.expression)}`,
+    ),
+    model.encodings?.some(({ kind }) => kind !== 'derived') &&
       'Features with a colon in their names are computed by the encodings in the JSON export',
     floor !== undefined && `A prediction below ${floor} is raised to ${floor}`,
     ...(model.notations ?? []).map(

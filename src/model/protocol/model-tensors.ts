@@ -15,7 +15,7 @@ interface OutputSpec {
 
 /** The fields of a prediction, each as a column. */
 export function outputsOf(model: Model): OutputSpec[] {
-  const { task, classes, interval } = model.file;
+  const { task, classes, interval, quantiles } = model.file;
   const values = ({ scores }: Scores): Float64Array => scores.map((score) => model.outcome(score));
   const { hasClasses, scoresEachClass } = tasks[task];
   const outputs: OutputSpec[] = [{ name: 'value', datatype: hasClasses ? 'INT64' : 'FP64', read: values }];
@@ -34,6 +34,13 @@ export function outputsOf(model: Model): OutputSpec[] {
   if (scoresEachClass) {
     outputs.push({ name: 'probabilities', datatype: 'FP64', width: classes?.length, read: metricScores });
   }
+  if (quantiles)
+    outputs.push({
+      name: 'quantiles',
+      datatype: 'FP64',
+      width: quantiles.length,
+      read: (all) => all.quantiles!,
+    });
   const end = (name: string, side: 'below' | 'above'): OutputSpec => ({
     name,
     datatype: 'FP64',

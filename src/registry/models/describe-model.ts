@@ -1,9 +1,9 @@
-import { compileAttribution, predictorFeatures } from '../../ml/features/encodings';
+import { attributedNames, compileAttribution, predictorFeatures } from '../../ml/features/encodings';
 import { algorithms } from '../../ml/algorithms';
 import { namedCoefficients } from '../../ml/linear/coefficients';
 import { sumsOf, type Sum } from '../../ml/predictor';
 import { treeImportances } from '../../ml/trees/importances';
-import type { ModelFile } from '../../model/model-file';
+import { exposureOf, type ModelFile } from '../../model/model-file';
 import type { ModelVersion } from './version';
 
 const MAX_LEVELS_SHOWN = 50;
@@ -22,6 +22,12 @@ export type ModelFacts = LinearFacts &
     | 'inputs'
     | 'interval'
     | 'floor'
+    | 'loss'
+    | 'tweediePower'
+    | 'exposure'
+    | 'quantiles'
+    | 'monotone'
+    | 'derive'
     | 'threshold'
     | 'importances'
   >;
@@ -68,8 +74,8 @@ function describeImportances(file: ModelFile, insights: TrainingInsights): Model
       sumsOf(file.predictor).flatMap(({ trees }) => trees),
     );
   const byInput = compileAttribution(file)(features.map((_, feature) => shares[feature] ?? 0));
-  return file.features
-    .map(({ name }, i) => ({ feature: name, importance: byInput[i] }))
+  return attributedNames(file)
+    .map((name, i) => ({ feature: name, importance: byInput[i] }))
     .sort((a, b) => b.importance - a.importance);
 }
 
@@ -77,6 +83,7 @@ function describeImportances(file: ModelFile, insights: TrainingInsights): Model
 export function describeModel(file: ModelFile, insights: TrainingInsights = {}): ModelFacts {
   const { task, target, classes, recipe, algorithm, features, predictor, floor, threshold } = file;
   const [{ terms, trees }] = sumsOf(predictor);
+  const derived = file.encodings?.filter((encoding) => encoding.kind === 'derived') ?? [];
   const isLinear =
     !insights.importances &&
     terms.length > 0 &&
@@ -87,7 +94,7 @@ export function describeModel(file: ModelFile, insights: TrainingInsights = {}):
     classes,
     recipe,
     algorithm,
-    features: features.map(({ name }) => name),
+    features: attributedNames(file),
     inputs: features.map((feature) =>
       feature.kind === 'number'
         ? feature
@@ -99,6 +106,15 @@ export function describeModel(file: ModelFile, insights: TrainingInsights = {}):
     ),
     interval: file.interval?.coverage,
     floor,
+    loss: file.loss,
+    tweediePower: file.tweediePower,
+    exposure: exposureOf(file),
+    quantiles: file.quantiles?.map(({ level }) => level),
+    monotone: file.monotone,
+    derive:
+      derived.length > 0
+        ? Object.fromEntries(derived.map(({ name, expression }) => [name, expression]))
+        : undefined,
     threshold,
     ...(isLinear ? describeTerms(file, insights) : { importances: describeImportances(file, insights) }),
   };

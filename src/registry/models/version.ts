@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { curvesSchema, metricsSchema } from '../../ml/metrics';
+import { directions } from '../../ml/frame';
 import { searchReportSchema } from '../../ml/search/spec';
 import { distributionSchema } from '../../model/drift';
 import { nameSchema, stampSchema } from '../../common/names';
-import { taskNames } from '../../ml/task';
+import { regressionLosses, taskNames } from '../../ml/task';
 import { coefficientSchema, coefficientSummarySchema } from './coefficients';
 
 export const paramsSchema = z.record(z.string(), z.union([z.number(), z.string(), z.boolean()]));
@@ -28,6 +29,20 @@ export const testMetricsSchema = z
         meanWidth: z.number(),
         cardOnlyCoverage: z.number().optional(),
       })
+      .optional(),
+    quantiles: z
+      .array(
+        z
+          .object({
+            level: z.number(),
+            below: z
+              .number()
+              .describe('The share of test rows below their quantile. It should not exceed `level`.'),
+            atOrBelow: z.number().describe('The same with the rows that equal it. It should reach `level`.'),
+            pinballLoss: z.number(),
+          })
+          .meta({ id: 'QuantileMetrics' }),
+      )
       .optional(),
   })
   .meta({ id: 'TestMetrics' });
@@ -64,7 +79,7 @@ export const versionSchema = z
         z
           .object({
             name: z.string(),
-            role: z.enum(['feature', 'target', 'weight', 'split', 'left-out']),
+            role: z.enum(['feature', 'target', 'weight', 'exposure', 'split', 'left-out']),
             detail: z.string(),
           })
           .meta({ id: 'ColumnUse' }),
@@ -89,6 +104,18 @@ export const versionSchema = z
       )
       .optional()
       .describe('The parts of a model that was fitted automatically, or averaged by a search.'),
+    loss: z
+      .enum(regressionLosses)
+      .optional()
+      .describe('What a regression minimised, if not the squared error.'),
+    tweediePower: z.number().optional(),
+    exposure: z.string().optional().describe('The column to which the prediction is in proportion.'),
+    quantiles: z.array(z.number()).optional().describe('The levels that it predicts.'),
+    monotone: z.record(z.string(), z.enum(directions)).optional(),
+    derive: z
+      .record(z.string(), z.string())
+      .optional()
+      .describe('The formulas of the features that it computes.'),
     weight: z.string().optional().describe('The column that weighted the training rows.'),
     classWeights: z.union([z.literal('balanced'), z.record(z.string(), z.number())]).optional(),
     threshold: z.number().optional().describe('A probability above it is class 1. By default 0.5.'),

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import type { Algorithm, Params } from '../../../src/ml/algorithm';
+import type { LossSpec } from '../../../src/ml/task';
 import { gradientBoosting } from '../../../src/ml/trees/boosting';
 import { randomForest } from '../../../src/ml/trees/forest';
 import { hasKernels } from '../../../src/ml/trees/kernels/kernels';
-import { columnShapes, fitWith, generateExamples } from './generated';
+import { columnShapes, fitWith, generateExamples, underLoss, withDirections } from './generated';
 import { Team } from '../../../src/ml/trees/simd/team';
 
 const sharedParams = {
@@ -18,6 +19,7 @@ const sharedParams = {
 const problems = fc.record({
   task: fc.constantFrom('binary', 'regression', 'multiclass'),
   weighted: fc.boolean(),
+  constrained: fc.boolean(),
   shapes: columnShapes(19),
   length: fc.integer({ min: 1, max: 400 }).map((length) => 401 - length),
   seed: fc.nat(),
@@ -26,9 +28,10 @@ const problems = fc.record({
   shardBlocks: fc.constantFrom(3, 1000),
 });
 
-function agreesWithReference(algorithm: Algorithm, paramSets: fc.Arbitrary<Params>) {
+function agreesWithReference(algorithm: Algorithm, paramSets: fc.Arbitrary<Params>, loss?: LossSpec) {
   const property = fc.asyncProperty(problems, paramSets, async (problem, { impurity, ...given }) => {
-    const { task, weighted, shapes, length, seed, threads, blockRows, shardBlocks } = problem;
+    const task = loss ? 'regression' : problem.task;
+    const { weighted, constrained, shapes, length, seed, threads, blockRows, shardBlocks } = problem;
     const params = impurity && task !== 'regression' ? { ...given, impurity } : given;
     const examples = generateExamples(task === 'multiclass' ? 'regression' : task, shapes, length, seed);
     if (task === 'multiclass')
@@ -38,6 +41,8 @@ function agreesWithReference(algorithm: Algorithm, paramSets: fc.Arbitrary<Param
         labels: examples.labels.map((y) => Math.floor(Math.abs(3 * y)) % 3),
       });
     if (weighted) examples.weights = examples.labels.map((_, row) => 0.25 + (row % 4) / 2);
+    if (constrained && task !== 'multiclass') examples.features = withDirections(examples.features);
+    if (loss) Object.assign(examples, underLoss(examples, loss));
     const plain = { simd: false, blockRows: 1000, shardRows: 1000 };
     const engine = { simd: true, blockRows, shardRows: blockRows * shardBlocks };
     const expected = await fitWith(algorithm, examples, params, { engine: plain });
@@ -64,6 +69,20 @@ describe('the SIMD kernels and threads', () => {
     };
     return agreesWithReference(gradientBoosting, fc.record({ ...sharedParams, ...own }));
   });
+
+  it.each<LossSpec>([
+    { name: 'poisson' },
+    { name: 'gamma' },
+    { name: 'tweedie', power: 1.3 },
+    { name: 'absolute' },
+    { name: 'pinball', level: 0.8 },
+  ])('boost the same trees as the reference under the loss $name', (loss) =>
+    agreesWithReference(
+      gradientBoosting,
+      fc.record({ ...sharedParams, maxIter: fc.constant(3), regLambda: fc.constantFrom(0, 1) }),
+      loss,
+    ),
+  );
 
   it('grow the same forest as the reference, to the bit', () =>
     agreesWithReference(

@@ -4,6 +4,7 @@ import { allRows, type Examples, type Feature, type Frame, type Task } from '../
 import { resolveParams } from '../../../src/ml/params';
 import type { Tree } from '../../../src/ml/predictor';
 import { createRandom, type Random } from '../../../src/ml/random';
+import type { LossSpec } from '../../../src/ml/task';
 import type { TreeFitRequest } from '../../../src/ml/trees/growing';
 import { addLeaf, emptyTree, splitLeaf } from '../../../src/ml/trees/tree-builder';
 
@@ -102,4 +103,20 @@ export function generateTree(shapes: ColumnShape[], depth: number, splits: numbe
     open.push(...children.map((node) => ({ node, depth: parent.depth + 1 })));
   }
   return tree;
+}
+
+/** Every other number rises, and every fourth falls. */
+export const withDirections = (features: readonly Feature[]): Feature[] =>
+  features.map((feature, i) =>
+    feature.kind === 'number' && i % 4 !== 3
+      ? { ...feature, monotone: i % 2 ? 'decreasing' : 'increasing' }
+      : feature,
+  );
+
+/** A regression's examples with labels that the loss takes, and under a log link with exposures. */
+export function underLoss(examples: Examples, loss: LossSpec): Examples {
+  if (loss.name === 'absolute' || loss.name === 'pinball') return { ...examples, loss };
+  const exposures = Float64Array.from(examples.labels, (_, row) => 0.1 + (row % 7) / 4);
+  const means = exposures.map((exposure, row) => exposure * Math.exp(examples.labels[row] / 3));
+  return { ...examples, loss, exposures, labels: loss.name === 'gamma' ? means : means.map(Math.floor) };
 }

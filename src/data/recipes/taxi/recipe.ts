@@ -29,7 +29,6 @@ export const taxiRecipe: Recipe = {
   isCategory: (column) => column.type === 'category',
   leaks: (column, target) => column === target || knownAfterTipping.has(column),
   classTargets: ['tip_class'],
-  floors: new Map([['tip_amount', 0]]),
   baseline: 'payment_type',
   segment: { name: 'cardOnly', column: 'payment_type', value: 'CRD' },
 };

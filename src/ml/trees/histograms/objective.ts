@@ -6,6 +6,8 @@ import type { LossSpec } from '../../task';
 /** How labels and scores become the whole numbers that histograms add. */
 export interface Objective extends Baseline {
   loss: LossSpec;
+  labelScale: number;
+  maxGradient: number;
   /** Whether every row's hessian is 1, before its weight. */
   constantHessian: boolean;
   /** Whether rows have weights. A hessian then counts no rows. */
@@ -41,12 +43,15 @@ export function chooseObjective(examples: Labelled, rows: Selection, loss: LossS
   // A weighted residual must fit 32 bits, and a sum over all the rows 53.
   const rowBits = Math.ceil(Math.log2(rows.length));
   const weightRoom = 2 ** Math.ceil(Math.log2(summary.maxWeight));
+  const { labelScale = baseline.scale, maxGradient = 4 } = baseline;
   return {
     ...baseline,
     loss,
+    labelScale,
+    maxGradient,
     constantHessian: baseline.hessianUnit === undefined,
     weighted,
-    residualUnit: 2 ** Math.min(26, 50 - rowBits) / weightRoom,
+    residualUnit: 2 ** Math.min(28, 52 - rowBits) / maxGradient / weightRoom,
     // An average row's weighted hessian stays below 2^17, which is what a shard's bins have room for.
     hessianUnit: (baseline.hessianUnit ?? (weighted ? 2 ** 15 : 1)) / weightRoom,
     lossUnit: 2 ** (48 - rowBits),

@@ -77,6 +77,13 @@ export class SplitScorer {
     return timesLog(positives) + timesLog(all - positives) - timesLog(all);
   }
 
+  /** Whether a split's two sides are in the order that a monotone feature's sign asks for. */
+  keepsOrder(sign: number, left: Totals, all: Totals): boolean {
+    const step = left.residual / (left.hessian + this.penalty);
+    const other = (all.residual - left.residual) / (all.hessian - left.hessian + this.penalty);
+    return sign === 0 || (sign > 0 ? step <= other : step >= other);
+  }
+
   /** The step that lowers the rows' loss most, in the objective's scaled units. */
   stepOf({ residual, hessian }: Totals): number {
     const { residualUnit, hessianUnit } = this.objective;

@@ -127,7 +127,7 @@ export function createSharedKernels(): SharedKernels {
 }
 
 export function instantiateTraining({ module, memory }: SharedKernels): TrainingKernels {
-  const imports = { env: { memory }, residuals: { log: Math.log }, 'split-scorer': { log2: Math.log2 } };
+  const imports = { env: { memory }, logistic: { log: Math.log }, 'split-scorer': { log2: Math.log2 } };
   return new WebAssembly.Instance(module, imports).exports as TrainingKernels;
 }
 

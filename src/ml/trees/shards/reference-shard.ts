@@ -14,7 +14,16 @@ import { drawWeight, weightDistribution } from '../histograms/sampling';
 import { sizeIsHessian, type Totals } from '../histograms/split-scorer';
 import { sidesOf, type Rule } from '../histograms/split';
 import { ClassPowers } from './class-powers';
-import { ROOT, type Division, type LeafUpdate, type OpenNode, type Shard, type ShardSpec } from './shard';
+import {
+  initialScoreOf,
+  ROOT,
+  type ResidualList,
+  type Division,
+  type LeafUpdate,
+  type OpenNode,
+  type Shard,
+  type ShardSpec,
+} from './shard';
 
 function roundToEven(x: number): number {
   const rounded = Math.round(x);
@@ -39,8 +48,8 @@ export class ReferenceShard implements Shard {
     this.bins = spec.bins.map((bins, i) => Uint16Array.from(rows, (row) => binOf(bins, columns[i][row])));
     this.loss = lossFor(objective.loss);
     this.offsets = histogramOffsets(spec.bins);
-    this.labels = Float32Array.from(rows, (row) => (labels[row] - objective.centre) / objective.scale);
-    this.scores = new Float32Array(rows.length).fill(objective.initialScore);
+    this.labels = Float32Array.from(rows, (row) => (labels[row] - objective.centre) / objective.labelScale);
+    this.scores = Float32Array.from(rows, (row) => initialScoreOf(spec, row));
     this.residuals = new Int32Array(rows.length);
     this.hessians = new Int32Array(rows.length);
     this.classPowers = objective.classShares && new ClassPowers(this.labels, objective.classShares);
@@ -87,6 +96,14 @@ export class ReferenceShard implements Shard {
     }
   }
 
+  listResiduals(node: number, list: ResidualList): void {
+    const { weights, rows } = this.spec;
+    for (const row of this.nodes.get(node)!.filter((row) => this.hessians[row] > 0)) {
+      if (list.weights) list.weights[list.length] = weights![rows[row]];
+      list.values[list.length++] = this.labels[row] - this.scores[row];
+    }
+  }
+
   measure({ node }: OpenNode, sums: Histogram): void {
     const rows = this.nodes.get(node)!.filter((row) => this.hessians[row] > 0);
     this.bins.forEach((bins, feature) => {
@@ -112,11 +129,11 @@ export class ReferenceShard implements Shard {
 
   private takeResidual(row: number, draws: number): void {
     const { objective, weights, rows } = this.spec;
-    const { residualUnit, hessianUnit, constantHessian, bound } = objective;
+    const { residualUnit, hessianUnit, constantHessian } = objective;
     const { classPowers, output, labels } = this;
     const [residual, hessian] = classPowers
-      ? this.loss.gradients(Number(labels[row] === output), classPowers.probability(output, row), bound)
-      : this.loss.gradients(labels[row], this.scores[row], bound);
+      ? this.loss.gradients(Number(labels[row] === output), classPowers.probability(output, row), objective)
+      : this.loss.gradients(labels[row], this.scores[row], objective);
     const weight = weights ? weights[rows[row]] : 1;
     const wholeHessian = constantHessian ? hessianUnit : Math.max(1, roundToEven(hessian * hessianUnit));
     this.residuals[row] = draws * Math.round(roundToEven(residual * residualUnit) * weight);

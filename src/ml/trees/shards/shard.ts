@@ -11,10 +11,13 @@ export interface ShardSpec {
   columns: readonly Column[];
   labels: Column;
   weights?: Column;
+  exposures?: Column;
   rows: Selection;
   /** The position of `rows[0]` among all the training rows. Random draws go by position. */
   start: number;
   bins: FeatureBins[];
+  /** By feature: 1 if a split's right side may not be below its left, -1 for the reverse, and otherwise 0. */
+  signs: number[];
   objective: Objective;
   sampling: Sampling;
   rules: SplitRules;
@@ -48,6 +51,16 @@ export interface LeafUpdate {
   values: [number, number];
 }
 
+export interface ResidualList {
+  length: number;
+  values: Float64Array;
+  weights?: Float64Array;
+}
+
+/** A row's score before any tree. */
+export const initialScoreOf = ({ objective, exposures }: ShardSpec, row: number): number =>
+  objective.initialScore + (exposures ? Math.log(exposures[row]) : 0);
+
 interface Rows {
   /**
    * Starts a tree: draws its rows, takes their residuals and puts them in the root. `output` is the tree's class in
@@ -55,6 +68,10 @@ interface Rows {
    */
   startTree(seed: number, output: number): { root: Totals; loss: number };
   updateLeaf(update: LeafUpdate): void;
+  /** Sends the rows to the children, with no search there. */
+  divide(divisions: Division[]): void;
+  /** Appends the residual and the weight of each of a node's drawn rows. */
+  listResiduals(node: number, list: ResidualList): void;
 }
 
 /** All the training rows, as the grower sees them. */
@@ -66,7 +83,6 @@ export interface TrainingSet extends Rows {
 
 /** Some of the training rows. */
 export interface Shard extends Rows {
-  divide(divisions: Division[]): void;
   /** Adds a node's rows to a histogram. */
   measure(node: OpenNode, sums: Histogram): void;
 }

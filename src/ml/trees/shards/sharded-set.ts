@@ -1,6 +1,6 @@
 import { histogramLength, subtractFrom, type Histogram } from '../histograms/histogram';
 import type { BestCut, Totals } from '../histograms/split-scorer';
-import type { Division, LeafUpdate, OpenNode, Shard, ShardSpec, TrainingSet } from './shard';
+import type { Division, LeafUpdate, OpenNode, ResidualList, Shard, ShardSpec, TrainingSet } from './shard';
 import { Splitter } from './splitter';
 
 /**
@@ -43,6 +43,15 @@ export class ShardedSet implements TrainingSet {
       subtractFrom(rest, measured);
       return children.map((child) => this.search(child, child === smaller ? measured : rest));
     });
+  }
+
+  divide(divisions: Division[]): void {
+    for (const { node } of divisions) this.histograms.delete(node);
+    for (const shard of this.shards) shard.divide(divisions);
+  }
+
+  listResiduals(node: number, list: ResidualList): void {
+    for (const shard of this.shards) shard.listResiduals(node, list);
   }
 
   updateLeaf(update: LeafUpdate): void {

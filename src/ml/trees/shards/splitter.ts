@@ -34,13 +34,14 @@ function better<Best extends { score: number }>(first: Best | null, second: Best
 /** The plain statement of the search for a node's best split. The kernels must find the same one. */
 export class Splitter {
   private readonly bins: readonly FeatureBins[];
+  private readonly signs: number[];
   private readonly rules: SplitRules;
   private readonly offsets: number[];
   private readonly scorer: SplitScorer;
   private readonly sizeAt: number;
 
-  constructor({ bins, objective, rules }: ShardSpec) {
-    [this.bins, this.rules] = [bins, rules];
+  constructor({ bins, signs, objective, rules }: ShardSpec) {
+    [this.bins, this.signs, this.rules] = [bins, signs, rules];
     this.offsets = histogramOffsets(bins);
     this.scorer = new SplitScorer(objective, rules);
     this.sizeAt = sizeIsHessian(objective) ? HESSIAN : ROWS;
@@ -54,7 +55,7 @@ export class Splitter {
       const feature = features[used];
       const bins = this.totalsByBin(histogram, feature);
       const found = this.bins[feature].edges
-        ? this.bestThreshold(bins, totals)
+        ? this.bestThreshold(bins, totals, this.signs[feature])
         : this.bestLevels(bins, totals);
       if (found) tried++;
       best = better(best, found && { feature, ...found });
@@ -73,12 +74,12 @@ export class Splitter {
     });
   }
 
-  private bestThreshold(bins: Totals[], totals: Totals): Omit<Found, 'feature'> | null {
+  private bestThreshold(bins: Totals[], totals: Totals, sign: number): Omit<Found, 'feature'> | null {
     const order = listBins(bins, 1);
     const missing = bins[MISSING_BIN];
-    const missingRight = this.scan(bins, totals, order, NOTHING);
+    const missingRight = this.scan(bins, totals, order, NOTHING, sign);
     const run =
-      missing.size > 0 ? better(missingRight, this.scan(bins, totals, order, missing)) : missingRight;
+      missing.size > 0 ? better(missingRight, this.scan(bins, totals, order, missing, sign)) : missingRight;
     if (!run) return null;
     const [lastBin, nextBin = 0] = order.slice(run.count - 1);
     return {
@@ -105,7 +106,7 @@ export class Splitter {
     return run && { ...run, cut: { order: Uint16Array.from(order), count: run.count, listedSize } };
   }
 
-  private scan(bins: Totals[], totals: Totals, order: number[], start: Totals): Run | null {
+  private scan(bins: Totals[], totals: Totals, order: number[], start: Totals, sign = 0): Run | null {
     const { scorer, rules } = this;
     let { residual, hessian, size } = start;
     let best: Run | null = null;
@@ -115,9 +116,12 @@ export class Splitter {
       size += bins[order[i]].size;
       if (size < rules.minInstancesPerNode) continue;
       if (totals.size - size < rules.minInstancesPerNode) break;
-      const score =
-        scorer.of(residual, hessian) + scorer.of(totals.residual - residual, totals.hessian - hessian);
-      if (!best || score > best.score) best = { count: i + 1, score, left: { residual, hessian, size } };
+      const left = { residual, hessian, size };
+      // A split in the wrong order never wins, but its feature counts as tried.
+      const score = scorer.keepsOrder(sign, left, totals)
+        ? scorer.of(residual, hessian) + scorer.of(totals.residual - residual, totals.hessian - hessian)
+        : -Infinity;
+      if (!best || score > best.score) best = { count: i + 1, score, left };
     }
     return best;
   }

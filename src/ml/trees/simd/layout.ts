@@ -54,6 +54,7 @@ export class Layout {
   readonly maxCellBytes: number;
   readonly labels: number;
   readonly scores: number;
+  readonly order: number;
   readonly weights: number;
   readonly powers: number;
   histogramBytes = 0;
@@ -75,6 +76,7 @@ export class Layout {
     this.maxCellBytes = Math.max(...this.stripes.map(({ cellBytes }) => cellBytes));
     this.labels = this.takePerRow(4);
     this.scores = this.takePerRow(4);
+    this.order = this.takePerRow(2);
     this.weights = weights ? this.takePerRow(8) : 0;
     this.powers = objective.classShares ? this.takePerRow(8 * objective.classShares.length) : 0;
     this.writeSetup();
@@ -137,7 +139,14 @@ export class Layout {
     digits.forEach((digit, i) => {
       const { feature: index, ...place } = digit;
       const { count: binCount, edges } = this.spec.bins[index];
-      const record = { index, binCount, offset: this.histogramBytes, isCategory: Number(!edges), ...place };
+      const record = {
+        index,
+        binCount,
+        offset: this.histogramBytes,
+        isCategory: Number(!edges),
+        sign: this.spec.signs[index],
+        ...place,
+      };
       this.features[index] = {
         ...digit,
         field,
@@ -164,12 +173,20 @@ export class Layout {
       additive: Number(spec.additive),
       classCount: objective.classShares?.length ?? 1,
       pairs: this.takePerRow(8),
-      order: this.takePerRow(2),
+      order: this.order,
       totals: powers && this.takePerRow(8),
       drawLimits: drawsEveryRow(spec.sampling) ? 0 : this.placeDrawLimits(),
     });
     heap.floats.set(
-      [penalty, objective.residualUnit, objective.hessianUnit, objective.bound, objective.lossUnit],
+      [
+        penalty,
+        objective.residualUnit,
+        objective.hessianUnit,
+        objective.bound,
+        objective.lossUnit,
+        objective.parameter ?? 0,
+        objective.maxGradient,
+      ],
       SETUP_ADDRESS / 8,
     );
   }

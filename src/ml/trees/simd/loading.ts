@@ -1,5 +1,6 @@
 import type { Column, Selection } from '../../frame';
 import { padEdges } from '../kernels/kernels';
+import { initialScoreOf } from '../shards/shard';
 import type { Layout, PlacedField } from './layout';
 import { CodeTask, taskKinds, TransposeTask } from './records';
 
@@ -15,10 +16,11 @@ function stage(staged: Float64Array, at: number, column: Column, rows: Selection
 
 function loadTargets({ spec, heap, labels, scores, weights, powers }: Layout): void {
   const { rows, objective } = spec;
-  const { centre, scale, initialScore, classShares = [] } = objective;
+  const { centre, labelScale, classShares = [] } = objective;
   const scaled = new Float32Array(heap.buffer, labels, rows.length);
-  for (let i = 0; i < rows.length; i++) scaled[i] = (spec.labels[rows[i]] - centre) / scale;
-  new Float32Array(heap.buffer, scores, rows.length).fill(initialScore);
+  for (let i = 0; i < rows.length; i++) scaled[i] = (spec.labels[rows[i]] - centre) / labelScale;
+  const initial = new Float32Array(heap.buffer, scores, rows.length);
+  for (let i = 0; i < rows.length; i++) initial[i] = initialScoreOf(spec, rows[i]);
   if (spec.weights) stage(heap.floats, weights / 8, spec.weights, rows);
   classShares.forEach((share, k) =>
     heap.floats.fill(share, powers / 8 + k * rows.length, powers / 8 + (k + 1) * rows.length),

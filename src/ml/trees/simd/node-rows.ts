@@ -1,7 +1,7 @@
 import { roundLoss } from '../histograms/objective';
 import type { Totals } from '../histograms/split-scorer';
 import { sidesOf, type Rule } from '../histograms/split';
-import { ROOT, type Division, type LeafUpdate } from '../shards/shard';
+import { ROOT, type Division, type LeafUpdate, type ResidualList } from '../shards/shard';
 import { Slots } from './heap';
 import type { Layout } from './layout';
 import { BlockTask, Range, RowStep, taskKinds } from './records';
@@ -68,6 +68,32 @@ export class NodeRows {
     floats[at + RowStep.leftValue] = this.powers ? Math.exp(values[0]) : values[0];
     floats[at + RowStep.rightValue] = this.powers ? Math.exp(values[1]) : values[1];
     this.ended.push(this.ranges[node]);
+  }
+
+  /** The steps that wait are other leaves', and touch none of this node's rows. */
+  listResiduals(node: number, list: ResidualList): void {
+    const { layout } = this;
+    const { words, floats, buffer } = layout.heap;
+    const { length } = layout.spec.rows;
+    const order = new Uint16Array(buffer, layout.order, length);
+    const labels = new Float32Array(buffer, layout.labels, length);
+    const scores = new Float32Array(buffer, layout.scores, length);
+    const { values, weights } = list;
+    let count = list.length;
+    for (let block = 0; block < layout.blockCount; block++) {
+      const first = block * layout.blockRows;
+      const range = (this.ranges[node] + block * Range.bytes) / 4;
+      for (
+        let at = first + words[range + Range.from], end = first + words[range + Range.to];
+        at < end;
+        at++
+      ) {
+        const row = first + order[at];
+        if (weights) weights[count] = floats[layout.weights / 8 + row];
+        values[count++] = labels[row] - scores[row];
+      }
+    }
+    list.length = count;
   }
 
   private addStep(node: number, rule: Rule | null, rightRanges: number): number {

@@ -18,11 +18,17 @@ function record<Float extends string = never, Word extends string = never>(
 
 export const BIN_BYTES = 16;
 export const SETUP_ADDRESS = 4096;
-export const lossKernels: Record<Kernel, number> = { squared: 0, logistic: 1, softmax: 2 };
+export const lossKernels: Record<Kernel, number> = {
+  squared: 0,
+  logistic: 1,
+  softmax: 2,
+  tweedie: 3,
+  pinball: 4,
+};
 export const taskKinds = { block: 0, part: 1, node: 2, order: 3, code: 4, transpose: 5 };
 
 export const Setup = record(
-  ['penalty', 'residualUnit', 'hessianUnit', 'bound', 'lossUnit'],
+  ['penalty', 'residualUnit', 'hessianUnit', 'bound', 'lossUnit', 'parameter', 'maxGradient'],
   [
     'minSize',
     'minLevelSize',
@@ -51,7 +57,7 @@ export const Workspace = record(
 );
 export const FeatureRecord = record(
   [],
-  ['index', 'binCount', 'offset', 'isCategory', 'firstBin', 'radix', 'multiplier'],
+  ['index', 'binCount', 'offset', 'isCategory', 'sign', 'firstBin', 'radix', 'multiplier'],
 );
 export const FieldRecord = record([], ['offset', 'cellCount', 'features', 'featureCount', 'column']);
 export const StripeRecord = record([], ['fields', 'fieldCount', 'fieldBytes', 'rows']);

@@ -8,7 +8,7 @@ import {
   type Histogram,
 } from '../histograms/histogram';
 import type { BestCut, Totals } from '../histograms/split-scorer';
-import type { Division, LeafUpdate, OpenNode, Shard, TrainingSet } from '../shards/shard';
+import type { Division, LeafUpdate, OpenNode, ResidualList, Shard, TrainingSet } from '../shards/shard';
 import { Slots } from './heap';
 import type { Layout } from './layout';
 import { loadRows } from './loading';
@@ -88,7 +88,15 @@ export class SimdShard implements Shard, TrainingSet {
   }
 
   divide(divisions: Division[]): void {
+    for (const { node, children } of divisions) {
+      this.forget(node);
+      for (const child of children) this.histograms[child.node] = 0;
+    }
     this.rows.divide(divisions);
+  }
+
+  listResiduals(node: number, list: ResidualList): void {
+    this.rows.listResiduals(node, list);
   }
 
   measure({ node, totals }: OpenNode, sums: Histogram): void {

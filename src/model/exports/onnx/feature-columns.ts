@@ -5,6 +5,7 @@ import type { Notation } from '../../../data/values/notation';
 import type { Input } from '../../../ml/features/encoder';
 import { digitsOf, type LevelStatistics } from '../../../ml/features/level-statistics';
 import type { ModelFile } from '../../model-file';
+import { derivedColumn } from './expressions';
 import type { Graph } from './graph';
 
 /** Each input's levels as their codes. A missing value has the code after the last level's. */
@@ -93,13 +94,17 @@ export function featureColumns(
   const byColumn = new Map<string, Notation>(notations.map((notation) => [notation.column, notation]));
   const notationOf = ({ name }: Input) => byColumn.get(name) ?? {};
   const codesOf: LevelCoder = (input, unseen) => levelCodes(graph, input, notationOf(input), unseen);
-  return [
-    ...features.map((feature) =>
-      feature.kind === 'number' ? numberValues(graph, feature.name, notationOf(feature)) : codesOf(feature),
-    ),
-    // Every other kind of encoding reads a date or a text.
-    ...encodings.flatMap((encoding) =>
-      levelStatistics(graph, encoding as LevelStatistics, features, codesOf),
-    ),
-  ];
+  const inputs = features.map((feature) =>
+    feature.kind === 'number' ? numberValues(graph, feature.name, notationOf(feature)) : codesOf(feature),
+  );
+  const numbers = new Map(
+    features.flatMap(({ name, kind }, i) => (kind === 'number' ? [[name, inputs[i]]] : [])),
+  );
+  // Every other kind of encoding reads a date or a text.
+  const computed = encodings.flatMap((encoding) =>
+    encoding.kind === 'derived'
+      ? derivedColumn(graph, encoding, numbers)
+      : levelStatistics(graph, encoding as LevelStatistics, features, codesOf),
+  );
+  return [...inputs, ...computed];
 }

@@ -37,7 +37,9 @@ class PredictorWriter {
       case 'logit':
         return graph.apply('Sigmoid', sums);
       case 'log':
-        return graph.apply('Exp', sums);
+        return predictor.exposure === undefined
+          ? graph.apply('Exp', sums)
+          : graph.apply('Mul', [graph.apply('Exp', sums), this.exposure(predictor.exposure)]);
       case 'one-vs-rest':
         return graph.apply('Sigmoid', [graph.stack(sums)]);
       case 'softmax':
@@ -48,6 +50,17 @@ class PredictorWriter {
         return graph.apply('Div', [shares, graph.apply('ReduceSum', [shares, graph.constant('int64', [1])])]);
       }
     }
+  }
+
+  /** A graph cannot refuse a row, so a negative exposure gives NaN, as a missing one does. */
+  private exposure(feature: number): string {
+    const { graph } = this;
+    const [zero, missing] = [0, NaN].map((value) => graph.constant('double', [value]));
+    return graph.apply('Where', [
+      graph.apply('Less', [this.columns[feature], zero]),
+      missing,
+      this.columns[feature],
+    ]);
   }
 
   private sum({ intercept, terms, trees }: Sum): string {
@@ -90,7 +103,9 @@ class PredictorWriter {
 }
 
 function floored(graph: Graph, { floor }: ModelFile, value: string): string {
-  return floor === undefined ? value : graph.apply('Max', [value, graph.constant('double', [floor])]);
+  if (floor === undefined) return value;
+  const least = graph.constant('double', [floor]);
+  return graph.apply('Where', [graph.apply('Less', [value, least]), least, value]);
 }
 
 const outputWriters: Record<Task, (graph: Graph, model: ModelFile, score: string) => void> = {
@@ -112,6 +127,27 @@ const outputWriters: Record<Task, (graph: Graph, model: ModelFile, score: string
   },
 };
 
+/** Of shape [rows, levels], with each row in ascending order. */
+function writeQuantiles(graph: Graph, writer: PredictorWriter, model: ModelFile, score: string): string {
+  const columns = model.quantiles!.map(({ slope, predictor }) =>
+    floored(
+      graph,
+      model,
+      graph.apply('Add', [
+        graph.apply('Mul', [score, graph.constant('double', [slope])]),
+        writer.write(predictor),
+      ]),
+    ),
+  );
+  for (let next = 1; next < columns.length; next++) {
+    for (let at = next; at > 0; at--) {
+      const pair = [columns[at - 1], columns[at]];
+      [columns[at - 1], columns[at]] = [graph.apply('Min', pair), graph.apply('Max', pair)];
+    }
+  }
+  return graph.stack(columns);
+}
+
 /** The model as one ONNX file, with an input per feature and the outputs of `predict`. */
 export function toOnnx(model: ModelFile): Uint8Array {
   const graph = new Graph();
@@ -119,18 +155,17 @@ export function toOnnx(model: ModelFile): Uint8Array {
   const score = writer.write(model.predictor);
   outputWriters[model.task](graph, model, score);
   if (model.interval) {
-    const { below, above } = model.interval;
-    graph.output(
-      'interval_low',
-      floored(graph, model, graph.apply('Add', [score, writer.write(below)])),
-      'double',
-    );
-    graph.output(
-      'interval_high',
-      floored(graph, model, graph.apply('Add', [score, writer.write(above)])),
-      'double',
-    );
+    const { below, above, relative } = model.interval;
+    for (const [name, end] of [
+      ['interval_low', below],
+      ['interval_high', above],
+    ] as const) {
+      const distance = relative ? graph.apply('Mul', [score, writer.write(end)]) : writer.write(end);
+      graph.output(name, floored(graph, model, graph.apply('Add', [score, distance])), 'double');
+    }
   }
+  if (model.quantiles)
+    graph.output('quantiles', writeQuantiles(graph, writer, model, score), 'double', model.quantiles.length);
   const { algorithm, task, target, recipe, classes, notations } = model;
   return graph.toModel({
     algorithm,

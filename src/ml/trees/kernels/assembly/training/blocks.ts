@@ -1,8 +1,22 @@
 // Everything that is done to a block of rows apart from measuring it.
 import { drawRows, weighRows } from './draws';
 import { partition, sideOf } from './partition';
-import { BlockTask, LOGISTIC, rangeAt, RowStep, setup, SOFTMAX, SQUARED, Workspace } from './records';
-import { logisticResiduals, squaredResiduals } from './residuals';
+import {
+  BlockTask,
+  LOGISTIC,
+  PINBALL,
+  rangeAt,
+  RowStep,
+  setup,
+  SOFTMAX,
+  SQUARED,
+  TWEEDIE,
+  Workspace,
+} from './records';
+import { logisticResiduals } from './logistic';
+import { pinballResiduals } from './pinball';
+import { squaredResiduals } from './squared';
+import { tweedieResiduals } from './tweedie';
 import { normalizePowers, softmaxResiduals } from './softmax';
 
 /** Adds each row's leaf value to its score, or in softmax boosting multiplies its power by it. */
@@ -71,6 +85,8 @@ function takeResiduals(first: u32, length: u32, output: u32): f64 {
   if (setup().loss === SQUARED) return squaredResiduals(length, labels, scores, pairs, unit, bound);
   if (setup().loss === LOGISTIC)
     return logisticResiduals(length, labels, scores, pairs, unit, bound, <f32>setup().hessianUnit);
+  if (setup().loss === TWEEDIE) return tweedieResiduals(length, labels, scores, pairs);
+  if (setup().loss === PINBALL) return pinballResiduals(length, labels, scores, pairs);
   if (setup().loss !== SOFTMAX) unreachable();
   const loss = output === 0 ? normalizePowers(first, length) : 0;
   softmaxResiduals(first, length, output);

@@ -77,7 +77,7 @@ function scan(
     const left = <f64>(<i64>(lane & HESSIAN_MASK)) + penalty;
     const excess = <f64>residuals - mean * left;
     if (excess * excess < bound * left * (whole - left)) continue;
-    if (offer(search, residuals, lane, feature.index, rank)) cut = i + 1;
+    if (offer(search, residuals, lane, feature, rank)) cut = i + 1;
   }
   if (cut === 0) return couldSplit;
   for (let i: u32 = 0; i < count; i++) store<u16>(search.levels + 2 * i, load<u32>(first + i * step));

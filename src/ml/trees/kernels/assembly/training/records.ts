@@ -9,6 +9,8 @@ export const HESSIAN_MASK: u64 = (1 << 40) - 1;
 export const SQUARED: u32 = 0;
 export const LOGISTIC: u32 = 1;
 export const SOFTMAX: u32 = 2;
+export const TWEEDIE: u32 = 3;
+export const PINBALL: u32 = 4;
 
 /** What holds for the whole fit. */
 @unmanaged
@@ -20,6 +22,9 @@ export class Setup {
   bound: f64;
   /** A softmax loss is rounded to multiples of its inverse, so that sums of losses are exact. */
   lossUnit: f64;
+  /** The Tweedie power, or the pinball loss's level. */
+  parameter: f64;
+  maxGradient: f64;
   minSize: u32;
   minLevelSize: u32;
   /** A bin's size is its hessian where that counts draws, and otherwise its count of rows. */
@@ -72,6 +77,8 @@ export class Feature {
   /** In bytes, within a node's histogram. */
   offset: usize;
   isCategory: u32;
+  /** 1 if a split's right side may not be below its left, -1 for the reverse, and otherwise 0. */
+  sign: i32;
   /** Within its field it is a digit: its bin less `firstBin`, below `radix`, times `multiplier`. */
   firstBin: u32;
   radix: u32;

@@ -1,5 +1,5 @@
 // Softmax boosting, one class at a time, as ../../../shards/class-powers.ts states it.
-import { log } from './residuals';
+import { log } from './logistic';
 import { setup } from './records';
 
 const MIN_SHARE: f64 = 1e-12;

@@ -1,5 +1,5 @@
 // The arithmetic of ../../../histograms/split-scorer.ts, step for step, so that both choose the same split to the last bit.
-import { COUNT_SHIFT, HESSIAN_MASK, Search, setup } from './records';
+import { COUNT_SHIFT, Feature, HESSIAN_MASK, Search, setup } from './records';
 
 /** JavaScript supplies it: AssemblyScript's own would keep tables in the memory. */
 declare function log2(x: f64): f64;
@@ -44,19 +44,28 @@ export function beginSearch(search: Search): void {
   search.rank = 0;
 }
 
+function keepsOrder(search: Search, sign: i32, residual: f64, hessian: f64): bool {
+  if (sign === 0) return true;
+  const left = residual / (hessian + setup().penalty);
+  const right = (search.residual - residual) / (search.hessian - hessian + setup().penalty);
+  return sign > 0 ? left <= right : left >= right;
+}
+
 /** Records a left side, given as a bin's two lanes, if it beats the best so far. */
 // @inline
-export function offer(search: Search, residuals: i64, lane: u64, feature: u32, rank: u32): bool {
+export function offer(search: Search, residuals: i64, lane: u64, feature: Feature, rank: u32): bool {
   const residual = <f64>residuals;
   const hessian = <f64>(<i64>(lane & HESSIAN_MASK));
   const score = scoreOf(residual, hessian) + scoreOf(search.residual - residual, search.hessian - hessian);
-  const wins = score > search.score || (score === search.score && rank < search.rank);
+  const wins =
+    (score > search.score || (score === search.score && rank < search.rank)) &&
+    keepsOrder(search, feature.sign, residual, hessian);
   if (wins) {
     search.score = score;
     search.leftResidual = residual;
     search.leftHessian = hessian;
     search.leftSize = sizeOf(lane);
-    search.feature = feature;
+    search.feature = feature.index;
     search.rank = rank;
   }
   return wins;

@@ -97,7 +97,7 @@ function scan(
     for (const stop = min(end, at + STEP); at < stop; at += BIN_BYTES) {
       residuals += load<i64>(at);
       lane += load<u64>(at, 8);
-      if (offer(search, residuals, lane, feature.index, rank)) cut = at;
+      if (offer(search, residuals, lane, feature, rank)) cut = at;
     }
   }
   if (!cut) return true;
