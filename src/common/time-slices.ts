@@ -1,6 +1,8 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 
 const SLICE_MS = 4;
+/** This many take a millisecond or two to parse. */
+const CHUNK_BYTES = 2 ** 16;
 
 /** Runs the steps to their end, and lets other work run every few milliseconds. */
 export async function runInSlices<Result>(steps: Generator<void, Result>): Promise<Result> {
@@ -18,5 +20,15 @@ export async function* oneAtATime<Item>(items: Iterable<Item>): AsyncIterable<It
   for (const item of items) {
     await yieldToEventLoop();
     yield item;
+  }
+}
+
+/** The bytes in small chunks, letting other work run before each. */
+export async function* inChunks(pieces: Buffer[]): AsyncIterable<Buffer> {
+  for (const piece of pieces) {
+    for (let at = 0; at < piece.length; at += CHUNK_BYTES) {
+      await yieldToEventLoop();
+      yield piece.subarray(at, at + CHUNK_BYTES);
+    }
   }
 }

@@ -3,7 +3,7 @@ import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { builtFile } from '../../common/package-info';
 import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
 import type { Settings } from '../../common/settings';
-import { oneAtATime, runInSlices } from '../../common/time-slices';
+import { inChunks, runInSlices } from '../../common/time-slices';
 import { estimateCost, type Cost } from '../../model/cost';
 import { formats, type FormatName } from '../../model/exports/formats';
 import { loadInSteps } from '../../model/load-in-steps';
@@ -45,7 +45,7 @@ export class ModelFilesService implements OnApplicationShutdown {
       return new LoadedVersion(manifest, new Model(file), estimateCost(file), bytes);
     }
     const { pieces, cost } = await this.runTask(this.loads, manifest, () => bytes, never);
-    const file = (await parseChunked(oneAtATime(pieces))) as ModelFile;
+    const file = (await parseChunked(inChunks(pieces))) as ModelFile;
     return new LoadedVersion(manifest, await runInSlices(loadInSteps(file)), cost, bytes);
   }
 

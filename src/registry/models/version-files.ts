@@ -1,5 +1,6 @@
-import { hash, subtle } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import { Corrupt, messageOf } from '../../common/errors';
+import { inChunks } from '../../common/time-slices';
 import { scoreWidth } from '../../ml/frame';
 import { parseModelFile, type ModelFile } from '../../model/model-file';
 import type { BlobStore } from '../../storage/blob-store';
@@ -64,9 +65,9 @@ export class VersionFiles {
 
   private async read(version: StoredVersion, file: FileName): Promise<Buffer> {
     const body = (await this.store.read(blobOf(version, file)))?.body;
-    // Unlike `hash`, this works on another thread.
-    const digest = body && Buffer.from(await subtle.digest('SHA-256', body)).toString('hex');
-    if (body && digest === version.files[file]?.sha256) return body;
+    const digest = createHash('sha256');
+    for await (const chunk of inChunks(body ? [body] : [])) digest.update(chunk);
+    if (body && digest.digest('hex') === version.files[file]?.sha256) return body;
     const fault = body ? 'fails its checksum' : 'is missing';
     throw new Corrupt(`The blob "${blobOf(version, file)}" ${fault}. Restore it, or use another version.`);
   }
