@@ -8,6 +8,7 @@ import {
   type MlflowCase,
   readCases,
 } from '../../support/booster-cases';
+import { isLong } from '../../support/long';
 import { describeRealData, realData } from '../../support/real-data';
 import { startService } from '../../support/service';
 import { useTables } from '../../support/tables';
@@ -21,7 +22,10 @@ interface TableFacts {
   categorical?: string[];
 }
 
-describeRealData('on each real table', () => {
+/** The short form takes one table of each task. */
+const shortTables = ['telco.csv.gz', 'penguins.csv.gz', 'abalone.csv.gz'];
+
+describeRealData('on real tables', () => {
   it.each(['boosters', 'xgboost1'] as const)(
     'imported models agree with the libraries of %s',
     async (environment) => {
@@ -29,7 +33,9 @@ describeRealData('on each real table', () => {
         string,
         TableFacts
       >;
+      expect(Object.keys(tables)).toEqual(expect.arrayContaining(shortTables));
       for (const [name, { target, task, categorical = [] }] of Object.entries(tables)) {
+        if (!isLong && !shortTables.includes(name)) continue;
         const output = newPath();
         await python(environment, [
           join(__dirname, '../fit_boosters.py'),

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { intervalsOn } from '../../ml/intervals/coverage';
+import { isLong } from '../../support/long';
 import { describeRealData, realData } from '../../support/real-data';
 import { itAgreesWithThePeers, report, testScore, train, type Comparison } from '../agreement';
 import { askPeers } from '../ask-peers';
@@ -13,17 +14,21 @@ const answersFolder = join(
 
 jest.setTimeout(3_600_000);
 
-describeRealData.each(['2019-yellow', '2013-12-joined'])('on %s, tipjar', (name) => {
+/** Spark takes minutes over the grid searches, so the short form leaves them out, and the second set of trips. */
+const folders = isLong ? ['2019-yellow', '2013-12-joined'] : ['2019-yellow'];
+const trees = treeCases.filter(({ search }) => isLong || !search);
+
+describeRealData.each(folders)('on %s, tipjar', (name) => {
   let comparison: Comparison;
 
   beforeAll(async () => {
     const trips = await loadTrips(realData('taxi', name));
-    const answers = askPeers(trips, questionsAbout(trips, treeCases), join(answersFolder, `${name}.json`));
+    const answers = askPeers(trips, questionsAbout(trips, trees), join(answersFolder, `${name}.json`));
     comparison = { trips, answers, threads: 2 };
     report(`${name}: ${trips.train.length} training rows, ${trips.test.length} test rows`);
   });
 
-  itAgreesWithThePeers(() => comparison, treeCases);
+  itAgreesWithThePeers(() => comparison, trees);
 
   it.each(targets)('is at least as good as XGBoost for %s after an automatic search', async (target) => {
     const start = performance.now();
