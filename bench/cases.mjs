@@ -11,6 +11,7 @@ export const cases = {
   logistic: './cases/logistic.mjs',
   tables: './cases/tables.mjs',
   counts: './cases/counts.mjs',
+  forecasts: './cases/forecasts.mjs',
   serving: './cases/serving.mjs',
   'serving-imported': './cases/serving-imported.mjs',
   'serving-while-training': './cases/serving-while-training.mjs',

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { evaluate } from '../../dist/ml/metrics/index.js';
-import { atMost, figure, secondsOf } from '../harness/compare.mjs';
+import { atMost, figure, geometricMean, secondsOf } from '../harness/compare.mjs';
 import { startPythonPeer } from '../harness/python-peer.mjs';
 import { startTipjar } from '../harness/service.mjs';
 
@@ -13,9 +13,6 @@ const packages = [
   'pandas',
   'scikit-learn',
 ];
-
-const geometricMean = (values) =>
-  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 /** RMSE or log loss. `predictions` holds each row's value, or its probability of each class. */
 function lossOf(labels, predictions) {

@@ -28,7 +28,7 @@ class Counts:
         return paths
 
     def judge(self, predictions: Any) -> dict[str, float]:
-        """`gain` is the share of the deviance of one rate for all that is explained. Exposure alone earns none of it."""
+        """`gain` is the share explained of the deviance of one rate for all, so exposure earns none."""
         target, exposure, power = (self.table[key] for key in ("target", "exposure", "power"))
         labels = self.test[target]
         plain = self.test[exposure] * self.train[target].sum() / self.train[exposure].sum()
@@ -45,13 +45,22 @@ class Counts:
         # A rate with this weight is the same fit as an offset.
         rates, weights = self.train[target] / self.train[exposure], self.train[exposure] ** (2 - power)
 
-        encode = make_column_transformer((OneHotEncoder(handle_unknown="ignore"), texts), remainder=StandardScaler())
-        glm = make_pipeline(encode, TweedieRegressor(power=power, alpha=1e-4, link="log", solver="newton-cholesky"))
+        encode = make_column_transformer(
+            (OneHotEncoder(handle_unknown="ignore"), texts), remainder=StandardScaler()
+        )
+        glm = make_pipeline(
+            encode, TweedieRegressor(power=power, alpha=1e-4, link="log", solver="newton-cholesky")
+        )
         glm.fit(train, rates, tweedieregressor__sample_weight=weights)
 
         held = np.random.default_rng(1).random(len(train)) < 0.2
         fit, valid = (lightgbm.Dataset(train[own], rates[own], weight=weights[own]) for own in (~held, held))
-        params = {"objective": self.table["loss"], "learning_rate": 0.05, "num_threads": threads, "verbose": -1}
+        params = {
+            "objective": self.table["loss"],
+            "learning_rate": 0.05,
+            "num_threads": threads,
+            "verbose": -1,
+        }
         stop = lightgbm.early_stopping(50, verbose=False)
         booster = lightgbm.train(params, fit, 2000, valid_sets=[valid], callbacks=[stop])
         models = {"GLM": glm, "LightGBM": booster}

@@ -38,6 +38,12 @@ export interface Examples extends Frame {
   exposures?: Column;
   /** Rows with the same number here stay on one side of every split. */
   groups?: Uint32Array;
+  /** If present, a model is for later rows: those that validate it come after those that it learns from. */
+  times?: Column;
+  /** How far ahead it is asked, in the units of `times`. */
+  horizon?: number;
+  /** Of a series: how large each row's error tends to be, in its label's units. */
+  errorUnits?: Column;
 }
 
 export type Labelled = Omit<Examples, 'features' | 'columns'>;
@@ -55,6 +61,27 @@ export function allRows(length: number): Selection {
 export function emptyLike(column: Column): Column {
   const Kind = column.constructor as new (buffer: SharedArrayBuffer) => Column;
   return new Kind(new SharedArrayBuffer(column.byteLength));
+}
+
+/** A column of the whole table, on shared memory, that holds `values` at `rows`. */
+export function scatter(values: Float64Array, rows: Selection, length: number): Float64Array {
+  const column = new Float64Array(new SharedArrayBuffer(8 * length));
+  for (let i = 0; i < rows.length; i++) column[rows[i]] = values[i];
+  return column;
+}
+
+/** The same rows, on shared memory. */
+export function shareRows(rows: Selection): Selection {
+  const shared = new Uint32Array(new SharedArrayBuffer(rows.byteLength));
+  shared.set(rows);
+  return shared;
+}
+
+export function joinRows(first: Selection, second: Selection): Selection {
+  const rows = new Uint32Array(new SharedArrayBuffer(first.byteLength + second.byteLength));
+  rows.set(first);
+  rows.set(second, first.length);
+  return rows.sort();
 }
 
 /** The selected values of a column, as float64. */

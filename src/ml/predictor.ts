@@ -22,6 +22,9 @@ export interface Predictor extends Sum {
   scale?: number;
   /** With the link `log`: the feature whose logarithm is added last, so that the score is in proportion to it. */
   exposure?: number;
+  /** With the link `identity`: the features by which the sum is multiplied, and to which it is then added. */
+  unit?: number;
+  centre?: number;
   /** Present with the last three links. The predictor's own sum is then empty. */
   perClass?: Sum[];
 }

@@ -4,7 +4,13 @@ import { notationSchema } from '../data/values/notation';
 import { directions, type Feature } from '../ml/frame';
 import { LEAF, linksClasses, sumsOf, type Predictor, type Sum, type Tree } from '../ml/predictor';
 import { regressionLosses, taskNames, tasks } from '../ml/task';
-import { attributedNames, encodingSchema, fitsInputs, predictorFeatures } from '../ml/features/encodings';
+import {
+  attributedNames,
+  encodingSchema,
+  fitsInputs,
+  predictorFeatures,
+  seriesOf,
+} from '../ml/features/encodings';
 
 /** What new models are written as. Every earlier version is still read, and answers as it always did. */
 export const MODEL_FORMAT_VERSION = 3;
@@ -49,6 +55,8 @@ const predictorSchema = z
     exposure: index
       .optional()
       .describe('With the link `log`: the feature to which the score is in proportion.'),
+    unit: index.optional().describe('With the link `identity`: the feature by which the sum is multiplied.'),
+    centre: index.optional().describe('With the link `identity`: the feature that is then added.'),
     ...sumShape,
     perClass: z
       .array(z.object(sumShape).meta({ id: 'ClassSum' }))
@@ -68,6 +76,11 @@ const featureBase = {
       "A time's number is its seconds since 1970, and a text's is its length. Encodings read more from both.",
     ),
   optional: z.boolean().optional().describe('Whether a row may leave it out. It then counts as missing.'),
+  expected: z
+    .array(z.number())
+    .length(2)
+    .optional()
+    .describe('A number or a time outside this range gets a warning.'),
   derivedFrom: z
     .array(z.string())
     .optional()
@@ -167,8 +180,20 @@ export function predictorsOf({ predictor, interval, quantiles = [] }: ModelFile)
   ];
 }
 
-export const exposureOf = ({ features, predictor: { exposure } }: ModelFile): string | undefined =>
-  exposure === undefined ? undefined : features[exposure].name;
+/** The input to which the prediction is in proportion. A series takes it into its forecast. */
+export function exposureOf(file: ModelFile): string | undefined {
+  const series = seriesOf(file)?.series;
+  const input = series ? (series.hasExposure ? series.inputs.at(-1) : undefined) : file.predictor.exposure;
+  return input === undefined ? undefined : file.features.at(input)?.name;
+}
+
+/** For a quantity in series: the model that repeats each one's last season. */
+export function lastSeasonModel(file: ModelFile): ModelFile | undefined {
+  const centre = tasks[file.task].hasClasses ? undefined : seriesOf(file)?.featureOf('last season');
+  if (centre === undefined) return undefined;
+  const predictor: Predictor = { link: 'identity', intercept: 0, terms: [], trees: [], centre };
+  return { ...file, predictor, interval: undefined, quantiles: undefined };
+}
 
 function ensure(holds: boolean, fault: string): void {
   if (!holds) throw new Error(fault);
@@ -212,7 +237,7 @@ function checkSum(predictor: Sum, features: Feature[]): void {
 }
 
 function checkClasses(file: ModelFile): void {
-  const { task, classes, predictor, interval, floor, quantiles, features } = file;
+  const { task, classes, predictor, interval, floor, quantiles } = file;
   const { hasClasses, scoresEachClass } = tasks[task];
   const { link, perClass, intercept, terms, trees } = predictor;
   ensure(linksClasses(link) === scoresEachClass, `the link ${link} does not suit a ${task} task`);
@@ -221,11 +246,6 @@ function checkClasses(file: ModelFile): void {
   ensure(
     !quantiles?.some(({ level }, i) => i > 0 && level <= quantiles[i - 1].level),
     "the quantiles' levels must ascend",
-  );
-  const { exposure } = predictor;
-  ensure(
-    exposure === undefined || (link === 'log' && features.at(exposure)?.kind === 'number'),
-    'an exposure is a number, under the link log',
   );
   ensure(floor === undefined || !hasClasses, 'only a regression has a floor');
   for (const end of predictorsOf(file).slice(1)) {
@@ -268,6 +288,15 @@ function checkModel(file: ModelFile): void {
     ensure(fitsInputs(encoding, features), `a ${encoding.kind} encoding does not fit its inputs`);
   checkClasses(file);
   const all = predictorFeatures(file);
+  for (const { link, exposure, unit, centre } of predictorsOf(file)) {
+    const suits = (feature: number | undefined, own: string): boolean =>
+      feature === undefined || (link === own && all.at(feature)?.kind === 'number');
+    ensure(suits(exposure, 'log'), 'an exposure is a number, under the link log');
+    ensure(
+      suits(unit, 'identity') && suits(centre, 'identity'),
+      'a unit or a centre is a number, under the link identity',
+    );
+  }
   for (const sum of predictorsOf(file).flatMap(sumsOf)) checkSum(sum, all);
 }
 

@@ -15,6 +15,7 @@ import type { Decoder } from './decoder';
 import { exposureOf, predictorsOf, type ModelFile } from './model-file';
 import { decoderFor } from './notations';
 import type { Notes } from './notes';
+import { rangeChecksOf, warnIfOutside, type RangeCheck } from './range-checks';
 import type { RowReader } from './row-source';
 import type { Scores } from './scores';
 
@@ -59,6 +60,7 @@ export class Model {
   private readonly encode: ReturnType<typeof compileEncodings>;
   private readonly byInput: ReturnType<typeof compileAttribution>;
   private readonly explainers: Explainer[] = [];
+  private readonly checks: RangeCheck[];
   private columnDecoder?: ColumnDecoder;
 
   constructor(readonly file: ModelFile) {
@@ -66,6 +68,7 @@ export class Model {
     this.decoder = decoderFor(file);
     this.features = predictorFeatures(file);
     this.explained = attributedNames(file);
+    this.checks = rangeChecksOf(file);
     this.encode = compileEncodings(file);
     this.byInput = compileAttribution(file);
     this.scorers = predictorsOf(file).map((predictor) => compileScorer(this.features, predictor));
@@ -135,6 +138,8 @@ export class Model {
         if (encoded.length > 0) this.encode(values, texts);
       }
       for (let f = isIrregular ? 0 : inputs.length; f < columns.length; f++) columns[f][row] = values[f];
+      if (!isIrregular)
+        for (const check of this.checks) warnIfOutside(check, columns[check.feature][row], row, notes);
     }
     const results = this.scorers.map((scorer) => scorer.score({ features, columns, length }));
     return this.collect(results, 0, failed, notes);
@@ -175,9 +180,13 @@ export class Model {
   /** Turns `cells` into `values`, and tells whether the row can be scored. */
   private decodeRow(row: number, notes: Notes): boolean {
     const isValid = this.decoder.decode(this.cells, this.values, row, notes);
-    if (isValid) this.encode(this.values, this.decoder.resolved);
-    else this.values.fill(NaN);
-    return isValid;
+    if (!isValid) {
+      this.values.fill(NaN);
+      return false;
+    }
+    this.encode(this.values, this.decoder.resolved);
+    for (const check of this.checks) warnIfOutside(check, this.values[check.feature], row, notes);
+    return true;
   }
 
   /** A row that failed, or whose score overflows, gets NaN. */

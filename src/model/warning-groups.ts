@@ -1,7 +1,15 @@
 import { z } from 'zod';
 import { quote, quoteAll } from '../common/errors';
 
-export const warningCauses = ['missing', 'unseen', 'other-currency', 'unexpected-percent'] as const;
+export const warningCauses = [
+  'missing',
+  'unseen',
+  'other-currency',
+  'unexpected-percent',
+  'far-outside',
+  'beyond-horizon',
+  'unknown-series',
+] as const;
 export type WarningCause = (typeof warningCauses)[number];
 
 export const warningGroupSchema = z
@@ -23,6 +31,9 @@ const MAX_VALUE_LENGTH = 80;
 
 const descriptions: Record<WarningCause, (rows: string, examples: string) => string> = {
   missing: (rows) => `is missing in ${rows}.`,
+  'far-outside': (rows) => `is far outside the training rows in ${rows}.`,
+  'beyond-horizon': (rows) => `is beyond the model's horizon in ${rows}.`,
+  'unknown-series': (rows) => `names a series that training never saw in ${rows}.`,
   unseen: (rows, examples) =>
     `has a value that training never saw in ${rows}, such as ${examples}. It was scored as missing.`,
   'other-currency': (rows, examples) =>

@@ -13,6 +13,7 @@ import {
   IsPositive,
   IsString,
   Length,
+  Matches,
   Max,
   Min,
 } from 'class-validator';
@@ -26,6 +27,7 @@ import {
 import { MAX_EXPRESSION_LENGTH } from '../../ml/expressions/parse';
 import { directions } from '../../ml/frame';
 import { thresholdMetrics } from '../../ml/metrics/threshold';
+import { durationPattern } from '../../ml/series/duration';
 import { searchSchema, type Search } from '../../ml/search/spec';
 import { DEFAULT_TWEEDIE_POWER, regressionLosses, taskNames } from '../../ml/task';
 import { paramsSchema } from '../../registry/models/version';
@@ -260,6 +262,31 @@ export class TrainingDto implements TrainingRequest {
   @IsOptional()
   @IsNumber()
   floor?: number | null;
+
+  @ApiPropertyOptional({
+    description: 'The model is for rows that are later in this column. The test rows are then the latest.',
+    ...columnName,
+  })
+  @MayBeOmitted()
+  @IsColumnName()
+  time?: string;
+
+  @ApiPropertyOptional({
+    description: 'With `time`: the columns that name one series. Empty if all the rows are one.',
+    type: 'array',
+    items: columnName,
+  })
+  @MayBeOmitted()
+  @AreColumnNames()
+  series?: string[];
+
+  @ApiPropertyOptional({
+    description:
+      'With `time`: how far ahead the model will be asked, as an ISO 8601 duration such as `P28D`.',
+  })
+  @MayBeOmitted()
+  @Matches(durationPattern, { message: 'must be an ISO 8601 duration above 0, such as P28D, P6M or PT12H' })
+  horizon?: string;
 
   @ApiPropertyOptional({
     description: 'Number columns to treat as categories.',

@@ -19,6 +19,9 @@ export interface TrainingFlags {
   quantiles?: number[];
   monotone?: Setting[];
   floor?: number | false;
+  time?: string;
+  series?: string;
+  horizon?: string;
   categorical?: string;
   algorithm?: string;
   param?: Setting[];
@@ -92,6 +95,10 @@ export function withTrainingOptions(command: Command): Command {
     .option('--threshold <probability>', 'above which a row is of class 1 (default 0.5)', parseNumber)
     .option('--weight <column>', 'how much each row counts')
     .option('--balanced', 'give each class the same total weight')
+    .optionsGroup('For later rows:')
+    .option('--time <column>', 'validate forwards in this column, and test on the latest rows')
+    .option('--series <columns>', 'the columns that name one series')
+    .option('--horizon <duration>', 'how far ahead it will be asked, such as P28D')
     .optionsGroup('Test rows:')
     .option('--test-fraction <share>', 'chosen at random (default 0.25)', parseNumber)
     .option('--seed <integer>', 'of that choice (default 1234)', parseNumber)
@@ -115,12 +122,13 @@ function searchOf({ search, grid, folds, metric }: TrainingFlags): object | unde
 export function trainingOf(flags: TrainingFlags): object {
   const { target, task, positiveClass, algorithm, interval, threshold, weight, promote } = flags;
   const { testFraction, seed, groupBy, splitColumn: column, testFrom } = flags;
-  const { loss, tweediePower, exposure, quantiles, floor } = flags;
+  const { loss, tweediePower, exposure, quantiles, floor, time, horizon } = flags;
   const split = { testFraction, seed, groupBy, column, testFrom: testFrom && parseValue(testFrom) };
   return {
     ...{ target, task, positiveClass, algorithm, interval, threshold, weight, promote },
     features: parseNames('--features', flags.features),
-    ...{ loss, tweediePower, exposure, quantiles },
+    ...{ loss, tweediePower, exposure, quantiles, time, horizon },
+    series: parseNames('--series', flags.series),
     floor: floor === false ? null : floor,
     exclude: parseNames('--exclude', flags.exclude),
     derive: flags.derive && Object.fromEntries(flags.derive),

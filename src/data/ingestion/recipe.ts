@@ -56,6 +56,8 @@ export interface Recipe {
   leaks(column: string, target: string): boolean;
   /** Columns of numbers that are classes when they are the target. */
   classTargets?: readonly string[];
+  /** The name of a date that a dataset may hold only as a year, a month and a day, and the names of those. */
+  date?: { name: string; parts: string[] };
   /** A category that predicts the target nearly alone. Evaluations show it as the figure to beat. */
   baseline?: string;
   /** The rows on which evaluations are repeated, by the name that they take under `metrics`. */

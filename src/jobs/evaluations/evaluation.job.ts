@@ -8,8 +8,8 @@ import { Registry } from '../../registry/models/registry';
 import type { Baseline } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
 import { Model } from '../../model/model';
-import { exposureOf, type ModelFile } from '../../model/model-file';
-import { RequestNotes } from '../../model/notes';
+import { exposureOf, lastSeasonModel, type ModelFile } from '../../model/model-file';
+import { RequestNotes, silentNotes } from '../../model/notes';
 import type { Evaluation } from './evaluation';
 import { groupRequests, toLabels, unexposedWarnings, type Groups } from './groups';
 import { scoreDataset } from './score-dataset';
@@ -80,13 +80,27 @@ export async function evaluateModel(
   notes.throwIfFailed();
   const tested = { ...scores, rows, labels: gather(labels, rows) };
 
+  const naive = baseline && lastSeasonModel(file);
+  const lastSeason =
+    naive &&
+    (await scoreDataset(new Model(naive), dataset, rows, {
+      context,
+      notes: silentNotes,
+      onProgress: () => onProgress(1),
+    }));
+
   const warnings = new Set(notes.warnings(file.notices).map(({ message }) => message));
   for (const warning of exposure ? unexposedWarnings(labelled.length - rows.length, exposure) : [])
     warnings.add(warning);
   if (labelled.length < labels.length)
     warnings.add(`${labels.length - labelled.length} rows are left out because ${unlabelled}.`);
   return {
-    metrics: testMetrics({ ...file, threshold: threshold ?? file.threshold }, tested, groups, baseline),
+    metrics: testMetrics(
+      { ...file, threshold: threshold ?? file.threshold },
+      tested,
+      groups,
+      lastSeason?.scores ?? baseline,
+    ),
     curves: evaluationCurves(file.task, tested.labels, metricScores(tested)),
     warnings: [...warnings],
   };

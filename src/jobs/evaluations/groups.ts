@@ -7,7 +7,7 @@ import {
   labelsOfScore,
   scoreWidth,
   type Column,
-  type Examples,
+  type Labelled,
   type Selection,
 } from '../../ml/frame';
 import { interleave } from '../../ml/scoring/scorer';
@@ -90,7 +90,7 @@ function fitMedians(labels: Column, rows: Selection, column: LoadedColumn | unde
 }
 
 /** The simplest model worth beating: the mean label, rate or median, or the classes' shares, for each level of a column if there is one. */
-export function fitBaseline(examples: Examples, rows: Selection, column: LoadedColumn | undefined): Baseline {
+export function fitBaseline(examples: Labelled, rows: Selection, column: LoadedColumn | undefined): Baseline {
   const fit = examples.loss?.name === 'absolute' ? fitMedians : fitMeans;
   const all = Array.from({ length: scoreWidth(examples) }, (_, k) =>
     fit(labelsOfScore(examples, k), rows, column, examples.exposures),

@@ -48,7 +48,8 @@ export function testMetrics(
   file: Pick<ModelFile, 'task' | 'threshold' | 'loss' | 'tweediePower' | 'quantiles'>,
   tested: Tested,
   groups: Groups,
-  baseline: Baseline | undefined,
+  /** Or its scores of the same rows. */
+  baseline: Baseline | Float64Array | undefined,
 ): TestMetrics {
   const { rows, labels } = tested;
   const scores = metricScores(tested);
@@ -63,7 +64,9 @@ export function testMetrics(
   const interval = coverageOf(tested, () => true);
   return {
     test: measure(labels, scores),
-    baseline: baseline && measure(labels, scoreBaseline(baseline, rows, groups)),
+    baseline:
+      baseline &&
+      measure(labels, baseline instanceof Float64Array ? baseline : scoreBaseline(baseline, rows, groups)),
     cardOnly: measure(
       keepWhere(labels, inSegment),
       keepWhere(scores, (i) => inSegment(Math.floor(i / width))),

@@ -21,13 +21,19 @@ export type Assessment = Pick<VersionDraft, 'report' | 'testScores'> & {
 };
 
 /** A version's figures, from its scores on the test rows and on training rows. */
-export function assess(file: ModelFile, data: TrainingData, tested: Tested, onTraining: Tested): Assessment {
-  const { examples, training, groups } = data;
-  const baseline = fitBaseline(examples, training, groups.baseline);
+export function assess(
+  file: ModelFile,
+  data: TrainingData,
+  tested: Tested,
+  onTraining: Tested,
+  lastSeason?: Tested,
+): Assessment {
+  const { examples, labelled, training, groups } = data;
+  const baseline = fitBaseline(labelled, training, groups.baseline);
   const facts = { metrics: {}, baseline, distribution: trainingDistribution(file, data, onTraining) };
   if (tested.rows.length === 0) return { facts };
   const metrics = {
-    ...testMetrics(file, tested, groups, baseline),
+    ...testMetrics(file, tested, groups, lastSeason?.scores ?? baseline),
     training: evaluate(file.task, onTraining.labels, metricScores(onTraining), {
       threshold: file.threshold,
       loss: examples.loss,
@@ -43,12 +49,9 @@ export function assess(file: ModelFile, data: TrainingData, tested: Tested, onTr
 }
 
 /** What the fit knows and the model file does not, with the features numbered as the file numbers them. */
-export function insightsOf(
-  trained: Trained,
-  { examples, training, positions }: TrainingData,
-): TrainingInsights {
+export function insightsOf(trained: Trained, { examples, rows, positions }: TrainingData): TrainingInsights {
   const { standardErrors, members, predictor } = trained;
-  const shares = members && blendImportances(examples, training, predictor, members);
+  const shares = members && blendImportances(examples, rows, predictor, members);
   const importances = new Array<number>(positions[positions.length - 1] + 1).fill(0);
   shares?.forEach((share, feature) => (importances[positions[feature]] = share));
   return {

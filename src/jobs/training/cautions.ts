@@ -1,6 +1,8 @@
 import { quote, quoteAll } from '../../common/errors';
 import { findFormula } from '../../ml/diagnostics/formulas';
+import { hasFewValues, namesGroups, serialCorrelation } from '../../ml/diagnostics/dependence';
 import { neighbourAgreement } from '../../ml/diagnostics/neighbours';
+import { joinRows } from '../../ml/frame';
 import { lossOf } from '../../ml/losses';
 import { tasks } from '../../ml/task';
 import type { TestMetrics } from '../../registry/models/version';
@@ -15,15 +17,16 @@ const IS_SERIES = 0.25;
 const MIN_GAIN = 0.005;
 /** An interval's coverage may fall this far short without a warning. */
 const MAX_SHORTFALL = 0.05;
+const MAX_SERIES_NAMES = 4;
 const MIN_TEST_ROWS = 50;
 const MIN_ROWS_OF_CLASS = 10;
 
 const shown = (value: number): number => Number(value.toPrecision(4));
 
-function featureCautions({ split, readsText }: TrainingPlan, data: TrainingData): string[] {
-  const { sources, test, target } = data;
-  const agreement = neighbourAgreement(data.examples, data.training);
-  const isRandom = readsText && split.column === undefined && split.groupBy === undefined && test.length > 0;
+function featureCautions({ split, readsText, time }: TrainingPlan, data: TrainingData): string[] {
+  const { sources, target } = data;
+  const agreement = neighbourAgreement(data.labelled, data.training);
+  const isRandom = readsText && !time && split.column === undefined && split.groupBy === undefined;
   const name = quote(target.column.name);
   return sources.flatMap(({ input, values }, i) => {
     const strength = agreement.of(values);
@@ -31,12 +34,48 @@ function featureCautions({ split, readsText }: TrainingPlan, data: TrainingData)
       input.format === 'datetime' ||
       (input.kind === 'number' && isNamedLikeTime(input.name) && risesDownTheFile(values));
     // By chance, the agreement of n rows strays from 0 by about 1 / √n.
-    if (isTime && isRandom && strength > Math.max(IS_SERIES, 4 / Math.sqrt(agreement.rows))) {
-      return `Rows that are close in ${quote(input.name)} have a similar ${name}, so the rows are a series in time. A random split tests on the gaps between training rows, which flatters a forecast. To test on later rows, set "split.column" and "split.testFrom".`;
+    if (
+      isTime &&
+      isRandom &&
+      (strength > Math.max(IS_SERIES, 4 / Math.sqrt(agreement.rows)) || followsItsPast(data, i))
+    ) {
+      return `Rows that are close in ${quote(input.name)} have a similar ${name}, so the rows are a series in time. A random split tests on the gaps between training rows, which flatters a forecast. If the model is for later rows, set "time" to that column, with "horizon" and any "series". "split.column" and "split.testFrom" only change the test rows.`;
     }
-    if (sources[i].isHidden || strength < GIVES_TARGET_AWAY) return [];
+    if (sources[i].isHidden || input.name === time?.column || strength < GIVES_TARGET_AWAY) return [];
     return `${quote(input.name)} alone gives ${name} away almost exactly. If it is not known when a prediction is made, the figures mean nothing: leave it out of "features".`;
   });
+}
+
+/** Seasons and several series hide the likeness of neighbours. This tries the rows as one series, and as one for each level of a category. */
+function followsItsPast({ sources, labelled, training, test }: TrainingData, time: number): boolean {
+  if (tasks[labelled.task].scoresEachClass) return false;
+  // Without the test rows, a season would not be a fixed number of rows.
+  const rows = joinRows(training, test);
+  const names = sources
+    .filter(({ input }) => input.kind === 'category' || input.format === undefined)
+    .filter(({ values }) => hasFewValues(values, training))
+    .slice(0, MAX_SERIES_NAMES)
+    .map(({ values }) => values);
+  return [[], ...names.map((name) => [name]), names].some(
+    (own) => serialCorrelation(sources[time].values, own, labelled.labels, rows) > IS_SERIES,
+  );
+}
+
+function groupCautions(
+  { split, readsText, time }: TrainingPlan,
+  { sources, labelled, training, test }: TrainingData,
+): string[] {
+  if (!readsText || time || split.groupBy !== undefined || split.column !== undefined || test.length === 0)
+    return [];
+  const found = sources.find(
+    ({ input, values }) =>
+      !input.format && namesGroups(values, input.kind === 'number', labelled.labels, training),
+  );
+  if (!found) return [];
+  const name = quote(found.input.name);
+  return [
+    `Rows with the same ${name} have the same target, and are on both sides of the split. The figures hold only for values of ${name} that training saw. If the model is for new ones, set "split.groupBy" to that column.`,
+  ];
 }
 
 /** As a count of days does, and a duration or an hour of the day does not. */
@@ -45,7 +84,7 @@ function risesDownTheFile(values: ArrayLike<number>): boolean {
   return true;
 }
 
-function formulaCautions({ sources, examples, training, target }: TrainingData): string[] {
+function formulaCautions({ sources, labelled: examples, training, target }: TrainingData): string[] {
   if (tasks[examples.task].hasClasses) return [];
   const numbers = sources.filter(({ input }) => input.kind === 'number' && input.format !== 'text');
   const found = findFormula(
@@ -60,8 +99,12 @@ function formulaCautions({ sources, examples, training, target }: TrainingData):
   ];
 }
 
-function hints({ request, readsText }: TrainingPlan, { examples, training, target }: TrainingData): string[] {
-  const isOpen = readsText && !tasks[examples.task].hasClasses && request?.loss === undefined;
+function hints(
+  { request, readsText, time }: TrainingPlan,
+  { labelled: examples, training, target }: TrainingData,
+): string[] {
+  const isOpen =
+    readsText && !tasks[examples.task].hasClasses && request?.loss === undefined && !time?.series;
   return isOpen ? lossHints(target.column.name, examples, training) : [];
 }
 
@@ -79,9 +122,9 @@ function intervalCautions(
   ];
 }
 
-function baselineCautions({ examples }: TrainingData, { test, baseline }: TestMetrics): string[] {
+function baselineCautions({ examples, labelled }: TrainingData, { test, baseline }: TestMetrics): string[] {
   // Weights move the predictions away from the plain mean on purpose, so the loss would be an unfair judge.
-  if (examples.weights) {
+  if (labelled.weights) {
     return (test?.auc ?? 1) <= 0.5
       ? [`The model is no better than its baseline: its test auc is ${shown(test?.auc ?? 0)}.`]
       : [];
@@ -90,7 +133,7 @@ function baselineCautions({ examples }: TrainingData, { test, baseline }: TestMe
   const [own, plain] = [test?.[metric], baseline?.[metric]];
   if (typeof own !== 'number' || typeof plain !== 'number' || own < (1 - MIN_GAIN) * plain) return [];
   return [
-    `The model is no better than its baseline: its test ${metric} is ${shown(own)}, and the training mean alone gives ${shown(plain)}. The features may say little about the target, or the model may have fitted noise.`,
+    `The model is no better than its baseline: its test ${metric} is ${shown(own)}, and ${examples.errorUnits ? 'repeating the last season' : 'the training mean alone'} gives ${shown(plain)}. The features may say little about the target, or the model may have fitted noise.`,
   ];
 }
 
@@ -114,6 +157,7 @@ export function findCautions(plan: TrainingPlan, data: TrainingData, metrics: Te
   return [
     ...featureCautions(plan, data),
     ...formulaCautions(data),
+    ...groupCautions(plan, data),
     ...baselineCautions(data, metrics),
     ...intervalCautions(plan, data, metrics),
     ...sizeCautions(data),

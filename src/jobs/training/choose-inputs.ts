@@ -61,7 +61,8 @@ export function chooseInputs(
     if (typeof outcome === 'string') leftOut.push({ name: candidate.column.name, reason: outcome });
     else sources.push(outcome);
   }
-  if (plan.derive || sources.some(({ isHidden }) => !isHidden)) return { sources, leftOut };
+  if (plan.derive || plan.time?.series || sources.some(({ isHidden }) => !isHidden))
+    return { sources, leftOut };
   throw new Unprocessable(
     `Every feature is empty or constant in the training rows, or an identifier. Choose other "features". ${leftOut.slice(0, 5).map(leftOutWarning).join(' ')}`,
   );

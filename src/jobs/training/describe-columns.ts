@@ -8,6 +8,8 @@ function describeEncoding(encoding: Encoding, others: string): string {
   switch (encoding.kind) {
     case 'derived':
       return `it in the derived column ${quote(encoding.name)}`;
+    case 'series':
+      return 'the level, trend and seasons of its series';
     case 'calendar':
       return `its calendar parts (${encoding.parts.join(', ')})`;
     case 'elapsed':
@@ -58,7 +60,7 @@ export function describeColumns(
     if (name === data.target.column.name) return { name, role: 'target', detail: 'The model predicts it.' };
     if (name === plan.weight)
       return { name, role: 'weight', detail: 'It says how much each training row counts.' };
-    if (name === plan.split.groupBy || name === plan.split.column)
+    if (name === plan.time?.column || name === plan.split.groupBy || name === plan.split.column)
       return { name, role: 'split', detail: 'It decides which rows are test rows.' };
     return {
       name,

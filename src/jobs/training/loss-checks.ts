@@ -1,5 +1,5 @@
 import { quote, Unprocessable } from '../../common/errors';
-import { gather, type Column, type Examples, type Selection } from '../../ml/frame';
+import { gather, type Column, type Labelled, type Selection } from '../../ml/frame';
 import { lossFor } from '../../ml/losses';
 import { weightedMean } from '../../ml/statistics';
 import type { LossSpec } from '../../ml/task';
@@ -39,7 +39,7 @@ export function requireDomain(loss: LossSpec, target: string, labels: Column): v
 }
 
 /** Names a loss for a target that looks like a count or a skewed amount. */
-export function lossHints(target: string, examples: Examples, training: Selection): string[] {
+export function lossHints(target: string, examples: Labelled, training: Selection): string[] {
   const labels = gather(
     examples.labels,
     systematicSample(training.length, SAMPLE_ROWS).map((i) => training[i]),

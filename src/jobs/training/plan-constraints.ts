@@ -65,6 +65,7 @@ export function checkMonotone(
     if (tasks[task].scoresEachClass) return 'a target of several classes has no order';
     if (!derived.includes(name)) requireColumn(dataset, name, `monotone.${name}`);
     if (name === training.exposure) return 'it is the exposure, with which the prediction always rises';
+    if (name === training.time) return 'it is the time';
     if (!seen.includes(name)) return 'it is not a feature';
     const request = features.find(({ column }) => column.name === name);
     if (request?.asCategory) return 'it is a category, whose levels have no order';

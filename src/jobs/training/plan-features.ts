@@ -4,10 +4,11 @@ import type { ColumnProfile } from '../../data/ingestion/summary';
 import { requireRecipe } from '../../data/recipes/recipes';
 import { isNamedLikeIdentifier } from '../../data/recipes/table/features';
 import { LARGEST_NUMBER } from '../../model/decoder';
-import { requireColumn } from '../../registry/datasets/columns';
+import { findColumn, requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import type { ColumnRequest } from '../inputs/column-loader';
 import { planDerived } from './plan-derived';
+import type { TimePlan } from './plan-time';
 import type { Training } from './training-request';
 
 export const LOOKS_LIKE_IDENTIFIER = 'it looks like an identifier. To use it, name it in "features"';
@@ -149,8 +150,29 @@ function withReadColumns(
   return [...all.values()];
 }
 
+/** Every row of a series must say when it is from, and its names are categories whatever they hold. */
+function forSeries(request: FeatureRequest, time: TimePlan | undefined, limits: Limits): FeatureRequest {
+  const { column, isHidden } = request;
+  if (!time?.series) return request;
+  if (column.name === time.column) return { column, asCategory: false, isRead: true, isHidden };
+  if (!time.series.includes(column.name)) return request;
+  return {
+    column,
+    asCategory: true,
+    maxLevels: limits.levels,
+    isDeclaredCategory: true,
+    isRead: true,
+    isHidden,
+  };
+}
+
 /** The columns to load as features. What their rows show may still leave some out. */
-export function planFeatures(dataset: StoredDataset, training: Training, limits: Limits): FeaturePlan {
+export function planFeatures(
+  dataset: StoredDataset,
+  training: Training,
+  limits: Limits,
+  time?: TimePlan,
+): FeaturePlan {
   const recipe = requireRecipe(dataset.recipe);
   const { exclude = [], exposure } = training;
   if (training.features && training.exclude)
@@ -194,13 +216,15 @@ export function planFeatures(dataset: StoredDataset, training: Training, limits:
   );
   const read = [
     ...derived.values(),
-    exposure === undefined ? [] : [requireColumn(dataset, exposure, 'exposure')],
+    [exposure, ...(time?.series ? [time.column, ...time.series] : [])].flatMap(
+      (name) => findColumn(dataset, name) ?? [],
+    ),
   ].flat();
   const own = requests.filter((request) => !unread.includes(request));
-  const features = withReadColumns(own, read, limits);
+  const features = withReadColumns(own, read, limits).map((request) => forSeries(request, time, limits));
   const refused = unread.map(({ column, unlessText = '' }) => ({ name: column.name, reason: unlessText }));
   const allWarnings = [...warnings, ...refused.map(leftOutWarning)];
-  if (own.length + derived.size === 0) {
+  if (own.length + derived.size === 0 && !time?.series) {
     throw new Unprocessable(
       `The dataset "${dataset.name}" has none of its recipe's features. Name some in "features". ${allWarnings.join(' ')}`.trim(),
     );

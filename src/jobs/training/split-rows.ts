@@ -26,7 +26,7 @@ const isAlwaysAboveZero = ({ columns }: TrainingPlan['dataset'], name: string): 
 
 /** Names the test rows and their labels. */
 export function testSetOf(
-  { dataset, target, split, exposure }: TrainingPlan,
+  { dataset, target, split, exposure, time }: TrainingPlan,
   keepsCopiesTogether: boolean,
 ): string {
   const { seed, sampleFraction, testFraction, column, testFrom, groupBy } = effectiveSplit(split);
@@ -43,6 +43,9 @@ export function testSetOf(
     testFrom,
     ...(groupBy !== undefined || keepsCopiesTogether ? [groupBy ?? null] : []),
     ...(exposure === undefined || isAlwaysAboveZero(dataset, exposure) ? [] : [{ exposure }]),
+    ...(time
+      ? [{ time: time.column, horizon: split.testFraction === undefined ? time.horizon : undefined }]
+      : []),
   ];
   return hash('sha256', JSON.stringify(parts)).slice(0, 16);
 }

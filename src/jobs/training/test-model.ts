@@ -19,7 +19,7 @@ export const sampleTrainingRows = ({ training }: TrainingData): Selection =>
 /** Scores rows that are in memory, encoded as they would be at prediction. */
 export async function testModel(
   file: ModelFile,
-  { sources, examples }: TrainingData,
+  { sources, labelled }: TrainingData,
   rows: Selection,
   onProgress: (fraction: number) => Promise<void>,
 ): Promise<Tested> {
@@ -37,7 +37,7 @@ export async function testModel(
     },
     onProgress,
   );
-  return { ...scored, rows, labels: gather(examples.labels, rows) };
+  return { ...scored, rows, labels: gather(labelled.labels, rows) };
 }
 
 export function trainingDistribution(

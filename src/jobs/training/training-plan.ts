@@ -6,6 +6,7 @@ import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { checkLoss, checkMonotone } from './plan-constraints';
 import { planFeatures, requireModest, type FeaturePlan } from './plan-features';
+import { planTime, type TimePlan } from './plan-time';
 import { resolveTarget, taskHints, type Target } from './target';
 import type { Split, Training } from './training-request';
 
@@ -22,6 +23,7 @@ export interface TrainingPlan
   target: Target;
   split: Split;
   fit: Plan;
+  time?: TimePlan;
   /** Absent from a job that an earlier release queued. */
   request?: Training;
 }
@@ -83,10 +85,24 @@ export function planTraining(training: Training, dataset: StoredDataset, limits:
   checkPlan(fit, target.task, limits.gridSize);
   checkSplit(dataset, training);
   checkWeights(dataset, training, target);
-  const features = planFeatures(dataset, training, limits);
+  const time = planTime(dataset, training, target);
+  const features = planFeatures(dataset, training, limits, time);
   checkMonotone(dataset, training, target, features.features);
   return {
-    ...{ model, dataset, target, split, fit, threshold, weight, classWeights, promote, exposure, floor },
+    ...{
+      model,
+      dataset,
+      target,
+      split,
+      fit,
+      threshold,
+      weight,
+      classWeights,
+      promote,
+      exposure,
+      floor,
+      time,
+    },
     monotone: isConstrained && monotone,
     derive: Object.keys(derive).length > 0 ? derive : undefined,
     request: training,

@@ -36,6 +36,9 @@ export interface TrainingRequest extends NamedLoss {
   quantiles?: number[];
   monotone?: Record<string, Direction>;
   floor?: number | null;
+  time?: string;
+  series?: string[];
+  horizon?: string;
   split?: Partial<Split>;
   interval?: number;
   threshold?: number;

@@ -1,38 +1,17 @@
-import { trainModel } from '../../ml/training/train';
 import { findAlias } from '../../registry/models/alias-book';
-import { withNotations } from '../../model/notations';
+import { lastSeasonModel } from '../../model/model-file';
 import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
 import { assess, insightsOf } from './assess';
 import { findCautions } from './cautions';
-import { describeColumns } from './describe-columns';
+import { fitModel } from './fit-model';
+import { lineageOf, refitWarnings } from './lineage';
 import { decidePromotion, promote } from './promotion';
-import { effectiveSplit, testSetOf } from './split-rows';
 import { sampleTrainingRows, testModel } from './test-model';
-import { toModelFile } from './to-model-file';
-import { loadTrainingData, type TrainingData } from './training-data';
+import { loadTrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 import type { TrainingResult } from './training-request';
-import { spreadTrials } from './trial.job';
-
-function lineageOf(plan: TrainingPlan, data: TrainingData) {
-  const { name, digest, generated, rows } = plan.dataset;
-  return {
-    model: plan.model,
-    dataset: { name, digest, generated, rows: rows.kept },
-    split: {
-      ...effectiveSplit(plan.split),
-      trainingRows: data.training.length,
-      testRows: data.test.length,
-      testSet: testSetOf(plan, data.keepsCopiesTogether),
-    },
-    request: plan.request && { ...plan.request },
-    weight: plan.weight,
-    classWeights: plan.classWeights,
-    columns: describeColumns(plan, data),
-  };
-}
 
 /** Finishes a training whose earlier attempt died between publishing its version and reporting it. */
 async function resume(
@@ -51,7 +30,11 @@ async function resume(
   }
   const report = (): Promise<void> => context.progress(0.9, 'Testing');
   const data = await loadTrainingData(plan, context, report);
-  const tested = await testModel(await registry.files.model(version), data, data.test, report);
+  // A model for later rows has since learnt from its test rows.
+  const file = plan.time
+    ? (await fitModel(plan, data, context, { progress: [0.1, 0.9], searched: version.search })).file
+    : await registry.files.model(version);
+  const tested = await testModel(file, data, data.test, report);
   const decision = await decidePromotion({ ...plan, target: data.target }, tested, registry, context);
   await context.commit();
   return { ...described, promotion: decision && (await promote(plan, version.version, decision, registry)) };
@@ -69,35 +52,42 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     context.progress(0.1 * fraction, 'Loading the rows'),
   );
   const loaded = performance.now();
-  const trained = await trainModel({
-    examples: data.examples,
-    rows: data.training,
-    plan: plan.fit,
-    threads: context.settings.threads,
-    onProgress: (fraction, message) => context.progress(0.1 + 0.8 * fraction, message),
-    runTrials: spreadTrials(plan, context),
-  });
+  const isRefitted = plan.time !== undefined && data.test.length > 0;
+  const fitted = await fitModel(plan, data, context, { progress: [0.1, isRefitted ? 0.5 : 0.9] });
+  const kept = isRefitted
+    ? await fitModel(plan, await data.withTestRows(), context, {
+        progress: [0.5, 0.9],
+        searched: fitted.trained.search,
+      })
+    : fitted;
   const timings = {
     loadSeconds: Math.round(loaded - started) / 1000,
     fitSeconds: Math.round(performance.now() - loaded) / 1000,
   };
 
-  const file = withNotations(toModelFile(plan, data, trained), plan.dataset.columns);
-  const tested = await testModel(file, data, data.test, (fraction) =>
+  const testing = (): Promise<void> => context.progress(0.95, 'Testing');
+  const tested = await testModel(fitted.file, data, data.test, (fraction) =>
     context.progress(0.9 + 0.05 * fraction, 'Testing'),
   );
-  const onTraining = await testModel(file, data, sampleTrainingRows(data), () =>
-    context.progress(0.95, 'Testing'),
+  const onTraining = await testModel(fitted.file, data, sampleTrainingRows(data), testing);
+  const naive = lastSeasonModel(fitted.file);
+  const assessment = assess(
+    fitted.file,
+    data,
+    tested,
+    onTraining,
+    naive && (await testModel(naive, data, data.test, testing)),
   );
-  const assessment = assess(file, data, tested, onTraining);
   const decision = await decidePromotion({ ...plan, target: data.target }, tested, registry, context);
 
   await context.progress(0.97, 'Saving');
+  const { file, trained } = kept;
+  const lineage = lineageOf(plan, data, kept);
   const { params, search, members, objectiveHistory, converged } = trained;
   const cautions = findCautions(plan, data, assessment.facts.metrics);
   const facts = {
     ...assessment.facts,
-    ...lineageOf(plan, data),
+    ...lineage,
     job: context.jobId,
     members: members?.map((member) => ({ ...member, weight: Number(member.weight.toFixed(3)) })),
     params,
@@ -105,9 +95,16 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     objectiveHistory,
     converged,
     timings,
-    warnings: [...(file.notices ?? []), ...plan.warnings, ...data.warnings, ...trained.warnings, ...cautions],
+    warnings: [
+      ...(file.notices ?? []),
+      ...plan.warnings,
+      ...data.warnings,
+      ...trained.warnings,
+      ...cautions,
+      ...refitWarnings(lineage),
+    ],
   };
-  const insights = insightsOf(trained, data);
+  const insights = insightsOf(trained, kept.data);
   const version = await registry.publish({ ...assessment, file, facts, insights }, () => context.commit());
   return {
     ...registry.describe(version),

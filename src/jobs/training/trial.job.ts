@@ -21,7 +21,7 @@ export async function runOneTrial({ plan, task }: TrialInput, context: JobContex
   const data = kept ?? (await loadTrainingData(plan, context, () => context.progress(0, 'Loading the rows')));
   const result = await runTrial({
     examples: data.examples,
-    rows: data.training,
+    rows: data.rows,
     task,
     threads: context.settings.threads,
   });

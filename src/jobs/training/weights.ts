@@ -1,6 +1,6 @@
 import { InvalidInput, quote, quoteAll, Unprocessable } from '../../common/errors';
 import { findLevel } from '../../data/values/levels';
-import type { Column, Selection } from '../../ml/frame';
+import { shareRows, type Column, type Selection } from '../../ml/frame';
 import { unexposedWarnings } from '../evaluations/groups';
 import type { LoadedColumn } from '../inputs/column-loader';
 import type { SplitRows } from './split-rows';
@@ -9,12 +9,8 @@ import type { Training } from './training-request';
 /** Trees add weights as whole numbers, which keep too few digits of an average one beside a larger one than this. */
 const MAX_WEIGHT = 4096;
 
-function rowsAboveZero(rows: Selection, { values }: LoadedColumn): Selection {
-  const kept = rows.filter((row) => values[row] > 0);
-  const shared = new Uint32Array(new SharedArrayBuffer(kept.byteLength));
-  shared.set(kept);
-  return shared;
-}
+const rowsAboveZero = (rows: Selection, { values }: LoadedColumn): Selection =>
+  shareRows(rows.filter((row) => values[row] > 0));
 
 /** A row whose weight or exposure is 0 or missing takes no part in the fit. */
 export function weightedRows(rows: Selection, column: LoadedColumn, field = 'weight'): Selection {

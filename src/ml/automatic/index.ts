@@ -9,7 +9,14 @@ import { runSideBySide } from '../threads/side-by-side';
 import { gradientBoosting } from '../trees/boosting';
 import { levelWarnings } from '../trees/growing';
 import { MAX_ROWS_TO_CROSS_FIT, rowsToHold } from '../validation/held-out';
-import { FOLDS, holdPart, predictSums, standardFolds, type Holdout } from '../validation/partition';
+import {
+  FOLDS,
+  forwardHoldouts,
+  holdPart,
+  predictSums,
+  standardFolds,
+  type Holdout,
+} from '../validation/partition';
 import { blendScores, chooseWeights } from './blend-weights';
 import { fitMember, type MemberFit, type MemberRequest } from './fit-member';
 import { chooseMembers, type Member } from './members';
@@ -75,8 +82,8 @@ function fitAll(request: AutomaticRequest, works: Work[], from: number, to: numb
 }
 
 /** An interval or a threshold is exact for the very model that was validated, so a table that can spare the rows keeps it. */
-function keepsFirstFit({ rows, validationRows }: AutomaticRequest): boolean {
-  return rows.length > (validationRows ? MAX_ROWS_TO_CROSS_FIT : MAX_ROWS_TO_REFIT);
+function keepsFirstFit({ examples, rows, validationRows }: AutomaticRequest): boolean {
+  return !examples.times && rows.length > (validationRows ? MAX_ROWS_TO_CROSS_FIT : MAX_ROWS_TO_REFIT);
 }
 
 /** A large table holds only some of its first fold. */
@@ -110,7 +117,8 @@ async function validate(
   members: Member[],
 ): Promise<{ splits: Holdout[]; fits: MemberFit[][] }> {
   const { seed, validationRows = 0 } = request;
-  const splitAt = splitsOf(request);
+  const windows = request.examples.times && forwardHoldouts(request.examples, request.rows);
+  const splitAt = windows ? (fold: number) => windows[fold] : splitsOf(request);
   const worksOf = ({ fit, held }: Holdout, fold: number): Work[] =>
     members.map((member, m) => ({ member, rows: fit, held, seed: deriveSeed(seed, 400 + FOLDS * m + fold) }));
   const first = splitAt(0);
@@ -118,7 +126,9 @@ async function validate(
 
   const isCheap = members.length > 1 && FOLDS * roundsOf(firstFits) <= MAX_CHEAP_ROUNDS;
   const needed = Math.ceil(Math.max(MIN_VALIDATION_ROWS, validationRows) / first.held.length);
-  const others = Array.from({ length: (isCheap ? FOLDS : Math.min(FOLDS, needed)) - 1 }, (_, i) =>
+  // One window of time may be unlike the next, however many rows it has.
+  const wanted = windows ? Math.ceil(MAX_VALIDATION_ROWS / first.held.length) : isCheap ? FOLDS : needed;
+  const others = Array.from({ length: Math.min(windows?.length ?? FOLDS, wanted) - 1 }, (_, i) =>
     splitAt(i + 1),
   );
   const all = [
@@ -158,9 +168,13 @@ async function finish(
 function canValidate(request: AutomaticRequest): boolean {
   const { examples, rows, seed } = request;
   if (rows.length < MIN_ROWS) return false;
+  const varies = (own: Selection) => own.some((row) => examples.labels[row] !== examples.labels[own[0]]);
+  if (examples.times) {
+    const windows = forwardHoldouts(examples, rows);
+    return windows.length > 0 && windows.every(({ fit }) => varies(fit));
+  }
   const folds = standardFolds(examples, rows, seed);
   const labelsOutside = (fold: number) => rows.filter((_, i) => folds[i] !== fold);
-  const varies = (own: Selection) => own.some((row) => examples.labels[row] !== examples.labels[own[0]]);
   return Array.from({ length: FOLDS }).every(
     (_, fold) => folds.includes(fold) && varies(labelsOutside(fold)),
   );

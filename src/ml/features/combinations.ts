@@ -1,4 +1,4 @@
-import { gather, type Examples, type Frame } from '../frame';
+import { gather, scatter, type Examples, type Frame } from '../frame';
 import { addScaled, dot } from '../linear/vectors';
 import { resolveParams } from '../params';
 import { gradientBoosting } from '../trees/boosting';
@@ -63,18 +63,13 @@ async function errorsOfTrees(
   { rows, folds, weights }: Supervision,
   target: Float64Array,
 ): Promise<Float64Array> {
-  const byRow = (values: Float64Array): Float64Array => {
-    const column = new Float64Array(frame.length);
-    rows.forEach((row, i) => (column[row] = values[i]));
-    return column;
-  };
   const examples: Examples = {
     features: frame.features,
     columns: frame.columns,
     length: frame.length,
     task: 'regression',
-    labels: byRow(target),
-    weights: weights && byRow(weights),
+    labels: scatter(target, rows, frame.length),
+    weights: weights && scatter(weights, rows, frame.length),
   };
   const params = resolveParams(gradientBoosting, QUICK_FIT);
   const errors = new Float64Array(rows.length);

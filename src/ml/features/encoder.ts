@@ -37,6 +37,8 @@ export interface Supervision {
   /** The fold of each of `rows`. */
   folds: Uint8Array;
   foldCount: number;
+  /** Whether the folds are blocks of time, each of which may learn only from those before it. */
+  isForward?: boolean;
   /** How much each of `rows` counts: 1 on average. */
   weights?: Float64Array;
   /** For each of `rows`: its label less the mean, or the indicators of the commonest of several classes. */

@@ -5,6 +5,7 @@ import { derivedEncoder, derivedSchema } from './derived';
 import type { Encoder, Input, InputColumn } from './encoder';
 import { levelStatisticsEncoder, levelStatisticsSchema } from './level-statistics';
 import { quantityEncoder, quantitySchema } from './quantity';
+import { seriesEncoder, seriesOutputs, seriesSchema, type Series, type SeriesOutput } from './series';
 import { wordsEncoder, wordsSchema } from './words';
 
 export const encodingSchema = z
@@ -15,6 +16,7 @@ export const encodingSchema = z
     quantitySchema,
     levelStatisticsSchema,
     wordsSchema,
+    seriesSchema,
   ])
   .meta({ id: 'Encoding' });
 export type Encoding = z.infer<typeof encodingSchema>;
@@ -26,6 +28,7 @@ const encoders: { [Kind in Encoding['kind']]: Encoder<Extract<Encoding, { kind: 
   quantity: quantityEncoder,
   'level-statistics': levelStatisticsEncoder,
   words: wordsEncoder,
+  series: seriesEncoder,
 };
 
 const encoderOf = ({ kind }: Encoding) => encoders[kind] as Encoder<Encoding>;
@@ -51,6 +54,17 @@ export function fitsInputs(encoding: Encoding, inputs: readonly Input[]): boolea
 /** What a predictor's feature numbers refer to: the inputs, and then each encoding's outputs. */
 export function predictorFeatures({ features, encodings = [] }: Encoded): Feature[] {
   return [...features, ...encodings.flatMap((encoding) => outputsOf(encoding, features))];
+}
+
+/** A model's series, if it has any, and the predictor feature that holds each of their outputs. */
+export function seriesOf({
+  features,
+  encodings = [],
+}: Encoded): { series: Series; featureOf: (output: SeriesOutput) => number } | undefined {
+  const place = encodings.findIndex(({ kind }) => kind === 'series');
+  if (place < 0) return undefined;
+  const first = predictorFeatures({ features, encodings: encodings.slice(0, place) }).length;
+  return { series: encodings[place] as Series, featureOf: (output) => first + seriesOutputs.indexOf(output) };
 }
 
 /** The lists in which scoring looks values up: each category's levels, and the encodings' own. */

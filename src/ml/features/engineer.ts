@@ -12,12 +12,17 @@ import {
 import { parseExpression, usesOf } from '../expressions/parse';
 import { LEAF, mapSums, type Predictor } from '../predictor';
 import { weightedMean } from '../statistics';
+import { tasks, type LossSpec } from '../task';
+import { timeBlocks } from '../validation/forward';
 import { FOLDS, standardFolds } from '../validation/partition';
 import { fitCalendar } from './calendar';
 import { chooseCombinations } from './combinations';
 import type { Fitted, InputColumn, Supervision } from './encoder';
 import { encodeRows, outputsOf, predictorFeatures, type Encoding } from './encodings';
 import { fitLevelStatistics } from './level-statistics';
+import { fitSeries, type SeriesRequest } from './fit-series';
+import { seriesOutputs, type Series } from './series';
+import { seriesTarget } from './series-target';
 import { fitWords } from './words';
 import { meanOf } from '../metrics/evaluate';
 
@@ -47,6 +52,8 @@ export interface Engineered {
   examples: Examples;
   /** The place of each of those features among the model's predictor features. */
   positions: number[];
+  /** The training rows that it learns from. */
+  rows: Selection;
 }
 
 /** With an exposure, a row's target is its rate, and it counts by its exposure. */
@@ -57,7 +64,14 @@ function supervise(labelled: Labelled, rows: Selection, seed: number): Supervisi
   const products = exposures?.map((exposure, i) => exposure * (own?.[i] ?? 1));
   const unit = products ? meanOf(products) : 1;
   const weights = products?.map((weight) => weight / unit) ?? own;
-  const folds = { rows, weights, folds: standardFolds(labelled, rows, seed), foldCount: FOLDS };
+  const { times, horizon } = labelled;
+  const folds = {
+    rows,
+    weights,
+    ...(times
+      ? { ...timeBlocks({ times, horizon }, rows), isForward: true }
+      : { folds: standardFolds(labelled, rows, seed), foldCount: FOLDS }),
+  };
   if (scoreWidth(labelled) === 1) {
     // Centred, so that a rounded mean keeps its digits where a target varies little for its size.
     const mean = weights ? weightedMean(labels, weights) : meanOf(labels);
@@ -124,6 +138,20 @@ function trainingColumns(
   });
 }
 
+/** The smoothing has the trend, so the time itself and the series' raw sizes could only teach a learner the past. */
+function unseenOfSeries({ inputs: [time] }: Series, first: number, { task }: Labelled): number[] {
+  const raw = [...seriesOutputs.keys()].slice(
+    tasks[task].hasClasses ? 1 : 0,
+    seriesOutputs.indexOf('steps ahead'),
+  );
+  return [time, ...raw.map((output) => first + output)];
+}
+
+const withoutYear = (encoding: Encoding): Encoding =>
+  encoding.kind === 'calendar'
+    ? { ...encoding, parts: encoding.parts.filter((part) => part !== 'year') }
+    : encoding;
+
 export interface EngineerRequest {
   /** The training rows. No other row influences an encoding. */
   rows: Selection;
@@ -133,15 +161,23 @@ export interface EngineerRequest {
   derive?: Record<string, string>;
   /** By the name of an input or of a derived column. */
   monotone?: Record<string, Direction>;
+  series?: SeriesRequest;
+  /** The loss of series, if it is not the examples' own. */
+  seriesLoss?: LossSpec;
 }
 
 /** Decides what the learner sees of each input, and fits the encodings that compute it. */
 export async function engineerFeatures(
   sources: Source[],
-  labelled: Labelled,
+  given: Labelled,
   request: EngineerRequest,
 ): Promise<Engineered> {
-  const { rows, seed, learner } = request;
+  const { seed, learner } = request;
+  const series = request.series && fitSeries(request.series, sources, given, request.rows);
+  const { labelled, rows } = series
+    ? seriesTarget(series, { ...given, loss: given.loss ?? request.seriesLoss }, request.rows)
+    : { labelled: given, rows: request.rows };
+  const unseen = new Set(series ? unseenOfSeries(series.encoding, sources.length, given) : []);
   const directions = new Map(Object.entries(request.monotone ?? {}));
   const constrained = (feature: Feature): Feature =>
     feature.kind === 'number' && directions.has(feature.name)
@@ -151,22 +187,26 @@ export async function engineerFeatures(
   const worded = indexesWhere(sources, ({ hasWords }) => hasWords);
   const encodings: Encoding[] = [];
   const columns = sources.map(({ values }) => values);
-  function add(fitted: Fitted<Encoding>): void {
+  function add(fitted: Fitted<Encoding>, own = rows): void {
     encodings.push(fitted.encoding);
-    columns.push(...trainingColumns(fitted, sources, rows));
+    columns.push(...trainingColumns(fitted, sources, own));
   }
   function soFar(): Engineered {
     const features = predictorFeatures({ features: sources.map(({ input }) => input), encodings });
-    const positions = [...features.keys()].filter((f) => !crowded.includes(f) && !sources.at(f)?.isHidden);
+    const positions = [...features.keys()].filter(
+      (f) => !crowded.includes(f) && !unseen.has(f) && !sources.at(f)?.isHidden,
+    );
     const examples = {
       ...labelled,
       features: positions.map((f) => constrained(features[f])),
       columns: positions.map((f) => columns[f]),
     };
-    return { encodings, examples, positions };
+    return { encodings, examples, positions, rows };
   }
 
-  for (const encoding of fitPlainEncodings(sources, request)) add({ encoding });
+  if (series) add(series, request.rows);
+  for (const encoding of fitPlainEncodings(sources, request))
+    add({ encoding: series ? withoutYear(encoding) : encoding });
   if (crowded.length + worded.length === 0) return soFar();
   const supervision = supervise(labelled, rows, seed);
   for (const input of worded) add(fitWords(input, sources[input], supervision));

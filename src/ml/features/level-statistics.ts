@@ -74,11 +74,11 @@ function indexKeys(columns: InputColumn[], rows: Uint32Array): { keys: number[];
   return { keys: [...known.keys()], places };
 }
 
-/** Sums by key, and for each row the sum over the rows of its key that lie in other folds. */
+/** Sums by key, and for each row the sum over the rows of its key that lie in other folds, or in earlier ones. */
 function sumByKey(
   places: Uint32Array,
   keyCount: number,
-  { folds, foldCount }: Supervision,
+  { folds, foldCount, isForward }: Supervision,
   values?: Float64Array,
 ) {
   const totals = new Float64Array(keyCount);
@@ -89,9 +89,20 @@ function sumByKey(
     byFold[places[i] * foldCount + folds[i]] += value;
   }
   const others = new Float64Array(places.length);
-  for (let i = 0; i < places.length; i++)
-    others[i] = totals[places[i]] - byFold[places[i] * foldCount + folds[i]];
+  for (let i = 0; i < places.length; i++) {
+    const first = places[i] * foldCount;
+    if (!isForward) others[i] = totals[places[i]] - byFold[first + folds[i]];
+    else for (let fold = 0; fold < folds[i]; fold++) others[i] += byFold[first + fold];
+  }
   return { totals, others };
+}
+
+/** Counts from earlier rows, scaled to all the rows, so that they do not simply rise with time. */
+function asIfFromAll(counts: Float64Array, { folds, foldCount }: Supervision): Float64Array {
+  const before = new Float64Array(foldCount + 1);
+  for (const fold of folds) before[fold + 1]++;
+  for (let fold = 1; fold < foldCount; fold++) before[fold] += before[fold - 1];
+  return counts.map((count, i) => count && (count * folds.length) / before[folds[i]]);
 }
 
 /**
@@ -130,6 +141,9 @@ export function fitLevelStatistics(
   const means = fitted.map((each) => each.means);
   return {
     encoding: { kind: 'level-statistics', inputs, keys, counts: [...counts.totals], means },
-    outOfFold: [counts.others, ...fitted.map(({ outOfFold }) => outOfFold)],
+    outOfFold: [
+      supervision.isForward ? asIfFromAll(counts.others, supervision) : counts.others,
+      ...fitted.map(({ outOfFold }) => outOfFold),
+    ],
   };
 }

@@ -100,7 +100,7 @@ export function fitWords(input: number, { textAt }: InputColumn, supervision: Su
       const { intercept, weights } = fitSparseRidge(
         vectors,
         target,
-        all.filter((i) => folds[i] !== fold),
+        all.filter((i) => (supervision.isForward ? folds[i] < fold : folds[i] !== fold)),
         counted.length,
         supervision.weights,
       );

@@ -63,7 +63,7 @@ export function interleave(columns: readonly Float64Array[]): Float64Array {
 }
 
 export function compileScorer(features: readonly Feature[], predictor: Predictor): Scorer {
-  const { link, scale = 1, exposure } = predictor;
+  const { link, scale = 1, exposure, unit, centre } = predictor;
   const sums = sumsOf(predictor).map((sum) => compileSum(features, sum));
   const width = sums.length;
   const spare = new Float64Array(width);
@@ -72,6 +72,8 @@ export function compileScorer(features: readonly Feature[], predictor: Predictor
     scoreRow(row, scores = spare, at = 0) {
       for (let k = 0; k < width; k++) scores[at + k] = scale * sums[k].ofRow(row);
       if (exposure !== undefined) scores[at] += offsetOf(row[exposure]);
+      if (unit !== undefined) scores[at] *= row[unit];
+      if (centre !== undefined) scores[at] += row[centre];
       applyLink(link, scores, at, width);
       return scores[at];
     },
@@ -79,6 +81,8 @@ export function compileScorer(features: readonly Feature[], predictor: Predictor
       const scores = interleave(sums.map((sum) => sum.ofFrame(frame)));
       if (scale !== 1) for (let at = 0; at < scores.length; at++) scores[at] *= scale;
       if (exposure !== undefined) frame.columns[exposure].forEach((x, row) => (scores[row] += offsetOf(x)));
+      if (unit !== undefined) frame.columns[unit].forEach((x, row) => (scores[row] *= x));
+      if (centre !== undefined) frame.columns[centre].forEach((x, row) => (scores[row] += x));
       if (link !== 'identity')
         for (let at = 0; at < scores.length; at += width) applyLink(link, scores, at, width);
       return scores;

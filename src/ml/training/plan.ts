@@ -42,6 +42,12 @@ export function algorithmsFor(task: Task, plan: Plan): Algorithm[] {
   return algorithms.filter((algorithm) => algorithm.tasks.includes(task) && !unmetField(algorithm, plan));
 }
 
+/** Series are fitted by absolute error where the algorithm can, since their odd days are far out. */
+export const seriesLossOf = (plan: Plan, task: Task): LossSpec | undefined =>
+  !tasks[task].hasClasses && requireAlgorithm(plan.algorithm).losses?.includes('absolute')
+    ? { name: 'absolute' }
+    : undefined;
+
 export const hasParams = ({ params }: Plan): boolean => Object.keys(params).length > 0;
 
 export function learnerOf(plan: Plan): Learner {

@@ -30,6 +30,8 @@ export interface TrainRequest {
   onProgress?: (fraction: number, message: string) => Promise<void>;
   /** Runs a search's trials elsewhere. By default they run on this machine's threads. */
   runTrials?: RunTrials;
+  /** The plan's search, if it has been run on earlier rows. */
+  searched?: SearchReport;
 }
 
 export type Trained = Fit & Calibration & { algorithm: string; search?: SearchReport };
@@ -61,7 +63,7 @@ async function runSearch(
   if (search !== 'auto' && 'grid' in search) return searchGrid(algorithm.name, search, context);
   const open = plan.algorithm === undefined && !hasParams(plan);
   const algorithms = open
-    ? algorithmsFor(examples.task, plan).filter(({ name }) => spaces[name])
+    ? algorithmsFor(examples.task, { ...plan, loss: examples.loss }).filter(({ name }) => spaces[name])
     : [algorithm];
   const finalFits = needsValidation(plan) ? validationCost(rows.length) : 1;
   const budgetSeconds = budgetOf(search);
@@ -93,7 +95,9 @@ export async function trainModel(request: TrainRequest): Promise<Trained> {
     onProgress?.(from + fraction * (to - from), message);
 
   const searchShare = plan.search ? SEARCH_SHARE_OF_PROGRESS : 0;
-  const search = plan.search && (await runSearch(request, plan.search, stage(0, searchShare, 'Searching')));
+  const search =
+    request.searched ??
+    (plan.search && (await runSearch(request, plan.search, stage(0, searchShare, 'Searching'))));
   const named = requireAlgorithm(plan.algorithm);
   const chosen = search?.winner ?? { ...refOf(hasParams(plan) ? named : withoutParams(named)), params: {} };
   const name = chosen.algorithm;

@@ -18,9 +18,12 @@ async function fit(request: TreeFitRequest): Promise<Fit> {
   if (split && !stopsEarly)
     warnings.push('There are too few rows to hold any out, so boosting did not stop early.');
   const rule = { patience: Number(given.earlyStoppingRounds), tolerance: Number(given.validationTol) };
-  const { predictor, params, history } = await boost(
+  const stopped = await boost(
     stopsEarly ? { ...request, rows: split.fit, stopping: { rows: split.held, ...rule } } : request,
   );
+  // The rows that were held are the latest, which a model for later rows needs most.
+  const { predictor, params, history } =
+    stopsEarly && examples.times ? await boost({ ...request, rounds: stopped.history.length }) : stopped;
   return { predictor, params, objectiveHistory: history, warnings };
 }
 

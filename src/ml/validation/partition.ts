@@ -3,6 +3,7 @@ import type { Predictor } from '../predictor';
 import { deriveSeed, uniformAt } from '../random';
 import { compileScorer } from '../scoring/scorer';
 import { tasks } from '../task';
+import { holdBetween, latestEdge, windowEdges } from './forward';
 
 const SCORING_CHUNK = 65_536;
 
@@ -87,12 +88,14 @@ export function holdPart(rows: Selection, parts: Uint8Array, part: number): Hold
   return { fit, held };
 }
 
-/** Holds a random `fraction` of the rows. */
+/** Holds a `fraction` of the rows: the latest if they have times, and otherwise at random. */
 export function holdOut(examples: Examples, rows: Selection, fraction: number, seed: number): Holdout {
+  const { times } = examples;
+  if (times) return holdBetween(times, rows, latestEdge(times, rows, fraction));
   return holdPart(rows, deal(examples, rows, [fraction, 1 - fraction], seed), 0);
 }
 
-/** Holds one of `folds` parts. With the same seed, each row is held by exactly one fold. */
+/** Holds one of `folds` parts. With the same seed, each row is held by exactly one fold. With times, a fold is a window of the latest rows, and only earlier rows are fitted. */
 export function holdFold(
   examples: Examples,
   rows: Selection,
@@ -100,7 +103,20 @@ export function holdFold(
   fold: number,
   seed: number,
 ): Holdout {
+  const { times, horizon } = examples;
+  if (times) {
+    const edges = windowEdges({ times, horizon }, rows, folds);
+    const window = Math.min(fold, edges.length - 1);
+    return holdBetween(times, rows, edges[window], edges[window - 1]);
+  }
   return holdPart(rows, assignFolds(examples, rows, folds, seed), fold);
+}
+
+/** The validation windows of rows that have times, the latest first. */
+export function forwardHoldouts({ times, horizon }: Labelled, rows: Selection): Holdout[] {
+  return windowEdges({ times: times!, horizon }, rows).map((edge, i, edges) =>
+    holdBetween(times!, rows, edge, edges[i - 1]),
+  );
 }
 
 /** Gives a function for any model's predictions on some rows. It holds a copy of them only if they are few. */

@@ -4,7 +4,7 @@ import { exposureOf, type ModelFile } from '../model-file';
 import type { Feature } from '../../ml/frame';
 import { sumsOf, type Sum } from '../../ml/predictor';
 import { tasks } from '../../ml/task';
-import { predictorFeatures } from '../../ml/features/encodings';
+import { predictorFeatures, seriesOf } from '../../ml/features/encodings';
 
 /** Users' text is quoted, so that it cannot pass for a line. */
 const show = (text: string): string => (/^[\w-]+$/.test(text) ? text : JSON.stringify(text));
@@ -60,6 +60,8 @@ export function modelAsText(model: ModelFile): string {
     predictor.link === 'normalize' && "A class's probability is in proportion to its score",
     predictor.link === 'one-vs-rest' && "A class's score is its own log-odds",
     predictor.scale && `Each sum below is multiplied by ${predictor.scale}`,
+    seriesOf(model) &&
+      `The sum below corrects the forecast of the row's series: ${predictor.link === 'log' ? 'the logarithm of that is added to it' : 'it is in units of the usual error, and is added to that'}`,
     exposure && `The logarithm of the exposure ${show(exposure)} is added to the sum below`,
     ...(model.encodings ?? []).map(
       (each) => each.kind === 'derived' && `${show(each.name)} = ${JSON.stringify(each.expression)}`,

@@ -97,7 +97,7 @@ export function describeModel(file: ModelFile, insights: TrainingInsights = {}):
     features: attributedNames(file),
     inputs: features.map((feature) =>
       feature.kind === 'number'
-        ? feature
+        ? { ...feature, expected: undefined }
         : {
             ...feature,
             levelCount: feature.levels.length,

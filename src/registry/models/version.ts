@@ -116,6 +116,25 @@ export const versionSchema = z
       .record(z.string(), z.string())
       .optional()
       .describe('The formulas of the features that it computes.'),
+    time: z
+      .object({
+        column: z.string(),
+        horizon: z.string().optional(),
+        series: z
+          .array(z.string())
+          .optional()
+          .describe('The columns that name a series. Empty if the rows are one.'),
+        trainedUntil: z
+          .union([z.number(), z.string()])
+          .describe('The time of the last row that it learnt from.'),
+        testFrom: z
+          .union([z.number(), z.string()])
+          .optional()
+          .describe('The time of the first test row. Its metrics are those of a fit on earlier rows.'),
+      })
+      .meta({ id: 'ModelTime' })
+      .optional()
+      .describe('Of a model for later rows.'),
     weight: z.string().optional().describe('The column that weighted the training rows.'),
     classWeights: z.union([z.literal('balanced'), z.record(z.string(), z.number())]).optional(),
     threshold: z.number().optional().describe('A probability above it is class 1. By default 0.5.'),

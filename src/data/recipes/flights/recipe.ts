@@ -28,6 +28,7 @@ export const flightsRecipe: Recipe = {
       warnings: empty.length > 0 ? [`Empty columns are left out of the features: ${quoteAll(empty)}.`] : [],
     };
   },
+  date: { name: 'fl_date', parts: dateParts },
   isCategory: ({ name, type }) => type === 'category' || calendar.includes(name),
   leaks: (column, target) => column === target || Object.hasOwn(outcomes, column),
 };

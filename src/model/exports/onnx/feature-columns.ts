@@ -84,6 +84,8 @@ export function featureColumns(
   graph: Graph,
   { features, encodings = [], notations = [] }: ModelFile,
 ): string[] {
+  if (encodings.some(({ kind }) => kind === 'series'))
+    throw new Unprocessable('ONNX cannot hold the "series" of this model. Export it as JSON.');
   const parsed = features.filter(({ format }) => format).map(({ name }) => name);
   if (parsed.length > 0) {
     throw new Unprocessable(
