@@ -1,10 +1,12 @@
 import { quote } from '../common/errors';
-import { BadValue, type ColumnType, type Parser, type Value } from '../data/values/cell';
+import { positionsOf } from '../common/positions';
+import { BadValue, UnreadableCell, type ColumnType, type Parser, type Value } from '../data/values/cell';
 import { mayBeSameCurrency } from '../data/values/currencies';
 import { hourAsClockTime, type NormalCell, normalizerFor, valueInColumn } from '../data/values/normalize';
 import { type Notation, unitOf } from '../data/values/notation';
 import { Amount, parseNumber } from '../data/values/numbers';
 import { isPercentUnit } from '../data/values/units';
+import { doubtAbout, otherReading, remedyFor, type ColumnRecord, type Doubt } from './doubts';
 import type { WarningCause } from './warning-groups';
 
 /** Stands in a row's cells for an input that two of its fields give differently. */
@@ -24,7 +26,7 @@ export interface InputColumn {
   type: ColumnType;
   parse: Parser;
   /** Absent in a model of format 1, which knows none. */
-  notation?: Notation;
+  notation?: ColumnRecord;
   levels?: readonly string[];
 }
 
@@ -54,30 +56,59 @@ function nestedAsLevel(cell: unknown, { name, notation, levels }: InputColumn): 
   throw new BadInput(name, `${quote(name)} ${fault}.`);
 }
 
-const leavesNumbers = (notation: Notation | undefined): boolean =>
-  !notation?.missing && !notation?.clockHours && !notation?.epoch;
+const leavesNumbers = ({ type, notation }: InputColumn): boolean =>
+  type !== 'datetime' && !notation?.missing && !notation?.clockHours && !notation?.mayBeHours;
 
 /** Whether the column reads every finite number as itself. */
-export const takesNumbersAsTheyAre = ({ parse, notation }: InputColumn): boolean =>
-  parse === parseNumber && leavesNumbers(notation);
+export const takesNumbersAsTheyAre = (column: InputColumn): boolean =>
+  column.parse === parseNumber && leavesNumbers(column);
 
 /** Whether the column reads every wall time as its seconds. */
 export const takesTimesAsTheyAre = ({ parse, notation }: InputColumn): boolean =>
-  'isTimeParser' in parse && !notation?.missing && !notation?.clockHours;
+  'isTimeParser' in parse && !notation?.missing && !notation?.offsets;
 
-/** Reads a column's cells by its notation first, and then by its parser. */
+/** Reads a column's cells by its notation first, and then by its parser. No cell has a say in how another is read. */
 export function inputReader(column: InputColumn, warn: Warn): InputReader {
-  const { name, type, parse, notation } = column;
+  const { name, type, parse, notation, levels } = column;
   const normalize = notation && normalizerFor(type, notation);
-  const numbersStand = leavesNumbers(notation);
+  const numbersStand = leavesNumbers(column);
+  const record = notation ?? {};
+  const known = levels && record.units && positionsOf(levels);
 
-  function read(cell: NonNullable<NormalCell>): Value {
-    if (numbersStand && typeof cell === 'number') return parse(cell);
-    const normal = normalize ? normalize(cell) : cell;
+  function convert(normal: NormalCell): Value {
     if (normal === null) return null;
     if (!(normal instanceof Amount)) return parse(notation?.clockHours ? hourAsClockTime(normal) : normal);
     if (notation) warnOfSymbols(normal, name, notation, warn);
     return parse(valueInColumn(normal, notation));
+  }
+  function doubt(cell: NonNullable<NormalCell>, { cause, message }: Doubt): void {
+    warn(name, `${quote(name)}: ${quote(String(cell))} ${message}.`, cause, String(cell));
+  }
+  function read(cell: NonNullable<NormalCell>): Value {
+    if (numbersStand && typeof cell === 'number') return parse(cell);
+    const value = convert(normalize ? normalize(cell) : cell);
+    if (value === null || typeof cell === 'object' || typeof cell === 'boolean' || known?.has(String(value)))
+      return value;
+    const found = doubtAbout(cell, type, record);
+    if (found) doubt(cell, found);
+    return value;
+  }
+  function readOtherwise(cell: NonNullable<NormalCell>, { message }: BadValue): Value {
+    const text = String(cell).trim();
+    const other = typeof cell === 'object' ? undefined : otherReading(text, type, record);
+    try {
+      if (other) {
+        const value = convert(other.cell);
+        doubt(cell, other);
+        return value;
+      }
+    } catch (error) {
+      if (!(error instanceof BadValue)) throw error;
+    }
+    throw new BadInput(
+      name,
+      `${quote(name)}: ${quote(String(cell))} ${message.trim()}.${remedyFor(text, type, record)}`,
+    );
   }
   return (sent) => {
     if (sent === undefined || sent === null) return sent;
@@ -86,12 +117,14 @@ export function inputReader(column: InputColumn, warn: Warn): InputReader {
     const isScalar = typeof sent === 'number' || typeof sent === 'string' || typeof sent === 'boolean';
     let cell: NonNullable<NormalCell>;
     if (isScalar || sent instanceof Amount) cell = sent;
+    else if (sent instanceof UnreadableCell)
+      throw new BadInput(name, `${quote(name)}: ${quote(sent.text)} ${sent.reason}.`);
     else cell = typeof sent === 'bigint' ? String(sent) : nestedAsLevel(sent, column);
     try {
       return read(cell);
     } catch (error) {
       if (!(error instanceof BadValue)) throw error;
-      throw new BadInput(name, `${quote(name)}: ${quote(String(cell))} ${error.message.trim()}.`);
+      return readOtherwise(cell, error);
     }
   };
 }

@@ -134,9 +134,10 @@ function loneRow(row: Row): RowSource {
     isLoneRow: true,
     cellAt: rows.cellAt,
     bind(decoder) {
-      let isRow = decoder.hasNestedNames;
-      for (const field in row) if ((isRow ||= decoder.slotOf(field) >= 0)) break;
-      if (isRow) return rows.bind(decoder);
+      for (const field in row) if (decoder.slotOf(field) >= 0) return rows.bind(decoder);
+      const envelope = envelopeKeys.find((key) => Object.hasOwn(row, key));
+      if (envelope) throw InvalidInput.about(envelope, `"${envelope}" must hold the rows. ${SHAPES}`);
+      if (decoder.hasNestedNames) return rows.bind(decoder);
       const absent = decoder.absentFeatures(() => false).map((fault) => ({ row: 0, ...fault }));
       const features = quoteAll(absent.map(({ field }) => field));
       throw new InvalidInput(

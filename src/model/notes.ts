@@ -47,12 +47,16 @@ export class RequestNotes implements Notes {
     return this.counter?.groups();
   }
 
-  throwIfFailed(): void {
-    if (this.errorCount === 0) return;
+  /** What is wrong with the first row that failed. */
+  describeFailure(): string {
     const { row } = this.errors[0];
     const first = this.errors.filter((error) => error.row === row);
     const more = this.errorCount - first.length;
     const detail = `Row ${row}: ${first.map(({ message }) => message).join(' ')}`;
-    throw new InvalidInput(more > 0 ? `${detail} Later rows have ${more} more faults.` : detail, this.errors);
+    return more > 0 ? `${detail} Later rows have ${more} more faults.` : detail;
+  }
+
+  throwIfFailed(): void {
+    if (this.errorCount > 0) throw new InvalidInput(this.describeFailure(), this.errors);
   }
 }

@@ -5,8 +5,8 @@ import type { ModelFile } from './model-file';
 
 /** What the reader of files must know to give several models their inputs. Where they differ, the first counts. */
 export function columnsWantedBy(
-  ...models: { file: Pick<ModelFile, 'recipe' | 'formatVersion'>; decoder: Decoder }[]
-): Pick<RowsRequest, 'columnName' | 'types' | 'notations' | 'mayBeHours'> {
+  ...models: { file: Pick<ModelFile, 'recipe'>; decoder: Decoder }[]
+): Pick<RowsRequest, 'columnName' | 'types' | 'notations'> {
   const [{ file }] = models;
   const rules = requireRowRules(file.recipe);
   const columns = models.toReversed().flatMap(({ decoder }) => decoder.columns);
@@ -16,6 +16,5 @@ export function columnsWantedBy(
     columnName: (given) => inputFor(given) ?? rules.columnName(given),
     types: new Map(columns.map(({ name, type }) => [name, type])),
     notations: new Map(columns.flatMap(({ name, notation }) => (notation ? [[name, notation]] : []))),
-    mayBeHours: file.formatVersion > 1 ? rules.mayBeHours : undefined,
   };
 }

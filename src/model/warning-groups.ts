@@ -9,6 +9,8 @@ export const warningCauses = [
   'far-outside',
   'beyond-horizon',
   'unknown-series',
+  'guessed',
+  'time-zone',
 ] as const;
 export type WarningCause = (typeof warningCauses)[number];
 
@@ -40,6 +42,10 @@ const descriptions: Record<WarningCause, (rows: string, examples: string) => str
     `is in another currency than in training in ${rows}: ${examples}. It was not converted.`,
   'unexpected-percent': (rows) =>
     `is a percentage in ${rows}, and training had plain numbers. Check that the scale is the same.`,
+  guessed: (rows, examples) =>
+    `is not written as in training in ${rows}, such as ${examples}, so its meaning was guessed. Settle it with ?decimal=, ?dateOrder= or ?epoch=.`,
+  'time-zone': (rows, examples) =>
+    `differs from training in whether it has an offset from UTC in ${rows}, such as ${examples}. Its hour may be wrong.`,
 };
 
 function addExamples<T>(examples: T[], more: readonly T[]): void {

@@ -108,7 +108,7 @@ describe('a value means at prediction what it meant in training', () => {
     ]);
   });
 
-  it("puts a request's options, a file's own values and a file's types first", async () => {
+  it("puts a request's options and a file's types first, and gives other rows no say", async () => {
     const model = await fit('x;y / 1,5;15 / 2,25;22,5');
     const json = await predict(model)
       .query({ decimal: 'point', missing: '7' })
@@ -118,7 +118,7 @@ describe('a value means at prediction what it meant in training', () => {
       { value: expect.closeTo(18.75) },
     ]);
     expectEverywhere(await askWithFile(service, model, 'x\n1.250\n', { decimal: 'point' }), [12.5]);
-    expectEverywhere(await askWithFile(service, model, 'x\n1.250\n0.5\n'), [12.5, 5]);
+    expectEverywhere(await askWithFile(service, model, 'x\n1.250\n0.5\n'), [12_500, 5]);
     expectEverywhere(
       await askWithFile(service, model, await parquetOf('SELECT 1.250::DECIMAL(5, 3) AS x')),
       [12.5],

@@ -4,6 +4,7 @@ import answers from '../fixtures/container-v1-answers.json';
 import notationAnswers from '../fixtures/container-v2-notations-answers.json';
 import secondAnswers from '../fixtures/container-v2-answers.json';
 import thirdAnswers from '../fixtures/container-v3-answers.json';
+import datasetAnswers from '../fixtures/container-v3-datasets-answers.json';
 import type { BlobStore } from '../../src/storage/blob-store';
 import { collect } from '../support/eventually';
 import { startAzurite, type TestAzurite } from '../support/azurite';
@@ -17,6 +18,8 @@ const secondFixture = join(__dirname, '../fixtures/container-v2');
 const notationFixture = join(__dirname, '../fixtures/container-v2-notations');
 /** A manifest of format 3, from generated rows: a linear model with its coefficients in a file of their own. */
 const thirdFixture = join(__dirname, '../fixtures/container-v3');
+/** A dataset of format 3, made of generated ones, and a model of it: strays, times with offsets, and the second tokenizer. */
+const datasetFixture = join(__dirname, '../fixtures/container-v3-datasets');
 
 let store: BlobStore;
 let azurite: TestAzurite;
@@ -24,7 +27,7 @@ let service: Service;
 beforeAll(async () => {
   azurite = await startAzurite();
   ({ store } = await azurite.open({ TIPJAR_CONTAINER: 'tipjar' }));
-  for (const folder of [fixture, secondFixture, notationFixture, thirdFixture]) {
+  for (const folder of [fixture, secondFixture, notationFixture, thirdFixture, datasetFixture]) {
     for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true })) {
       const path = join(entry.parentPath, entry.name);
       if (entry.isFile()) await store.create(relative(folder, path).replaceAll(sep, '/'), readFileSync(path));
@@ -37,7 +40,7 @@ afterAll(async () => {
   await azurite.close();
 });
 
-it.each([...answers, ...secondAnswers, ...notationAnswers, ...thirdAnswers])(
+it.each([...answers, ...secondAnswers, ...notationAnswers, ...thirdAnswers, ...datasetAnswers])(
   'still answers $method $path as it did',
   async ({ method, path, body, answer }) => {
     const response = await service.http[method](path).send(body).expect(200);

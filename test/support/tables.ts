@@ -10,7 +10,10 @@ import { openRows, type RowBatch } from '../../src/data/reading/rows';
 import type { SourceFile } from '../../src/data/tables/source-file';
 import { literal, parquetRelation } from '../../src/data/tables/sql';
 import type { Cell, ColumnType } from '../../src/data/values/cell';
-import { Amount } from '../../src/data/values/numbers';
+import { parseCategory } from '../../src/data/values/categories';
+import { formatDateTime, timeParser } from '../../src/data/values/datetimes';
+import { parseNumber } from '../../src/data/values/numbers';
+import { BadInput, inputReader } from '../../src/model/input-reader';
 
 export const readLimits = { unpackedBytes: 2 ** 30, columns: 2000, memoryBytes: 2 ** 30 };
 
@@ -62,11 +65,12 @@ export function useTables() {
     return { ...summary, rewritten, stored, column };
   }
 
-  /** A whole file through `openRows`. */
+  /** A whole file through `openRows`, and the decoder of a model with no notations. A cell that it refuses stays text. */
   async function read(
     source: string | Uint8Array | SourceFile,
     types: Record<string, ColumnType>,
     options: ReadOptions = {},
+    timeZone = 'UTC',
   ) {
     const given = typeof source === 'string' || !('path' in source) ? file(source) : source;
     const rows = await openRows(given, {
@@ -80,17 +84,26 @@ export function useTables() {
     } finally {
       rows.close();
     }
-    const cells = Object.keys(types).map(
-      (name) =>
-        [
-          name,
-          batches
-            .flatMap((batch) => batch.cells.get(name) ?? [])
-            .map((cell) => (cell instanceof Amount ? cell.value : cell)),
-        ] as const,
-    );
+    const [warnings, errors] = [new Set<string>(), [] as string[]];
+    const cells = Object.entries(types).map(([name, type]) => {
+      const parse = { number: parseNumber, category: parseCategory, datetime: timeParser(timeZone) }[type];
+      const read = inputReader({ name, type, parse, notation: {} }, (_, message) => warnings.add(message));
+      function decode(cell: unknown) {
+        try {
+          const value = read(cell);
+          return type === 'datetime' && value !== null ? formatDateTime(value as number) : value;
+        } catch (error) {
+          if (!(error instanceof BadInput)) throw error;
+          errors.push(error.message);
+          return String(cell).trim();
+        }
+      }
+      return [name, batches.flatMap((batch) => batch.cells.get(name) ?? []).map(decode)] as const;
+    });
     return {
       ...rows,
+      warnings: [...rows.warnings, ...warnings],
+      errors,
       cells: Object.fromEntries(cells),
       original: batches.flatMap((batch) => batch.original),
       faults: batches.flatMap((batch) => [...batch.faults.values()]),

@@ -1,36 +1,19 @@
 import { Controller, Delete, Get, HttpCode, Param, Post, Query, StreamableFile } from '@nestjs/common';
-import {
-  ApiExtraModels,
-  ApiNoContentResponse,
-  ApiOkResponse,
-  ApiOperation,
-  ApiTags,
-  getSchemaPath,
-} from '@nestjs/swagger';
-import { generatedTripsCsv } from '../../data/recipes/taxi/generate';
+import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { Job } from '../../jobs/queue/job';
 import { datasetSchema, type Dataset } from '../../registry/datasets/dataset';
 import { Requires } from '../access/requires.decorator';
 import { CurrentCaller, type Caller } from '../http/caller';
-import { BlobsDto } from '../jobs/blobs.dto';
 import { sendPage } from '../http/raw-json';
 import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
-import { ApiUpload, StartsJob } from '../jobs/job.decorators';
+import { StartsJob } from '../jobs/job.decorators';
 import { ApiProblems, textHeaders } from '../openapi/decorators';
 import { binarySchema, pageOf, refTo } from '../openapi/schemas';
 import { PageQueryDto } from '../validation/page-query.dto';
-import {
-  CreateDatasetQuery,
-  DatasetPath,
-  DatasetQueryDto,
-  DeleteDatasetPath,
-  DownloadQuery,
-  LoggedRowsDto,
-} from './datasets.dto';
+import { ApiDatasetBody } from './dataset-body.decorator';
+import { CreateDatasetQuery, DatasetPath, DeleteDatasetPath, DownloadQuery } from './datasets.dto';
 import { DatasetsService } from './datasets.service';
 import { DownloadsService } from './downloads.service';
-
-const references = [BlobsDto, DatasetQueryDto, LoggedRowsDto];
 
 @ApiTags('datasets')
 @Controller('v1/datasets')
@@ -44,27 +27,11 @@ export class DatasetsController {
   @Requires('write')
   @StartsJob('DatasetJob', datasetSchema)
   @ApiOperation({
-    summary: 'Make a dataset from files, a query or the prediction log',
+    summary: 'Make a dataset from files, a query, other datasets or the prediction log',
     description:
-      'The body is one file as it is, several as a form, or JSON that names blobs, a query over another dataset, or a model whose logged rows have outcomes. Formats are recognised by content. To pick a file here, set the media type to `application/octet-stream`; the example is generated trips.',
+      'The body is one file as it is, several as a form, or JSON that names blobs, a query over another dataset, other datasets, or a model whose logged rows have outcomes. Formats are recognised by content. To pick a file here, set the media type to `application/octet-stream`; the example is generated trips.',
   })
-  @ApiExtraModels(...references)
-  @ApiUpload({
-    fields: {
-      file: 'Files for the taxi and table recipes.',
-      flights: "The flights recipe's BTS files.",
-      weather: "The flights recipe's NOAA files.",
-      stations: "The flights recipe's map from airports to weather stations.",
-    },
-    json: {
-      schema: { oneOf: references.map((dto) => ({ $ref: getSchemaPath(dto) })) },
-      examples: {
-        'the files of a dataset': { value: { blobs: ['datasets/trips/'] } },
-        'a query': { value: { dataset: 'trips', sql: "select * from data where payment_type = 'CRD'" } },
-      },
-    },
-    csvExample: generatedTripsCsv(40, 1),
-  })
+  @ApiDatasetBody()
   createDataset(@Query() query: CreateDatasetQuery, @CurrentJobRequest() request: JobRequest): Promise<Job> {
     return this.datasets.create(query, request);
   }

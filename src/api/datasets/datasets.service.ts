@@ -2,6 +2,8 @@ import { Injectable } from '@nestjs/common';
 import type { Page, PageQuery } from '../../common/page';
 import { oneAtATime } from '../../common/time-slices';
 import type { IngestionInput } from '../../jobs/datasets/ingestion.job';
+import type { DatasetSource } from '../../jobs/datasets/origin';
+import type { DatasetOptions } from '../../jobs/datasets/read-dataset';
 import type { Job } from '../../jobs/queue/job';
 import type { Dataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
@@ -11,9 +13,15 @@ import type { JobRequest } from '../jobs/job-request';
 import type { Upload } from '../jobs/upload';
 import { UploadsService } from '../jobs/uploads.service';
 import { PredictionLogService } from '../log/prediction-log.service';
-import { readOptionsOf } from '../validation/read-options.dto';
 import { RequestValidationPipe } from '../validation/request-validation.pipe';
-import { CreateDatasetQuery, DatasetQueryDto, LoggedRowsDto } from './datasets.dto';
+import {
+  type AskedOptions,
+  CreateDatasetQuery,
+  datasetOptionsOf,
+  DatasetQueryDto,
+  DatasetsDto,
+  LoggedRowsDto,
+} from './datasets.dto';
 
 @Injectable()
 export class DatasetsService {
@@ -26,16 +34,16 @@ export class DatasetsService {
   ) {}
 
   async create(query: CreateDatasetQuery, request: JobRequest): Promise<Job> {
-    const { name, recipe, clean } = query;
-    const options = readOptionsOf(query);
+    const { name, recipe, clean, types } = query;
+    const options = datasetOptionsOf(query);
     // A repeated request finds its own name taken, and must get its job all the same.
     if (!request.idempotencyKey) await this.datasets.requireFree(name);
-    const toInput = async ({ reference }: Upload): Promise<IngestionInput> => {
-      const source = reference ? await this.resolveSource(reference) : {};
-      return { name, recipe, clean: clean ?? !source.query, options, ...source };
-    };
+    const toInput = async (upload: Upload): Promise<IngestionInput> => ({
+      name,
+      ...(await this.resolve(upload, options)),
+    });
     // Stored idempotency keys have these defaults in their fingerprints.
-    const identity = { name, recipe: recipe ?? 'taxi', clean: clean ?? true, ...options };
+    const identity = { name, recipe: recipe ?? 'taxi', clean: clean ?? true, ...options.options, types };
     return this.uploads.submit('ingestion', request, identity, toInput);
   }
 
@@ -54,7 +62,19 @@ export class DatasetsService {
     return this.datasets.delete(name);
   }
 
-  private async resolveSource(reference: object): Promise<Pick<IngestionInput, 'blobs' | 'query' | 'log'>> {
+  /** Where a request's rows are, and how to read them. Rows that were in a dataset have been cleaned already. */
+  async resolve({ reference }: Upload, asked: AskedOptions): Promise<DatasetSource & DatasetOptions> {
+    const source = reference ? await this.resolveSource(reference) : {};
+    return { ...asked, clean: asked.clean ?? !(source.query ?? source.datasets), ...source };
+  }
+
+  private async resolveSource(reference: object): Promise<DatasetSource> {
+    if ('datasets' in reference) {
+      const datasets = [];
+      for (const name of (await this.validation.check(DatasetsDto, reference)).datasets)
+        datasets.push(await this.datasets.require(name));
+      return { datasets };
+    }
     if ('blobs' in reference) return { blobs: (await this.validation.check(BlobsDto, reference)).blobs };
     if ('predictions' in reference) {
       const { predictions } = await this.validation.check(LoggedRowsDto, reference);

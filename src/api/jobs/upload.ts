@@ -7,11 +7,12 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import { InvalidInput, messageOf, quote, TipjarError, TooLarge } from '../../common/errors';
-import { MAX_REQUEST_BYTES, parseRequestJson } from '../../common/json';
+import { MAX_REQUEST_BYTES } from '../../common/json';
 import type { Limits } from '../../common/settings';
 import type { JobFile } from '../../jobs/queue/job-context';
 import { formPlaceholders } from '../http/forms';
 import { RequestBody } from '../http/request-body';
+import { asReference } from './reference';
 
 /** A request's body, on disk. */
 export interface Upload {
@@ -20,8 +21,6 @@ export interface Upload {
   reference?: object;
 }
 
-const referenceStart =
-  /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"((blobs|dataset|sql)"\s*:|predictions"\s*:\s*")/;
 /** A form's generic field names, which say nothing about the file. */
 const plainFields = ['file', 'files', 'file[]', 'files[]', 'data'];
 
@@ -56,13 +55,6 @@ export async function receiveUpload(request: RequestBody, folder: string, limits
     if (error instanceof TipjarError || (error as NodeJS.ErrnoException).syscall) throw error;
     throw new InvalidInput(`The upload could not be read: ${messageOf(error)}. Send it again.`);
   }
-}
-
-/** Told apart by content, since a file of rows may be JSON too: as JSON Lines, or with other keys. */
-function asReference(body: Buffer, limits: Limits): object | undefined {
-  const text = body.toString();
-  const isReference = referenceStart.test(text) && !/\}\s*\n\s*\{/.test(text);
-  return isReference ? (parseRequestJson(body, limits) as object) : undefined;
 }
 
 async function receiveParts(

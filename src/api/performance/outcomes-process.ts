@@ -35,7 +35,7 @@ const BUFFER_BYTES = 2 ** 28;
 serveTasks(async ({ request, targets, limits, scratch, time }: OutcomesTask, io): Promise<OutcomesResult> => {
   const body = await io.read('body');
   const readers = targets.map((target) => ({
-    file: { ...target, formatVersion: 2 as const },
+    file: target,
     decoder: outcomeDecoder(target),
   }));
   const newFolder = (): Promise<string> => mkdtemp(join(scratch, 'body-'));

@@ -68,7 +68,12 @@ export async function readFileRows(
         options,
         scratch,
         threads: 1,
-        limits: { columns: limits.columns, unpackedBytes, memoryBytes: READER_MEMORY_BYTES },
+        limits: {
+          columns: limits.columns,
+          unpackedBytes,
+          memoryBytes: READER_MEMORY_BYTES,
+          rows: { most: limits.rows, tooMany: () => tooManyRows(limits) },
+        },
       },
     );
     const rows = await collect(file, limits);

@@ -12,17 +12,18 @@ import { describeDataset } from '../reports/training-report';
 import { defineCommand, type Context } from './define-command';
 import { findVersion } from './find-version';
 import {
+  datasetQuery,
   FILES_HELP,
   modelArgument,
   parseName,
   parseNumber,
-  readQuery,
+  typesOption,
   versionOption,
   withReadOptions,
-  type ReadFlags,
+  type DatasetFlags,
 } from './options';
 
-interface Flags extends ReadFlags {
+interface Flags extends DatasetFlags {
   version?: string;
   dataset?: string;
   threshold?: number;
@@ -46,7 +47,12 @@ async function evaluate(
     const dataset =
       flags.dataset !== undefined && files.length === 0
         ? await getDataset(service, flags.dataset)
-        : await uploadDataset(service, files, { ...readQuery(flags), recipe: version.recipe }, flags.dataset);
+        : await uploadDataset(
+            service,
+            files,
+            { ...datasetQuery(flags), recipe: version.recipe },
+            flags.dataset,
+          );
     const body = jsonBody({ version: version.version, dataset: dataset.name, threshold: flags.threshold });
     const path = route`/v1/models/${model}/evaluations`;
     const evaluation = await runJob<Evaluation>(service, `Evaluating ${model}`, path, { body });
@@ -72,4 +78,4 @@ const command = new Command('evaluate')
     parseNumber,
   );
 
-export const evaluateCommand = defineCommand(withReadOptions(command), evaluate);
+export const evaluateCommand = defineCommand(withReadOptions(command).addOption(typesOption()), evaluate);

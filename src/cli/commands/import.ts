@@ -10,7 +10,7 @@ import { printWarnings } from '../output/streams';
 import { countOf, warningSection } from '../output/text';
 import { describeTask } from '../reports/training-report';
 import { defineCommand, type Context } from './define-command';
-import { modelArgument } from './options';
+import { modelArgument, typesOption } from './options';
 
 interface Flags {
   dataset?: string;
@@ -21,6 +21,7 @@ interface Flags {
   categories?: string;
   missing?: string;
   iterations?: string;
+  types?: string;
 }
 
 async function importModel(
@@ -38,7 +39,7 @@ async function importModel(
   await connect(async (service) => {
     const uploaded =
       dataFiles.length > 0
-        ? await uploadDataset(service, dataFiles, { recipe: recipe ?? 'table' })
+        ? await uploadDataset(service, dataFiles, { recipe: recipe ?? 'table', types: flags.types })
         : undefined;
     await printWarnings(uploaded?.warnings ?? []);
     const dataset = uploaded?.name ?? flags.dataset;
@@ -66,6 +67,7 @@ export const importCommand = defineCommand(
     .addArgument(modelArgument())
     .argument('<file>', "the model's file, or a zip of its folder; - is standard input")
     .option('--dataset <name|file>', 'a stored dataset or a file of rows, on which to measure the model')
+    .addOption(typesOption())
     .option('--recipe <name>', 'taxi, flights or table: whose column names a Spark pipeline uses')
     .optionsGroup('For XGBoost and LightGBM:')
     .option('--target <column>', 'the column that the model predicts')

@@ -55,3 +55,38 @@ export function withReadOptions(command: Command): Command {
 export function readQuery(flags: ReadFlags): Query {
   return Object.fromEntries(Object.keys(readOptions).map((name) => [name, flags[name as keyof ReadFlags]]));
 }
+
+/** For a command that makes a dataset of its files. */
+export interface DatasetFlags extends ReadFlags {
+  types?: string;
+}
+
+export const typesOption = (): Option =>
+  new Option('--types <pairs>', 'give columns their types, as "zip:text,day:datetime,size:number"');
+
+export const datasetQuery = (flags: DatasetFlags): Query => ({ ...readQuery(flags), types: flags.types });
+
+export const datasetsOption = (): Option =>
+  new Option(
+    '--datasets <names>',
+    'stored datasets whose rows are taken together, as "january,february"',
+  ).argParser((text) => text.split(',').map((name) => parseName(name.trim())));
+
+/** For a command that also lets the user choose the dataset's recipe. */
+export interface RecipeFlags extends DatasetFlags {
+  recipe?: string;
+  clean: boolean;
+}
+
+export function withRecipeOptions(command: Command): Command {
+  return withReadOptions(command)
+    .addOption(typesOption())
+    .option('--recipe <name>', 'taxi, flights or table')
+    .option('--no-clean', "keep the rows that the recipe's rules would drop");
+}
+
+export const recipeQuery = (flags: RecipeFlags): Query => ({
+  ...datasetQuery(flags),
+  recipe: flags.recipe,
+  clean: flags.clean && undefined,
+});

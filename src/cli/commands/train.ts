@@ -2,32 +2,40 @@ import { Command } from 'commander';
 import { InvalidInput } from '../../common/errors';
 import { jsonBody } from '../connection/bodies';
 import { runJob } from '../connection/run-job';
-import { getDataset, toName, uploadDataset } from '../connection/upload-dataset';
+import { getDataset, joinDatasets, toName, uploadDataset } from '../connection/upload-dataset';
 import { printWarnings } from '../output/streams';
 import { trainingReport, type TrainedVersion } from '../reports/training-report';
 import { defineCommand, type Context } from './define-command';
 import { liveVersion } from './find-version';
-import { FILES_HELP, parseName, readQuery, withReadOptions, type ReadFlags } from './options';
+import {
+  datasetsOption,
+  FILES_HELP,
+  parseName,
+  recipeQuery,
+  withRecipeOptions,
+  type RecipeFlags,
+} from './options';
 import { trainingOf, withTrainingOptions, type TrainingFlags } from './training-options';
 
-interface Flags extends TrainingFlags, ReadFlags {
+interface Flags extends TrainingFlags, RecipeFlags {
   model?: string;
   dataset?: string;
-  recipe?: string;
-  clean: boolean;
+  datasets?: string[];
 }
 
 async function train({ flags, inputs, connect, print }: Context<Flags>, names: string[]): Promise<void> {
-  if (names.length === 0 && flags.dataset === undefined)
+  if (flags.datasets && names.length > 0) throw new InvalidInput('Name files or --datasets, and not both.');
+  if (names.length === 0 && flags.dataset === undefined && !flags.datasets)
     throw new InvalidInput('Name a file to train on, or a stored dataset with --dataset.');
   const model = flags.model ?? toName(flags.target);
   if (!model) throw new InvalidInput('Name the model with --model.');
   const training = trainingOf(flags);
   const files = await inputs.find(names);
   await connect(async (service) => {
-    const query = { ...readQuery(flags), recipe: flags.recipe, clean: flags.clean && undefined };
-    const dataset =
-      flags.dataset !== undefined && files.length === 0
+    const query = recipeQuery(flags);
+    const dataset = flags.datasets
+      ? await joinDatasets(service, flags.datasets, query, flags.dataset)
+      : flags.dataset !== undefined && files.length === 0
         ? await getDataset(service, flags.dataset)
         : await uploadDataset(service, files, query, flags.dataset);
     const body = jsonBody({ ...training, model, dataset: dataset.name });
@@ -50,11 +58,7 @@ const command = new Command('train')
   .argument('[files...]', FILES_HELP)
   .requiredOption('--target <column>', 'the column to predict')
   .option('--model <name>', "the model that gets a new version (default: the target's name)", parseName)
-  .option('--dataset <name>', 'a stored dataset to train on, or a name for that of the files', parseName);
+  .option('--dataset <name>', 'a stored dataset to train on, or a name for that of the files', parseName)
+  .addOption(datasetsOption());
 
-export const trainCommand = defineCommand(
-  withReadOptions(withTrainingOptions(command))
-    .option('--recipe <name>', 'taxi, flights or table')
-    .option('--no-clean', "keep the rows that the recipe's rules would drop"),
-  train,
-);
+export const trainCommand = defineCommand(withRecipeOptions(withTrainingOptions(command)), train);

@@ -3,7 +3,7 @@ import { TipjarError } from '../../common/errors';
 import type { JobFile } from '../../jobs/queue/job-context';
 import type { Dataset } from '../../registry/datasets/dataset';
 import { showStatus } from '../output/status-line';
-import { formBody } from './bodies';
+import { formBody, jsonBody } from './bodies';
 import { runJob } from './run-job';
 import { route, type Query, type Service } from './service';
 
@@ -31,6 +31,22 @@ export const getDataset = (service: Service, name: string): Promise<Dataset> =>
 const hasKind = (error: unknown, kind: string): boolean =>
   error instanceof TipjarError && error.kind === kind;
 
+/** The dataset of this name, after `make` has made it if there was none. */
+function findOrMake(
+  service: Service,
+  name: string,
+  make: (name: string) => Promise<Dataset>,
+): Promise<Dataset> {
+  return (
+    getDataset(service, name)
+      .catch((error: Error) => (hasKind(error, 'not-found') ? make(name) : Promise.reject(error)))
+      // Another command has made the same one meanwhile.
+      .catch((error: Error) =>
+        hasKind(error, 'conflict') ? getDataset(service, name) : Promise.reject(error),
+      )
+  );
+}
+
 /** Makes a dataset of the files. With no name given, files that were uploaded before are not sent again. */
 export async function uploadDataset(
   service: Service,
@@ -41,14 +57,25 @@ export async function uploadDataset(
   const title = `Loading ${files.length === 1 ? files[0].name : `${files.length} files`}`;
   const upload = async (name: string): Promise<Dataset> =>
     runJob(service, title, '/v1/datasets', { query: { ...query, name }, body: await formBody(files) });
-  if (givenName !== undefined) return upload(givenName);
-  const name = await nameByContent(files, query);
-  return (
-    getDataset(service, name)
-      .catch((error: Error) => (hasKind(error, 'not-found') ? upload(name) : Promise.reject(error)))
-      // Another command has sent the same files meanwhile.
-      .catch((error: Error) =>
-        hasKind(error, 'conflict') ? getDataset(service, name) : Promise.reject(error),
-      )
-  );
+  return givenName === undefined
+    ? findOrMake(service, await nameByContent(files, query), upload)
+    : upload(givenName);
+}
+
+/** Makes a dataset of other datasets. With no name given, one that was made of the same rows before is used again. */
+export async function joinDatasets(
+  service: Service,
+  datasets: string[],
+  query: Query,
+  givenName?: string,
+): Promise<Dataset> {
+  const join = (name: string): Promise<Dataset> =>
+    runJob(service, `Joining ${datasets.length} datasets`, '/v1/datasets', {
+      query: { ...query, name },
+      body: jsonBody({ datasets }),
+    });
+  if (givenName !== undefined) return join(givenName);
+  const digest = createHash('sha256').update(JSON.stringify(query));
+  for (const name of datasets) digest.update((await getDataset(service, name)).digest);
+  return findOrMake(service, `${toName(datasets[0])}-${digest.digest('hex').slice(0, 12)}`, join);
 }

@@ -11,7 +11,7 @@ import {
   repeatsHeaderSql,
   succeeds,
 } from '../tables/sql';
-import { separatorLine, sniffDialect } from './dialect';
+import { separatorLine, separatorName, sniffDialect } from './dialect';
 import { TableTotals } from './footer';
 import { COMPARED_ROWS, openGrid } from './grid';
 import type { Layout } from './header';
@@ -36,7 +36,7 @@ async function* tokenize(file: TextFile, dialect: Dialect): AsyncIterable<RawRec
 }
 
 const isPlain = (file: TextFile, { escape, separator }: Dialect): boolean =>
-  file.isUtf8 &&
+  file.encoding === 'utf-8' &&
   !file.whole &&
   escape === '"' &&
   /^[,;\t|]$/.test(separator) &&
@@ -78,7 +78,7 @@ async function numberRows(
 async function findDirectSource(
   file: TextFile,
   dialect: Dialect,
-  table: RawTable & Layout,
+  table: RawTable & Pick<Layout, 'firstLine'>,
   context: ReadContext,
 ): Promise<DirectSource | undefined> {
   const { header, firstLine } = table;
@@ -101,5 +101,6 @@ export async function openDelimited(file: TextFile, context: ReadContext): Promi
   // A small file has been read already, and gains nothing from DuckDB.
   const isLong = !table.complete && isPlain(file, dialect);
   const direct = isLong ? await findDirectSource(file, dialect, table, context) : undefined;
-  return { ...table, separator: dialect.separator, direct };
+  const { separator } = dialect;
+  return { ...table, separator, direct, readAs: { ...table.readAs, separator: separatorName(separator) } };
 }

@@ -7,6 +7,9 @@ const namedSeparators = new Map(
   Object.entries({ comma: ',', semicolon: ';', tab: '\t', pipe: '|', space: ' ' }),
 );
 
+export const separatorName = (separator: string): string =>
+  [...namedSeparators].find(([, mark]) => mark === separator)?.[0] ?? separator;
+
 /** The comma is last because it loses ties: in `1,5;2,5` it is a decimal mark. */
 const usualSeparators = ['\t', ';', '|', '\x01', ','];
 const rowsJudged = 100;

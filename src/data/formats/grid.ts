@@ -67,7 +67,7 @@ export async function openGrid(
   lines: () => Batches,
   context: ReadContext,
   isSheet = false,
-): Promise<(RawTable & Layout) | undefined> {
+): Promise<(RawTable & Omit<Layout, 'readAs'>) | undefined> {
   async function* notBlank(): Batches {
     for await (const batch of lines()) yield batch.filter(({ cells }) => !cells.every(isBlank));
   }

@@ -17,6 +17,7 @@ export interface Layout {
   gridWidth?: number;
   /** Records before this line are no rows. */
   firstLine: number;
+  readAs?: { headerLine: number };
 }
 
 export class NoHeader extends Unprocessable {
@@ -215,6 +216,7 @@ function layoutUnder(name: string, first: RawRecord, below: RawRecord[], context
   return {
     header: trimmed(header, below),
     writtenHeader: written,
+    readAs: { headerLine: first.line },
     gridWidth: Math.min(written.length, commonestLength(below)),
     firstLine: (subheading ? below[0] : first).line + 1,
   };

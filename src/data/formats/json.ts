@@ -39,7 +39,8 @@ function eachField(
 async function openObjects(name: string, items: Items, context: ReadContext): Promise<RawTable> {
   // Any object may bring a new key, so the header costs a pass of its own.
   const positions = new Map<string, number>();
-  let hasNulls = false;
+  const { rows } = context.limits;
+  let [hasNulls, count] = [false, 0];
   function addColumn(key: string, value: unknown): void {
     if (!positions.has(key)) positions.set(key, positions.size);
     hasNulls ||= value === null;
@@ -47,6 +48,7 @@ async function openObjects(name: string, items: Items, context: ReadContext): Pr
   for await (const batch of items()) {
     for (const { value } of batch) if (isObject(value)) eachField(value, addColumn);
     requireColumnCount(name, positions.size, context.limits);
+    if ((count += batch.length) > (rows?.most ?? Infinity)) throw rows!.tooMany();
   }
   if (positions.size === 0) {
     throw new Unprocessable(

@@ -1,4 +1,4 @@
-import { quote, quoteAll, Unprocessable, UnsupportedMedia } from '../../common/errors';
+import { quote, quoteAll, TipjarError, TooLarge, Unprocessable, UnsupportedMedia } from '../../common/errors';
 import { partitionOf } from '../../storage/partition';
 import { requireColumnCount } from '../tables/column-names';
 import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
@@ -21,8 +21,37 @@ const smallSampleRows = 20;
 const sidecarFile =
   /(^|\/)(__MACOSX\/|(\.[^/]*|_SUCCESS|_(common_)?metadata|_(committed|started)_\d+|Thumbs\.db)$)|\.crc$/;
 
+/** Refuses the start of a file if that already has too many rows. Whatever else is wrong with it may be the cut. */
+async function countRows(start: PlainFile, context: ReadContext): Promise<void> {
+  const { most, tooMany } = context.limits.rows!;
+  let rows = 0;
+  try {
+    const head = await readEdge(start.path, headBytes);
+    const table = containerOf(head)
+      ? undefined
+      : await openAsText(start, head, { ...context, warnings: new Set() });
+    for await (const batch of table?.records() ?? []) if ((rows += batch.length) > most) throw tooMany();
+  } catch (error) {
+    if (!(error instanceof TipjarError) || error instanceof TooLarge) throw error;
+  }
+}
+
+async function openAsText(
+  file: PlainFile,
+  head: Buffer,
+  context: ReadContext,
+): Promise<RawTable | undefined> {
+  const text = await openText(file, head, context);
+  const foreign =
+    describeForeign(head) ??
+    (looksBinary(text) && 'in no format that tipjar reads. Send CSV, Parquet, JSON or xlsx');
+  if (foreign) throw new UnsupportedMedia(`${quote(file.name)} is ${foreign}.`);
+  const table = await (looksLikeJson(text.head) ? openJson : openDelimited)(text, context);
+  return table && { ...table, readAs: { encoding: text.encoding, ...table.readAs } };
+}
+
 async function openArchive(file: PlainFile, context: ReadContext, depth: number): Promise<RawTable[]> {
-  const entries = await unzip(file, context);
+  const entries = await unzip(file, context, countRows);
   if (isWorkbook(entries)) return [(await openWorkbook(file.name, entries, context)) ?? []].flat();
   if (entries.some(({ name }) => ['mimetype', '[Content_Types].xml'].includes(name))) {
     throw new UnsupportedMedia(
@@ -46,14 +75,9 @@ async function openByContent(file: PlainFile, context: ReadContext, depth: numbe
   const container = containerOf(head);
   if (container === 'parquet') return [await openParquet(file, context)];
   if (container === 'zip') return openArchive(file, context, depth);
-  if (container) return openByContent(await decompress(file, container, context), context, depth + 1);
-
-  const text = await openText(file, head, context);
-  const foreign =
-    describeForeign(head) ??
-    (looksBinary(text) && 'in no format that tipjar reads. Send CSV, Parquet, JSON or xlsx');
-  if (foreign) throw new UnsupportedMedia(`${quote(file.name)} is ${foreign}.`);
-  const table = await (looksLikeJson(text.head) ? openJson : openDelimited)(text, context);
+  if (container)
+    return openByContent(await decompress(file, container, context, countRows), context, depth + 1);
+  const table = await openAsText(file, head, context);
   return table ? [table] : [];
 }
 
@@ -83,6 +107,13 @@ function withPartition(table: RawTable, partition: Record<string, string> = {}):
   };
 }
 
+function withStoredTypes(table: RawTable, { stored }: SourceFile): RawTable {
+  if (!stored) return table;
+  const byName = new Map(stored.map(({ name, notation }) => [name, notation]));
+  const notations = table.header.map((name, position) => [position, byName.get(name) ?? {}] as const);
+  return { ...table, hasSettledTypes: true, notations: new Map(notations) };
+}
+
 /** A lone file is kept, whatever its name. */
 export const withoutSidecars = (files: SourceFile[]): SourceFile[] =>
   files.filter(({ name }) => files.length === 1 || !sidecarFile.test(name));
@@ -107,7 +138,7 @@ export async function openRawTables(files: SourceFile[], context: ReadContext): 
   for (const file of withoutSidecars(files)) {
     const found = await openByContent({ name: file.name, path: file.path }, context, 0);
     if (found.length === 0) empty.push(file.name);
-    for (const table of found) {
+    for (const table of found.map((each) => withStoredTypes(each, file))) {
       requireColumnCount(table.name, table.header.length, context.limits);
       tables.push(
         withPartition(tables.length < maxFullySampled ? table : withSmallSample(table), file.partition),

@@ -3,6 +3,7 @@ import type { Database } from '../tables/database';
 import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
 import { cellSql, pathLiteral, succeeds } from '../tables/sql';
 import type { Cell } from '../values/cell';
+import type { Notation } from '../values/notation';
 import { durationUnits } from './arrow-durations';
 
 /** Only text columns need their values looked at, and a folder may hold thousands of parts. */
@@ -50,12 +51,27 @@ async function readUnits(
   database: Database,
   path: string,
   types: string[],
-): Promise<Map<number, string> | undefined> {
+): Promise<Map<number, Notation> | undefined> {
   if (!types.includes('BIGINT')) return undefined;
   const found = await database.rows<[string]>(
     `SELECT value::VARCHAR FROM parquet_kv_metadata(${path}) WHERE key::VARCHAR = 'ARROW:schema'`,
   );
-  return found.length > 0 ? durationUnits(found[0][0]) : undefined;
+  return found.length > 0
+    ? new Map([...durationUnits(found[0][0])].map(([at, unit]) => [at, { unit }]))
+    : undefined;
+}
+
+/** As the file has them. DuckDB renames one that differs from another only in case. */
+async function readNames(database: Database, path: string): Promise<string[]> {
+  const [, ...fields] = await database.rows<[string, bigint | null]>(
+    `SELECT name, num_children FROM parquet_schema(${path})`,
+  );
+  let nested = 0;
+  return fields.flatMap(([name, children]) => {
+    const isColumn = nested === 0;
+    nested += Number(children ?? 0) - (isColumn ? 0 : 1);
+    return isColumn ? name : [];
+  });
 }
 
 export async function openParquet(file: PlainFile, context: ReadContext): Promise<RawTable> {
@@ -71,13 +87,15 @@ export async function openParquet(file: PlainFile, context: ReadContext): Promis
     const types = stored.map(([, type], column) => (binaryAsText(type, `c${column}`) ? 'VARCHAR' : type));
     const select = `SELECT ${types.map((type, column) => cellSql(`c${column}`, type)).join(', ')} FROM ${relation(path)}`;
     const first = await database.rows<Cell[]>(`${select} LIMIT ${sampleRows}`);
+    const names = await readNames(database, path);
     return {
       name: file.name,
-      header: stored.map(([name]) => name.trim()),
-      writtenHeader: stored.map(([name]) => name),
+      header: names.map((name) => name.trim()),
+      writtenHeader: names,
       types,
       hasNulls: true,
-      units: await readUnits(database, path, types),
+      notations: await readUnits(database, path, types),
+      timesOfDay: new Set([...types.keys()].filter((column) => types[column] === 'TIME')),
       sample: first.map((cells, row) => ({ line: row + 1, cells })),
       complete: first.length < sampleRows,
       records: () => readRecords(database, file, select),

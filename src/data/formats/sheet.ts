@@ -3,6 +3,7 @@ import { requireColumnCount } from '../tables/column-names';
 import type { PlainFile, RawRecord, RawTable, ReadContext } from '../tables/raw-table';
 import type { Cell } from '../values/cell';
 import { formatDateTime, fromSpreadsheetDays } from '../values/datetimes';
+import type { Notation } from '../values/notation';
 import { openGrid } from './grid';
 import { unescapeText, type Workbook } from './workbook';
 import { streamXml, type XmlVisitor } from './xml';
@@ -24,6 +25,7 @@ class ColumnFacts {
   values = 0;
   numbers = 0;
   percents = 0;
+  timesOfDay = 0;
   /** Formulas with no stored value, with the 0 that a library stores in its place, and with a real one. */
   emptyFormulas = 0;
   zeroFormulas = 0;
@@ -48,10 +50,12 @@ function valueOf({ text, type, style }: XmlCell, workbook: Workbook): Cell {
   const number = Number(text);
   if (type !== 'n' || !Number.isFinite(number)) return unescapeText(text);
   const format = workbook.formats[style];
+  if (typeof format === 'number' && /^\d+$/.test(text) && text.length < format)
+    return text.padStart(format, '0');
   if ((format !== 'date' && format !== 'elapsed') || number < 0 || number > 2_900_000) return number;
   if (format === 'elapsed') return formatElapsed(number);
   const time = formatDateTime(fromSpreadsheetDays(number + workbook.dayShift));
-  return number < 1 ? time.slice(11) : time;
+  return number < 1 ? time.slice(11).replace(/^(.{5}):00$/, '$1') : time;
 }
 
 /** `C7` → 2. */
@@ -119,6 +123,8 @@ class SheetReader {
     if (!facts) this.columns.set(column, (facts = new ColumnFacts()));
     if (type === 'n' && text !== '') facts.numbers++;
     if (type === 'n' && text !== '' && this.workbook.formats[style] === 'percent') facts.percents++;
+    if (type === 'n' && text !== '' && this.workbook.formats[style] === 'date' && Number(text) < 1)
+      facts.timesOfDay++;
     if (!hasFormula) facts.values++;
     else if (text === '0' && this.workbook.awaitsCalculation) {
       facts.zeroFormulas++;
@@ -142,14 +148,19 @@ export async function openSheet(
   const reader = new SheetReader(part, workbook, context);
   const table = await openGrid(part.name, () => reader.rows(), context, true);
   if (!table) return undefined;
-  const [units, unusable] = [new Map<number, string>(), new Map<number, string>()];
+  const [notations, timesOfDay, unusable] = [
+    new Map<number, Notation>(),
+    new Set<number>(),
+    new Map<number, string>(),
+  ];
   for (const [position, facts] of reader.columns) {
-    if (facts.percents > facts.numbers / 2) units.set(position, 'fraction');
+    if (facts.percents > facts.numbers / 2) notations.set(position, { percent: 'fraction' });
+    if (facts.timesOfDay > 0) timesOfDay.add(position);
     if (!facts.isUncalculated || position >= table.header.length) continue;
     unusable.set(
       position,
       `Column ${quote(table.header[position])} of ${quote(part.name)} holds formulas that were never calculated, such as cell ${facts.firstUncalculated}, so it has no values. ${recalculate}`,
     );
   }
-  return { ...table, units, unusable };
+  return { ...table, notations, timesOfDay, unusable };
 }

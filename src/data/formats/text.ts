@@ -1,7 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
-import { detect } from 'jschardet';
 import { quote } from '../../common/errors';
 import type { PlainFile, ReadContext } from '../tables/raw-table';
 
@@ -12,7 +11,7 @@ export interface TextFile extends PlainFile {
   head: string;
   /** Whether the head is all of it. */
   whole: boolean;
-  isUtf8: boolean;
+  encoding: string;
   /** Whether all of its bytes are ASCII. */
   isAscii: boolean;
   chunks(): AsyncIterable<string> | Iterable<string>;
@@ -54,7 +53,10 @@ async function tellingBytes(path: string): Promise<Buffer | undefined> {
 
 export async function openText(file: PlainFile, head: Buffer, context: ReadContext): Promise<TextFile> {
   const { options, warnings } = context;
-  const telling = await tellingBytes(file.path);
+  // On first use, since most services are never sent a file.
+  const { detect } = await import('jschardet');
+  const whole = head.length < headBytes;
+  const telling = whole ? head : await tellingBytes(file.path);
   const bytes = telling ?? head;
   // The detector calls UTF-16 with no mark binary if it is mostly digits.
   const detected = detect(bytes, { detectEncodings }).encoding ?? (head[0] && head[1] ? 'utf-8' : 'utf-16');
@@ -83,13 +85,12 @@ export async function openText(file: PlainFile, head: Buffer, context: ReadConte
     yield checked(decoder.end() ?? '');
   }
 
-  const whole = head.length < headBytes;
   const text = whole ? iconv.decode(head, encoding) : iconv.getDecoder(encoding).write(head);
   return {
     ...file,
     head: text,
     whole,
-    isUtf8,
+    encoding,
     isAscii: !telling,
     chunks: whole ? () => [checked(text)] : stream,
   };

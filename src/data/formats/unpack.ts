@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { createReadStream, createWriteStream } from 'node:fs';
+import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { crc32, createGunzip } from 'node:zlib';
@@ -10,21 +11,40 @@ import type { PlainFile, ReadContext } from '../tables/raw-table';
 
 type Bytes = AsyncIterable<Uint8Array>;
 
+/** Looks at what has been unpacked of a file so far, and throws if that has more rows than `limits.rows` allows. */
+export type RowCounter = (start: PlainFile, context: ReadContext) => Promise<void>;
+
+const tooLarge = ({ name }: PlainFile, { limits }: ReadContext): TooLarge =>
+  new TooLarge(
+    `${quote(name)} unpacks to more than ${limits.unpackedBytes} bytes. Send less, or raise TIPJAR_MAX_UNPACKED.`,
+  );
+
+/** Every row of text ends a line or closes a bracket. */
+const rowEnds = /[\n\r}\]]/g;
+
 /** Writes under a name of our own: one from an archive never reaches the file system. */
-async function save(bytes: Bytes, file: PlainFile, context: ReadContext): Promise<string> {
+async function save(
+  bytes: Bytes,
+  file: PlainFile,
+  context: ReadContext,
+  countRows?: RowCounter,
+): Promise<string> {
   const path = join(context.scratch, randomUUID());
-  async function* withinLimit(): Bytes {
+  const output = await open(path, 'w');
+  let [ends, endsToCountAt] = [0, context.limits.rows?.most ?? Infinity];
+  try {
     for await (const chunk of bytes) {
-      context.unpackedBytes += chunk.length;
-      if (context.unpackedBytes > context.limits.unpackedBytes) {
-        throw new TooLarge(
-          `${quote(file.name)} unpacks to more than ${context.limits.unpackedBytes} bytes. Send less, or raise TIPJAR_MAX_UNPACKED.`,
-        );
-      }
-      yield chunk;
+      if ((context.unpackedBytes += chunk.length) > context.limits.unpackedBytes)
+        throw tooLarge(file, context);
+      await output.appendFile(chunk);
+      if (context.limits.rows) ends += Buffer.from(chunk).toString('latin1').match(rowEnds)?.length ?? 0;
+      if (ends <= endsToCountAt) continue;
+      await countRows?.({ name: file.name, path }, context);
+      endsToCountAt = 2 * ends;
     }
+  } finally {
+    await output.close();
   }
-  await pipeline(withinLimit, createWriteStream(path, { highWaterMark: 2 ** 20 }));
   return path;
 }
 
@@ -63,10 +83,11 @@ export async function decompress(
   file: PlainFile,
   format: 'gzip' | 'zstd',
   context: ReadContext,
+  countRows: RowCounter,
 ): Promise<PlainFile> {
   try {
     const bytes = format === 'gzip' ? gunzip(file.path) : unzstd(file.path);
-    return { name: file.name, path: await save(bytes, file, context) };
+    return { name: file.name, path: await save(bytes, file, context, countRows) };
   } catch (error) {
     throw damaged(file, format, error);
   }
@@ -83,23 +104,35 @@ async function* checked(bytes: Bytes, expected: number): Bytes {
 
 const maxEntries = 10_000;
 
+/** Refuses an archive by its own list of files, before any is unpacked. */
+async function checkDirectory(file: PlainFile, context: ReadContext): Promise<void> {
+  let [files, bytes] = [0, context.unpackedBytes];
+  for await (const entry of (await openPromise(file.path)).eachEntry()) {
+    if (!entry.fileName.endsWith('/') && ++files > maxEntries)
+      throw new TooLarge(`${quote(file.name)} holds more than ${maxEntries} files. Send fewer.`);
+    if ((bytes += entry.uncompressedSize) > context.limits.unpackedBytes) throw tooLarge(file, context);
+  }
+}
+
 /** An archive's files, under their names in it, in its order. */
-export async function unzip(file: PlainFile, context: ReadContext): Promise<PlainFile[]> {
+export async function unzip(
+  file: PlainFile,
+  context: ReadContext,
+  countRows?: RowCounter,
+): Promise<PlainFile[]> {
   const files: PlainFile[] = [];
   try {
+    await checkDirectory(file, context);
     const archive = await openPromise(file.path);
     for await (const entry of archive.eachEntry()) {
       if (entry.fileName.endsWith('/')) continue;
-      if (files.length === maxEntries) {
-        throw new TooLarge(`${quote(file.name)} holds more than ${maxEntries} files. Send fewer.`);
-      }
       if (entry.isEncrypted() || ![0, 8].includes(entry.compressionMethod)) {
         throw new Unprocessable(
           `${quote(file.name)} has a password or an unusual compression method. Unpack it, and send the files inside.`,
         );
       }
       const bytes = checked(await archive.openReadStreamPromise(entry), entry.crc32);
-      files.push({ name: entry.fileName, path: await save(bytes, file, context) });
+      files.push({ name: entry.fileName, path: await save(bytes, file, context, countRows) });
     }
   } catch (error) {
     throw damaged(file, 'zip', error);

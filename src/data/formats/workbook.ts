@@ -8,7 +8,8 @@ export interface Sheet {
   part: PlainFile;
 }
 
-type NumberFormat = 'date' | 'elapsed' | 'percent' | 'plain';
+/** A number is a code with that many digits, such as a postcode. */
+type NumberFormat = 'date' | 'elapsed' | 'percent' | 'plain' | number;
 
 /** What the sheets of an xlsx file share. */
 export interface Workbook {
@@ -49,6 +50,7 @@ function builtInFormat(id: string): NumberFormat {
 }
 
 function customFormat(code: string): NumberFormat {
+  if (/^0{2,20}$/.test(code)) return code.length;
   if (/\[(h+|m+|s+)\]/i.test(code)) return 'elapsed';
   const symbols = code.replace(/"[^"]*"|\[[^\]]*\]|[\\_*]./g, '');
   if (symbols.includes('%')) return 'percent';

@@ -56,5 +56,6 @@ export async function openWorkbook(
       `${quote(name)} has the sheets ${all}, and ${quote(chosen.name)} was read. Choose another with ?sheet=.`,
     );
   }
-  return chosen && openSheet(chosen.part, workbook, context);
+  const table = chosen && (await openSheet(chosen.part, workbook, context));
+  return table && { ...table, readAs: { ...table.readAs, sheet: chosen.name } };
 }

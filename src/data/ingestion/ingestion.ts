@@ -11,6 +11,7 @@ import { areBooleans } from '../values/booleans';
 import type { DateOrder } from '../values/datetimes';
 import { compactNotation } from '../values/notation';
 import { profileColumns } from './profile';
+import { optionsReadBy, stated } from './options-read-by';
 import type { IngestRequest } from './recipe';
 import type { ColumnProfile, DatasetSummary } from './summary';
 
@@ -43,10 +44,11 @@ function isBoolean({ type, distinct, min, max, top = [] }: ColumnProfile): boole
   return areBooleans(values) || ['true', 'false'].includes(values.join());
 }
 
-function withNotation(column: ColumnProfile, sets: TableSet[]): ColumnProfile {
+function withReading(column: ColumnProfile, sets: TableSet[]): ColumnProfile {
   const read = sets.map((set) => set.notationOf(column.name)).find(Boolean);
   const notation = compactNotation({ ...read, boolean: isBoolean(column) });
-  return notation ? { ...column, notation } : column;
+  const unreadable = sets.map((set) => set.straysOf(column.name)).find(Boolean);
+  return { ...column, ...(unreadable && { unreadable }), ...(notation && { notation }) };
 }
 
 /** One run of a recipe: it opens files, says in SQL what to make of them, and stores that in one pass. */
@@ -62,9 +64,10 @@ export class Ingestion {
     private readonly request: IngestRequest,
     readonly database: Database,
   ) {
-    const { options, limits, scratch } = request;
+    const { options, types, limits, scratch } = request;
     this.context = {
       options,
+      types,
       limits,
       scratch,
       warnings: this.warnings,
@@ -120,9 +123,10 @@ export class Ingestion {
     return set;
   }
 
-  /** Refuses a `?columns=` mapping that suits no file. Call it when all are open, before looking for columns. */
+  /** Refuses a `?columns=` or `?types=` that suits no file. Call it when all are open, before looking for columns. */
   checkMappings(): void {
     TableSet.requireMappedColumns(this.sets, this.request.options.columns);
+    TableSet.requireDeclaredColumns(this.sets);
   }
 
   /** A SELECT item that marks each row with the first rule that it fails. */
@@ -153,7 +157,8 @@ export class Ingestion {
     const { columns, warnings } = await profileColumns(this.database, this.request.output, kept);
     for (const warning of warnings) this.warnings.add(warning);
     const counted = this.sets.filter(({ tables }) => tables.some((table) => plan.counted.includes(table)));
-    return { rows, columns: columns.map((column) => withNotation(column, counted)) };
+    this.request.onRead?.({ ...optionsReadBy(plan.counted), ...stated(this.request.options) });
+    return { rows, columns: columns.map((column) => withReading(column, counted)) };
   }
 
   /** A COPY has no second output, so each dropped row advances a sequence: counting them costs no second pass. */

@@ -1,11 +1,15 @@
+import type { DeclaredTypes } from '../tables/declared-types';
 import type { ReadLimits, ReadOptions } from '../tables/read-options';
 import type { SourceFile } from '../tables/source-file';
+import type { DerivedColumn } from './derived-column';
 import type { Ingestion } from './ingestion';
 import type { ColumnProfile, DatasetSummary } from './summary';
 
 export interface IngestRequest {
   files: SourceFile[];
   options: ReadOptions;
+  /** Types that overrule what the columns' values suggest. */
+  types?: DeclaredTypes;
   /** Whether to apply the recipe's cleaning rules. */
   clean: boolean;
   /** The Parquet file to write. Its rows keep the order of the input. */
@@ -15,6 +19,8 @@ export interface IngestRequest {
   threads: number;
   limits: ReadLimits;
   onProgress?: (fraction: number, message: string) => void;
+  /** Hears, once the rows are stored, the options that every file was read by. */
+  onRead?: (options: ReadOptions) => void;
 }
 
 export interface DefaultFeatures {
@@ -42,10 +48,12 @@ export interface Recipe {
   ingest(request: IngestRequest): Promise<DatasetSummary>;
   /** The same within a run that has begun, and may have opened the files already. */
   store: (ingestion: Ingestion, request: IngestRequest) => Promise<Omit<DatasetSummary, 'warnings'>>;
-  /** Undefined for files that are nothing like this recipe's. */
-  match?: (headers: Header[]) => RecipeMatch | undefined;
+  /** Undefined for files that are nothing like this recipe's. `isKnown`: their rows come from one of its datasets. */
+  match?: (headers: Header[], isKnown?: boolean) => RecipeMatch | undefined;
   /** Whether it leaves out a column of this name. */
   ignores?: (column: string) => boolean;
+  /** The columns that it computes, in order. */
+  derived?: ReadonlyMap<string, DerivedColumn>;
   /** The features to use when a training names none, with a warning for each one left out. */
   defaultFeatures(dataset: DatasetSummary, target: string): DefaultFeatures;
   /** Whether it knows nothing of its columns, so that a training looks at their values to see what they are. */

@@ -16,6 +16,13 @@ export const columnProfileSchema = z
       .array(z.object({ value: z.string(), count: z.int() }))
       .optional()
       .describe("A category's commonest values."),
+    unreadable: z
+      .object({
+        count: z.int(),
+        examples: z.array(z.object({ file: z.string(), line: z.int(), value: z.string() })),
+      })
+      .optional()
+      .describe("The cells that are not of the column's type, and were read as missing."),
     notation: notationSchema.optional(),
   })
   .meta({ id: 'ColumnProfile' });

@@ -1,6 +1,6 @@
 import { quote } from '../../common/errors';
 import type { ReadContext } from '../tables/raw-table';
-import { missingCodesOf } from '../tables/read-options';
+import { missingCodesOf } from '../values/value-options';
 import { literalCategory, parseCategory, parseSpelledCategory, type Spellings } from '../values/categories';
 import { BadValue, type Cell, type ColumnType, type Value } from '../values/cell';
 import {
@@ -8,7 +8,8 @@ import {
   isSpreadsheetDays,
   notADateTime,
   readTimeCount,
-  readWrittenTime,
+  readTime,
+  storedTime,
   wallTimeIn,
   type WrittenTime,
 } from '../values/datetimes';
@@ -32,16 +33,18 @@ export interface ColumnPlan extends Convention {
   typedUnit?: string;
   /** Whether its text is kept as written, and if so whether text such as `NA` is a value too. */
   literal?: 'except-missing' | 'all';
+  /** Whether its numbers so far are all such that a later one such as `02134` would make them codes. */
+  mayHoldCodes?: boolean;
+  /** Whether a row is dropped if this cell cannot be read. Otherwise the cell is missing. */
+  isEssential?: boolean;
   spellings?: Spellings;
   codes?: NumberCodes;
-  /** The zone to which a time with an offset is converted. With none, it becomes UTC and says so. */
-  timeZone?: string;
+  /** The zone to which a time with an offset is converted. */
+  timeZone: string;
 }
 
 /** Gives a number, an amount, a category, or a time in ISO form. Throws `BadValue`. */
 export type CellReader = (cell: Cell) => Value | Amount;
-
-export const storedTime = /^\d{4}-\d\d-\d\d (?!24)\d\d:\d\d:\d\d$/;
 
 function dateTimeReader(
   { name, timeZone, order, notation }: ColumnPlan,
@@ -58,15 +61,14 @@ function dateTimeReader(
   }
   return (cell) => {
     const text = String(cell ?? '').trim();
-    let time = readWrittenTime(text, order);
+    let time = readTime(text, order);
     if (Number.isNaN(time.seconds)) {
       if (isMissingQuantity(text)) return null;
       time = readCount(readNumber(text.replace(',', '.'), 'point'));
     }
     if (Number.isNaN(time.seconds)) throw new BadValue(notADateTime);
     if (storedTime.test(text)) return text;
-    if (timeZone) return formatDateTime(wallTimeIn(timeZone, time));
-    return formatDateTime(time.seconds) + (time.isInstant ? 'Z' : '');
+    return formatDateTime(wallTimeIn(timeZone, time));
   };
 }
 

@@ -2,15 +2,18 @@ import { quote, quoteAll } from '../../common/errors';
 import { mayBeSameCurrency } from '../values/currencies';
 import { INFINITY_CODE } from '../values/missing-codes';
 import { compactNotation, type Notation } from '../values/notation';
-import { missingCodesOf, type ReadOptions } from '../tables/read-options';
+import { missingCodesOf } from '../values/value-options';
+import type { ReadOptions } from '../tables/read-options';
 import type { ColumnPlan } from './cell-reader';
 import { byFrequency } from './infer-type';
-import type { ColumnSurvey } from './survey';
+import type { Strays } from './rewrite';
+import { MAX_CODES, type ColumnSurvey } from './survey';
 
 /** One column as one file of a dataset has it, and how it was read. */
 export interface ReadColumn {
   plan: ColumnPlan;
   survey: ColumnSurvey;
+  strays?: Strays;
 }
 
 /** The one value that all have. */
@@ -23,6 +26,12 @@ const currenciesOf = (files: ReadColumn[]): string[] =>
 
 const infinitiesOf = (files: ReadColumn[]): number =>
   files.reduce((sum, { plan, survey }) => sum + (plan.type === 'number' ? survey.infinities : 0), 0);
+
+/** Words such as `tbd` that were read as missing, if they are few enough to be the column's way to say so. */
+function strayWordsOf(files: ReadColumn[]): string[] {
+  const words = byFrequency(files.flatMap(({ strays }) => strays?.words ?? [])).map(([word]) => word);
+  return words.length <= MAX_CODES ? words : [];
+}
 
 /** A point is recorded only where it was a choice: `2.5` is read alike by everyone. */
 function numberNotation(files: ReadColumn[], options: ReadOptions): Notation {
@@ -44,12 +53,20 @@ function numberNotation(files: ReadColumn[], options: ReadOptions): Notation {
   };
 }
 
+function shareOfInstants(files: ReadColumn[], { epoch }: ReadOptions): number {
+  const sum = (count: (survey: ColumnSurvey) => number) =>
+    files.reduce((all, { survey }) => all + count(survey), 0);
+  const instants = sum((survey) => survey.instants + (epoch === 'utc' ? survey.numbers : 0));
+  return instants / sum((survey) => survey.datetimes + survey.numbers);
+}
+
 function timeNotation(files: ReadColumn[], options: ReadOptions): Notation {
   const telling = files.filter(
     ({ survey: { orders } }) => orders.first + orders.second + orders.ambiguousCount > 0,
   );
   return {
     dateOrder: options.dateOrder ?? agreed(telling.map(({ plan }) => plan.order)),
+    offsets: files[0].plan.timeZone === 'UTC' && shareOfInstants(files, options) > 0.5,
     epoch: options.epoch ?? (files.some(({ survey }) => survey.numbers > 0) ? 'wall' : undefined),
   };
 }
@@ -61,7 +78,11 @@ export function notationOf(
   header: string | undefined,
 ): Notation | undefined {
   const [{ plan }] = files;
-  const missing = [...missingCodesOf(options), ...(infinitiesOf(files) > 0 ? [INFINITY_CODE] : [])];
+  const missing = [
+    ...missingCodesOf(options),
+    ...(infinitiesOf(files) > 0 ? [INFINITY_CODE] : []),
+    ...strayWordsOf(files),
+  ];
   return compactNotation({
     header,
     missing: missing.length > 0 ? missing : undefined,
@@ -71,11 +92,15 @@ export function notationOf(
   });
 }
 
-/** What a user should know of how a column's numbers were read. */
-export function notationWarnings(files: ReadColumn[]): string[] {
+/** What a user should know of how a column's numbers or times were read. */
+export function notationWarnings(files: ReadColumn[], options: ReadOptions): string[] {
   const [{ plan }] = files;
-  if (plan.type !== 'number') return [];
   const column = `Column ${quote(plan.name)}`;
+  if (plan.type === 'datetime' && plan.timeZone === 'UTC' && shareOfInstants(files, options) % 1 > 0)
+    return [
+      `${column} has times with an offset, which were converted to UTC, and others without, which were kept as they are.`,
+    ];
+  if (plan.type !== 'number') return [];
   const infinities = infinitiesOf(files);
   const currencies = currenciesOf(files);
   return [

@@ -1,7 +1,6 @@
 import { quote, Unprocessable } from '../../common/errors';
 import type { ColumnType } from '../values/cell';
 import type { DateOrder } from '../values/datetimes';
-import type { Notation } from '../values/notation';
 import type { DecimalMark } from '../values/numbers';
 import { sqlTypeOf, type RawTable } from '../tables/raw-table';
 import type { ReadOptions } from '../tables/read-options';
@@ -12,8 +11,6 @@ export interface SurveyedColumn {
   type: ColumnType;
   position: number;
   survey: ColumnSurvey;
-  /** For rows that are to be scored: how the model's training file wrote the column. */
-  notation?: Notation;
 }
 
 export interface Convention {
@@ -28,43 +25,15 @@ export interface Ambiguity {
   blocks: boolean;
 }
 
-function winner<T>(votes: Votes[], first: T, second: T): T | undefined {
+/** This many values settle any number of ambiguous ones, and so does one for each twenty of those. */
+const ENOUGH_VOTES = 10;
+
+/** The convention that more of the telling values have, unless they are so few beside `own`'s ambiguous ones that they may be slips. */
+function winner<T>(votes: Votes[], own: Votes, first: T, second: T): T | undefined {
   const [forFirst, forSecond] = votes.reduce(([a, b], each) => [a + each.first, b + each.second], [0, 0]);
-  if (forFirst + forSecond === 0) return undefined;
+  const most = Math.max(forFirst, forSecond);
+  if (most === 0 || most < Math.min(ENOUGH_VOTES, own.ambiguousCount / 20)) return undefined;
   return forFirst >= forSecond ? first : second;
-}
-
-const markShownBy = (columns: SurveyedColumn[]): DecimalMark | undefined =>
-  winner<DecimalMark>(
-    columns.map(({ survey }) => survey.marks),
-    'point',
-    'comma',
-  );
-
-/** What a file's numeric columns show together. */
-interface FileMarks {
-  shown?: DecimalMark;
-  /** The mark of the columns that are not written as the training file's were. */
-  changed?: DecimalMark;
-  /** A number whose ambiguous mark seems to part thousands. */
-  grouped?: string;
-}
-
-function marksOf(numbers: SurveyedColumn[]): FileMarks {
-  const changed = numbers.filter((column) => markShownBy([column]) !== (column.notation?.decimal ?? 'point'));
-  return {
-    shown: markShownBy(numbers),
-    changed: markShownBy(changed),
-    grouped: numbers.find(showsThousands)?.survey.marks.ambiguous,
-  };
-}
-
-/** The training file's mark, unless other columns show that this file is written in another way. */
-function trainingMark({ notation = {}, survey }: SurveyedColumn, file: FileMarks): DecimalMark | undefined {
-  const { decimal, thousands } = notation;
-  // A file that had a decimal point, and never a comma, says nothing about one.
-  if (decimal === 'point' && thousands !== ',' && survey.marks.ambiguous?.includes(',')) return undefined;
-  return decimal && (file.changed ?? decimal);
 }
 
 /**
@@ -81,28 +50,35 @@ function showsThousands({ survey }: SurveyedColumn): boolean {
 
 function chooseMark(
   column: SurveyedColumn,
-  file: FileMarks,
+  numbers: SurveyedColumn[],
   table: RawTable,
   ambiguities: Ambiguity[],
 ): DecimalMark {
   const { marks } = column.survey;
-  const own = markShownBy([column]);
-  const { shown: others, grouped } = file;
+  const shownBy = (columns: SurveyedColumn[]) =>
+    winner<DecimalMark>(
+      columns.map(({ survey }) => survey.marks),
+      marks,
+      'point',
+      'comma',
+    );
+  const [own, others] = [shownBy([column]), shownBy(numbers)];
   const where = `in column ${quote(column.name)} of ${quote(table.name)}`;
-  if (own === 'comma' && others === 'point' && column.notation?.decimal !== 'comma') {
+  if (own === 'comma' && others === 'point') {
     ambiguities.push({
       blocks: false,
       message: `Commas ${where} were read as decimal marks, though other columns use a point.`,
     });
   }
-  const mark = own ?? trainingMark(column, file) ?? others;
+  const mark = own ?? others;
   if (mark) return mark;
+  const grouped = numbers.find(showsThousands)?.survey.marks.ambiguous;
   if (grouped) {
     const [chosen, other] = grouped.includes(',')
       ? (['point', 'comma'] as const)
       : (['comma', 'point'] as const);
-    const message = `Numbers such as ${quote(grouped)} in ${quote(table.name)} were read with a ${other} between thousands. If that is wrong, add ?decimal=${other}.`;
-    ambiguities.push({ blocks: false, message });
+    const message = `Numbers such as ${quote(marks.ambiguous ?? grouped)} ${where} were read with a ${other} between thousands. If that is wrong, add ?decimal=${other}.`;
+    if (marks.ambiguous) ambiguities.push({ blocks: false, message });
     return chosen;
   }
   if (!marks.ambiguous) return 'point';
@@ -125,16 +101,18 @@ function chooseMark(
 
 function chooseOrder(
   column: SurveyedColumn,
-  fileOrder: DateOrder | undefined,
+  times: Votes[],
   table: RawTable,
   ambiguities: Ambiguity[],
 ): DateOrder {
   const { orders } = column.survey;
-  const order = winner<DateOrder>([orders], 'mdy', 'dmy') ?? column.notation?.dateOrder ?? fileOrder;
+  const order =
+    winner<DateOrder>([orders], orders, 'mdy', 'dmy') ?? winner<DateOrder>(times, orders, 'mdy', 'dmy');
   if (!orders.ambiguous) return order ?? 'mdy';
   const value = `${quote(orders.ambiguous)} in column ${quote(column.name)} of ${quote(table.name)}`;
   const ask = 'Say which with ?dateOrder=mdy or ?dateOrder=dmy.';
-  if (Math.min(orders.first, orders.second) > (orders.first + orders.second) / 20) {
+  const fewer = Math.min(orders.first, orders.second);
+  if (fewer > (orders.first + orders.second) / 20 && (fewer > 1 || orders.ambiguousCount < 20)) {
     ambiguities.push({
       blocks: true,
       message: `${value} stands among dates with the month first and others with the day first. ${ask}`,
@@ -154,8 +132,8 @@ function chooseOrder(
 }
 
 /**
- * Each column's decimal mark and date order: by the file's own types, by the option, by the column's values, by the
- * model's notation, or by the values of the file's other columns.
+ * Each column's decimal mark and date order: by the file's own types, by the option, by most of the column's values,
+ * or by those of the file's other columns.
  */
 export function chooseConventions(
   table: RawTable,
@@ -165,16 +143,15 @@ export function chooseConventions(
   const ambiguities: Ambiguity[] = [];
   const isWrittenNumber = ({ type, position }: SurveyedColumn) =>
     type === 'number' && sqlTypeOf(table, position) === 'VARCHAR';
-  const marks = marksOf(columns.filter(isWrittenNumber));
+  const numbers = columns.filter(isWrittenNumber);
   const orders = columns.filter(({ type }) => type === 'datetime').map(({ survey }) => survey.orders);
-  const order = winner<DateOrder>(orders, 'mdy', 'dmy');
   const conventions = columns.map((column) => ({
     mark: isWrittenNumber(column)
-      ? (options.decimal ?? chooseMark(column, marks, table, ambiguities))
+      ? (options.decimal ?? chooseMark(column, numbers, table, ambiguities))
       : 'point',
     order:
       column.type === 'datetime'
-        ? (options.dateOrder ?? chooseOrder(column, order, table, ambiguities))
+        ? (options.dateOrder ?? chooseOrder(column, orders, table, ambiguities))
         : 'mdy',
   }));
   return { conventions, ambiguities };

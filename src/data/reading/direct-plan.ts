@@ -75,6 +75,12 @@ function clockDurationSql(column: string): string {
   return `CASE WHEN ${isClock} THEN epoch(${column}::INTERVAL) WHEN ${column} IS NOT NULL THEN ${failSql} END`;
 }
 
+/** Fails on what may be a code: a zero before digits, more digits than a double holds, or `12E3`. */
+function uncodedNumberSql(text: string): string {
+  const mayBeCode = `(${text} >= '00' AND ${text} < '1') OR strlen(${text}) > 15 OR contains(${text}, 'E') OR contains(${text}, '_')`;
+  return `CASE WHEN ${mayBeCode} THEN ${failSql} ELSE ${text}::DOUBLE END`;
+}
+
 function codedNumberSql(column: string, texts: string[], { mark, codes }: ColumnPlan): string | undefined {
   const plain = texts.map((text) => codes!.plain(text.trim()));
   if (mark !== 'point' || !plain.every((text) => text === '' || isPlainNumber(text))) return undefined;
@@ -150,6 +156,7 @@ export function planScan(
     const sql = quantitySql(column, type, texts, plan);
     if (!isText || sql !== finiteSql(`${column}::DOUBLE`)) return sql;
     // The reader of CSV makes plain numbers faster than a cast of its text does.
+    if (plan.mayHoldCodes) return uncodedNumberSql(column);
     types[position] = 'DOUBLE';
     return column;
   }

@@ -33,11 +33,8 @@ export function scaleOf(surveys: ColumnSurvey[]): string | undefined {
   return byFrequency(surveys.map(({ units }) => units)).find(([unit]) => isScale(unit))?.[0];
 }
 
-/**
- * The unit of a column such as `12 kg`, and how many values can be converted to it. A few values that repeat, such as
- * `36 months` and `60 months`, stay categories.
- */
-function measuresOf(surveys: ColumnSurvey[], levels: number): { unit: string; count: number } | undefined {
+/** The commonest unit of a column such as `12 kg`, and how many of its measures can be converted to that. */
+function measuresOf(surveys: ColumnSurvey[]): { unit: string; count: number } | undefined {
   const measures = total(surveys, 'measures');
   if (measures === 0) return undefined;
   const units = byFrequency(surveys.map((survey) => survey.units));
@@ -47,42 +44,87 @@ function measuresOf(surveys: ColumnSurvey[], levels: number): { unit: string; co
     measures,
     convertible.reduce((sum, [, each]) => sum + each, 0),
   );
-  const isVaried = levels > MAX_CODES || (isKnownUnit(unit) && levels > measures / 2);
-  const isUsual = count >= total(surveys, 'numbers') || unit === scaleOf(surveys);
-  return isVaried && isUsual ? { unit, count } : undefined;
+  return count >= total(surveys, 'numbers') || unit === scaleOf(surveys) ? { unit, count } : undefined;
 }
+
+/** The unit in which a column of numbers is stored. */
+export const unitOfNumbers = (surveys: ColumnSurvey[]): string | undefined =>
+  measuresOf(surveys)?.unit ?? scaleOf(surveys);
 
 /** Long integers are identifiers, unless fractions beside them show that they are large measurements. */
 function holdsIdentifiers(surveys: ColumnSurvey[]): boolean {
   return total(surveys, 'longIntegers') > 0 && !surveys.some(({ hasFractions }) => hasFractions);
 }
 
+/** Beyond this share, values of another kind are no slips. */
+const SLIPS = 1 / 20;
+
+/** Whether numbers such as `02134` are codes. One `007` among counts of any length is a count. */
+function holdsCodes(surveys: ColumnSurvey[]): boolean {
+  if (surveys.some(({ hasRespelledNumbers }) => hasRespelledNumbers)) return true;
+  const [codes, numbers] = [total(surveys, 'numericCodes'), total(surveys, 'numbers')];
+  if (codes === 0 || surveys.some(({ hasFractions, hasNegatives }) => hasFractions || hasNegatives))
+    return false;
+  const sameWidth = byFrequency(surveys.map(({ widths }) => widths)).at(0)?.[1] ?? 0;
+  const isTyped = surveys.some(({ numericCodes, hints }) => numericCodes > 0 && hints.hasTypedCells);
+  return isTyped || codes >= SLIPS * numbers || sameWidth >= (1 - SLIPS) * numbers;
+}
+
+/** What people write where a value is still to come. */
+const pendingWord = /^(tb[acd]|pending|err(or)?|x+|\?+)$/i;
+
 /**
- * The type that all of a column's values give it. One stray word in a hundred does not turn measurements into
- * categories (its row is dropped and counted), but among a few codes, such as 1, 2 and "3+", it is one more code.
+ * Whether the values that are not of a column's type are strays, and no sign that it holds categories. A few words that
+ * stand for missing may be common. But among a few codes, such as 1, 2 and "3+", any other value is one more code.
  */
+function areStrays(surveys: ColumnSurvey[], strays: number, values: number, isVaried: boolean): boolean {
+  const words = byFrequency(surveys.map(({ distinctWords }) => distinctWords)).map(([word]) => word);
+  const others = strays - (words.length <= MAX_CODES ? total(surveys, 'words') : 0);
+  if (strays >= values / 2) return false;
+  if (!isVaried) {
+    const areMeasurements = surveys.some(({ hasFractions }) => hasFractions) && strays <= 2 * SLIPS * values;
+    return others === 0 && (areMeasurements || words.every((word) => pendingWord.test(word)));
+  }
+  const allowed = (share: number) => Math.max(share * values, values >= 20 ? 1 : 0);
+  return others <= allowed(SLIPS) && total(surveys, 'mixedCodes') <= allowed(SLIPS / 5);
+}
+
+/** The type that most of a column's values give it. */
 export function inferType(surveys: ColumnSurvey[]): Inference {
   const levels = Math.max(0, ...surveys.map((survey) => survey.levels.size));
-  const measures = measuresOf(surveys, levels);
-  const [plain, datetimes] = [total(surveys, 'numbers'), total(surveys, 'datetimes')];
-  const numbers = plain + (measures?.count ?? 0);
-  const values = plain + datetimes + total(surveys, 'measures') + total(surveys, 'texts');
+  const [plain, datetimes, measures] = (['numbers', 'datetimes', 'measures'] as const).map((count) =>
+    total(surveys, count),
+  );
+  const values = plain + datetimes + measures + total(surveys, 'texts');
   if (values === 0) return { type: total(surveys, 'placeholders') > 0 ? 'category' : 'number' };
-  if (surveys.some(({ hasRespelledNumbers }) => hasRespelledNumbers)) return { type: 'category' };
+  // A sheet's or Parquet's `09:30` is what it would be in CSV.
+  if (holdsCodes(surveys) || (measures > 0 && measures === total(surveys, 'wholeMinutes')))
+    return { type: 'category' };
   if (holdsIdentifiers(surveys)) {
     const isRare = total(surveys, 'longIntegers') < values / 2 && levels > MANY_LEVELS;
     return { type: 'category', exception: isRare ? 'an integer of 16 digits or more' : undefined };
   }
+  const found = measuresOf(surveys);
+  // A few values that repeat, such as `36 months` and `60 months`, stay categories.
+  const usual =
+    found && (levels > MAX_CODES || (isKnownUnit(found.unit) && levels > measures / 2)) ? found : undefined;
+  const numbers = plain + (usual?.count ?? 0);
   const type = numbers >= datetimes ? 'number' : 'datetime';
   const strays = values - Math.max(numbers, datetimes);
+  // As a category, which training reads as a number and a unit, the column keeps the values in a second unit.
+  const hasSecondUnit = usual && usual.unit !== 's' && usual.count < measures;
   const isVaried = type === 'datetime' || levels > MAX_CODES;
-  if (strays === 0 || (isVaried && strays <= Math.max(values / 100, values >= 20 ? 1 : 0))) {
-    return { type, unit: type === 'number' ? (measures?.unit ?? scaleOf(surveys)) : undefined };
-  }
-  const numberLike = plain + total(surveys, 'measures') + total(surveys, 'numberLikeTexts');
+  if (strays === 0 || (!hasSecondUnit && areStrays(surveys, strays, values, isVaried)))
+    return { type, unit: type === 'number' ? (usual?.unit ?? scaleOf(surveys)) : undefined };
+  const numberLike = plain + measures + total(surveys, 'numberLikeTexts');
   const isNearlyNumbers = strays < values / 2 || (levels > MANY_LEVELS && numberLike > 0.9 * values);
   const text = surveys.find(({ firstText }) => firstText)?.firstText;
   const example =
     text === undefined ? 'values in another unit or of another kind' : `text such as ${quote(text)}`;
   return { type: 'category', exception: isNearlyNumbers ? example : undefined };
+}
+
+/** Whether nearly all of a column's numbers or texts could be dates. */
+export function mayHoldDates(surveys: ColumnSurvey[]): boolean {
+  return total(surveys, 'dateLikes') > (1 - SLIPS) * (total(surveys, 'numbers') + total(surveys, 'texts'));
 }

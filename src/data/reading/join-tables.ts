@@ -16,7 +16,7 @@ function concatTables(name: string, tables: RawTable[]): RawTable {
   };
 }
 
-const typingOf = ({ types, units }: RawTable) => ({ types, units });
+const typingOf = ({ types, notations }: RawTable) => ({ types, notations });
 
 /** An archive's tables, which must have one header. Neighbours with the same types and units become one table. */
 export function joinTables(archive: string, tables: RawTable[]): RawTable[] {

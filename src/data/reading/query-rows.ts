@@ -4,11 +4,10 @@ import { columnSql, sqlTypeOf, type RawTable, type ReadContext } from '../tables
 import { fitsDouble, isNested, literal, textSql } from '../tables/sql';
 import type { Cell } from '../values/cell';
 import { CodedCells } from '../values/coded-cells';
-import type { NormalCell } from '../values/normalize';
 import { WallTimes } from '../values/wall-times';
-import { readsPlainNumbers, readsStoredTimes, scoringReader, type ScoringPlan } from './scoring-readers';
+import type { ScoringCell, ScoringReader } from './scoring-readers';
 
-type Cells = NormalCell[] | Float64Array | WallTimes | CodedCells;
+type Cells = ScoringCell[] | Float64Array | WallTimes | CodedCells;
 
 /** Gives `cells[result][row]` for some consecutive rows, of which the first is the file's row `firstRow`, from 0. */
 export type BatchScorer = (
@@ -24,20 +23,20 @@ interface QueryColumn {
   /** NULL for a cell that is not usual. */
   numberSql: string;
   /** `cellAt` reads the cell of a row whose number is NaN. */
-  cellsOf(numbers: Float64Array, cellAt: (row: number) => NormalCell): Cells;
+  cellsOf(numbers: Float64Array, cellAt: (row: number) => ScoringCell): Cells;
 }
 
 /** The typed array itself, if every other cell is missing. */
 function orCells<T>(
   typed: T,
   numbers: Float64Array,
-  cellAt: (row: number) => NormalCell,
+  cellAt: (row: number) => ScoringCell,
   usualAt: (row: number) => Cell,
 ) {
-  const others = new Map<number, NormalCell>();
+  const others = new Map<number, ScoringCell>();
   for (let row = 0; row < numbers.length; row++) {
     const cell = Number.isNaN(numbers[row]) ? cellAt(row) : null;
-    if (cell !== null) others.set(row, cell);
+    if (cell !== null && cell !== '') others.set(row, cell);
   }
   if (others.size === 0) return typed;
   return Array.from(numbers, (number, row) =>
@@ -71,7 +70,7 @@ function timeColumn(column: string, type: string): QueryColumn {
 }
 
 /** The usual cells of any other column are those of the file's first rows. */
-function codedColumn(text: string, usual: string[], read: (text: string) => NormalCell): QueryColumn {
+function codedColumn(text: string, usual: string[], read: (text: string) => ScoringCell): QueryColumn {
   const cells = usual.map(read);
   return {
     numberSql:
@@ -91,29 +90,25 @@ function cellOfText(text: string, type: string): Cell {
   return fitsDouble(type) ? Number(text.replace('inf', 'Infinity')) : text;
 }
 
-function queryColumn(table: RawTable, plan: ScoringPlan, context: ReadContext) {
-  const [column, type] = [columnSql(table, plan.position), sqlTypeOf(table, plan.position)];
+/** The different cells of a column's first rows, as DuckDB writes them. */
+function firstTexts({ sample }: RawTable, position: number, type: string): string[] {
+  const texts = sample.flatMap(({ cells }) => {
+    const cell = cells[position];
+    if (cell === null || String(cell).includes('\0')) return [];
+    return type === 'DOUBLE' && Number.isInteger(cell) ? `${cell}.0` : String(cell);
+  });
+  return [...new Set(texts)];
+}
+
+function queryColumn(table: RawTable, reader: ScoringReader) {
+  const { name, position, plain } = reader;
+  const [column, type] = [columnSql(table, position), sqlTypeOf(table, position)];
   const text = textSql(column, type);
-  const reader = scoringReader(plan, context);
-  const read = (written: string | null) => reader(written === null ? null : cellOfText(written, type));
-  const usual = new Set(
-    table.sample.flatMap(({ cells }) => {
-      const cell = cells[plan.position];
-      return cell === null || String(cell).includes('\0') ? [] : String(cell);
-    }),
-  );
-  const { options } = context;
-  const isDouble = type === 'DOUBLE';
-  const own = readsPlainNumbers(plan, options)
-    ? numberColumn(column, type)
-    : readsStoredTimes(plan, options)
-      ? timeColumn(column, type)
-      : codedColumn(
-          text,
-          [...usual].map((each) => (isDouble && /^-?\d+$/.test(each) ? `${each}.0` : each)),
-          read,
-        );
-  return { ...own, name: plan.name, textSql: text, read };
+  const read = (written: string | null) => reader.read(written === null ? null : cellOfText(written, type));
+  const own = plain
+    ? { numbers: numberColumn, times: timeColumn }[plain](column, type)
+    : codedColumn(text, firstTexts(table, position, type), read);
+  return { ...own, name, textSql: text, read };
 }
 
 /** A relation of the file's rows, if DuckDB reads it just as `records` does. */
@@ -125,11 +120,11 @@ export async function cleanRows({ direct, sample }: RawTable): Promise<string | 
 export async function selectWithResults(
   relation: string,
   table: RawTable,
-  plans: ScoringPlan[],
+  readers: ScoringReader[],
   context: ReadContext,
   { results, score }: { results: SqlType[]; score: BatchScorer },
 ): Promise<string> {
-  const columns = plans.map((plan) => queryColumn(table, plan, context));
+  const columns = readers.map((reader) => queryColumn(table, reader));
   function cellsOf(chunk: DuckDBDataChunk, i: number): Cells {
     const texts = chunk.getColumnVector(2 * i + 2);
     return columns[i].cellsOf(doublesOf(chunk, 2 * i + 1), (row) =>

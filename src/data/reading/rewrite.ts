@@ -21,13 +21,28 @@ export interface DroppedRows {
   example: string;
 }
 
+/** The cells of one column of one file that are not of its type, and were read as missing. */
+export interface Strays {
+  count: number;
+  /** The first few. */
+  examples: { line: number; value: string }[];
+  /** What is wrong with the first: `is not a number`. */
+  reason: string;
+  /** The first different ones that have no digit, with their counts. */
+  words: Map<string, number>;
+}
+
 export interface Rewritten extends Scan {
   /** How many rows the file had, the dropped ones among them. */
   rows: number;
   dropped: Map<string, DroppedRows>;
+  /** By the column's name. */
+  strays: Map<string, Strays>;
 }
 
 const maxExamples = 5;
+const maxExampleLength = 80;
+const maxWords = 20;
 const sqlTypes: Record<ColumnType, string> = { number: 'DOUBLE', datetime: 'TIMESTAMP', category: 'VARCHAR' };
 
 const plainDecimal = /^-?\d{1,20}(?:\.\d+)?$/;
@@ -59,7 +74,16 @@ function fieldWriter(plan: ColumnPlan, context: ReadContext): (cell: Cell) => st
   };
 }
 
-/** Reads a file value by value, and writes its readable rows in a form that DuckDB cannot misread. */
+function addStray(all: Map<string, Strays>, column: string, line: number, cell: Cell, reason: string): void {
+  const strays: Strays = all.get(column) ?? { count: 0, examples: [], reason, words: new Map() };
+  const value = String(cell).trim().slice(0, maxExampleLength);
+  if (strays.count++ < maxExamples) strays.examples.push({ line, value });
+  if (!/\d/.test(value) && (strays.words.has(value) || strays.words.size < maxWords))
+    strays.words.set(value, (strays.words.get(value) ?? 0) + 1);
+  all.set(column, strays);
+}
+
+/** Reads a file value by value, and writes its whole rows in a form that DuckDB cannot misread. */
 export async function rewrite(
   table: RawTable,
   plans: ColumnPlan[],
@@ -68,6 +92,7 @@ export async function rewrite(
 ): Promise<Rewritten> {
   const writers = plans.map((plan) => fieldWriter(plan, context));
   const dropped = new Map<string, DroppedRows>();
+  const strays = new Map<string, Strays>();
   let rows = 0;
 
   function drop(reason: string, line: number, describe: () => string): string {
@@ -79,18 +104,18 @@ export async function rewrite(
   function lineOf({ line, cells, fault }: RawRecord): string {
     if (fault) return drop(fault, line, () => `line ${line} ${faultMessages[fault]}`);
     let text = '';
-    let column = 0;
-    try {
-      for (; column < plans.length; column++) text += writers[column](cells[plans[column].position]);
-    } catch (error) {
-      if (!(error instanceof BadValue)) throw error;
-      const { name, position } = plans[column];
-      const value = quote(String(cells[position]));
-      return drop(
-        `unreadable ${name}`,
-        line,
-        () => `${value} in column ${quote(name)} on line ${line} ${error.message}`,
-      );
+    for (let column = 0; column < plans.length; column++) {
+      const { name, position, isEssential } = plans[column];
+      try {
+        text += writers[column](cells[position]);
+      } catch (error) {
+        if (!(error instanceof BadValue)) throw error;
+        const describe = () =>
+          `${quote(String(cells[position]))} in column ${quote(name)} on line ${line} ${error.message}`;
+        if (isEssential) return drop(`unreadable ${name}`, line, describe);
+        addStray(strays, name, line, cells[position], error.message);
+        text += spoolField(null);
+      }
     }
     return text;
   }
@@ -108,6 +133,7 @@ export async function rewrite(
     path,
     rows,
     dropped,
+    strays,
     select: (paths) => `SELECT ${columns} FROM ${spoolRelation(paths, types, longestLine)}`,
   };
 }

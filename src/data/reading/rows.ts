@@ -14,12 +14,12 @@ import type { ReadLimits, ReadOptions } from '../tables/read-options';
 import type { SourceFile } from '../tables/source-file';
 import type { OutputColumn } from '../tables/writer';
 import type { Cell, ColumnType } from '../values/cell';
+import { undefused } from '../values/csv';
 import { nameKey } from '../values/names';
-import type { NormalCell } from '../values/normalize';
 import type { Notation } from '../values/notation';
 import { joinTables } from './join-tables';
 import { cleanRows, selectWithResults } from './query-rows';
-import { planScoring, scoringReader, type ScoringReader, type WantedColumn } from './scoring-readers';
+import { scoringReader, type ScoringCell, type ScoringReader, type WantedColumn } from './scoring-readers';
 
 export interface RowsRequest {
   options: ReadOptions;
@@ -29,8 +29,6 @@ export interface RowsRequest {
   types: ReadonlyMap<string, ColumnType>;
   /** How the model's training file wrote those columns. A model of format 1 knows none. */
   notations?: ReadonlyMap<string, Notation>;
-  /** Times of day that some files give as hours. */
-  mayBeHours?: ReadonlySet<string>;
   /** An existing folder, which the caller removes. Plain text files need nothing of it. */
   scratch: string;
   limits: ReadLimits;
@@ -41,8 +39,8 @@ export interface RowBatch {
   length: number;
   /** `original[row][column]`, as the file has it, under `Rows.originalColumns`. */
   original: Cell[][];
-  /** The wanted columns that the file has, ready for their parsers. A value that cannot be read is passed on as text. */
-  cells: Map<string, NormalCell[]>;
+  /** The wanted columns that the file has, for the model's decoder. */
+  cells: Map<string, ScoringCell[]>;
   /** Each row's line in the file. */
   lines: number[];
   /** By a row's place in the batch: why it is no whole row, as in `Line 7 is cut off.` Its cells are not to be trusted. */
@@ -65,17 +63,16 @@ export interface Rows {
   close(): void;
 }
 
-function batchOf(records: RawRecord[], wanted: WantedColumn[], readers: ScoringReader[]): RowBatch {
+function batchOf(records: RawRecord[], readers: ScoringReader[]): RowBatch {
   const faults = new Map<number, string>();
   records.forEach(
     ({ line, fault }, row) => fault && faults.set(row, `Line ${line} ${faultMessages[fault]}.`),
   );
-  const cellsOf = ({ position }: WantedColumn, i: number) =>
-    records.map(({ cells }) => readers[i](cells[position]));
+  const cellsOf = (reader: ScoringReader) => records.map(({ cells }) => reader.read(cells[reader.position]));
   return {
     length: records.length,
     original: records.map(({ cells }) => cells),
-    cells: new Map(wanted.map((column, i) => [column.name, cellsOf(column, i)])),
+    cells: new Map(readers.map((reader) => [reader.name, cellsOf(reader)])),
     lines: records.map(({ line }) => line),
     faults,
   };
@@ -87,34 +84,34 @@ function namerFor({ columnName, types }: RowsRequest, header: string[]): (given:
     [...types.keys()].filter((name) => !exact.has(name)).map((name) => [nameKey(name), name]),
   );
   return (given) => {
-    const name = columnName(given);
+    const name =
+      [given, undefused(given)].map(columnName).find((each) => types.has(each)) ?? columnName(given);
     return types.has(name) ? name : (unclaimed.get(nameKey(name)) ?? name);
   };
 }
 
+/** A dataset may have renamed a column, as it does the second of `Size` and `size`. A model may want the file's own name. */
+function withFirstHeader(table: RawTable, { columnName, types }: RowsRequest): RawTable {
+  const header = table.header.map((name, position) =>
+    types.has(columnName(name)) ? name : (table.notations?.get(position)?.header ?? name),
+  );
+  return { ...table, header };
+}
+
 type TableRows = Omit<Rows, 'close' | 'warnings' | 'database'>;
 
-async function describe(
-  file: SourceFile,
-  table: RawTable,
-  request: RowsRequest,
-  context: ReadContext,
-): Promise<TableRows> {
+function describe(table: RawTable, request: RowsRequest, context: ReadContext): TableRows {
   requireMappedColumns([table], request.options.columns);
-  const names = nameColumns(table, namerFor(request, table.header), context);
-  const storedUnits = new Map(file.units);
+  const names = nameColumns(withFirstHeader(table, request), namerFor(request, table.header), context);
   const wanted = names.flatMap((name, position): WantedColumn[] => {
     if (name === undefined || !request.types.has(name)) return [];
-    const typedUnit = storedUnits.get(table.header[position]) ?? table.units?.get(position);
-    const [notation, mayBeHours] = [request.notations?.get(name), request.mayBeHours?.has(name)];
-    return [{ name, position, type: request.types.get(name)!, notation, mayBeHours, typedUnit }];
+    return [{ name, position, type: request.types.get(name)!, notation: request.notations?.get(name) }];
   });
   requireUsableColumns(
     table,
     wanted.map(({ position }) => position),
   );
-  const plans = await planScoring(table, wanted, context);
-  const readers = plans.map((plan) => scoringReader(plan, context));
+  const readers = wanted.map((column) => scoringReader(table, column, context));
   return {
     names: names.filter((name) => name !== undefined),
     originalColumns: table.header.map((name, position) => {
@@ -122,12 +119,11 @@ async function describe(
       return { name, type: isNested(type) ? 'VARCHAR' : type };
     }),
     async *batches() {
-      for await (const records of recordsOf(table))
-        if (records.length > 0) yield batchOf(records, wanted, readers);
+      for await (const records of recordsOf(table)) if (records.length > 0) yield batchOf(records, readers);
     },
     async query(scoring) {
       const relation = await cleanRows(table);
-      return relation && selectWithResults(relation, table, plans, context, scoring);
+      return relation && selectWithResults(relation, table, readers, context, scoring);
     },
   };
 }
@@ -164,9 +160,8 @@ export async function openRows(file: SourceFile, request: RowsRequest): Promise<
   }
   try {
     const context = { options, limits, scratch, warnings, database, unpackedBytes: 0, keepsEveryRow: true };
-    const parts: TableRows[] = [];
-    for (const table of joinTables(file.name, await openRawTables([file], context)))
-      parts.push(await describe(file, table, request, context));
+    const tables = joinTables(file.name, await openRawTables([file], context));
+    const parts = tables.map((table) => describe(table, request, context));
     return {
       ...concatRows(parts),
       get warnings() {

@@ -1,7 +1,14 @@
 import type { Cell, ColumnType } from '../values/cell';
-import { readWrittenTime } from '../values/datetimes';
+import { readMonth, readWrittenTime } from '../values/datetimes';
 import { isMissingCategory, isMissingQuantity } from '../values/missing';
-import { type Amount, isInfinity, isPlainNumber, readAmount } from '../values/numbers';
+import {
+  type Amount,
+  hasAmbiguousMark,
+  isAccountingDash,
+  isInfinity,
+  isPlainNumber,
+  readAmount,
+} from '../values/numbers';
 
 /** How often a column's values fit only the first of two conventions, only the second, or both but differently. */
 export class Votes {
@@ -37,6 +44,10 @@ export interface SurveyHints {
   hasNulls?: boolean;
   /** Whether the file's own types say that it is text. */
   isTypedText?: boolean;
+  /** Whether the file tells cells of text from numbers, as a sheet does. */
+  hasTypedCells?: boolean;
+  /** Whether the file's own types say that `09:30` is a time of day. */
+  isTimeOfDay?: boolean;
 }
 
 const shortInteger = /^-?\d{1,15}$/;
@@ -45,8 +56,10 @@ const plainFraction = /^-?(?:\d+\.(?:\d\d?|\d{4,})|0\.\d+)$/;
 const longInteger = /^[+-]?\d{16,}$/;
 const isoStart = /^\d{4}-/;
 const groupMark = /\d([.,'’\s])\d{3}(?!\d)/u;
-/** Zero, as a spreadsheet's accounting format pads it. */
-const accountingDash = /^ +- {3}$/;
+/** A number would lose its zeros, or be read with an exponent that no program writes so. */
+const numericCode = /^(0\d+|\d+E\d+)$/;
+/** `A3500`, `C-12`, `12B`. */
+const mixedCode = /^(?=.*\d)(?=.*\p{L})[\p{L}\d/_-]+$/u;
 /** `<0.5`, `~12`, `1.2k`, `ca. 3.5`: a number for a reader, though not for the parser. */
 const numberLike =
   /^(?:[<>~≈≤≥±]=? ?|\D{1,6} (?=\d+[.,]\d))?\p{Sc}?-?\d[\d.,' ]*(?:[KMB]|(?:(?<= )\D|[^\d\p{Lu}_-])\D{0,11})?$/u;
@@ -74,7 +87,19 @@ export class ColumnSurvey {
   /** Integers too long for a double: identifiers, which would be corrupted. */
   longIntegers = 0;
   numberLikeTexts = 0;
+  /** Among the numbers: those such as `02134` or `12E3`. */
+  numericCodes = 0;
+  /** Among the texts: those that join letters and digits, and those with no digit. */
+  mixedCodes = 0;
+  words = 0;
+  /** Among the numbers and texts: those that could be dates, such as `20240106` or `2024-12`. */
+  dateLikes = 0;
+  /** Among the measures: times of day such as `09:30`. */
+  wholeMinutes = 0;
+  /** Times with an offset. */
+  instants = 0;
   hasFractions = false;
+  hasNegatives = false;
   hasAccountingDash = false;
   /** Whether typed text spells one number in two ways, as `0420` and `420`. */
   hasRespelledNumbers = false;
@@ -86,6 +111,10 @@ export class ColumnSurvey {
   smallestAmbiguous = Infinity;
   firstText?: string;
   readonly units = new Map<string, number>();
+  /** The first different texts with no digit. */
+  readonly distinctWords = new Map<string, number>();
+  /** The numbers that are written with no mark, by their length. */
+  readonly widths = new Map<string, number>();
   readonly currencies = new Map<string, number>();
   /** The marks that stand before three digits. */
   readonly groupMarks = new Map<string, number>();
@@ -106,9 +135,10 @@ export class ColumnSurvey {
     const text = String(cell).trim();
     if (type !== 'datetime' && this.addIfNumber(text)) return;
     if (type !== 'number' && this.readsAsDateTime(text)) this.datetimes++;
-    else if (type === 'datetime' && isPlainNumber(text)) this.numbers++;
+    else if (type === 'datetime' && isPlainNumber(text))
+      this.numbers += Number(Number.isNaN(readMonth(text)));
     else if (!isMissingQuantity(text)) this.addText(text);
-    else if (accountingDash.test(String(cell))) this.hasAccountingDash = true;
+    else if (isAccountingDash(String(cell))) this.hasAccountingDash = true;
     else if (!isMissingCategory(text) || (hasNulls && text !== '')) this.placeholders++;
   }
 
@@ -118,6 +148,9 @@ export class ColumnSurvey {
     if (this.hints.typedUnit) count(this.units, this.hints.typedUnit);
     if (value === Infinity || value === -Infinity) this.infinities++;
     else if (value % 1) this.hasFractions = true;
+    else if (value > 1.9e7 && value < 2.1e7 && readWrittenTime(String(value), 'ymd').seconds)
+      this.dateLikes++;
+    if (value < 0) this.hasNegatives = true;
     if (this.onlyHours && (value < 0 || value > 24 || value % 1 || /^0*\d{3}/.test(String(cell))))
       this.onlyHours = false;
   }
@@ -131,6 +164,7 @@ export class ColumnSurvey {
     if (shortInteger.test(text)) {
       value = Number(text);
       this.largestUnmarked = Math.max(this.largestUnmarked, Math.abs(value));
+      count(this.widths, String(text.length));
     } else if (plainFraction.test(text)) {
       value = Number(text);
       this.marks.first++;
@@ -139,7 +173,10 @@ export class ColumnSurvey {
     if (Number.isNaN(value)) return false;
     if (!Number.isSafeInteger(value) && !this.hints.typedUnit && longInteger.test(text)) this.longIntegers++;
     if (this.hints.isTypedText) this.addSpelling(text, value);
-    this.addNumber(text, value);
+    const isCode = (text[0] === '0' || text.includes('E')) && numericCode.test(text);
+    if (isCode) this.numericCodes++;
+    // `12E345` is no infinity.
+    this.addNumber(text, isCode && value === Infinity ? 0 : value);
     return true;
   }
 
@@ -152,7 +189,10 @@ export class ColumnSurvey {
   }
 
   private readAmount(text: string, unit?: string): Amount | undefined {
-    const [byPoint, byComma] = [readAmount(text, 'point', unit), readAmount(text, 'comma', unit)];
+    const byPoint = readAmount(text, 'point', unit);
+    let byComma = readAmount(text, 'comma', unit);
+    if (byPoint?.currency && byPoint.value !== byComma?.value && !hasAmbiguousMark(text, unit))
+      byComma = undefined;
     const amount = byPoint ?? byComma;
     if (!amount) return undefined;
     this.marks.add(text, byPoint?.value ?? NaN, byComma?.value ?? NaN);
@@ -169,28 +209,37 @@ export class ColumnSurvey {
   }
 
   private addText(text: string): void {
-    const { type, unit } = this.hints;
+    const { type, unit, isTimeOfDay } = this.hints;
     this.onlyHours = false;
     // A column that has begun with many words and no measure is spared the search for one.
     const mayBeMeasure = (type === undefined || unit !== undefined) && this.texts <= 100 + this.measures;
     const hasDigit = /\d/.test(text);
-    if (mayBeMeasure && hasDigit && this.readAmount(text, unit ?? 'any')) this.measures++;
+    if (isTimeOfDay && text.length === 5) this.wholeMinutes++;
+    if (mayBeMeasure && hasDigit && this.readAmount(text, unit ?? (isTimeOfDay ? 's' : 'any')))
+      this.measures++;
     else {
       this.texts++;
-      this.firstText ??= text;
+      this.addOtherText(text, hasDigit);
       if (!hasDigit || !numberLike.test(text)) return;
       this.numberLikeTexts++;
     }
     this.addLevel(text);
   }
 
+  private addOtherText(text: string, hasDigit: boolean): void {
+    this.firstText ??= text;
+    if (!hasDigit) {
+      this.words++;
+      count(this.distinctWords, text.slice(0, 100));
+    } else if (text.length <= 14 && /\D/.test(text) && readMonth(text)) this.dateLikes++;
+    else if (text.length <= 40 && mixedCode.test(text)) this.mixedCodes++;
+  }
+
   private readsAsDateTime(text: string): boolean {
     if (text.length < 6 || !/\d/.test(text)) return false;
-    const monthFirst = readWrittenTime(text, 'mdy').seconds;
-    return this.orders.add(
-      text,
-      monthFirst,
-      isoStart.test(text) ? monthFirst : readWrittenTime(text, 'dmy').seconds,
-    );
+    const monthFirst = readWrittenTime(text, 'mdy');
+    const dayFirst = isoStart.test(text) ? monthFirst : readWrittenTime(text, 'dmy');
+    if (monthFirst.isInstant ?? dayFirst.isInstant) this.instants++;
+    return this.orders.add(text, monthFirst.seconds, dayFirst.seconds);
   }
 }

@@ -1,16 +1,20 @@
-import { quote, quoteAll, Unprocessable } from '../../common/errors';
+import { InvalidInput, quote, quoteAll, Unprocessable } from '../../common/errors';
+import type { ColumnType } from '../values/cell';
 import type { Notation } from '../values/notation';
 import { nameKey } from '../values/names';
 import { cellReader } from './cell-reader';
 import { nameColumns, requireColumnCount, requireMappedColumns } from '../tables/column-names';
 import type { CommonValues } from './direct-plan';
 import type { RawTable, ReadContext } from '../tables/raw-table';
+import { matchNames, typeAmong } from '../tables/declared-types';
 import { pathLiteral } from '../tables/sql';
 import { notationOf, notationWarnings, type ReadColumn } from './column-notation';
-import { type Inference, inferType, scaleOf } from './infer-type';
+import { type Inference, inferType, mayHoldDates, scaleOf, unitOfNumbers } from './infer-type';
+import type { ColumnSurvey } from './survey';
 import { Table, type TableSchema } from './table';
 
 const maxCommonValues = 8;
+const maxExamples = 5;
 
 /** Neighbours with the same key, in order. */
 export function runsOf<T>(items: T[], keyOf: (item: T) => string): T[][] {
@@ -64,7 +68,16 @@ export class TableSet {
     private readonly context: ReadContext,
   ) {}
 
-  static of(all: RawTable[], schema: TableSchema, context: ReadContext): TableSet {
+  static of(all: RawTable[], schema: TableSchema, given: ReadContext): TableSet {
+    const context = {
+      ...given,
+      types:
+        given.types &&
+        matchNames(
+          given.types,
+          all.flatMap(({ header }) => header),
+        ),
+    };
     const raws = all.filter(({ sample }) => sample.length > 0);
     const empty = quoteAll(
       all.filter(({ sample }) => sample.length === 0).map(({ name }) => name),
@@ -96,6 +109,26 @@ export class TableSet {
     );
   }
 
+  /** Refuses a `?types=` that names no column, or gives one of a recipe's own columns another type. */
+  static requireDeclaredColumns(sets: TableSet[]): void {
+    const tables = sets.flatMap((set) => set.tables);
+    for (const [index, [given]] of (sets[0].context.types ?? []).entries()) {
+      const named = sets.flatMap((set) => set.columnsDeclaredBy(index));
+      if (named.length === 0)
+        throw InvalidInput.about(
+          'types',
+          `?types= names ${quote(given)}, but there is no such column. Found: ${quoteAll(tables[0].columns)}.`,
+        );
+      for (const { name, own, declared } of named) {
+        if (own === undefined || own === declared) continue;
+        throw InvalidInput.about(
+          'types',
+          `The recipe knows ${quote(name)} as a ${own}. To give it another type, add ?recipe=table.`,
+        );
+      }
+    }
+  }
+
   /** Surveys every file, decides each column's type, and gives every table its scan. */
   async prepare(onRows: (table: Table, rows: number) => void): Promise<void> {
     const commonValues = this.commonValues();
@@ -110,13 +143,20 @@ export class TableSet {
 
   private report(): void {
     for (const table of this.tables) table.report();
+    const { warnings, options } = this.context;
     for (const name of this.columns) {
-      for (const warning of notationWarnings(this.readingsOf(name))) this.context.warnings.add(warning);
-      const { exception } = this.infer(name);
-      if (exception === undefined) continue;
-      this.context.warnings.add(
-        `Column ${quote(name)} holds mostly numbers or dates, but also ${exception}, so it is a category. If that means missing, add it to ?missing=.`,
-      );
+      for (const warning of notationWarnings(this.readingsOf(name), options)) warnings.add(warning);
+      if (this.schema.types.has(name) || this.declaredType(name)) continue;
+      const { type, exception } = this.infer(name);
+      const column = `Column ${quote(name)}`;
+      if (type !== 'datetime' && mayHoldDates(this.surveysOf(name)))
+        warnings.add(
+          `${column} was read as ${type === 'number' ? 'numbers' : 'text'}, but may hold dates. If so, add ?types=${name}:datetime.`,
+        );
+      else if (exception !== undefined)
+        warnings.add(
+          `${column} holds mostly numbers or dates, but also ${exception}, so it is a category. If that means missing, add it to ?missing=, or give the type with ?types=.`,
+        );
     }
   }
 
@@ -134,15 +174,51 @@ export class TableSet {
     return notationOf(this.readingsOf(name), this.context.options, header);
   }
 
+  /** The cells of a column that were read as missing, though they were not. */
+  straysOf(
+    name: string,
+  ): { count: number; examples: { file: string; line: number; value: string }[] } | undefined {
+    const found = this.tables.flatMap((table) => {
+      const strays = table.readingOf(name)?.strays;
+      return strays
+        ? { count: strays.count, examples: strays.examples.map((each) => ({ file: table.name, ...each })) }
+        : [];
+    });
+    if (found.length === 0) return undefined;
+    return {
+      count: found.reduce((sum, { count }) => sum + count, 0),
+      examples: found.flatMap(({ examples }) => examples).slice(0, maxExamples),
+    };
+  }
+
+  private columnsDeclaredBy(index: number) {
+    const declaration = this.context.types![index];
+    return this.tables.flatMap(({ positions, raw }) =>
+      [...positions]
+        .filter(([name, position]) => typeAmong([declaration], name, raw.header[position]))
+        .map(([name]) => ({ name, own: this.schema.types.get(name), declared: declaration[1] })),
+    );
+  }
+
+  private surveysOf(name: string): ColumnSurvey[] {
+    return this.tables.flatMap((table) => table.surveyOf(name) ?? []);
+  }
+
+  private declaredType(name: string): ColumnType | undefined {
+    return this.tables.map((table) => table.declaredType(name)).find(Boolean);
+  }
+
   private readingsOf(name: string): ReadColumn[] {
     return this.tables.flatMap((table) => table.readingOf(name) ?? []);
   }
 
   private infer(name: string): Inference {
-    const surveys = this.tables.flatMap((table) => table.surveyOf(name) ?? []);
-    const type = this.schema.types.get(name);
+    const surveys = this.surveysOf(name);
+    const own = this.schema.types.get(name);
+    const type = own ?? this.declaredType(name);
     if (!type) return inferType(surveys);
-    return { type, unit: type === 'number' ? (this.schema.units?.get(name) ?? scaleOf(surveys)) : undefined };
+    if (type !== 'number') return { type };
+    return { type, unit: own ? (this.schema.units?.get(name) ?? scaleOf(surveys)) : unitOfNumbers(surveys) };
   }
 
   /** From the first rows of all the files together, so that like files get the same scan. */

@@ -8,14 +8,15 @@ import { chooseConventions, type Ambiguity, hoursWarning, reportAmbiguities } fr
 import { type CommonValues, planScan, type Scan } from './direct-plan';
 import { type DroppedRows, rewrite, type Rewritten } from './rewrite';
 import { sqlTypeOf, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
-import { missingCodesOf } from '../tables/read-options';
+import { missingCodesOf } from '../values/value-options';
+import { typeAmong } from '../tables/declared-types';
 import { succeeds } from '../tables/sql';
 import { type Inference, inferType } from './infer-type';
 import type { ReadColumn } from './column-notation';
 import { ColumnSurvey } from './survey';
 import { requireUsableColumns } from '../tables/column-names';
 import { missingCodeTest } from '../values/missing-codes';
-import { compactNotation, notationOfUnit } from '../values/notation';
+import { compactNotation, notationOfUnit, unitOf } from '../values/notation';
 
 type Types = ReadonlyMap<string, Inference>;
 
@@ -29,6 +30,8 @@ export interface TableSchema {
   units?: ReadonlyMap<string, string>;
   /** Times of day that some files give as hours. */
   mayBeHours?: ReadonlySet<string>;
+  /** Whether a row is of no use without a column, and so is dropped if its cell there cannot be read. */
+  isEssential?: (name: string) => boolean;
   /** Other columns are typed by all their values, or left out. */
   others: 'infer' | 'ignore';
   /** The IANA zone to which times with an offset are converted. */
@@ -85,10 +88,20 @@ export class Table {
     return this.surveys.get(column);
   }
 
+  /** The type that the user gave a column, or else that it has as a query's or a dataset's text. */
+  declaredType(column: string): ColumnType | undefined {
+    const position = this.positions.get(column);
+    if (position === undefined) return undefined;
+    const isText = this.raw.hasSettledTypes && sqlTypeOf(this.raw, position) === 'VARCHAR';
+    return (
+      typeAmong(this.context.types, column, this.raw.header[position]) ?? (isText ? 'category' : undefined)
+    );
+  }
+
   /** How a column was read, once `read` has run. */
   readingOf(column: string): ReadColumn | undefined {
     const plan = this.plans.find(({ name }) => name === column);
-    return plan && { plan, survey: this.surveys.get(column)! };
+    return plan && { plan, survey: this.surveys.get(column)!, strays: this.rewritten?.strays.get(column) };
   }
 
   /** `types` are what the first rows of all the files suggest. Those rows stand for the whole of a clean file. */
@@ -119,25 +132,44 @@ export class Table {
     this.scan ??= this.rewritten = await rewrite(raw, plans, this.context, onRows);
   }
 
-  /** Once the types are settled: raises what the file left in doubt, and refuses it if most of its rows are dropped. */
+  /** Once it has been read: raises what the file left in doubt, and refuses it if most of it could not be read. */
   report(): void {
-    reportAmbiguities(this.ambiguities, this.context.warnings);
-    for (const { name, notation } of this.plans) {
-      if (notation.clockHours) this.context.warnings.add(hoursWarning(name, this.raw));
-    }
+    const { warnings } = this.context;
+    reportAmbiguities(this.ambiguities, warnings);
+    for (const { name, notation } of this.plans)
+      if (notation.clockHours) warnings.add(hoursWarning(name, this.raw));
+    if (!this.rewritten) return;
+    const { rows, strays } = this.rewritten;
+    const file = quote(this.name);
+    const requireFew = (count: number, example: string) => {
+      if (count <= rows / 2) return;
+      throw new Unprocessable(
+        `${count} of the ${rows} rows of ${file} cannot be read: ${example}. ` +
+          'Correct the file, or say how to read it with ?columns=, ?separator=, ?decimal=, ?dateOrder= or ?missing=.',
+      );
+    };
     const dropped = [...this.dropped.values()].sort((a, b) => b.count - a.count);
-    const total = dropped.reduce((sum, { count }) => sum + count, 0);
-    if (!this.rewritten || total <= this.rewritten.rows / 2) return;
-    throw new Unprocessable(
-      `${total} of the ${this.rewritten.rows} rows of ${quote(this.name)} cannot be read: ${dropped[0].example}. ` +
-        'Correct the file, or say how to read it with ?columns=, ?separator=, ?decimal= or ?dateOrder=.',
+    requireFew(
+      dropped.reduce((sum, { count }) => sum + count, 0),
+      dropped[0]?.example,
     );
+    for (const [name, { count, examples, reason }] of strays) {
+      const [{ line, value }] = examples;
+      requireFew(count, `${quote(value)} in column ${quote(name)} on line ${line} ${reason}`);
+      const cells = count === 1 ? '1 cell that was' : `${count} cells that were`;
+      const remedy = this.schema.types.has(name)
+        ? ''
+        : ` To keep the column as it is written, add ?types=${name}:text.`;
+      warnings.add(
+        `Column ${quote(name)} of ${file} has ${cells} read as missing: ${quote(value)} on line ${line} ${reason}.${remedy}`,
+      );
+    }
   }
 
   /** Whether the first rows leave a convention or a type open. */
   private needsWholeSurvey(): boolean {
     const isOpen = ([name, survey]: [string, ColumnSurvey]) => {
-      if (this.schema.types.has(name)) return false;
+      if (this.schema.types.has(name) || this.declaredType(name)) return false;
       const onlyPlaceholders =
         survey.placeholders > 0 && survey.numbers + survey.measures + survey.datetimes + survey.texts === 0;
       // Number-like text that fills the first rows will not turn into numbers further down.
@@ -178,6 +210,13 @@ export class Table {
         spellings: schema.spellings?.get(name),
         codes: schema.numberCodes?.get(name),
         timeZone: schema.timeZone,
+        isEssential: schema.isEssential?.(name),
+        mayHoldCodes:
+          type === 'number' &&
+          !schema.types.has(name) &&
+          !this.declaredType(name) &&
+          !survey.hasFractions &&
+          !survey.hasNegatives,
         ...conventions[i],
       };
     });
@@ -185,13 +224,18 @@ export class Table {
 
   private startSurvey(): (batch: RawRecord[]) => void {
     const { raw, schema } = this;
+    const declared = (name: string) => this.declaredType(name);
     const surveyOf = (name: string, position: number) =>
       new ColumnSurvey({
-        type: schema.types.get(name),
+        // A column of numbers is still searched for its unit.
+        type: schema.types.get(name) ?? (declared(name) === 'number' ? undefined : declared(name)),
         unit: schema.units?.get(name),
-        typedUnit: raw.units?.get(position),
+        typedUnit: unitOf(raw.notations?.get(position)),
         hasNulls: raw.hasNulls,
         isTypedText: raw.types?.[position] === 'VARCHAR',
+        hasTypedCells:
+          raw.separator === undefined && position < raw.header.length - (raw.direct?.constants?.length ?? 0),
+        isTimeOfDay: raw.timesOfDay?.has(position),
       });
     this.surveys = new Map([...this.positions].map(([name, position]) => [name, surveyOf(name, position)]));
     const isMissing = missingCodeTest(missingCodesOf(this.context.options));

@@ -52,7 +52,7 @@ function isIndexOrEmpty({ header, sample, complete }: RawTable, column: number):
 }
 
 /**
- * Each column's name under a recipe; undefined for an index column. Names differ in more than case, as SQL needs.
+ * Each column's name under a recipe; undefined for an index column. A dataset's names differ in more than case, as SQL needs.
  * When two columns claim a name, it goes to the one that the user mapped, then to the one that is really called so.
  */
 export function nameColumns(
@@ -64,10 +64,11 @@ export function nameColumns(
   const header = table.header.map((name) => name.normalize('NFC').replaceAll('\0', ''));
   const names = Array<string | undefined>(header.length).fill(undefined);
   const taken = new Set<string>();
+  const keyOf = (name: string) => (context.keepsEveryRow ? name : name.toLowerCase());
   function claim(column: number, name: string): void {
-    if (column < 0 || names[column] !== undefined || taken.has(name.toLowerCase())) return;
+    if (column < 0 || names[column] !== undefined || taken.has(keyOf(name))) return;
     names[column] = name;
-    taken.add(name.toLowerCase());
+    taken.add(keyOf(name));
   }
   for (const { name, source } of givenMappings(context.options.columns)) {
     claim(positionOf(source, header), columnName(name));

@@ -1,5 +1,7 @@
 import type { Cell } from '../values/cell';
+import type { Notation } from '../values/notation';
 import type { Database } from './database';
+import type { DeclaredTypes } from './declared-types';
 import type { ReadLimits, ReadOptions } from './read-options';
 import { literal } from './sql';
 
@@ -59,8 +61,14 @@ export interface RawTable {
   separator?: string;
   /** Whether the format has a null of its own and the file uses it, so that text such as `NA` is a value. */
   hasNulls?: boolean;
-  /** By a column's place: the unit that the file's types give its numbers, such as `ns` or `fraction`. */
-  units?: Map<number, string>;
+  /** By a column's place: what the file's own types say of its values, such as that they are in nanoseconds. */
+  notations?: Map<number, Notation>;
+  /** The places of the columns whose cells are times of day by their type. */
+  timesOfDay?: Set<number>;
+  /** Whether its text is text whatever it looks like, as in a query's rows. */
+  hasSettledTypes?: boolean;
+  /** The options that would read it as it was read. */
+  readAs?: ReadOptions;
   /** By a column's place: why it cannot be used at all. */
   unusable?: Map<number, string>;
 }
@@ -68,6 +76,8 @@ export interface RawTable {
 /** What the readers of one request share. */
 export interface ReadContext {
   options: ReadOptions;
+  /** Of a dataset: the types that the user gave its columns. */
+  types?: DeclaredTypes;
   limits: ReadLimits;
   scratch: string;
   /** Opened when first asked for. */

@@ -1,24 +1,19 @@
+import type { ValueOptions } from '../values/value-options';
+
 /** What a user can say to settle an ambiguous file. `ReadOptionsDto` describes and checks each. */
-export interface ReadOptions {
+export interface ReadOptions extends ValueOptions {
   columns?: string;
   separator?: string;
   encoding?: string;
   headerLine?: number;
-  decimal?: 'point' | 'comma';
-  dateOrder?: 'mdy' | 'dmy' | 'ymd';
-  epoch?: 'wall' | 'utc';
-  missing?: string;
   sheet?: string;
-}
-
-/** The spellings in `?missing=`. */
-export function missingCodesOf({ missing }: ReadOptions): string[] {
-  return missing ? missing.split(',').map((code) => code.trim()) : [];
 }
 
 export interface ReadLimits {
   unpackedBytes: number;
   columns: number;
+  /** For rows that are answered at once: how many there may be, and the error for more. */
+  rows?: { most: number; tooMany: () => Error };
   /** What DuckDB may hold before it spills to disk. */
   memoryBytes: number;
 }

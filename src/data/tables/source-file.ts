@@ -1,3 +1,5 @@
+import type { Notation } from '../values/notation';
+
 /** A file on this machine's disk, with what the user said about it. */
 export interface SourceFile {
   path: string;
@@ -5,8 +7,8 @@ export interface SourceFile {
   name: string;
   /** The multipart field or the key of `blobs` that it came under, such as `weather`. */
   role?: string;
-  /** For a stored dataset: the units of its columns, as pairs of name and unit. */
-  units?: [string, string][];
+  /** Present for rows that tipjar wrote itself, whose types are settled: the notation of each column that has one. */
+  stored?: { name: string; notation?: Notation }[];
   /** Columns given by `key=value` folders in its blob's name. */
   partition?: Record<string, string>;
 }

@@ -30,9 +30,10 @@ export function csvRelation(paths: string, types: string[], more: string): strin
 
 export const isNested = (type: string): boolean => /^(STRUCT|MAP|UNION)\(|\]$/.test(type);
 
-/** A column of any type as text. */
+/** A column of any type as text. A time of day in whole minutes is written as people write it. */
 export function textSql(column: string, type: string): string {
   if (type === 'VARCHAR') return column;
+  if (type === 'TIME') return `regexp_replace(${column}::VARCHAR, '^(.{5}):00$', '\\1')`;
   return isNested(type) ? `to_json(${column})::VARCHAR` : `${column}::VARCHAR`;
 }
 

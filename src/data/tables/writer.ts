@@ -6,6 +6,8 @@ export interface OutputColumn {
   name: string;
   /** A DuckDB type, such as VARCHAR, DOUBLE or INTEGER. Only Parquet keeps it. */
   type: string;
+  /** Whether tipjar added it to a file's own columns. */
+  isAdded?: boolean;
 }
 
 export interface OutputFile {
@@ -13,18 +15,25 @@ export interface OutputFile {
   format: 'csv' | 'parquet';
 }
 
-/** Where two have the same name, in any case, the last keeps it and the earlier ones get a number: `prediction_2`. */
-function distinctNames(columns: OutputColumn[]): string[] {
-  const given = new Set(columns.map(({ name }) => name.toLowerCase()));
+/**
+ * A column whose name is taken gets a number, as in a dataset: `prediction_2`. The added columns choose first. Only CSV
+ * can have two of the others that differ in case alone.
+ */
+function distinctNames(columns: OutputColumn[], format: OutputFile['format']): string[] {
+  const stems = columns.map(({ name }, i) => name.replaceAll('\0', '') || `column_${i + 1}`);
+  const lower = (names: string[]) => new Set(names.map((name) => name.toLowerCase()));
+  const [given, added] = [lower(stems), lower(stems.filter((_, i) => columns[i].isAdded))];
   const taken = new Set<string>();
-  const names = columns.map(({ name }, i) => name.replaceAll('\0', '') || `column_${i + 1}`);
-  for (let i = names.length - 1; i >= 0; i--) {
-    const stem = names[i];
-    const isTaken = (key: string) => taken.has(key) || (names[i] !== stem && given.has(key));
-    for (let copy = 2; isTaken(names[i].toLowerCase()); copy++) names[i] = `${stem}_${copy}`;
-    taken.add(names[i].toLowerCase());
-  }
-  return names;
+  const keyOf = (name: string) => (format === 'csv' ? name : name.toLowerCase());
+  return stems.map((stem, i) => {
+    if (columns[i].isAdded) return stem;
+    const isFree = (name: string) =>
+      !taken.has(keyOf(name)) && !(name === stem ? added : given).has(name.toLowerCase());
+    let name = stem;
+    for (let copy = 2; !isFree(name); copy++) name = `${stem}_${copy}`;
+    taken.add(keyOf(name));
+    return name;
+  });
 }
 
 /** RE2's `\s` is only ASCII's. */
@@ -52,7 +61,7 @@ export async function writeTable(
   columns: OutputColumn[],
   { path, format }: OutputFile,
 ): Promise<void> {
-  const names = distinctNames(columns);
+  const names = distinctNames(columns, format);
   const typed = `(SELECT ${columns.map(({ type }, i) => `#${i + 1}::${type} AS c${i}`).join(', ')} FROM (${select}))`;
   const header = names.map((name, i) => csvCell(columns[i].name && name)).join(',');
   // A CSV file's lines are made whole, as one column that DuckDB leaves unquoted.

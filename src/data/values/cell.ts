@@ -7,6 +7,14 @@ export type Value = number | string | null;
 /** Thrown by a parser. The message reads on from the value: `"abc"` + ` is not a number`. */
 export class BadValue extends Error {}
 
+/** Stands for a cell that its file gives no safe way to read. `reason` is as a `BadValue`'s message. */
+export class UnreadableCell {
+  constructor(
+    readonly text: string,
+    readonly reason: string,
+  ) {}
+}
+
 /** Gives null for the usual spellings of missing, and throws `BadValue` for what it cannot read. */
 export type Parser = (cell: string | number | boolean) => Value;
 

@@ -12,6 +12,10 @@ export function quoteField(text: string): string {
 export const defused = (text: string): string =>
   formulaStart.test(text) && !signedNumber.test(text) ? `'${text}` : text;
 
+/** The text that `defused` was given, if it made this. */
+export const undefused = (text: string): string =>
+  text.startsWith("'") && defused(text.slice(1)) === text ? text.slice(1) : text;
+
 /** A field of a CSV file for people. */
 export function csvCell(cell: Cell): string {
   return typeof cell === 'string' ? quoteField(defused(cell)) : String(cell ?? '');

@@ -12,6 +12,8 @@ const hoursEast = new Map(
 );
 
 const iso = /^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d$/;
+/** A time as a dataset stores it. */
+export const storedTime = /^\d{4}-\d\d-\d\d (?!24)\d\d:\d\d:\d\d$/;
 const compact = /^(\d{4})(\d\d)(\d\d)[t ]?(?:(\d\d):?(\d\d)(?::?(\d\d))?(z|[+-]\d{4})?)?$/;
 const weekdayName = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const datePart =
@@ -79,6 +81,8 @@ function readOffset(text: string): number {
 export interface WrittenTime {
   seconds: number;
   isInstant?: boolean;
+  /** Seconds east of UTC, if the text says. */
+  offset?: number;
 }
 
 const noTime = { seconds: NaN };
@@ -104,7 +108,35 @@ export function readWrittenTime(trimmed: string, order: DateOrder): WrittenTime 
   else if (half === 'a') return noTime;
   const wall = midnight + secondsOfDay(hour, Number(minute), Number(second));
   const microseconds = Number(fraction.slice(0, 6).padEnd(6, '0'));
-  return { seconds: wall - (offset ? readOffset(offset) : 0) + microseconds / 1e6, isInstant: offset !== '' };
+  const east = offset ? readOffset(offset) : undefined;
+  return { seconds: wall - (east ?? 0) + microseconds / 1e6, isInstant: offset !== '', offset: east };
+}
+
+const yearFirstMonth = /^(\d{4})[-/]?(\d\d)$/;
+const yearLastMonth = /^(\d\d?|[a-z]{3,9})[-/. ](\d{4})$/i;
+
+/** The start of a month such as `2024-12` or `Dec 2024`. NaN for any other text. */
+export function readMonth(trimmed: string): number {
+  const [, year, month] = yearFirstMonth.exec(trimmed) ?? [];
+  if (year) return midnightOf(Number(year), Number(month), 1);
+  const parts = yearLastMonth.exec(trimmed);
+  return parts ? midnightOf(Number(parts[2]), monthOf(parts[1].toLowerCase()), 1) : NaN;
+}
+
+/** In a column that is known to hold times, where a month alone is one too. */
+export function readTime(trimmed: string, order: DateOrder): WrittenTime {
+  const time = readWrittenTime(trimmed, order);
+  return Number.isNaN(time.seconds) ? { seconds: readMonth(trimmed) } : time;
+}
+
+/** Day first with points, and otherwise month first. */
+export const usualOrderOf = (trimmed: string): DateOrder => (trimmed.lastIndexOf('.', 2) > 0 ? 'dmy' : 'mdy');
+
+/** Whether a date such as `01/02/2024` gives no sign of its order. AM and PM go with the month first. */
+export function hasAmbiguousOrder(trimmed: string): boolean {
+  if (!/^\d\d?[-/ ]\d/.test(trimmed) || /[ap]\.?m/i.test(trimmed)) return false;
+  const [monthFirst, dayFirst] = [readWrittenTime(trimmed, 'mdy'), readWrittenTime(trimmed, 'dmy')];
+  return Math.abs(monthFirst.seconds - dayFirst.seconds) > 0;
 }
 
 /** An instant is converted to the zone. A wall time stands as it is, even if clocks skipped it. */
@@ -119,7 +151,7 @@ export function parseDateTime(cell: string | number | boolean, timeZone: string)
   const plain = iso.test(cell) ? readIso(cell) : NaN;
   if (!Number.isNaN(plain)) return plain;
   const text = cell.trim();
-  const seconds = wallTimeIn(timeZone, readWrittenTime(text, text.lastIndexOf('.', 2) > 0 ? 'dmy' : 'mdy'));
+  const seconds = wallTimeIn(timeZone, readTime(text, usualOrderOf(text)));
   if (!Number.isNaN(seconds)) return seconds;
   if (isMissingQuantity(text)) return null;
   throw new BadValue(notADateTime);

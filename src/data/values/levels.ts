@@ -2,6 +2,7 @@ import { positionsOf } from '../../common/positions';
 import { areBooleans, truthOf } from './booleans';
 import { literalCategory, parseCategory } from './categories';
 import { BadValue, type Parser } from './cell';
+import { undefused } from './csv';
 import { isMissingCategory } from './missing';
 import type { Notation } from './notation';
 import { isPlainNumber } from './numbers';
@@ -32,6 +33,14 @@ function levelsByNumber(levels: readonly string[]): NumericLevels {
   return indexes.get(levels)!;
 }
 
+/** The ways to write a time of day in whole minutes. */
+function clockSpellings(text: string): string[] {
+  const [, hour, minute] = /^0?(\d\d?):(\d\d)(?::00)?$/.exec(text) ?? [];
+  return hour
+    ? [hour, hour.padStart(2, '0')].flatMap((each) => [`${each}:${minute}`, `${each}:${minute}:00`])
+    : [];
+}
+
 /**
  * Gives the level that a cell means, or the cell's own spelling if it means none. A level as it is written comes
  * first, so that `NA` can be one. A number has lost its spelling, so it finds the only level of that value.
@@ -57,7 +66,8 @@ export function levelParser(levels: readonly string[], { literal, boolean }: Not
     if (isMissingCategory(text)) return null;
     // pandas and Spark write a whole number as `2.0` once its column has a missing value.
     const respelled = literal ? text.replace(/^(-?\d+)\.0+$/, '$1') : parseCategory(text)!;
-    if (known.has(respelled)) return respelled;
+    const other = [respelled, undefused(text), ...clockSpellings(text)].find((each) => known.has(each));
+    if (other !== undefined) return other;
     const isScientific = !literal && /e/i.test(text) && isPlainNumber(text);
     const level = isScientific ? levelsByNumber(levels).get(Number(text)) : undefined;
     return level ?? byTruth.get(truthOf(text)) ?? (literal ? text : respelled);

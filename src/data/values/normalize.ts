@@ -1,9 +1,10 @@
 import { truthOf } from './booleans';
 import { BadValue, type Cell, type ColumnType } from './cell';
-import { formatDateTime, readTimeCount, readWrittenTime } from './datetimes';
+import { formatDateTime, readTime, readTimeCount, usualOrderOf } from './datetimes';
 import { missingCodeTest } from './missing-codes';
 import { type Notation, unitOf } from './notation';
-import { Amount, isPlainNumber, readAmount } from './numbers';
+import { Amount, isAccountingDash, isPlainNumber, readAmount } from './numbers';
+import { hasValueOptions, missingCodesOf, type ValueOptions } from './value-options';
 import { convertUnit, isPercentUnit } from './units';
 
 /** A cell whose meaning no longer depends on a notation, though its unit may still have to be converted. */
@@ -21,7 +22,7 @@ function numberNormalizer({ decimal = 'point', unit, dashIsZero, boolean }: Nota
     if (typeof cell !== 'string') return cell;
     const text = cell.trim();
     if (decimal === 'point' ? isPlainNumber(text) : onlyDigits.test(text)) return cell;
-    if (dashIsZero && text === '-') return 0;
+    if (dashIsZero ? text === '-' : isAccountingDash(cell)) return 0;
     const truth = boolean ? truthOf(text) : undefined;
     if (truth !== undefined) return Number(truth);
     const amount = readAmount(text, decimal, unit);
@@ -32,7 +33,9 @@ function numberNormalizer({ decimal = 'point', unit, dashIsZero, boolean }: Nota
 function timeNormalizer({ dateOrder, epoch }: Notation): Normalizer {
   return (cell) => {
     const text = String(cell).trim();
-    let time = dateOrder ? readWrittenTime(text, dateOrder) : undefined;
+    // JSON and Parquet may hold a date as the number 20130704.
+    const isRead = dateOrder !== undefined || typeof cell === 'number';
+    let time = isRead ? readTime(text, dateOrder ?? usualOrderOf(text)) : undefined;
     if (epoch && isPlainNumber(text) && Number.isNaN(time?.seconds ?? NaN)) {
       time = readTimeCount(Number(text), epoch);
     }
@@ -61,6 +64,24 @@ export function normalizerFor(type: ColumnType, notation: Notation): Normalizer 
     if (isCode(cell)) return null;
     const normal = normalize(cell);
     return normal !== cell && isCode(normal) ? null : normal;
+  };
+}
+
+/** Reads a cell by a request's own `missing`, `decimal`, `dateOrder` and `epoch`. Undefined if it has none of them. */
+export function optionNormalizer(
+  { type, notation }: { type: ColumnType; notation?: Notation },
+  options: ValueOptions,
+): Normalizer | undefined {
+  if (!hasValueOptions(options)) return undefined;
+  const missing = [...missingCodesOf(options), ...(notation?.missing ?? [])];
+  const { decimal = notation?.decimal, dateOrder = notation?.dateOrder, epoch = notation?.epoch } = options;
+  const normalize = normalizerFor(type, { ...notation, missing, decimal, dateOrder, epoch });
+  // The decoder would read `1.250` again by the model's own mark.
+  const settlesPoint = type === 'number' && decimal === 'point' && notation?.decimal === 'comma';
+  return (cell) => {
+    const normal = normalize(cell);
+    const isFraction = settlesPoint && typeof normal === 'string' && /^\s*[+-]?\d+\.\d+\s*$/.test(normal);
+    return isFraction ? Number(normal) : normal;
   };
 }
 

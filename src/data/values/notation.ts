@@ -17,6 +17,10 @@ export const notationSchema = z
     clockHours: z.boolean().optional().describe('Whether a time of day up to 24 is an hour: 19 for 19:00.'),
     dateOrder: z.enum(['mdy', 'dmy', 'ymd']).optional().describe('The order of the parts of `01/02/03`.'),
     epoch: z.enum(['wall', 'utc']).optional().describe('What times that are given as numbers count.'),
+    offsets: z
+      .boolean()
+      .optional()
+      .describe('Whether the times had offsets from UTC, and so are held in UTC.'),
     boolean: z.boolean().optional().describe('Whether the values are true and false, in any spelling.'),
     literal: z
       .boolean()

@@ -98,6 +98,20 @@ export function readAmount(trimmed: string, mark: DecimalMark, unit?: string): A
   return Number.isNaN(seconds) ? undefined : new Amount(seconds, 's');
 }
 
+/** Where these are the currency, a comma is never a decimal mark. */
+const pointCurrency = /^(?:(?:US|A|AU|C|CA|NZ|HK|S)?\$|[£¥￥₹₩]|USD|GBP|JPY|INR|AUD|CNY)$/;
+
+/** Whether the two marks read the text as different numbers, as with `1,250`, and no sign says which is meant. */
+export function hasAmbiguousMark(trimmed: string, unit?: string): boolean {
+  if (!/\d[.,]\d{3}(?!\d)/.test(trimmed)) return false;
+  const [byPoint, byComma] = [readAmount(trimmed, 'point', unit), readAmount(trimmed, 'comma', unit)];
+  if (!byPoint || !byComma || byPoint.value === byComma.value) return false;
+  return !(trimmed.includes(',') && pointCurrency.test(byPoint.currency ?? ''));
+}
+
+/** Whether it is zero, as a spreadsheet's accounting format pads it. */
+export const isAccountingDash = (text: string): boolean => /^ +- {3}$/.test(text);
+
 /** The number in an amount with no unit: `12%` is 12. NaN if the text is none under this mark. */
 export function readNumber(trimmed: string, mark: DecimalMark): number {
   if (mark === 'point' && plain.test(trimmed)) return Number(trimmed);

@@ -1,13 +1,10 @@
 import { Unprocessable } from '../../common/errors';
-import { openDatabase } from '../../data/tables/database';
-import { readLimitsOf } from '../../data/tables/read-limits';
+import { openDatabase, type DatabaseOptions } from '../../data/tables/database';
 import { identifier } from '../../data/tables/sql';
 import type { ModelFile } from '../../model/model-file';
 import { outcomesRelation } from '../../registry/logs/joined-rows';
 import { copyToParquet, INPUT_PREFIX, OUTCOME_ORDER, parquetFiles } from '../../registry/logs/log-files';
-import { LogStore } from '../../registry/logs/log-store';
-import { Registry } from '../../registry/models/registry';
-import type { JobContext } from '../queue/job-context';
+import type { LogStore } from '../../registry/logs/log-store';
 
 export interface LogSource {
   model: string;
@@ -15,28 +12,26 @@ export interface LogSource {
   version: string;
 }
 
+/** A model's log on this machine. */
+export interface LocalLog extends Pick<ModelFile, 'target' | 'classes'> {
+  model: string;
+  paths: Awaited<ReturnType<LogStore['localFiles']>>;
+}
+
 /**
  * Writes a model's logged inputs that have an outcome to a Parquet file, in the order of their predictions, with the
  * outcome under the target's name. Ids, times and answers are left out, so that none can become a feature.
  */
 export async function writeLoggedRows(
-  { model, version }: LogSource,
+  { model, paths, target, classes }: LocalLog,
   path: string,
-  context: JobContext,
-): Promise<ModelFile> {
-  const { settings, scratch } = context;
-  const registry = new Registry(context);
-  const file = await registry.files.model(await registry.requireVersion(model, version));
-  const paths = await new LogStore(context).localFiles(model);
+  options: DatabaseOptions,
+): Promise<void> {
   const nothing = new Unprocessable(
     `No logged prediction of "${model}" has an outcome yet. Send some to POST /v1/models/${model}/outcomes.`,
   );
   if (paths.predictions.length === 0) throw nothing;
-  const database = await openDatabase({
-    threads: settings.threads,
-    memoryBytes: readLimitsOf(settings).memoryBytes,
-    scratch,
-  });
+  const database = await openDatabase(options);
   try {
     // Of an id's rows, the latest that answered a caller.
     await database.run(`
@@ -53,13 +48,12 @@ export async function writeLoggedRows(
     const columns = inputs.map(
       (name) => `${identifier(name)} AS ${identifier(name.slice(INPUT_PREFIX.length))}`,
     );
-    const outcome = file.classes ? 'outcome' : 'TRY_CAST(outcome AS DOUBLE)';
+    const outcome = classes ? 'outcome' : 'TRY_CAST(outcome AS DOUBLE)';
     await copyToParquet(
       database,
-      `SELECT ${columns.join(', ')}, ${outcome} AS ${identifier(file.target)} FROM joined ORDER BY time, prediction_id`,
+      `SELECT ${columns.join(', ')}, ${outcome} AS ${identifier(target)} FROM joined ORDER BY time, prediction_id`,
       path,
     );
-    return file;
   } finally {
     database.close();
   }

@@ -17,7 +17,7 @@ export interface QuerySource {
 /** A query's rows as a Parquet file. It runs where any query does: in a process with no secrets, and within its limits. */
 export async function writeQueryRows(
   { dataset, sql }: QuerySource,
-  context: JobContext,
+  context: Pick<JobContext, 'store' | 'settings' | 'scratch' | 'progress'>,
 ): Promise<SourceFile> {
   const { threads, limits } = context.settings;
   await context.progress(0, 'Running the query');

@@ -66,18 +66,23 @@ export async function evaluateModel(
   dataset: StoredDataset,
   context: JobContext,
   { threshold, baseline }: { threshold?: number; baseline?: Baseline } = {},
-): Promise<Pick<Evaluation, 'metrics' | 'curves' | 'warnings'>> {
+): Promise<Pick<Evaluation, 'metrics' | 'curves' | 'unreadableRows' | 'warnings'>> {
   const { labels, groups } = await loadLabels(file, dataset, context);
   const labelled = labelledRows(labels);
   const { exposure } = groups;
-  const rows = exposure ? labelled.filter((row) => exposure.values[row] > 0) : labelled;
+  const exposed = exposure ? labelled.filter((row) => exposure.values[row] > 0) : labelled;
   const unlabelled = `${quote(file.target)} is missing or not a value that the model predicts`;
-  if (rows.length === 0) throw new Unprocessable(`In every row of "${dataset.name}", ${unlabelled}.`);
+  if (exposed.length === 0) throw new Unprocessable(`In every row of "${dataset.name}", ${unlabelled}.`);
 
   const notes = new RequestNotes(5);
   const onProgress = (fraction: number): Promise<void> => context.progress(0.1 + 0.8 * fraction, 'Scoring');
-  const scores = await scoreDataset(new Model(file), dataset, rows, { context, notes, onProgress });
-  notes.throwIfFailed();
+  const model = new Model(file);
+  let scores = await scoreDataset(model, dataset, exposed, { context, notes, onProgress });
+  const rows = exposed.filter((_, i) => !Number.isNaN(scores.scores[i]));
+  const unreadableRows = exposed.length - rows.length;
+  if (unreadableRows > rows.length) notes.throwIfFailed();
+  if (unreadableRows > 0)
+    scores = await scoreDataset(model, dataset, rows, { context, notes: silentNotes, onProgress });
   const tested = { ...scores, rows, labels: gather(labels, rows) };
 
   const naive = baseline && lastSeasonModel(file);
@@ -90,7 +95,11 @@ export async function evaluateModel(
     }));
 
   const warnings = new Set(notes.warnings(file.notices).map(({ message }) => message));
-  for (const warning of exposure ? unexposedWarnings(labelled.length - rows.length, exposure) : [])
+  if (unreadableRows > 0)
+    warnings.add(
+      `${unreadableRows} of ${exposed.length} rows are left out because they cannot be read. ${notes.describeFailure()}`,
+    );
+  for (const warning of exposure ? unexposedWarnings(labelled.length - exposed.length, exposure) : [])
     warnings.add(warning);
   if (labelled.length < labels.length)
     warnings.add(`${labels.length - labelled.length} rows are left out because ${unlabelled}.`);
@@ -102,6 +111,7 @@ export async function evaluateModel(
       lastSeason?.scores ?? baseline,
     ),
     curves: evaluationCurves(file.task, tested.labels, metricScores(tested)),
+    unreadableRows,
     warnings: [...warnings],
   };
 }

@@ -10,6 +10,10 @@ export const evaluationSchema = z
     dataset: z.object({ name: nameSchema, digest: z.string() }),
     metrics: testMetricsSchema,
     curves: curvesSchema,
+    unreadableRows: z
+      .int()
+      .optional()
+      .describe('Rows that the model could not read, and the metrics leave out.'),
     warnings: z.array(z.string()),
   })
   .meta({ id: 'Evaluation' });

@@ -1,5 +1,4 @@
 import { loadColumns, type LoadedColumn } from '../inputs/column-loader';
-import { requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import type { Selection } from '../../ml/frame';
 import type { JobContext } from '../queue/job-context';
@@ -7,7 +6,7 @@ import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { Model, ScoreOptions } from '../../model/model';
 import { scoreInSlices, type Scores } from '../../model/scores';
 import type { Notes } from '../../model/notes';
-import { bindNames, type RowReader } from '../../model/row-source';
+import { bindColumns, type RowReader } from '../../model/row-source';
 import type { NormalCell } from '../../data/values/normalize';
 import { unitOf } from '../../data/values/notation';
 import { Amount } from '../../data/values/numbers';
@@ -24,7 +23,9 @@ function cellReader(
     if (Number.isNaN(value)) return null;
     if (levels) return levels[value];
     if (unit) return new Amount(value, unit, undefined, true);
-    return type === 'datetime' ? new Date(value * 1000).toISOString().slice(0, -1) : value;
+    if (type !== 'datetime') return value;
+    const instant = new Date(value * 1000).toISOString();
+    return notation?.offsets ? instant : instant.slice(0, -1);
   };
 }
 
@@ -40,19 +41,18 @@ export async function scoreDataset(
   rows: Selection,
   { context, notes, onProgress, observe }: DatasetScoring,
 ): Promise<Scores> {
-  const names = bindNames(
-    model.decoder,
-    dataset.columns.map(({ name }) => name),
+  // A dataset may have renamed a column, as it does the second of `Size` and `size`.
+  const byName = new Map(
+    dataset.columns.map((column) => {
+      const { name, notation } = column;
+      return [model.decoder.slotOf(name) < 0 ? (notation?.header ?? name) : name, column];
+    }),
   );
-  const profiles = names.flatMap((name) =>
-    name === undefined ? [] : [requireColumn(dataset, name, 'dataset')],
-  );
+  const bound = bindColumns(model.decoder, byName);
+  const profiles = bound.filter((column) => column !== undefined);
   const requests = profiles.map((column) => ({ column, asCategory: column.type === 'category' }));
   const loaded = await loadColumns(dataset, requests, context, (fraction) => onProgress(fraction / 4));
-  const readers = names.map((name) => {
-    const at = loaded.findIndex((column) => column.name === name);
-    return at < 0 ? undefined : cellReader(loaded[at], profiles[at]);
-  });
+  const readers = bound.map((column) => column && cellReader(loaded[profiles.indexOf(column)], column));
   const read: RowReader = (i, cells) => readers.forEach((reader, slot) => (cells[slot] = reader?.(rows[i])));
   const byDatasetRow: Notes = {
     warn: (i, ...warning) => notes.warn(rows[i], ...warning),

@@ -18,6 +18,15 @@ import type { JobContext } from '../queue/job-context';
 
 const DISTRIBUTION_ROWS = 20_000;
 
+/** By its name, by the name that its file gave it, or by one that differs in case or punctuation. */
+function columnFor({ columns }: StoredDataset, feature: string): ColumnProfile | undefined {
+  return (
+    columns.find(({ name }) => name === feature) ??
+    columns.find(({ notation }) => notation?.header === feature) ??
+    columns.find(({ name }) => nameKey(name) === nameKey(feature))
+  );
+}
+
 /** The one that the request names, or else the only column that is no feature. */
 function targetOf(
   dataset: StoredDataset,
@@ -25,8 +34,8 @@ function targetOf(
   given: string | undefined,
 ): ColumnProfile {
   if (given !== undefined) return requireColumn(dataset, given, 'target');
-  const keys = new Set(features.map((name) => name && nameKey(name)));
-  const others = dataset.columns.filter(({ name }) => !keys.has(nameKey(name)));
+  const used = features.map((name) => name !== undefined && columnFor(dataset, name));
+  const others = dataset.columns.filter((column) => !used.includes(column));
   if (others.length === 1) return others[0];
   const names = quoteAll(others.map(({ name }) => name));
   throw InvalidInput.about(
@@ -77,11 +86,13 @@ export function withDatasetNotations(file: ModelFile, dataset: StoredDataset): M
   const own = new Map((file.notations ?? []).map((notation) => [notation.column, notation]));
   for (const feature of file.features) {
     const { name } = feature;
-    const column = dataset.columns.find((each) => nameKey(each.name) === nameKey(name));
+    const column = columnFor(dataset, name);
+    // A dataset keeps `01` as it is written, and the decoder reads it as a number.
+    const hasWords = column?.type === 'category' && !column.top?.every(({ value }) => /^\d+$/.test(value));
     const isCoded =
       feature.kind === 'number' ||
       feature.levels.every((level, at) => /^\d+$/.test(level) || at === feature.otherLevel);
-    if (column?.type === 'category' && isCoded && !column.notation?.boolean) {
+    if (hasWords && isCoded && !column.notation?.boolean) {
       throw InvalidInput.about(
         'categories',
         `The model takes ${quote(name)} as a number or a code, and "${dataset.name}" has text there. Give its categories in the order of their codes, with ?categories=.`,

@@ -8,7 +8,10 @@ import type { SourceFile } from '../../data/tables/source-file';
 export type Blobs = string[] | Record<string, string | string[]>;
 
 /** A job's input files on this machine's disk: those uploaded, or else the blobs, downloaded. */
-export async function fetchSourceFiles(blobs: Blobs | undefined, context: JobContext): Promise<SourceFile[]> {
+export async function fetchSourceFiles(
+  blobs: Blobs | undefined,
+  context: Pick<JobContext, 'files' | 'store' | 'settings' | 'scratch' | 'progress'>,
+): Promise<SourceFile[]> {
   if (!blobs) return context.files;
   const { limits } = context.settings;
   const groups: [string | undefined, string | string[]][] = Array.isArray(blobs)

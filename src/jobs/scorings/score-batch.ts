@@ -74,7 +74,7 @@ export function resultColumns(file: ModelFile): ResultColumn[] {
     name,
     type: 'VARCHAR',
   }));
-  return [...answerColumns(file).map(({ name, type }) => ({ name, type })), ...notes];
+  return [...answerColumns(file), ...notes].map(({ name, type }) => ({ name, type, isAdded: true }));
 }
 
 class RowNotes implements Notes {

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
-import { unitOf } from '../../data/values/notation';
 import { Model } from '../../model/model';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
@@ -42,11 +41,11 @@ export async function scorePart(input: PartInput, context: JobContext): Promise<
 }
 
 async function datasetFile(dataset: StoredDataset, context: JobContext): Promise<SourceFile> {
-  const units = dataset.columns.flatMap(({ name, notation }): [string, string][] => {
-    const unit = unitOf(notation);
-    return unit ? [[name, unit]] : [];
-  });
-  return { path: await new DatasetStore(context).localFile(dataset), name: dataset.name, units };
+  return {
+    path: await new DatasetStore(context).localFile(dataset),
+    name: dataset.name,
+    stored: dataset.columns,
+  };
 }
 
 function summarise(

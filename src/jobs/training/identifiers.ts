@@ -4,6 +4,10 @@ import type { FeatureRequest } from './plan-features';
 
 /** A shorter run of rising numbers may well be a small experiment's settings. */
 const MIN_ROWS = 100;
+const MIN_LONG_CODES = 20;
+const SMALLEST_LONG_CODE = 1e9;
+/** Such a column may count time since 1970. */
+const namesEvent = /(^|[_ ])(at|ts)$|created|updated/i;
 const namesTime = /time|date|day|week|month|year|hour|minute|second|period|epoch|step|^t$/i;
 
 export const isNamedLikeTime = (name: string): boolean => namesTime.test(name);
@@ -30,10 +34,26 @@ export function distinctShare({ values }: LoadedColumn, rows: Selection): number
   return distinct.size / present;
 }
 
+/** Whole numbers that all differ and have the same many digits, as product and telephone numbers do. Amounts vary in length. */
+function holdsLongCodes(column: LoadedColumn, rows: Selection): boolean {
+  const { name, values } = column;
+  const present = rows.filter((row) => !Number.isNaN(values[row]));
+  if (present.length < MIN_LONG_CODES || namesEvent.test(name)) return false;
+  const digitsAt = (row: number) => String(values[row]).length;
+  const isCode = (row: number) => values[row] >= SMALLEST_LONG_CODE && Number.isInteger(values[row]);
+  if (!present.every(isCode)) return false;
+  const longest = present.reduce((most, row) => Math.max(most, digitsAt(row)), 0);
+  // A code that starts with a zero has lost it.
+  const full = present.filter((row) => digitsAt(row) === longest).length;
+  return full >= 0.8 * present.length && distinctShare(column, rows) === 1;
+}
+
 /** Whether a column of numbers names these rows, in a way that only its values show. A count of days is a trend. */
 export function isRowIdentifier(column: LoadedColumn, rows: Selection): boolean {
   const { name, values, levels } = column;
-  if (levels || values.length < MIN_ROWS || isNamedLikeTime(name)) return false;
+  if (levels || isNamedLikeTime(name)) return false;
+  if (holdsLongCodes(column, rows)) return true;
+  if (values.length < MIN_ROWS) return false;
   if (name.length > 2 && countsRows(values, rows)) return true;
   // `PID` and `custid`, but not `paid`.
   return (

@@ -38,7 +38,7 @@ function categorySource({ name, values, levels = [] }: LoadedColumn, training: S
 function hasWords(textAt: NonNullable<Source['textAt']>, sample: Selection): boolean {
   const texts = Array.from(sample, textAt).filter((text) => text !== null);
   const words = texts.reduce((sum, text) => sum + countWords(text), 0);
-  const spaced = texts.filter((text) => /[\s\u0e00-\u9fff]/.test(text)).length;
+  const spaced = texts.filter((text) => /[\s\u0e00-\u9fff\uff66-\uff9f]/.test(text)).length;
   return new Set(texts).size >= MIN_TEXTS && words >= MIN_WORDS * texts.length && spaced > texts.length / 2;
 }
 

@@ -1,5 +1,7 @@
 import { findAlias } from '../../registry/models/alias-book';
 import { lastSeasonModel } from '../../model/model-file';
+import { columnsReadBy } from '../../model/notations';
+import { warningsAbout } from '../../registry/datasets/columns';
 import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
@@ -97,6 +99,7 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     timings,
     warnings: [
       ...(file.notices ?? []),
+      ...warningsAbout(plan.dataset, columnsReadBy(file)),
       ...plan.warnings,
       ...data.warnings,
       ...trained.warnings,

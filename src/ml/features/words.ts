@@ -9,7 +9,7 @@ import {
   type Supervision,
 } from './encoder';
 import { fitSparseRidge, sparseDot, type SparseRow } from './sparse-ridge';
-import { characterShares, termsOf } from './tokens';
+import { characterShares, termsOf, TOKENIZER } from './tokens';
 
 const MAX_TERMS = 30_000;
 /** The terms that are features of their own, so that trees can combine them with other columns. */
@@ -21,6 +21,7 @@ const numbers = z.array(z.number());
 export const wordsSchema = z.object({
   kind: z.literal('words'),
   inputs: z.array(z.int().nonnegative()).length(1),
+  tokenizer: z.literal([1, 2]).optional().describe('How a text is cut into terms. Default 1.'),
   terms: z.array(z.string()),
   rarities: z.array(z.number().positive()).describe("Each term's inverse document frequency."),
   scores: z
@@ -31,11 +32,15 @@ export const wordsSchema = z.object({
 export type Words = z.infer<typeof wordsSchema>;
 
 /** Gives a text's known terms, weighted by their rarity and scaled to unit length. */
-function vectorizer({ terms, rarities }: Pick<Words, 'terms' | 'rarities'>): (text: string) => SparseRow {
+function vectorizer({
+  terms,
+  rarities,
+  tokenizer = 1,
+}: Pick<Words, 'terms' | 'rarities' | 'tokenizer'>): (text: string) => SparseRow {
   const places = positionsOf(terms);
   return (text) => {
     const known: number[] = [];
-    for (const term of termsOf(text)) if (places.has(term)) known.push(places.get(term)!);
+    for (const term of termsOf(text, tokenizer)) if (places.has(term)) known.push(places.get(term)!);
     const length = Math.sqrt(known.reduce((sum, place) => sum + rarities[place] ** 2, 0));
     return {
       columns: Uint32Array.from(known),
@@ -88,7 +93,8 @@ export function fitWords(input: number, { textAt }: InputColumn, supervision: Su
   const { rows, folds, foldCount, targets } = supervision;
   const texts = Array.from(rows, (row) => textAt?.(row) ?? '');
   const counted = countTerms(texts);
-  const vocabulary = {
+  const vocabulary: Pick<Words, 'terms' | 'rarities' | 'tokenizer'> = {
+    tokenizer: TOKENIZER,
     terms: counted.map(([term]) => term),
     rarities: counted.map(([, count]) => rounded(1 + Math.log(texts.length / count))),
   };

@@ -24,3 +24,12 @@ export function requireColumn(dataset: StoredDataset, name: string, field: strin
     `The dataset "${dataset.name}" has no column ${quote(name)}. It has: ${found}.`,
   );
 }
+
+/** Those of a dataset's warnings that are about some columns, or about rows that could not be read. */
+export function warningsAbout({ warnings }: StoredDataset, columns: readonly string[]): string[] {
+  const mentions = columns.map((name) => `olumn ${quote(name)}`);
+  return warnings.filter(
+    (warning) =>
+      warning.includes('could not be read') || mentions.some((mention) => warning.includes(mention)),
+  );
+}

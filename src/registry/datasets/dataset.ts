@@ -17,6 +17,10 @@ export const datasetSchema = z
       .object({ dataset: nameSchema, digest: z.string(), sql: z.string() })
       .optional()
       .describe('The query that made it, and the dataset that the query read.'),
+    datasets: z
+      .array(z.object({ name: nameSchema, digest: z.string() }))
+      .optional()
+      .describe('The datasets whose rows it holds.'),
     predictions: nameSchema.optional().describe('The model whose logged rows it holds.'),
     generated: z.boolean().describe("Whether the rows come from tipjar's generator."),
     digest: z
@@ -29,12 +33,12 @@ export const datasetSchema = z
   .meta({ id: 'Dataset' });
 export type Dataset = z.infer<typeof datasetSchema>;
 
-/** Version 2 added the columns' notations, `source`, `predictions` and `recipeDetected`. */
-export const DATASET_FORMAT_VERSION = 2;
+/** Version 2 added the columns' notations, `source`, `predictions` and `recipeDetected`. Version 3 added `datasets`, and the columns' `unreadable` and `offsets`. */
+export const DATASET_FORMAT_VERSION = 3;
 
 /** A dataset's manifest, as stored. */
 export const storedDatasetSchema = datasetSchema.omit({ location: true }).extend({
-  formatVersion: z.literal([1, DATASET_FORMAT_VERSION]),
+  formatVersion: z.literal([1, 2, DATASET_FORMAT_VERSION]),
   blob: z.string(),
   job: z.string(),
   /** Set by start-up, which recognises files that it has loaded before. */

@@ -125,20 +125,26 @@ describe('broken rows', () => {
 describe('conventions', () => {
   const when = { when: 'datetime' } as const;
 
+  const uploaded = async (text: string, name: string) => (await ingest('table', text)).column(`"${name}"`);
+
   it('asks about a comma that may mark decimals or thousands', async () => {
     const text = 'a;b\n1,250;3\n';
-    await expect(read(text, ab)).rejects.toThrow(/"1,250".*\?decimal=comma/);
+    await expect(ingest('table', text)).rejects.toThrow(/"1,250".*\?decimal=comma/);
+    expect((await read(text, ab)).errors).toEqual([expect.stringMatching(/"1,250".*\?decimal=comma/)]);
     expect((await read(text, ab, { decimal: 'comma' })).cells.a).toEqual([1.25]);
     expect((await read(text, ab, { decimal: 'point' })).cells.a).toEqual([1250]);
   });
 
-  it("settles the decimal mark by another column's values", async () => {
-    expect((await read('a;b\n1.250;3,5\n', ab)).cells).toEqual({ a: [1250], b: [3.5] });
+  it("settles a dataset's decimal mark by another column's values", async () => {
+    const text = 'a;b\n1.250;3,5\n';
+    expect(await (await ingest('table', text)).stored()).toEqual([{ a: 1250, b: 3.5 }]);
+    expect((await read(text, ab)).warnings).toContainEqual(expect.stringMatching(/"1.250".*\?decimal=comma/));
   });
 
-  it('settles the date order by the last row of a long file', async () => {
-    const { cells, warnings } = await read(`${csvOf('when,n', () => '01/02/2024,1')}13/02/2024,1\n`, when);
-    expect([cells.when[0], warnings]).toEqual(['2024-02-01 00:00:00', []]);
+  it("settles a dataset's date order by the last rows of a long file, but not by one", async () => {
+    const text = csvOf('when,n', () => '01/02/2024,1');
+    expect((await uploaded(text + '13/02/2024,1\n'.repeat(10), 'when'))[0]).toBe('2024-02-01 00:00:00');
+    expect((await uploaded(`${text}13/02/2024,1\n`, 'when'))[0]).toBe('2024-01-02 00:00:00');
   });
 
   it('says so when it takes the month to be first, and asks where the file looks European', async () => {
@@ -147,24 +153,31 @@ describe('conventions', () => {
       ['2024-01-02 00:00:00'],
       [expect.stringContaining('?dateOrder=dmy')],
     ]);
-    await expect(read('when;n\n01/02/2024;1\n', when)).rejects.toThrow('?dateOrder=');
+    await expect(ingest('table', 'when;n\n01/02/2024;1\n')).rejects.toThrow('?dateOrder=');
+    expect((await read('when;n\n01/02/2024;1\n', when)).errors).toEqual([
+      expect.stringContaining('?dateOrder='),
+    ]);
     expect((await read('when;n\n01/02/24;1\n', when, { dateOrder: 'ymd' })).cells.when).toEqual([
       '2001-02-24 00:00:00',
     ]);
   });
 
   it('asks when both date orders occur', async () => {
-    await expect(read('when,n\n13/02/2024,1\n02/13/2024,1\n01/02/2024,1\n', when)).rejects.toThrow(
-      '?dateOrder=',
-    );
+    const text = 'when,n\n13/02/2024,1\n02/13/2024,1\n01/02/2024,1\n';
+    await expect(ingest('table', text)).rejects.toThrow('?dateOrder=');
+    expect((await read(text, when)).errors).toEqual([
+      expect.stringMatching(/"13\/02\/2024".*\?dateOrder=dmy/),
+    ]);
   });
 
   it('keeps an instant an instant, and reads counts of days and of milliseconds with a warning', async () => {
     const text = 'when,n\n2024-01-15T14:30:00+01:00,1\n45306.5625,1\n1705325400000,1\n';
-    const { cells, warnings } = await read(text, when);
-    expect(cells.when).toEqual(['2024-01-15 13:30:00Z', '2024-01-15 13:30:00', '2024-01-15 13:30:00']);
+    const { cells, warnings } = await read(text, when, {}, 'Asia/Tokyo');
+    expect(cells.when).toEqual(['2024-01-15 22:30:00', '2024-01-15 13:30:00', '2024-01-15 13:30:00']);
     expect(warnings).toHaveLength(2);
-    expect((await read(text, when, { epoch: 'utc' })).cells.when[2]).toBe('2024-01-15 13:30:00Z');
+    expect((await read(text, when, { epoch: 'utc' }, 'Asia/Tokyo')).cells.when[2]).toBe(
+      '2024-01-15 22:30:00',
+    );
   });
 
   it('names its guess at a code page, and takes another', async () => {

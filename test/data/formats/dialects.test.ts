@@ -104,11 +104,15 @@ describe('a table saved in any dialect', () => {
     await fc.assert(
       fc.asyncProperty(fc.array(row), anyDialect, async (more, dialect) => {
         const rows = [...more, anchor];
-        const { cells, faults } = await read(render(rows, dialect), {
-          label: 'category',
-          amount: 'number',
-          when: 'datetime',
-        });
+        const { cells, faults } = await read(
+          render(rows, dialect),
+          {
+            label: 'category',
+            amount: 'number',
+            when: 'datetime',
+          },
+          { dateOrder: ({ british: 'dmy', short: 'mdy' } as const)[dialect.dates] },
+        );
         expect(faults).toEqual([]);
         expect(
           cells.when.map((when, i) => ({ label: cells.label[i], amount: cells.amount[i], when })),

@@ -45,8 +45,6 @@ describe('the table recipe', () => {
   });
 
   it.each([
-    ['oops,w0,2024-01-15 08:30:00', 'unreadable n'],
-    ['1,w0,2024-02-30 08:30:00', 'unreadable when'],
     ['1,w0,2024-01-15 08:30:00,more', 'surplus fields'],
     ['1', 'too few fields'],
   ])('drops only the row %s, deep in a file, and gives its line', async (row, reason) => {
@@ -56,6 +54,18 @@ describe('the table recipe', () => {
       kept: 4001,
       dropped: { [reason]: 1 },
       examples: { [reason]: [{ file: 'data.csv', line: 4002 }] },
+    });
+  });
+
+  it.each([
+    ['oops,w0,2024-01-15 08:30:00', 'n', 'oops'],
+    ['1,w0,2024-02-30 08:30:00', 'when', '2024-02-30 08:30:00'],
+  ])('keeps the row %s, deep in a file, and gives the line of its stray cell', async (row, name, value) => {
+    const { rows, columns } = await ingest('table', `${plain}${row}\n${lastRow}`);
+    expect(rows).toMatchObject({ read: 4002, kept: 4002 });
+    expect(columns.find((column) => column.name === name)).toMatchObject({
+      missing: 1,
+      unreadable: { count: 1, examples: [{ file: 'data.csv', line: 4002, value }] },
     });
   });
 

@@ -52,7 +52,10 @@ describe('the table writer', () => {
   });
 
   it('gives a clashing name to the added column', async () => {
-    const path = await write('csv', ['', 'Value', 'value_2', 'value'].map(text));
+    const path = await write('csv', [
+      ...['', 'Value', 'value_2'].map(text),
+      { ...text('value'), isAdded: true },
+    ]);
     expect(readFileSync(path, 'utf8')).toBe(',Value_3,value_2,value\n');
   });
 

@@ -63,6 +63,12 @@ it.each([
   ['bare numbers', (i: number) => (i ? String(i) : 'other')],
 ])('takes %s for no quantity', (_, textAt) => expect(findUnits(textAt, allRows(100))).toBeUndefined());
 
+it('cuts a script without spaces into characters wherever it begins, but not for a stored model', () => {
+  const words = (tokenizer: 1 | 2) =>
+    [...termsOf('dbサーバーの', tokenizer)].filter((term) => !term.includes(' '));
+  expect([words(1), words(2)]).toEqual([['dbサーバーの'], ['db', 'サ', 'ー', 'バ', 'の']]);
+});
+
 it("gives a text's words, symbols, pairs and lengths of numbers", () => {
   expect([...termsOf('Win £500 WIN')]).toEqual(['win', '£', 'win £', '500', '#3', '£ #3', '#3 win']);
   expect([...termsOf('好吃')]).toEqual(['好', '吃', '好 吃']);

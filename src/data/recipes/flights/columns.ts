@@ -120,6 +120,7 @@ function schemaOf(columns: Columns): TableSchema & { numberCodes: ReadonlyMap<st
     numberCodes: new Map(
       entries.flatMap(([name, [kind]]) => (hasCodes(kind) ? [[name, numberCodes[kind]]] : [])),
     ),
+    isEssential: () => true,
     others: 'ignore',
     timeZone: 'UTC',
   };
@@ -130,6 +131,8 @@ export const schemas = {
   flights: {
     ...schemaOf({ ...scheduled, ...outcomes, ...joinedWeather }),
     units: new Map(Object.entries({ crs_elapsed_time: 'min', distance: 'mi' })),
+    isEssential: (name: string): boolean =>
+      /^(fl_date|year|month|day_of_month|crs_(dep|arr)_time|arr_del.*)$/.test(name),
     mayBeHours: new Set(['crs_dep_time', 'crs_arr_time']),
   },
   weather: schemaOf(weather),

@@ -2,7 +2,7 @@ import { quoteAll } from '../../../common/errors';
 import { Ingestion } from '../../ingestion/ingestion';
 import type { Recipe } from '../../ingestion/recipe';
 import { ends, outcomes, readingsAt, schemas } from './columns';
-import { dateParts } from './derived';
+import { dateParts, flightDerivations } from './derived';
 import { storeFlights } from './ingest';
 import { matchFlights } from './match';
 
@@ -17,6 +17,7 @@ export const flightsRecipe: Recipe = {
   ingest: (request) => Ingestion.run(request, storeFlights),
   store: storeFlights,
   match: matchFlights,
+  derived: flightDerivations,
   ignores: (column) => !schemas.flights.types.has(column),
   defaultFeatures({ columns }, target) {
     const found = walkthroughFeatures.flatMap(

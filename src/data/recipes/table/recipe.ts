@@ -19,9 +19,14 @@ function checkLayouts({ tables, columns }: TableSet, warnings: Set<string>): voi
   }
 }
 
-/** From 1982 to 2064, under a name that speaks of time. */
-function looksLikeSpreadsheetDays({ name, min = 0, max = 0 }: ColumnProfile): boolean {
-  return /date|timestamp/i.test(name) && min > 30_000 && max < 60_000;
+/** What a column's numbers may count, under a name that speaks of time: days from 1982 to 2064, or a time since 2001. */
+function timeCountOf({ name, min = 0, max = 0 }: ColumnProfile): string | undefined {
+  if (!/date|time|day|when|_at$|^ts$/i.test(name)) return undefined;
+  if (min > 30_000 && max < 60_000)
+    return /date|timestamp/i.test(name) ? "a spreadsheet's count of days" : undefined;
+  return [1, 1e3, 1e6].some((unit) => min >= 1e9 * unit && max < 3e9 * unit)
+    ? 'times counted from 1970'
+    : undefined;
 }
 
 const storeTable: Recipe['store'] = async (ingestion, request) => {
@@ -33,10 +38,13 @@ const storeTable: Recipe['store'] = async (ingestion, request) => {
     columns: set.columns,
     select: () => `SELECT *, ${ingestion.dropReasonSql([])} FROM (${selectSql(set.tables)})`,
   });
-  for (const { name } of summary.columns.filter(looksLikeSpreadsheetDays)) {
-    ingestion.warnings.add(
-      `Column ${quote(name)} was read as numbers, but may be a spreadsheet's count of days. If so, format it as dates and save it again.`,
-    );
+  for (const column of summary.columns) {
+    const { name } = column;
+    const count = timeCountOf(column);
+    if (count && !set.tables.some((table) => table.declaredType(name)))
+      ingestion.warnings.add(
+        `Column ${quote(name)} was read as numbers, but may be ${count}. If so, add ?types=${name}:datetime.`,
+      );
   }
   return summary;
 };

@@ -11,7 +11,13 @@ import { withLookalikesRenamed } from './lookalike-columns';
 import { taxiRules } from './rules';
 import { hasFare, type TripSource, tripSources } from './sources';
 
-const schema = { ...taxiRules, spellings: taxiSpellings, others: 'infer', timeZone: newYork } as const;
+const schema = {
+  ...taxiRules,
+  spellings: taxiSpellings,
+  others: 'infer',
+  timeZone: newYork,
+  isEssential: (name: string) => taxiCleaning.has(name),
+} as const;
 const withoutFare: CleaningRule = { reason: 'no fare record', keeps: hasFare };
 
 const columnsOf = (source: TripSource): string[] =>

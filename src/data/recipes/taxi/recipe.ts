@@ -1,6 +1,7 @@
 import { quote } from '../../../common/errors';
 import { Ingestion } from '../../ingestion/ingestion';
 import type { Recipe } from '../../ingestion/recipe';
+import { taxiDerivations } from './derived';
 import { storeTrips } from './ingest';
 import { matchTrips } from './match';
 
@@ -15,6 +16,7 @@ export const taxiRecipe: Recipe = {
   ingest: (request) => Ingestion.run(request, storeTrips),
   store: storeTrips,
   match: matchTrips,
+  derived: taxiDerivations,
   defaultFeatures({ columns }, target) {
     const found = walkthroughFeatures.flatMap(
       (feature) => columns.find(({ name }) => name === feature && name !== target) ?? [],
