@@ -65,7 +65,7 @@ describe("the model's record", () => {
   });
 
   it('warns of the one decimal comma among points, on every route', async () => {
-    const { name } = await fit('x,y\n1.5,15\n2.5,25\n');
+    const { name } = await fit('x,y\n1.5,15\n2.5,25\n30,300\n');
     const rows = [{ x: '1.250' }, { x: '25,00' }];
     expectEverywhere(await askEveryRoute(service, name, rows), [12.5, 250]);
     expect((await ask(name, ...rows)).warningGroups).toMatchObject([{ cause: 'guessed', rows: [1] }]);

@@ -9,7 +9,7 @@ export const previewSchema = z
   .object({
     columns,
     rows: z
-      .array(z.record(z.string(), z.union([z.number(), z.string().nullable()])))
+      .array(z.record(z.string(), z.union([z.number(), z.string(), z.null()])))
       .describe(`The first ${PREVIEW_ROWS} rows, as they would be stored.`),
     counts: rows.describe("A dataset's `rows`: how many were read, kept and dropped."),
     matched,
