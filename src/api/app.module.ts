@@ -15,6 +15,7 @@ import { PerformanceModule } from './performance/performance.module';
 import { PlotsModule } from './plots/plots.module';
 import { PredictionsModule } from './predictions/predictions.module';
 import { InferenceModule } from './protocol/inference.module';
+import { ReportsModule } from './reports/reports.module';
 import { ScoringsModule } from './scorings/scorings.module';
 import { SignaturesModule } from './signatures/signatures.module';
 import { SqlModule } from './sql/sql.module';
@@ -29,6 +30,7 @@ import { ValidationModule } from './validation/validation.module';
     DatasetsModule,
     SqlModule,
     PlotsModule,
+    ReportsModule,
     TrainingModule,
     ModelsModule,
     SignaturesModule,

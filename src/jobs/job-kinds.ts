@@ -3,7 +3,7 @@ import type { Dataset } from '../registry/datasets/dataset';
 import type { ModelVersion } from '../registry/models/version';
 import type { Scoring } from '../registry/scorings/scoring';
 import type { IngestionInput } from './datasets/ingestion.job';
-import type { Evaluation } from './evaluations/evaluation';
+import type { Evaluation } from '../registry/evaluations/evaluation';
 import type { EvaluationInput } from './evaluations/evaluation.job';
 import type { ImportInput } from './imports/import.job';
 import type { FileReport } from './scorings/score-file';

@@ -87,6 +87,8 @@ export interface IntervalPredictor {
 export interface QuantilePredictor {
   level: number;
   slope: number;
+  /** A quantile below it is 0. */
+  cutoff?: number;
   predictor: Predictor;
 }
 

@@ -16,8 +16,16 @@ export const binaryMetricNames = [
   'errorRate',
   'accuracy',
   'logLoss',
+  'brier',
 ] as const;
-export const multiclassMetricNames = ['logLoss', 'accuracy', 'errorRate', 'macroF1', 'weightedF1'] as const;
+export const multiclassMetricNames = [
+  'logLoss',
+  'accuracy',
+  'errorRate',
+  'macroF1',
+  'weightedF1',
+  'brier',
+] as const;
 export type MetricName = (
   | typeof regressionMetricNames
   | typeof devianceMetricNames

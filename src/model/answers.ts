@@ -34,7 +34,9 @@ function collectQuantiles(
   const all = new Float64Array(values.length * width);
   for (let row = 0; row < values.length; row++) {
     for (let k = 0; k < width; k++) {
-      const own = Math.max(floor, quantiles[k].slope * values[row] + raw[k][row]);
+      const { slope, cutoff = -Infinity } = quantiles[k];
+      const fitted = slope * values[row] + raw[k][row];
+      const own = Math.max(floor, fitted < cutoff ? 0 : fitted);
       let at = row * width + k;
       for (; at > row * width && all[at - 1] > own; at--) all[at] = all[at - 1];
       all[at] = own;

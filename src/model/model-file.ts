@@ -156,7 +156,14 @@ export const modelFileSchema = z
       })
       .optional(),
     quantiles: z
-      .array(z.object({ level: z.number().gt(0).lt(1), slope: z.number(), predictor: predictorSchema }))
+      .array(
+        z.object({
+          level: z.number().gt(0).lt(1),
+          slope: z.number(),
+          cutoff: z.number().positive().optional().describe('A quantile below it is 0.'),
+          predictor: predictorSchema,
+        }),
+      )
       .min(1)
       .optional()
       .describe(

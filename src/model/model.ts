@@ -38,6 +38,8 @@ export interface Prediction {
 export interface ScoreOptions {
   notes: Notes;
   explain?: boolean;
+  /** Gives one input the same decoded value in every row, before the encodings read it. */
+  fixed?: { input: number; value: number };
   /** Sees each decoded row, in a buffer that the next row overwrites. */
   observe?: (values: Float64Array, row: number) => void;
 }
@@ -78,7 +80,12 @@ export class Model {
   }
 
   /** Scores the rows from `start` up to `end`. A row that cannot be scored is reported to the notes. */
-  score(read: RowReader, start: number, end: number, { notes, explain, observe }: ScoreOptions): Scores {
+  score(
+    read: RowReader,
+    start: number,
+    end: number,
+    { notes, explain, observe, fixed }: ScoreOptions,
+  ): Scores {
     const { cells, values, scorers, features } = this;
     const length = end - start;
     const columns = length >= BULK_ROWS ? features.map(() => new Float64Array(length)) : undefined;
@@ -88,7 +95,7 @@ export class Model {
 
     for (let i = 0; i < length; i++) {
       read(start + i, cells);
-      if (this.decodeRow(start + i, notes)) observe?.(this.inputs, start + i);
+      if (this.decodeRow(start + i, notes, fixed)) observe?.(this.inputs, start + i);
       else (failed ??= new Set()).add(i);
       if (columns) for (let f = 0; f < columns.length; f++) columns[f][i] = values[f];
       else
@@ -99,15 +106,12 @@ export class Model {
     if (columns) results = scorers.map((scorer) => scorer.score({ features, columns, length }));
 
     const scored = this.collect(results, start, failed, notes);
-    if (explained)
-      scored.contributions = explained.map((row, i) =>
-        this.byInput(this.explainerFor(scored.scores[i]).explain(row)),
-      );
+    if (explained) scored.contributions = explained.map((row, i) => this.explainRow(scored.scores[i], row));
     return scored;
   }
 
   /** Gives the same scores and notes as `score`, and works a column at a time. */
-  scoreColumns(given: CellColumns, length: number, notes: Notes): Scores {
+  scoreColumns(given: CellColumns, length: number, notes: Notes, explain = false): Scores {
     const { cells, values, features, decoder, inputs } = this;
     const columnDecoder = (this.columnDecoder ??= new ColumnDecoder(decoder));
     const columns = features.map(() => new Float64Array(length));
@@ -142,12 +146,25 @@ export class Model {
         for (const check of this.checks) warnIfOutside(check, columns[check.feature][row], row, notes);
     }
     const results = this.scorers.map((scorer) => scorer.score({ features, columns, length }));
-    return this.collect(results, 0, failed, notes);
+    const scored = this.collect(results, 0, failed, notes);
+    if (explain)
+      scored.contributions = Array.from(scored.scores, (score, row) =>
+        this.explainRow(
+          score,
+          Float64Array.from(columns, (column) => column[row]),
+        ),
+      );
+    return scored;
   }
 
   /** The number that a score stands for: itself, or its class. */
   outcome(score: number): number {
     return answers[this.file.task].value(this.file, score);
+  }
+
+  /** What the contributions of a row with this score are measured from. */
+  baseValueOf(score: number): number {
+    return this.explainerFor(score).baseValue;
   }
 
   predictionAt(scored: Scores, i: number): Prediction {
@@ -169,7 +186,7 @@ export class Model {
         levels.map(({ level }, k) => [level, quantiles[i * levels.length + k]]),
       );
     if (contributions) {
-      prediction.baseValue = this.explainerFor(score).baseValue;
+      prediction.baseValue = this.baseValueOf(score);
       prediction.contributions = Object.fromEntries(
         this.explained.map((name, f) => [name, contributions[i][f]]),
       );
@@ -178,11 +195,17 @@ export class Model {
   }
 
   /** Turns `cells` into `values`, and tells whether the row can be scored. */
-  private decodeRow(row: number, notes: Notes): boolean {
+  private decodeRow(row: number, notes: Notes, fixed?: ScoreOptions['fixed']): boolean {
     const isValid = this.decoder.decode(this.cells, this.values, row, notes);
     if (!isValid) {
       this.values.fill(NaN);
       return false;
+    }
+    if (fixed) {
+      const feature = this.features[fixed.input];
+      this.values[fixed.input] = fixed.value;
+      this.decoder.resolved[fixed.input] =
+        feature.kind === 'category' ? feature.levels[fixed.value] : fixed.value;
     }
     this.encode(this.values, this.decoder.resolved);
     for (const check of this.checks) warnIfOutside(check, this.values[check.feature], row, notes);
@@ -213,6 +236,10 @@ export class Model {
     }
     failed?.forEach((i) => (scores[i] = NaN));
     return scored;
+  }
+
+  private explainRow(score: number, values: Float64Array): Float64Array {
+    return this.byInput(this.explainerFor(score).explain(values));
   }
 
   /** Among several classes, the predicted one's sum is explained. */

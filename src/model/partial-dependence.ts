@@ -1,5 +1,5 @@
 import { histogramOf } from './drift';
-import type { Model } from './model';
+import type { Model, ScoreOptions } from './model';
 import { silentNotes } from './notes';
 import type { RowSource } from './row-source';
 import type { Scores } from './scores';
@@ -36,15 +36,15 @@ function meansOf({ scores, probabilities }: Scores): number[] {
 /** The mean prediction over some rows when one feature is set to each of a grid of values in all of them. */
 export function partialDependence(model: Model, source: RowSource, feature: number): PartialDependence {
   const read = source.bind(model.decoder);
-  const score = (observe: (values: Float64Array) => void): Scores =>
-    model.score(read, 0, source.length, { notes: silentNotes, observe });
+  const score = (options: Omit<ScoreOptions, 'notes'>): Scores =>
+    model.score(read, 0, source.length, { notes: silentNotes, ...options });
   const seen: number[] = [];
-  score((values) => seen.push(values[feature]));
+  score({ observe: (values) => seen.push(values[feature]) });
   const input = model.file.features[feature];
   const grid =
     input.kind === 'category' ? histogramOf(input, Float64Array.from(seen)).edges : quantilesOf(seen);
   // The value is set after decoding, so that a recipe cannot derive it again from the row's other columns.
-  const byPoint = grid.map((value) => meansOf(score((values) => (values[feature] = value))));
+  const byPoint = grid.map((value) => meansOf(score({ fixed: { input: feature, value } })));
   const means = (byPoint.at(0) ?? []).map((_, output) => byPoint.map((point) => point[output]));
   return { rows: seen.length, grid, means };
 }

@@ -32,7 +32,10 @@ export function connectStore(connection: StorageConnection, options = patient): 
   const { timeoutSeconds, tries, onError, credential = new CredentialWithDeadline() } = options;
   const account = accountOf(connection, credential);
   const connect = (backOffMs: number): BlobServiceClient => {
-    const pipeline = newPipeline(account.credential, { retryOptions: { maxTries: 1 } });
+    const pipeline = newPipeline(account.credential, {
+      retryOptions: { maxTries: 1 },
+      proxyOptions: proxyOf(connection),
+    });
     pipeline.factories.push(retryPolicy({ tries, backOffMs }));
     return new BlobServiceClient(account.url, pipeline);
   };
@@ -45,6 +48,16 @@ export function connectStore(connection: StorageConnection, options = patient): 
   );
   const service = connect(Math.min(MAX_BACK_OFF_MS, 1000 * BACK_OFF_TIMEOUTS * timeoutSeconds));
   return new BlobStore(service, connection.container, guard);
+}
+
+/** The SDK reads this part of a connection string only for a pipeline of its own making. */
+function proxyOf(connection: StorageConnection): { host: string; port: number } | undefined {
+  const uri =
+    'connectionString' in connection &&
+    /DevelopmentStorageProxyUri=([^;]+)/.exec(connection.connectionString)?.[1];
+  if (!uri) return undefined;
+  const { protocol, hostname, port } = new URL(uri);
+  return { host: `${protocol}//${hostname}`, port: Number(port || 80) };
 }
 
 function accountOf(

@@ -1,6 +1,7 @@
 import { loadModel } from '../../src';
+import { generatedTripsCsv } from '../../src/data/recipes/taxi/generate';
 import { asRows, generatePolicies } from '../support/policies';
-import { startService, type Service } from '../support/service';
+import { startService, trip, type Service } from '../support/service';
 
 const policies = generatePolicies(8000, 1);
 const later = generatePolicies(3000, 2);
@@ -271,4 +272,26 @@ it.each([
   await service.upload(dataset, JSON.stringify(asRows(later).map((row) => ({ ...row, y: formula(row) }))));
   const { warnings } = await service.train({ model: 'leak', dataset, target: 'y', params: { maxIter: 2 } });
   expect(warnings).toContainEqual(expect.stringContaining(`by arithmetic from ${columns},`));
+});
+
+it('gives a cash trip quantiles of exactly 0, and card trips calibrated ones', async () => {
+  await service.upload('trips', generatedTripsCsv(6000, 1));
+  for (const [model, target, more] of [
+    ['tipped', 'tipped', { params: { maxIter: 2 } }],
+    ['tip-amount', 'tip_amount', { quantiles: [0.25, 0.5, 0.9] }],
+  ] as const)
+    await service.train({ model, dataset: 'trips', target, ...more });
+  const { body } = await service.http
+    .post('/v1/tips/predict')
+    .send({ ...trip, payment_type: 'CSH' })
+    .expect(200);
+  expect(body.quantiles).toEqual({ '0.25': 0, '0.5': 0, '0.9': 0 });
+  await service.upload('later-trips', generatedTripsCsv(6000, 2));
+  const { segments } = await service.result(
+    service.http
+      .post('/v1/models/tip-amount/evaluations')
+      .send({ dataset: 'later-trips', by: ['payment_type'] }),
+  );
+  const { quantiles } = segments.find(({ values }) => values.payment_type === 'CRD').metrics;
+  expect(quantiles.map(({ level, below }) => Math.abs(below - level) < 0.04)).toEqual([true, true, true]);
 });

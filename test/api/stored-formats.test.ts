@@ -5,6 +5,7 @@ import notationAnswers from '../fixtures/container-v2-notations-answers.json';
 import secondAnswers from '../fixtures/container-v2-answers.json';
 import thirdAnswers from '../fixtures/container-v3-answers.json';
 import datasetAnswers from '../fixtures/container-v3-datasets-answers.json';
+import lossAnswers from '../fixtures/container-v3-losses-answers.json';
 import type { BlobStore } from '../../src/storage/blob-store';
 import { collect } from '../support/eventually';
 import { startAzurite, type TestAzurite } from '../support/azurite';
@@ -20,6 +21,8 @@ const notationFixture = join(__dirname, '../fixtures/container-v2-notations');
 const thirdFixture = join(__dirname, '../fixtures/container-v3');
 /** A dataset of format 3, made of generated ones, and a model of it: strays, times with offsets, and the second tokenizer. */
 const datasetFixture = join(__dirname, '../fixtures/container-v3-datasets');
+/** Models of format 3, from generated rows: a loss with an exposure, quantiles, a derived column and series. And an evaluation. */
+const lossFixture = join(__dirname, '../fixtures/container-v3-losses');
 
 let store: BlobStore;
 let azurite: TestAzurite;
@@ -27,7 +30,7 @@ let service: Service;
 beforeAll(async () => {
   azurite = await startAzurite();
   ({ store } = await azurite.open({ TIPJAR_CONTAINER: 'tipjar' }));
-  for (const folder of [fixture, secondFixture, notationFixture, thirdFixture, datasetFixture]) {
+  for (const folder of [fixture, secondFixture, notationFixture, thirdFixture, datasetFixture, lossFixture]) {
     for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true })) {
       const path = join(entry.parentPath, entry.name);
       if (entry.isFile()) await store.create(relative(folder, path).replaceAll(sep, '/'), readFileSync(path));
@@ -40,13 +43,17 @@ afterAll(async () => {
   await azurite.close();
 });
 
-it.each([...answers, ...secondAnswers, ...notationAnswers, ...thirdAnswers, ...datasetAnswers])(
-  'still answers $method $path as it did',
-  async ({ method, path, body, answer }) => {
-    const response = await service.http[method](path).send(body).expect(200);
-    expect(response.type === 'text/csv' ? { csv: response.text } : response.body).toMatchObject(answer);
-  },
-);
+it.each([
+  ...answers,
+  ...secondAnswers,
+  ...notationAnswers,
+  ...thirdAnswers,
+  ...datasetAnswers,
+  ...lossAnswers,
+])('still answers $method $path as it did', async ({ method, path, body, answer }) => {
+  const response = await service.http[method](path).send(body).expect(200);
+  expect(response.type === 'text/csv' ? { csv: response.text } : response.body).toMatchObject(answer);
+});
 
 it('still trains on the dataset, and rolls the alias back', async () => {
   const { dataset } = await service.train({ model: 'new', dataset: 'trips', target: 'tipped' });

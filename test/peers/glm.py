@@ -16,6 +16,8 @@ means = exposures * np.exp(0.5 + numbers @ [0.4, -0.03])
 counts = random.poisson(means)
 amounts = (100 * random.gamma(2, means / 2) + 0.01).round(2)
 scores = (means * random.uniform(0.7, 1.4, ROWS)).round(3)
+shares = np.stack([scores, exposures, np.ones(ROWS)], axis=1)
+shares /= shares.sum(axis=1, keepdims=True)
 
 
 def answers_for(power: float, labels: Any) -> dict[str, Any]:
@@ -43,6 +45,10 @@ if __name__ == "__main__":
         "absolute": {
             "deviance": metrics.mean_absolute_error(counts, scores),
             "devianceExplained": metrics.d2_absolute_error_score(counts, scores),
+        },
+        "brier": {
+            "binary": metrics.brier_score_loss(counts > 0, shares[:, 0]),
+            "multiclass": metrics.brier_score_loss(counts % 3, shares),
         },
         "pinball": metrics.mean_pinball_loss(counts, scores, alpha=0.9),
     }

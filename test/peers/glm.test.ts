@@ -71,3 +71,22 @@ it("gives scikit-learn's pinball loss", () => {
     10,
   );
 });
+
+it("gives scikit-learn's Brier scores", () => {
+  const shares = answers.scores.map((score, i) =>
+    [score, answers.exposures[i], 1].map((part) => part / (score + answers.exposures[i] + 1)),
+  );
+  const binary = evaluate(
+    'binary',
+    counts.map(Math.sign),
+    Float64Array.from(shares, ([first]) => first),
+  );
+  const multiclass = evaluate(
+    'multiclass',
+    counts.map((count) => count % 3),
+    Float64Array.from(shares.flat()),
+  );
+  expect([binary.brier, multiclass.brier]).toEqual(
+    [answers.brier.binary, answers.brier.multiclass].map((x) => expect.closeTo(x, 12)),
+  );
+});

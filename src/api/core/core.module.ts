@@ -4,6 +4,7 @@ import type { Settings } from '../../common/settings';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { LogStore } from '../../registry/logs/log-store';
+import { EvaluationStore } from '../../registry/evaluations/evaluation-store';
 import { Registry } from '../../registry/models/registry';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
 import { BlobStore } from '../../storage/blob-store';
@@ -36,6 +37,11 @@ export class CoreModule {
       { provide: Instruments, useValue: options?.instruments },
       { provide: BlobStore, useValue: options?.store },
       { provide: JobQueue, useValue: options?.queue },
+      {
+        provide: EvaluationStore,
+        useFactory: (store: BlobStore) => new EvaluationStore(store),
+        inject: [BlobStore],
+      },
       {
         provide: ScoringStore,
         useFactory: (store: BlobStore) => new ScoringStore(store),

@@ -1,14 +1,20 @@
 import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { evaluationSchema } from '../../jobs/evaluations/evaluation';
+import {
+  evaluationSchema,
+  pastEvaluationSchema,
+  type PastEvaluation,
+} from '../../registry/evaluations/evaluation';
 import type { Job } from '../../jobs/queue/job';
+import type { Page } from '../../common/page';
 import { Requires } from '../access/requires.decorator';
 import { CurrentCaller, type Caller } from '../http/caller';
 import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
 import { StartsJob } from '../jobs/job.decorators';
 import { ModelPath } from '../models/models.dto';
 import { ApiProblems } from '../openapi/decorators';
-import { refTo } from '../openapi/schemas';
+import { pageOf, refTo } from '../openapi/schemas';
+import { PageQueryDto } from '../validation/page-query.dto';
 import {
   EvaluationDto,
   EvaluationQuery,
@@ -39,6 +45,14 @@ export class EvaluationsController {
     @CurrentJobRequest() request: JobRequest,
   ): Promise<Job> {
     return this.evaluations.start(path.name, query, body, request);
+  }
+
+  @Get('evaluations')
+  @Requires('read')
+  @ApiOperation({ summary: "List a model's past evaluations, newest first" })
+  @ApiOkResponse({ schema: pageOf(pastEvaluationSchema) })
+  listEvaluations(@Param() path: ModelPath, @Query() query: PageQueryDto): Promise<Page<PastEvaluation>> {
+    return this.evaluations.list(path.name, query);
   }
 
   @Get('leaderboard')

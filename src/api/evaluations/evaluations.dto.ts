@@ -1,5 +1,5 @@
 import { ApiPropertyOptional, ApiSchema, IntersectionType } from '@nestjs/swagger';
-import { IsIn, IsNumber, Max, Min } from 'class-validator';
+import { ArrayMaxSize, ArrayMinSize, IsArray, IsIn, IsNumber, IsString, Max, Min } from 'class-validator';
 import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
 import { metricNameSchema } from '../../ml/metrics';
@@ -8,6 +8,8 @@ import { paramsSchema } from '../../registry/models/version';
 import { WaitQuery } from '../jobs/job.dto';
 import { VersionChoice } from '../models/models.dto';
 import { IsName, IsRef, MayBeOmitted } from '../validation/decorators';
+
+const MAX_SEGMENT_COLUMNS = 4;
 
 export class EvaluationQuery extends IntersectionType(WaitQuery, VersionChoice) {}
 
@@ -26,6 +28,19 @@ export class EvaluationDto extends VersionChoice {
   @Min(0)
   @IsNumber()
   threshold?: number;
+
+  @ApiPropertyOptional({
+    description: "Also give `segments`: the metrics of each combination of these columns' values.",
+    type: [String],
+    minItems: 1,
+    maxItems: MAX_SEGMENT_COLUMNS,
+  })
+  @MayBeOmitted()
+  @IsString({ each: true })
+  @ArrayMaxSize(MAX_SEGMENT_COLUMNS)
+  @ArrayMinSize(1)
+  @IsArray()
+  by?: string[];
 }
 
 export class LeaderboardQuery {

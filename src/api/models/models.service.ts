@@ -3,6 +3,7 @@ import { Conflict, NotFound, undefinedIfCorrupt } from '../../common/errors';
 import { readPage, type Page, type PageQuery } from '../../common/page';
 import type { Curves } from '../../ml/metrics';
 import type { DriftReport } from '../../model/drift';
+import { EvaluationStore } from '../../registry/evaluations/evaluation-store';
 import { LogStore } from '../../registry/logs/log-store';
 import { requireTarget, type ModelIndex } from '../../registry/models/model-index';
 import { Registry } from '../../registry/models/registry';
@@ -17,6 +18,7 @@ export class ModelsService {
     private readonly registry: Registry,
     private readonly served: ServedModels,
     private readonly shown: ShownVersions,
+    private readonly evaluations: EvaluationStore,
     private readonly logs: LogStore,
     private readonly log: PredictionLogService,
   ) {}
@@ -39,6 +41,7 @@ export class ModelsService {
   async delete(name: string, force: boolean): Promise<void> {
     await this.registry.deleteModel(name, force);
     await this.served.catchUp(name);
+    await this.evaluations.deleteAll(name);
     await this.log.forget(name);
     await this.logs.deleteModel(name);
   }

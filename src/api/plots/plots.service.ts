@@ -195,7 +195,10 @@ export class PlotsService implements OnApplicationShutdown {
     throw new Conflict(`${cause}, so there are no rows to average over. Name some with ?dataset=.`);
   }
 
-  private async versionPlots({ name, ref }: VersionPath) {
+  async versionPlots({
+    name,
+    ref,
+  }: VersionPath): Promise<{ version: string; plots: ReturnType<typeof plotsOfVersion> }> {
     const manifest = await this.registry.requireVersion(name, ref);
     const report = await this.registry.files.report(manifest);
     return { version: manifest.version, plots: plotsOfVersion({ ...manifest, ...report }) };

@@ -6,7 +6,7 @@ import { blobsSchema } from '../jobs/blobs.dto';
 import { JobPath, WaitQuery } from '../jobs/job.dto';
 import { ModelPath, VersionChoice } from '../models/models.dto';
 import { propertyOf } from '../openapi/schemas';
-import { IsName, MatchesSchema, MayBeOmitted } from '../validation/decorators';
+import { IsFlag, IsName, MatchesSchema, MayBeOmitted } from '../validation/decorators';
 import { ReadOptionsDto } from '../validation/read-options.dto';
 
 const outputFormats = scoringSchema.shape.format.options;
@@ -16,6 +16,13 @@ class ScoringOptions extends VersionChoice {
   @MayBeOmitted()
   @IsIn(outputFormats)
   format?: Scoring['format'];
+
+  @ApiPropertyOptional({
+    description: 'Add the columns `base_value` and `contribution_…`, one for each feature.',
+  })
+  @MayBeOmitted()
+  @IsFlag()
+  explain?: boolean;
 }
 
 export class ScoringQuery extends IntersectionType(WaitQuery, ScoringOptions, ReadOptionsDto) {}

@@ -25,14 +25,14 @@ export class ScoringsService {
   ) {}
 
   async start(model: string, query: ScoringQuery, request: JobRequest): Promise<Job> {
-    const { version, format } = query;
+    const { version, format, explain } = query;
     const options = readOptionsOf(query);
     // Refused before a large upload is read.
     const asked = await this.registry.requireVersion(model, version);
     return this.uploads.submit(
       'scoring',
       request,
-      { version, format, ...options },
+      { version, format, explain, ...options },
       async ({ reference }): Promise<ScoringInput> => {
         const body = reference && (await this.validation.check(ScoringDto, reference));
         if (body && (body.dataset === undefined) === (body.blobs === undefined))
@@ -41,6 +41,7 @@ export class ScoringsService {
           model,
           version: (body?.version ? await this.registry.requireVersion(model, body.version) : asked).version,
           format: body?.format ?? format ?? 'csv',
+          explain: body?.explain ?? explain,
           options,
           blobs: body?.blobs,
           dataset: body?.dataset ? await this.datasets.require(body.dataset) : undefined,

@@ -256,8 +256,7 @@ export class TrainingDto implements TrainingRequest {
 
   @ApiPropertyOptional({
     description: 'No prediction is below it. By default 0 if no training target is negative; null for none.',
-    type: Number,
-    nullable: true,
+    anyOf: [{ type: 'number' }, { type: 'null' }],
   })
   @IsOptional()
   @IsNumber()

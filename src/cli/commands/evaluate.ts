@@ -1,11 +1,13 @@
 import { Command } from 'commander';
 import { InvalidInput } from '../../common/errors';
+import { parseNames } from '../../model/imports/import-options';
+import type { Segment } from '../../registry/evaluations/evaluation';
 import type { TestMetrics } from '../../registry/models/version';
 import { jsonBody } from '../connection/bodies';
 import { runJob } from '../connection/run-job';
 import { route } from '../connection/service';
 import { getDataset, uploadDataset } from '../connection/upload-dataset';
-import { metricLines } from '../reports/metrics-table';
+import { metricLines, segmentLines } from '../reports/metrics-table';
 import { printWarnings } from '../output/streams';
 import { countOf, warningSection } from '../output/text';
 import { describeDataset } from '../reports/training-report';
@@ -27,10 +29,12 @@ interface Flags extends DatasetFlags {
   version?: string;
   dataset?: string;
   threshold?: number;
+  by?: string;
 }
 
 interface Evaluation {
   metrics: TestMetrics;
+  segments?: Segment[];
   warnings: string[];
 }
 
@@ -53,7 +57,12 @@ async function evaluate(
             { ...datasetQuery(flags), recipe: version.recipe },
             flags.dataset,
           );
-    const body = jsonBody({ version: version.version, dataset: dataset.name, threshold: flags.threshold });
+    const body = jsonBody({
+      version: version.version,
+      dataset: dataset.name,
+      threshold: flags.threshold,
+      by: parseNames('--by', flags.by),
+    });
     const path = route`/v1/models/${model}/evaluations`;
     const evaluation = await runJob<Evaluation>(service, `Evaluating ${model}`, path, { body });
     if (flags.json) await printWarnings(dataset.warnings);
@@ -61,6 +70,7 @@ async function evaluate(
       describeDataset(dataset),
       `Model ${model}, version ${version.version}, on ${countOf(evaluation.metrics.test?.rows ?? 0, 'row')}:`,
       ...metricLines(version, evaluation.metrics),
+      ...segmentLines(version, evaluation.segments),
       ...warningSection([...dataset.warnings, ...evaluation.warnings]),
     ]);
   });
@@ -72,6 +82,7 @@ const command = new Command('evaluate')
   .argument('[files...]', FILES_HELP)
   .addOption(versionOption())
   .option('--dataset <name>', 'a stored dataset to measure on, or a name for that of the files', parseName)
+  .option('--by <columns>', "also measure each combination of these columns' values")
   .option(
     '--threshold <probability>',
     "above which a row is of class 1 (default: the version's)",

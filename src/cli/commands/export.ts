@@ -13,7 +13,11 @@ interface Flags {
   output?: string;
 }
 
-const formatsByExtension: Record<string, string | undefined> = { '.onnx': 'onnx', '.txt': 'text' };
+const formatsByExtension: Record<string, string | undefined> = {
+  '.onnx': 'onnx',
+  '.txt': 'text',
+  '.html': 'report',
+};
 
 async function exportModel({ flags, connect, print }: Context<Flags>, model: string): Promise<void> {
   const { output } = flags;
@@ -24,7 +28,11 @@ async function exportModel({ flags, connect, print }: Context<Flags>, model: str
   await connect(async (service) => {
     const { version } = await findVersion(service, model, flags.version);
     const path = route`/v1/models/${model}/versions/${version}/export`;
-    await writeData(await service.stream('GET', path, { query: { format } }), output);
+    const data =
+      format === 'report'
+        ? service.stream('GET', route`/v1/models/${model}/versions/${version}/report`)
+        : service.stream('GET', path, { query: { format } });
+    await writeData(await data, output);
     if (output !== undefined)
       await print({ model, version, format, output }, () => [
         `Wrote version ${version} of ${model} to ${output}.`,
@@ -34,7 +42,7 @@ async function exportModel({ flags, connect, print }: Context<Flags>, model: str
 
 export const exportCommand = defineCommand(
   new Command('export')
-    .description('write a model as a file')
+    .description('write a model, or a report on it, as a file')
     .addArgument(modelArgument())
     .addOption(versionOption())
     .addOption(
@@ -42,6 +50,7 @@ export const exportCommand = defineCommand(
         'json',
         'onnx',
         'text',
+        'report',
       ]),
     )
     .option('-o, --output <file>', 'write here, not to standard output'),

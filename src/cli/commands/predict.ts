@@ -26,6 +26,7 @@ interface Flags extends ReadFlags {
   format?: string;
   keep?: boolean;
   explain?: boolean;
+  contributions?: boolean;
 }
 
 /** One request to the predict route, which a key of the `predict` scope may make. */
@@ -80,7 +81,7 @@ async function predictBatch(
   await requireDestination(output, format === 'parquet');
   const body = dataset === undefined ? await formBody(await inputs.find(names)) : jsonBody({ dataset });
   await connect(async (service) => {
-    const query = { ...readQuery(flags), version, format };
+    const query = { ...readQuery(flags), version, format, explain: flags.contributions };
     const path = route`/v1/models/${model}/scorings`;
     const scoring = await runJob<Scoring>(service, `Scoring with ${model}`, path, { query, body });
     await download(service, scoring, flags);
@@ -109,6 +110,7 @@ const command = new Command('predict')
       .choices(['csv', 'parquet'])
       .conflicts('json'),
   )
+  .addOption(new Option('--contributions', "add a column for each feature's contribution").conflicts('json'))
   .addOption(new Option('--keep', 'also keep the scored file in storage').conflicts('json'))
   .addOption(
     new Option('--explain', "add each feature's contribution; implies --json").implies({ json: true }),

@@ -1,4 +1,5 @@
 import type { Metrics } from '../../ml/metrics/metrics';
+import type { Segment } from '../../registry/evaluations/evaluation';
 import type { ModelVersion, TestMetrics } from '../../registry/models/version';
 import { formatCount, formatNumber, section, table } from '../output/text';
 
@@ -13,6 +14,8 @@ export const metricLabels = {
   f1: 'F1',
   macroF1: 'Macro F1',
   logLoss: 'Log loss',
+  deviance: 'Deviance',
+  devianceExplained: 'D²',
 } as const;
 
 /** The first is the one that a list shows. */
@@ -22,11 +25,16 @@ export const metricsByTask: Record<Task, (keyof typeof metricLabels)[]> = {
   multiclass: ['accuracy', 'macroF1', 'logLoss'],
 };
 
+const shownMetrics = (task: Task, metrics: Metrics | undefined): (keyof typeof metricLabels)[] =>
+  metrics?.deviance === undefined
+    ? metricsByTask[task]
+    : ['devianceExplained', 'deviance', ...metricsByTask[task]];
+
 const MAX_CLASSES = 10;
 
 /** `R² 0.9012`. */
 export function mainMetric(task: Task, metrics: Metrics | undefined): string {
-  const [name] = metricsByTask[task];
+  const [name] = shownMetrics(task, metrics);
   return metrics ? `${metricLabels[name]} ${formatNumber(metrics[name])}` : '-';
 }
 
@@ -60,11 +68,33 @@ export function metricLines(
   });
   const present = columns.filter(([, metrics]) => metrics);
   if (present.length === 0) return [];
-  const rows = metricsByTask[task].map((name) => [
+  const rows = shownMetrics(task, test).map((name) => [
     metricLabels[name],
     ...present.map(([, metrics]) => formatNumber(metrics?.[name])),
   ]);
   const lines = table([['', ...present.map(([title]) => title)], ...rows], '  ');
   if (interval) lines.push(`  The intervals hold ${(100 * interval.coverage).toFixed(1)}% of the test rows.`);
   return ['', ...lines, ...(test && task === 'multiclass' ? classLines(classes, test) : [])];
+}
+
+export function segmentLines({ task }: Pick<ModelVersion, 'task'>, segments: Segment[] = []): string[] {
+  if (segments.length === 0) return [];
+  const names = shownMetrics(task, segments[0].metrics.test);
+  const rows = segments.map(({ values, rows, metrics }) => [
+    Object.values(values)
+      .map((value) => value ?? '(missing)')
+      .join(', '),
+    formatCount(rows),
+    ...names.map((name) => formatNumber(metrics.test?.[name])),
+  ]);
+  return section(
+    'Segments',
+    table(
+      [
+        [Object.keys(segments[0].values).join(', '), 'Rows', ...names.map((name) => metricLabels[name])],
+        ...rows,
+      ],
+      '  ',
+    ),
+  );
 }

@@ -4,16 +4,18 @@ import type { StoredDataset } from '../../registry/datasets/dataset';
 import { Unprocessable, quote } from '../../common/errors';
 import { gather, type Column, type Selection } from '../../ml/frame';
 import { evaluationCurves } from '../../ml/metrics';
+import { EvaluationStore } from '../../registry/evaluations/evaluation-store';
 import { Registry } from '../../registry/models/registry';
-import type { Baseline } from '../../registry/models/version';
+import type { Baseline, TestMetrics } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
 import { Model } from '../../model/model';
 import { exposureOf, lastSeasonModel, type ModelFile } from '../../model/model-file';
 import { RequestNotes, silentNotes } from '../../model/notes';
-import type { Evaluation } from './evaluation';
+import type { Evaluation } from '../../registry/evaluations/evaluation';
 import { groupRequests, toLabels, unexposedWarnings, type Groups } from './groups';
 import { scoreDataset } from './score-dataset';
-import { testMetrics } from './test-metrics';
+import { MAX_SEGMENTS, segmentMetrics } from './segments';
+import { testMetrics, type Tested } from './test-metrics';
 import { tasks } from '../../ml/task';
 import { metricScores } from '../../model/scores';
 
@@ -22,6 +24,8 @@ export interface EvaluationInput {
   version: string;
   dataset: StoredDataset;
   threshold?: number;
+  /** The columns by which to give segments. */
+  by?: string[];
 }
 
 async function loadLabels(
@@ -65,8 +69,8 @@ export async function evaluateModel(
   file: ModelFile,
   dataset: StoredDataset,
   context: JobContext,
-  { threshold, baseline }: { threshold?: number; baseline?: Baseline } = {},
-): Promise<Pick<Evaluation, 'metrics' | 'curves' | 'unreadableRows' | 'warnings'>> {
+  { threshold, baseline, by }: Pick<EvaluationInput, 'threshold' | 'by'> & { baseline?: Baseline } = {},
+): Promise<Pick<Evaluation, 'metrics' | 'curves' | 'segments' | 'unreadableRows' | 'warnings'>> {
   const { labels, groups } = await loadLabels(file, dataset, context);
   const labelled = labelledRows(labels);
   const { exposure } = groups;
@@ -103,13 +107,24 @@ export async function evaluateModel(
     warnings.add(warning);
   if (labelled.length < labels.length)
     warnings.add(`${labels.length - labelled.length} rows are left out because ${unlabelled}.`);
-  return {
-    metrics: testMetrics(
+  const measure = (part: Tested, places?: Selection): TestMetrics => {
+    const naiveScores = lastSeason && (places ? gather(lastSeason.scores, places) : lastSeason.scores);
+    return testMetrics(
       { ...file, threshold: threshold ?? file.threshold },
-      tested,
+      part,
       groups,
-      lastSeason?.scores ?? baseline,
-    ),
+      naiveScores ?? baseline,
+    );
+  };
+  const requests = by?.map((name) => ({ column: requireColumn(dataset, name, 'by'), asCategory: true }));
+  const segmented =
+    requests &&
+    segmentMetrics(tested, await loadColumns(dataset, requests, context, () => onProgress(1)), measure);
+  if (segmented && segmented.count > MAX_SEGMENTS)
+    warnings.add(`There are ${segmented.count} segments, of which the ${MAX_SEGMENTS} commonest are given.`);
+  return {
+    metrics: measure(tested),
+    segments: segmented?.segments,
     curves: evaluationCurves(file.task, tested.labels, metricScores(tested)),
     unreadableRows,
     warnings: [...warnings],
@@ -117,14 +132,21 @@ export async function evaluateModel(
 }
 
 export async function evaluateVersion(
-  { model, version, dataset, threshold }: EvaluationInput,
+  { model, version, dataset, threshold, by }: EvaluationInput,
   context: JobContext,
 ): Promise<Evaluation> {
   const registry = new Registry(context);
   const manifest = await registry.requireVersion(model, version);
   const file = await registry.files.model(manifest);
-  const evaluation = await evaluateModel(file, dataset, context, { threshold, baseline: manifest.baseline });
+  const evaluation = await evaluateModel(file, dataset, context, {
+    threshold,
+    by,
+    baseline: manifest.baseline,
+  });
   if (manifest.dataset?.digest === dataset.digest)
     evaluation.warnings.push('The version was trained on this dataset, so these figures flatter it.');
-  return { model, version, dataset: { name: dataset.name, digest: dataset.digest }, ...evaluation };
+  const result = { model, version, dataset: { name: dataset.name, digest: dataset.digest }, ...evaluation };
+  await context.commit();
+  await new EvaluationStore(context.store).save(context.jobId, result);
+  return result;
 }

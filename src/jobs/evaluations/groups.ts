@@ -18,6 +18,8 @@ import { requireRecipe } from '../../data/recipes/recipes';
 /** The columns that a recipe's evaluations look at beside the label. */
 export interface Groups {
   baseline?: LoadedColumn;
+  /** By row of the dataset. Rows with the same number are not independent. */
+  clusters?: ArrayLike<number>;
   /** The model's exposure, by which the baseline's rate is multiplied too. */
   exposure?: LoadedColumn;
   /** The rows whose value is this one are evaluated again on their own. */

@@ -1,5 +1,6 @@
-import { keepWhere, type Selection } from '../../ml/frame';
-import { evaluate, type Metrics } from '../../ml/metrics';
+import { gather, gatherScores, keepWhere, type Selection } from '../../ml/frame';
+import { evaluate, metricNamesOf, type Metrics } from '../../ml/metrics';
+import { confidenceIntervals } from '../../ml/metrics/confidence';
 import { pinballLoss } from '../../ml/losses/pinball';
 import { toLossSpec } from '../../ml/task';
 import type { Baseline, TestMetrics } from '../../registry/models/version';
@@ -62,8 +63,14 @@ export function testMetrics(
   const code = segment?.levels?.indexOf(segment.value);
   const inSegment = (i: number): boolean => segment !== undefined && segment.values[rows[i]] === code;
   const interval = coverageOf(tested, () => true);
+  const test = measure(labels, scores);
+  const measureAt = (places: Selection): Metrics =>
+    measure(gather(labels, places), gatherScores(scores, width, places)) ?? { rows: 0 };
+  const clusterOf = (i: number): number => groups.clusters?.[rows[i]] ?? rows[i];
   return {
-    test: measure(labels, scores),
+    test,
+    confidence:
+      test && confidenceIntervals(test, metricNamesOf(file.task, toLossSpec(file)), measureAt, clusterOf),
     baseline:
       baseline &&
       measure(labels, baseline instanceof Float64Array ? baseline : scoreBaseline(baseline, rows, groups)),

@@ -6,7 +6,6 @@ import { tasks } from '../../ml/task';
 import { answers } from '../../model/answers';
 import type { CellColumn } from '../../model/column-decoder';
 import type { Model } from '../../model/model';
-import type { ModelFile } from '../../model/model-file';
 import type { Notes } from '../../model/notes';
 import { bindColumns } from '../../model/row-source';
 import type { Scores } from '../../model/scores';
@@ -33,7 +32,14 @@ interface AnswerColumn extends ResultColumn {
   cellAt(scores: Scores, row: number): Cell;
 }
 
-function answerColumns(file: ModelFile): AnswerColumn[] {
+/** A model, and whether each row gets its explanation. */
+export interface Scorer {
+  model: Model;
+  explain?: boolean;
+}
+
+function answerColumns({ model, explain }: Scorer): AnswerColumn[] {
+  const { file } = model;
   const { task, classes, interval } = file;
   const { hasClasses, scoresEachClass } = tasks[task];
   const number = (name: string, cellAt: AnswerColumn['cellAt']): AnswerColumn => ({
@@ -66,15 +72,22 @@ function answerColumns(file: ModelFile): AnswerColumn[] {
   file.quantiles?.forEach(({ level }, k, { length }) =>
     columns.push(number(`quantile_${level}`, ({ quantiles }, row) => quantiles![row * length + k])),
   );
-  return columns;
+  if (!explain) return columns;
+  return [
+    ...columns,
+    number('base_value', ({ scores }, row) => model.baseValueOf(scores[row])),
+    ...model.explained.map((name, k) =>
+      number(`contribution_${name}`, ({ contributions }, row) => contributions![row][k]),
+    ),
+  ];
 }
 
-export function resultColumns(file: ModelFile): ResultColumn[] {
+export function resultColumns(scorer: Scorer): ResultColumn[] {
   const notes = ['prediction_warning', 'prediction_error'].map((name): ResultColumn => ({
     name,
     type: 'VARCHAR',
   }));
-  return [...answerColumns(file), ...notes].map(({ name, type }) => ({ name, type, isAdded: true }));
+  return [...answerColumns(scorer), ...notes].map(({ name, type }) => ({ name, type, isAdded: true }));
 }
 
 class RowNotes implements Notes {
@@ -102,7 +115,7 @@ function append(messages: Map<number, string>, row: number, message: string): vo
 
 /** Scores the rows that follow those of the tally, and gives the cells of `resultColumns`, column by column. */
 export function scoreBatch(
-  model: Model,
+  scorer: Scorer,
   {
     length,
     cells,
@@ -110,9 +123,10 @@ export function scoreBatch(
   }: { length: number; cells: ReadonlyMap<string, CellColumn>; faults?: RowBatch['faults'] },
   tally: RowTally,
 ): Cell[][] {
+  const { model, explain } = scorer;
   const notes = new RowNotes(tally, faults);
-  const scores = model.scoreColumns(bindColumns(model.decoder, cells), length, notes);
-  const results = answerColumns(model.file).map((column) => {
+  const scores = model.scoreColumns(bindColumns(model.decoder, cells), length, notes, explain);
+  const results = answerColumns(scorer).map((column) => {
     const values = new Array<Cell>(length);
     for (let row = 0; row < length; row++) values[row] = column.cellAt(scores, row);
     return values;

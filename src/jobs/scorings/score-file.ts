@@ -27,6 +27,7 @@ export interface FileReport {
 
 export interface FileScoring {
   model: Model;
+  explain?: boolean;
   options: ReadOptions;
   context: Pick<JobContext, 'settings' | 'scratch'>;
   /** Hears how many rows each batch had. */
@@ -49,16 +50,16 @@ function requireFeatures(model: Model, file: SourceFile, names: string[]): void 
 async function scoreInQuery(
   source: Rows,
   write: Write,
-  { model, onRows }: FileScoring,
+  { model, explain, onRows }: FileScoring,
 ): Promise<RowTally | undefined> {
   const tally = new RowTally();
   /** By their first rows: the batches that came before those above them. */
   const early = new Map<number, RowTally>();
   const select = await source.query({
-    results: resultColumns(model.file).map(({ type }) => type),
+    results: resultColumns({ model, explain }).map(({ type }) => type),
     score(batch, firstRow) {
       const own = new RowTally();
-      const results = scoreBatch(model, batch, own);
+      const results = scoreBatch({ model, explain }, batch, own);
       early.set(firstRow, own);
       for (let next; (next = early.get(tally.rows.total));) {
         early.delete(tally.rows.total);
@@ -77,12 +78,12 @@ async function scoreInQuery(
 async function scoreRowByRow(
   source: Rows,
   write: Write,
-  { model, context, onRows }: FileScoring,
+  { model, explain, context, onRows }: FileScoring,
 ): Promise<RowTally> {
   const tally = new RowTally();
   async function* lines(): AsyncIterable<string[]> {
     for await (const batch of source.batches()) {
-      const results = scoreBatch(model, batch, tally);
+      const results = scoreBatch({ model, explain }, batch, tally);
       onRows?.(batch.length);
       yield batch.original.map((cells, row) =>
         [...cells, ...results.map((column) => column[row])].map(spoolField).join(''),
@@ -90,7 +91,7 @@ async function scoreRowByRow(
     }
   }
   const { path, longestLine } = await writeSpool(context.scratch, lines());
-  const types = [...source.originalColumns, ...resultColumns(model.file)].map(() => 'VARCHAR');
+  const types = [...source.originalColumns, ...resultColumns({ model, explain })].map(() => 'VARCHAR');
   await write(`FROM ${spoolRelation(pathLiteral(path), types, longestLine)}`);
   await rm(path);
   return tally;
@@ -102,7 +103,7 @@ export async function scoreFile(
   output: OutputFile,
   scoring: FileScoring,
 ): Promise<FileReport> {
-  const { model, options, context } = scoring;
+  const { model, explain, options, context } = scoring;
   const { settings, scratch } = context;
   const source = await openRows(file, {
     ...columnsWantedBy(model),
@@ -118,7 +119,7 @@ export async function scoreFile(
     requireFeatures(model, file, source.names);
     const columns = source.originalColumns;
     const write: Write = async (select) =>
-      writeTable(await source.database(), select, [...columns, ...resultColumns(model.file)], output);
+      writeTable(await source.database(), select, [...columns, ...resultColumns({ model, explain })], output);
     const { rows, counter } =
       (await scoreInQuery(source, write, scoring)) ?? (await scoreRowByRow(source, write, scoring));
     return { columns, rows, warnings: source.warnings, warningGroups: counter.groups() };

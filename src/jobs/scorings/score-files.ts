@@ -10,6 +10,7 @@ import { scoreFile, type FileReport, type FileScoring } from './score-file';
 
 /** What all the files of a scoring have in common. */
 interface SharedInput {
+  explain?: boolean;
   model: string;
   version: string;
   options: ReadOptions;
@@ -49,6 +50,7 @@ async function scoreParts(
     model: input.model,
     version,
     options,
+    explain: input.explain,
     file: { ...file, path: `${staging}input-${at}` },
     output: `${staging}part-${at}`,
   }));
@@ -83,7 +85,7 @@ export async function scoreFiles(
   const parts = reports.map(({ columns }, at) => ({ path: paths[at], columns }));
   await joinParts(
     parts.filter(({ columns }) => columns.length > 0),
-    resultColumns(scoring.model.file),
+    resultColumns(scoring),
     output,
     scoring.context,
   );

@@ -18,6 +18,7 @@ export interface ScoringInput {
   /** Fixed when the request is accepted. */
   version: string;
   format: Scoring['format'];
+  explain?: boolean;
   options: ReadOptions;
   blobs?: Blobs;
   dataset?: StoredDataset;
@@ -34,7 +35,12 @@ async function loadModel(
 export async function scorePart(input: PartInput, context: JobContext): Promise<FileReport> {
   const [path, part] = [join(context.scratch, 'input'), join(context.scratch, 'part')];
   await context.store.downloadFile(input.file.path, path);
-  const scoring = { model: await loadModel(input, context), options: input.options, context };
+  const scoring = {
+    model: await loadModel(input, context),
+    explain: input.explain,
+    options: input.options,
+    context,
+  };
   const report = await scoreFile({ ...input.file, path }, { path: part, format: 'parquet' }, scoring);
   if (report.columns.length > 0) await context.store.uploadFile(input.output, part);
   return report;
@@ -82,7 +88,12 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
   const files = dataset
     ? [await datasetFile(dataset, context)]
     : await fetchSourceFiles(input.blobs, context);
-  const reports = await scoreFiles(input, files, { path, format }, { model, options, context, onRows });
+  const reports = await scoreFiles(
+    input,
+    files,
+    { path, format },
+    { model, explain: input.explain, options, context, onRows },
+  );
   await context.progress(0.9, 'Saving');
   const draft = { id: jobId, model: input.model, version, format, ...summarise(model, reports) };
   return scorings.describe(await scorings.publish(draft, path, () => context.commit()));

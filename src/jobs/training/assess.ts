@@ -10,6 +10,7 @@ import type { TrainingInsights } from '../../registry/models/describe-model';
 import type { VersionDraft } from '../../registry/models/registry';
 import { fitBaseline } from '../evaluations/groups';
 import { testMetrics, type Tested } from '../evaluations/test-metrics';
+import { groupErrors } from './row-errors';
 import { trainingDistribution } from './test-model';
 import type { TrainingData } from './training-data';
 
@@ -33,7 +34,12 @@ export function assess(
   const facts = { metrics: {}, baseline, distribution: trainingDistribution(file, data, onTraining) };
   if (tested.rows.length === 0) return { facts };
   const metrics = {
-    ...testMetrics(file, tested, groups, lastSeason?.scores ?? baseline),
+    ...testMetrics(
+      file,
+      tested,
+      { ...groups, clusters: labelled.groups ?? labelled.times },
+      lastSeason?.scores ?? baseline,
+    ),
     training: evaluate(file.task, onTraining.labels, metricScores(onTraining), {
       threshold: file.threshold,
       loss: examples.loss,
@@ -43,7 +49,7 @@ export function assess(
   const stored = systematicSample(tested.rows.length, Math.floor(MAX_STORED_SCORES / width));
   return {
     facts: { ...facts, metrics },
-    report: { curves: evaluationCurves(file.task, tested.labels, scores) },
+    report: { curves: evaluationCurves(file.task, tested.labels, scores), ...groupErrors(data, tested) },
     testScores: { labels: gather(tested.labels, stored), scores: gatherScores(scores, width, stored) },
   };
 }

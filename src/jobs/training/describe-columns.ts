@@ -7,7 +7,7 @@ import type { TrainingPlan } from './training-plan';
 function describeEncoding(encoding: Encoding, others: string): string {
   switch (encoding.kind) {
     case 'derived':
-      return `it in the derived column ${quote(encoding.name)}`;
+      return `the column ${quote(encoding.name)}, which is derived from it`;
     case 'series':
       return 'the level, trend and seasons of its series';
     case 'calendar':

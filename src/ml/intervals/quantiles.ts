@@ -1,5 +1,5 @@
 import { blendPredictors } from '../blend';
-import { allRows, gather, type Examples } from '../frame';
+import { allRows, gather, type Column, type Examples } from '../frame';
 import { pinballLoss } from '../losses/pinball';
 import { resolveParams } from '../params';
 import type { QuantilePredictor } from '../predictor';
@@ -13,8 +13,18 @@ const MAX_SLOPE = 16;
 const SLOPE_STEPS = 40;
 /** A leaf has at least this many rows beyond its quantile. */
 const MIN_ROWS_BEYOND = 5;
+const MIN_ZERO_SHARE = 0.05;
+const STRAY_SHARE = 0.01;
 const BOOSTING = { maxIter: 200, stepSize: 0.1, maxDepth: 4 };
 const STOPPING = { patience: 10, tolerance: 1e-3 };
+
+/** Where many labels are 0 and none is less: halfway to the least of the others, but for strays. A quantile below that is 0. */
+function zeroCutoff(labels: Column): number | undefined {
+  const positive = Float64Array.from(labels).filter((label) => label > 0);
+  const hasZeros =
+    positive.length <= (1 - MIN_ZERO_SHARE) * labels.length && !labels.some((label) => label < 0);
+  return hasZeros && positive.length > 0 ? quantileOf(positive, STRAY_SHARE) / 2 : undefined;
+}
 
 /** The slope of the line in `values` that has the least pinball loss. That loss is convex in it. */
 function fitSlope({ labels, weights }: Examples, values: Float64Array, level: number): number {
@@ -43,6 +53,7 @@ async function fitQuantile(
   seed: number,
   threads: number,
 ): Promise<QuantilePredictor> {
+  const cutoff = zeroCutoff(held.labels);
   const slope = fitSlope(held, values, level);
   const labels = values.map((value, i) => held.labels[i] - slope * value);
   const examples: Examples = { ...held, labels, loss: { name: 'pinball', level } };
@@ -65,8 +76,13 @@ async function fitQuantile(
     parts.push({ predictor, weight: 1 });
   }
   const predictor = blendPredictors(parts);
-  const shift = quantileOf(errors, level, held.weights && Float64Array.from(held.weights));
-  return { level, slope, predictor: { ...predictor, intercept: predictor.intercept + shift } };
+  // Rows whose quantile is 0 are right whatever the shift, and would hide how the others are doing.
+  const moving = allRows(labels.length).filter(
+    (row) => held.labels[row] - errors[row] >= (cutoff ?? -Infinity),
+  );
+  const own = moving.length >= minInstancesPerNode ? moving : allRows(labels.length);
+  const shift = quantileOf(gather(errors, own), level, held.weights && gather(held.weights, own));
+  return { level, slope, cutoff, predictor: { ...predictor, intercept: predictor.intercept + shift } };
 }
 
 /**

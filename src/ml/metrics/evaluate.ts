@@ -57,6 +57,15 @@ function logLoss(labels: ArrayLike<number>, scores: Float64Array): number {
   return sum / scores.length;
 }
 
+function brierScore(labels: ArrayLike<number>, scores: Float64Array): number {
+  const width = scores.length / labels.length;
+  let sum = 0;
+  for (let row = 0; row < labels.length; row++)
+    for (let k = 0; k < width; k++)
+      sum += (scores[row * width + k] - (width === 1 ? labels[row] : Number(labels[row] === k))) ** 2;
+  return sum / labels.length;
+}
+
 function classErrors(labels: ArrayLike<number>, scores: Float64Array, threshold: number) {
   const cells = new Float64Array(4);
   for (let row = 0; row < scores.length; row++) cells[(labels[row] << 1) | Number(scores[row] > threshold)]++;
@@ -112,9 +121,13 @@ const evaluators: Record<Task, Evaluator> = {
   binary: (labels, scores, threshold) => ({
     ...rankingAreas(rank(labels, scores)),
     logLoss: logLoss(labels, scores),
+    brier: brierScore(labels, scores),
     ...classErrors(labels, scores, threshold),
   }),
-  multiclass: multiclassErrors,
+  multiclass: (labels, scores) => ({
+    ...multiclassErrors(labels, scores),
+    brier: brierScore(labels, scores),
+  }),
 };
 
 /** Every metric of the task. `scores` are values, probabilities of class 1, or probabilities laid out [row][class]. */
@@ -146,6 +159,7 @@ export function measure(
   threshold = DEFAULT_THRESHOLD,
   loss?: LossSpec,
 ): number {
+  if (metric === 'brier') return brierScore(labels, scores);
   if (scores.length > labels.length) return multiclassErrors(labels, scores)[metric] ?? NaN;
   switch (metric) {
     case 'macroF1':

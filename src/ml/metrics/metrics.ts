@@ -53,6 +53,7 @@ export const metricsSchema = z
     errorRate: metric('The share of rows given the wrong class.'),
     accuracy: metric('The share of rows given the right class.'),
     logLoss: metric('Mean negative log-likelihood, in nats.'),
+    brier: metric('The mean squared error of the probability of class 1, or summed over several classes.'),
     macroF1: metric("The mean of the classes' F1."),
     weightedF1: metric("The mean of the classes' F1, weighted by their rows."),
     confusionMatrix: z
@@ -83,5 +84,5 @@ export function primaryMetric(task: Task, loss?: LossSpec): MetricName {
 }
 
 export function higherIsBetter(metric: MetricName): boolean {
-  return !['rmse', 'mae', 'errorRate', 'logLoss', 'deviance'].includes(metric);
+  return !['rmse', 'mae', 'errorRate', 'logLoss', 'brier', 'deviance'].includes(metric);
 }

@@ -12,6 +12,10 @@ export const paramsSchema = z.record(z.string(), z.union([z.number(), z.string()
 export const testMetricsSchema = z
   .object({
     test: metricsSchema.optional().describe('On rows that nothing was fitted on.'),
+    confidence: z
+      .record(z.string(), z.array(z.number()).length(2))
+      .optional()
+      .describe('For each metric of `test`: the 95% interval that so many rows leave.'),
     training: metricsSchema
       .optional()
       .describe(
@@ -228,7 +232,22 @@ export const storedVersionSchema = versionSchema.omit({ location: true, note: tr
 });
 export type StoredVersion = z.infer<typeof storedVersionSchema>;
 
-export const reportSchema = z.object({ curves: curvesSchema.optional() });
+/** Some test rows' mean label and mean prediction, where a row has one score, and their mean loss as the model's metric. */
+const rowGroupSchema = z.object({
+  label: z.string(),
+  rows: z.int(),
+  actual: z.number().optional(),
+  predicted: z.number().optional(),
+  loss: z.number().optional(),
+});
+export type RowGroup = z.infer<typeof rowGroupSchema>;
+
+export const reportSchema = z.object({
+  curves: curvesSchema.optional(),
+  /** A regression's, from its lowest predictions to its highest. */
+  byPrediction: z.array(rowGroupSchema).optional(),
+  byCategory: z.array(z.object({ column: z.string(), levels: z.array(rowGroupSchema) })).optional(),
+});
 export type Report = z.infer<typeof reportSchema>;
 
 export interface TestScores {

@@ -15,6 +15,9 @@ export const metricLabels: Record<MetricName, string> = {
   accuracy: 'Accuracy',
   errorRate: 'Error rate',
   logLoss: 'Log loss',
+  deviance: 'Deviance',
+  devianceExplained: 'Deviance explained',
+  brier: 'Brier score',
   macroF1: 'Macro F1',
   weightedF1: 'Weighted F1',
 };

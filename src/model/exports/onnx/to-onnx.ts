@@ -129,16 +129,18 @@ const outputWriters: Record<Task, (graph: Graph, model: ModelFile, score: string
 
 /** Of shape [rows, levels], with each row in ascending order. */
 function writeQuantiles(graph: Graph, writer: PredictorWriter, model: ModelFile, score: string): string {
-  const columns = model.quantiles!.map(({ slope, predictor }) =>
-    floored(
+  const constant = (value: number) => graph.constant('double', [value]);
+  const columns = model.quantiles!.map(({ slope, cutoff = -Infinity, predictor }) => {
+    const fitted = graph.apply('Add', [
+      graph.apply('Mul', [score, constant(slope)]),
+      writer.write(predictor),
+    ]);
+    return floored(
       graph,
       model,
-      graph.apply('Add', [
-        graph.apply('Mul', [score, graph.constant('double', [slope])]),
-        writer.write(predictor),
-      ]),
-    ),
-  );
+      graph.apply('Where', [graph.apply('Less', [fitted, constant(cutoff)]), constant(0), fitted]),
+    );
+  });
   for (let next = 1; next < columns.length; next++) {
     for (let at = next; at > 0; at--) {
       const pair = [columns[at - 1], columns[at]];
