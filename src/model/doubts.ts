@@ -7,7 +7,6 @@ import {
   readTime,
   readTimeCount,
   readWrittenTime,
-  storedTime,
 } from '../data/values/datetimes';
 import { hourAsClockTime } from '../data/values/normalize';
 import type { Notation } from '../data/values/notation';
@@ -44,13 +43,10 @@ function numberDoubt(
   return guessed('was read with a comma between thousands. If that is wrong, add ?decimal=comma');
 }
 
-function timeDoubt(text: string, { dateOrder, offsets }: ColumnRecord): Doubt | undefined {
-  // A count since 1970 is read by `epoch`, and the commonest form has no offset.
-  const offset = isPlainNumber(text)
-    ? 0
-    : storedTime.test(text)
-      ? undefined
-      : readWrittenTime(text, dateOrder ?? 'mdy').offset;
+function offsetDoubt(text: string, { dateOrder = 'mdy', offsets }: ColumnRecord): Doubt | undefined {
+  // A count since 1970 is read by `epoch`.
+  if (offsets === undefined || isPlainNumber(text)) return undefined;
+  const { offset } = readWrittenTime(text, dateOrder);
   if (offsets && offset === undefined)
     return { cause: 'time-zone', message: "has no offset, and training's times had one. It was read as UTC" };
   if (offsets === false && offset)
@@ -58,6 +54,10 @@ function timeDoubt(text: string, { dateOrder, offsets }: ColumnRecord): Doubt | 
       cause: 'time-zone',
       message: "has an offset, and training's times had none. It was converted to UTC",
     };
+  return undefined;
+}
+
+function orderDoubt(text: string, { dateOrder }: ColumnRecord): Doubt | undefined {
   if (dateOrder && /^\d\d?\D/.test(text) && Number.isNaN(readTime(text, dateOrder).seconds))
     return guessed('was read with the day and the month in the other order than in training');
   if (dateOrder || !hasAmbiguousOrder(text)) return undefined;
@@ -74,21 +74,31 @@ function quantityDoubt(text: string, units: readonly string[]): Doubt | undefine
 /** About a value that could be read, and is not missing. It depends on nothing but the value and the model. */
 export function doubtAbout(cell: string | number, type: ColumnType, record: ColumnRecord): Doubt | undefined {
   if (type === 'number') return numberDoubt(cell, record);
-  if (type === 'datetime') return timeDoubt(String(cell).trim(), record);
-  return record.units && quantityDoubt(String(cell).trim(), record.units);
+  if (type === 'category') return record.units && quantityDoubt(String(cell).trim(), record.units);
+  const text = String(cell).trim();
+  return orderDoubt(text, record) ?? offsetDoubt(text, record);
 }
 
 /** The one other reading of a value that does not fit, where the model's record leaves that open. */
 export function otherReading(
   text: string,
   type: ColumnType,
-  { decimal, unit }: ColumnRecord,
+  { decimal, unit, dateOrder }: ColumnRecord,
 ): (Doubt & { cell: Amount | string }) | undefined {
   if (type === 'number') {
     const cell = decimal || !/[.,]/.test(text) ? undefined : readAmount(text, 'comma', unit);
     return cell && { cell, ...guessed('was read with a decimal comma, which training did not have') };
   }
-  const count = type === 'datetime' ? (readAmount(text.replace(',', '.'), 'point')?.value ?? NaN) : NaN;
+  if (type !== 'datetime') return undefined;
+  const dayFirst = readWrittenTime(text, 'dmy');
+  if (!dateOrder && !Number.isNaN(dayFirst.seconds)) {
+    const cell = formatDateTime(dayFirst.seconds) + (dayFirst.isInstant ? 'Z' : '');
+    return {
+      cell,
+      ...guessed('was read with the day first. If all the dates have it first, add ?dateOrder=dmy'),
+    };
+  }
+  const count = readAmount(text.replace(',', '.'), 'point')?.value ?? NaN;
   const { seconds } = readTimeCount(count, undefined);
   if (Number.isNaN(seconds)) return undefined;
   const reading = isSpreadsheetDays(count)

@@ -114,7 +114,8 @@ const isPlainlyUnit = (text: string): boolean =>
 /** Units under the names, or a rule drawn with dashes. Where every row counts, only a known unit is taken for one. */
 function isSubheading(row: RawRecord, below: RawRecord[], keepsEveryRow = false): boolean {
   const texts = row.cells.map(textOf);
-  if (texts.every((text) => /^(:?[-=]{3,}[-=+:]*)?$/.test(text))) return true;
+  const rule = keepsEveryRow ? /^(:?[-=]{3,}[-=+:]*)?$/ : /^(:?[-=][-=+:]*)?$/;
+  if (texts.every((text) => rule.test(text))) return true;
   const quantities = quantityColumns(below);
   const isUnit = (text: string, column: number) =>
     quantities.includes(column)

@@ -63,13 +63,17 @@ function ambiguityTest(
   return undefined;
 }
 
+/** Between semicolons, or as text in a sheet, `1.250` may well be 1250. */
 function warnOfPoints(
   table: RawTable,
   { name, type, position, notation }: WantedColumn,
   context: ReadContext,
 ): void {
-  if (type !== 'number' || table.separator !== ';' || (context.options.decimal ?? notation?.decimal)) return;
-  const texts = table.sample.map(({ cells }) => String(cells[position]).trim());
+  const isSuspect = table.separator === ';' || table.readAs?.sheet !== undefined;
+  if (type !== 'number' || !isSuspect || (context.options.decimal ?? notation?.decimal)) return;
+  const texts = table.sample.flatMap(({ cells }) =>
+    typeof cells[position] === 'string' ? cells[position].trim() : [],
+  );
   const example = texts.find((text) => text.includes('.') && hasAmbiguousMark(text));
   if (example === undefined) return;
   context.warnings.add(

@@ -23,6 +23,7 @@ describe('finding the table in delimited text', () => {
   it.each([
     ['a total', 'c,a,b\nx,1,2\ny,3,4\nTotal,4,6\n', [1, 3, 4]],
     ['two files pasted together', '\ufeffa,b\n1,2\n\ufeffa,b\n3,4\n', [1, 'a', 3]],
+    ['a row of dashes', 'a,b\n-,-\n1,2\n3,4\n', [null, 1, 3]],
     ['rows of bare separators', 'a,b,c\n1,2,x\n,,\n3,4,y\n,,\n', [1, null, 3, null]],
   ])('sees past %s in a dataset, but keeps every row for scoring', async (_, text, scored) => {
     expect(await (await ingest('table', text)).stored('a, b')).toEqual([
@@ -165,9 +166,13 @@ describe('conventions', () => {
   it('asks when both date orders occur', async () => {
     const text = 'when,n\n13/02/2024,1\n02/13/2024,1\n01/02/2024,1\n';
     await expect(ingest('table', text)).rejects.toThrow('?dateOrder=');
-    expect((await read(text, when)).errors).toEqual([
-      expect.stringMatching(/"13\/02\/2024".*\?dateOrder=dmy/),
-    ]);
+    expect(await read(text, when)).toMatchObject({
+      cells: { when: ['2024-02-13 00:00:00', '2024-02-13 00:00:00', '2024-01-02 00:00:00'] },
+      warnings: [
+        expect.stringMatching(/"13\/02\/2024".*day first/),
+        expect.stringMatching(/"01\/02\/2024".*month first/),
+      ],
+    });
   });
 
   it('keeps an instant an instant, and reads counts of days and of milliseconds with a warning', async () => {

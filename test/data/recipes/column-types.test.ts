@@ -128,6 +128,13 @@ describe('?types=', () => {
     expect(await first(() => '45306.5', 'x:datetime')).toEqual(Array(2).fill('2024-01-15 12:00:00'));
   });
 
+  it.each([
+    ["a spreadsheet's days", (i: number) => String(45_300 + i)],
+    ['seconds since 1970', (i: number) => String(1_705_325_400 + 999 * i)],
+  ])('is named for what may be %s', async (_, cell) => {
+    expect((await columnOf(cell, 15)).warnings).toEqual([expect.stringContaining('?types=x:datetime')]);
+  });
+
   it('names what is wrong with it', async () => {
     const typed = (recipe: string, types: string) =>
       ingest(recipe, 'fare,note\n9,a\n', { types: parseTypes(types) });

@@ -19,12 +19,15 @@ function checkLayouts({ tables, columns }: TableSet, warnings: Set<string>): voi
   }
 }
 
-/** What a column's numbers may count, under a name that speaks of time: days from 1982 to 2064, or a time since 2001. */
-function timeCountOf({ name, min = 0, max = 0 }: ColumnProfile): string | undefined {
-  if (!/date|time|day|when|_at$|^ts$/i.test(name)) return undefined;
-  if (min > 30_000 && max < 60_000)
-    return /date|timestamp/i.test(name) ? "a spreadsheet's count of days" : undefined;
-  return [1, 1e3, 1e6].some((unit) => min >= 1e9 * unit && max < 3e9 * unit)
+/** What a column's numbers may count: days or a smaller unit. A name that speaks of time makes a wider range suspect. */
+function timeCountOf({ name, distinct, min = 0, max = 0 }: ColumnProfile): string | undefined {
+  const isWithin = (from: number, to: number) => min >= from && max < to;
+  // The days are those from 1982 to 2064, or from 2009 to 2036.
+  if (/date|timestamp/i.test(name) ? isWithin(30_000, 60_000) : distinct > 10 && isWithin(40_000, 50_000))
+    return "a spreadsheet's count of days";
+  const isNamed = /date|time|when|_at$|^ts$/i.test(name);
+  const [from, to] = isNamed ? [1e9, 3e9] : [1.4e9, 2e9];
+  return [1, 1e3, 1e6].some((unit) => isWithin(from * unit, to * unit))
     ? 'times counted from 1970'
     : undefined;
 }
