@@ -20,6 +20,8 @@ import type { TextFile } from './text';
 import { Tokenizer, type Dialect } from './tokenizer';
 
 const longestLine = 2 ** 22;
+/** DuckDB's own buffers are eight times as large, and it is slower with them. */
+const readBuffer = `buffer_size = ${2 ** 22}, max_line_size = ${2 ** 21}`;
 
 async function* tokenize(file: TextFile, dialect: Dialect): AsyncIterable<RawRecord[]> {
   const tokenizer = new Tokenizer(dialect);
@@ -84,7 +86,7 @@ async function findDirectSource(
   const { header, firstLine } = table;
   const ending = (await readEdge(file.path, -(2 ** 14))).toString();
   if (firstLine > 2 || !endsWithRow(ending, dialect, table)) return undefined;
-  const layout = `delim = ${literal(dialect.separator)}, skip = ${firstLine - 1}`;
+  const layout = `delim = ${literal(dialect.separator)}, skip = ${firstLine - 1}, ${readBuffer}`;
   return {
     path: file.path,
     isAscii: file.isAscii,

@@ -33,8 +33,8 @@ export interface ColumnPlan extends Convention {
   typedUnit?: string;
   /** Whether its text is kept as written, and if so whether text such as `NA` is a value too. */
   literal?: 'except-missing' | 'all';
-  /** Whether its numbers so far are all such that a later one such as `02134` would make them codes. */
-  mayHoldCodes?: boolean;
+  /** Of whole numbers: the later value that would make them codes. One that is `long` always would. */
+  mayHoldCodes?: 'long' | 'padded';
   /** Whether a row is dropped if this cell cannot be read. Otherwise the cell is missing. */
   isEssential?: boolean;
   spellings?: Spellings;

@@ -75,10 +75,11 @@ function clockDurationSql(column: string): string {
   return `CASE WHEN ${isClock} THEN epoch(${column}::INTERVAL) WHEN ${column} IS NOT NULL THEN ${failSql} END`;
 }
 
-/** Fails on what may be a code: a zero before digits, more digits than a double holds, or `12E3`. */
-function uncodedNumberSql(text: string): string {
-  const mayBeCode = `(${text} >= '00' AND ${text} < '1') OR strlen(${text}) > 15 OR contains(${text}, 'E') OR contains(${text}, '_')`;
-  return `CASE WHEN ${mayBeCode} THEN ${failSql} ELSE ${text}::DOUBLE END`;
+/** An aggregate: whether some value is no finite number, or may be a code: `02134`, or more digits than a double holds. */
+function anyCodeSql(column: string, { mayHoldCodes }: ColumnPlan): string {
+  // DuckDB sorts NaN above every number.
+  const isLong = `max(abs(${column}::DOUBLE)) >= 1e15`;
+  return mayHoldCodes === 'padded' ? `${isLong} OR bool_or(${column} BETWEEN '00' AND '0:')` : isLong;
 }
 
 function codedNumberSql(column: string, texts: string[], { mark, codes }: ColumnPlan): string | undefined {
@@ -156,7 +157,6 @@ export function planScan(
     const sql = quantitySql(column, type, texts, plan);
     if (!isText || sql !== finiteSql(`${column}::DOUBLE`)) return sql;
     // The reader of CSV makes plain numbers faster than a cast of its text does.
-    if (plan.mayHoldCodes) return uncodedNumberSql(column);
     types[position] = 'DOUBLE';
     return column;
   }
@@ -164,17 +164,23 @@ export function planScan(
   const values = plans.map(valueSql);
   if (!values.every((value) => value !== undefined)) return undefined;
   const columns = plans.map(({ name }, i) => `${values[i]} AS ${identifier(name)}`).join(', ');
-  const faults = plans.flatMap(({ type }, i) =>
-    type === 'category' ? [] : anyUnstorableSql(values[i], type),
+  const uncertain = plans.filter(
+    ({ mayHoldCodes, position }) => mayHoldCodes && !table.types && types[position] === 'DOUBLE',
   );
+  const faults = plans.flatMap((plan, i) => {
+    if (plan.type === 'category') return [];
+    return uncertain.includes(plan) ? anyCodeSql(values[i], plan) : anyUnstorableSql(values[i], plan.type);
+  });
+  const checkedTypes = [...types];
+  for (const { mayHoldCodes, position } of uncertain)
+    if (mayHoldCodes === 'padded') checkedTypes[position] = 'VARCHAR';
   // Damage to a Parquet file shows only where it is read.
   const checks = table.types ? types.map((_, column) => `max(hash(c${column}))`) : [];
   if (!table.types) faults.push(`bool_or(${isNoRowSql(table, types)})`);
   checks.push(...faults.map((fault) => `CASE WHEN ${fault} THEN ${failSql} END`));
-  const relation = (paths: string) => direct.relation(paths, types, missing);
   return {
     path: direct.path,
-    select: (paths) => `SELECT ${columns} FROM ${relation(paths)}`,
-    check: `SELECT ${checks.join(', ')} FROM ${relation(pathLiteral(direct.path))}`,
+    select: (paths) => `SELECT ${columns} FROM ${direct.relation(paths, types, missing)}`,
+    check: `SELECT ${checks.join(', ')} FROM ${direct.relation(pathLiteral(direct.path), checkedTypes, missing)}`,
   };
 }

@@ -59,15 +59,26 @@ function holdsIdentifiers(surveys: ColumnSurvey[]): boolean {
 /** Beyond this share, values of another kind are no slips. */
 const SLIPS = 1 / 20;
 
+/** The length that nearly all of a column's numbers have, if they are whole and there is one. */
+function commonWidthOf(surveys: ColumnSurvey[]): number | undefined {
+  const [width, count] = byFrequency(surveys.map(({ widths }) => widths)).at(0) ?? [];
+  return count && count >= (1 - SLIPS) * total(surveys, 'numbers') ? Number(width) : undefined;
+}
+
+/** What further down a file could make codes of the numbers in its first rows. */
+export function possibleCodes(survey: ColumnSurvey): 'long' | 'padded' | undefined {
+  if (survey.hasFractions) return undefined;
+  return survey.numbers === 0 || (commonWidthOf([survey]) ?? 0) > 1 ? 'padded' : 'long';
+}
+
 /** Whether numbers such as `02134` are codes. One `007` among counts of any length is a count. */
 function holdsCodes(surveys: ColumnSurvey[]): boolean {
   if (surveys.some(({ hasRespelledNumbers }) => hasRespelledNumbers)) return true;
   const [codes, numbers] = [total(surveys, 'numericCodes'), total(surveys, 'numbers')];
   if (codes === 0 || surveys.some(({ hasFractions, hasNegatives }) => hasFractions || hasNegatives))
     return false;
-  const sameWidth = byFrequency(surveys.map(({ widths }) => widths)).at(0)?.[1] ?? 0;
   const isTyped = surveys.some(({ numericCodes, hints }) => numericCodes > 0 && hints.hasTypedCells);
-  return isTyped || codes >= SLIPS * numbers || sameWidth >= (1 - SLIPS) * numbers;
+  return isTyped || codes >= SLIPS * numbers || commonWidthOf(surveys) !== undefined;
 }
 
 /** What people write where a value is still to come. */

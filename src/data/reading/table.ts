@@ -11,7 +11,7 @@ import { sqlTypeOf, type RawRecord, type RawTable, type ReadContext } from '../t
 import { missingCodesOf } from '../values/value-options';
 import { typeAmong } from '../tables/declared-types';
 import { succeeds } from '../tables/sql';
-import { type Inference, inferType } from './infer-type';
+import { type Inference, inferType, possibleCodes } from './infer-type';
 import type { ReadColumn } from './column-notation';
 import { ColumnSurvey } from './survey';
 import { requireUsableColumns } from '../tables/column-names';
@@ -212,11 +212,9 @@ export class Table {
         timeZone: schema.timeZone,
         isEssential: schema.isEssential?.(name),
         mayHoldCodes:
-          type === 'number' &&
-          !schema.types.has(name) &&
-          !this.declaredType(name) &&
-          !survey.hasFractions &&
-          !survey.hasNegatives,
+          type === 'number' && !schema.types.has(name) && !this.declaredType(name)
+            ? possibleCodes(survey)
+            : undefined,
         ...conventions[i],
       };
     });
