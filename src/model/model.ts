@@ -110,8 +110,16 @@ export class Model {
     return scored;
   }
 
-  /** Gives the same scores and notes as `score`, and works a column at a time. */
-  scoreColumns(given: CellColumns, length: number, notes: Notes, explain = false): Scores {
+  /** Gives the same scores and notes as `score`, and works a column at a time. `observe` sees the decoded columns. */
+  scoreColumns(
+    given: CellColumns,
+    length: number,
+    notes: Notes,
+    {
+      explain,
+      observe,
+    }: { explain?: boolean; observe?: (columns: Float64Array[], scores: Float64Array) => void } = {},
+  ): Scores {
     const { cells, values, features, decoder, inputs } = this;
     const columnDecoder = (this.columnDecoder ??= new ColumnDecoder(decoder));
     const columns = features.map(() => new Float64Array(length));
@@ -154,6 +162,7 @@ export class Model {
           Float64Array.from(columns, (column) => column[row]),
         ),
       );
+    observe?.(columns, scored.scores);
     return scored;
   }
 

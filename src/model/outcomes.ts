@@ -29,6 +29,8 @@ export interface ReadOutcomes {
   accepted: number;
   /** Rows whose value is missing. */
   skipped: number;
+  /** Classes that the model lacks. Their rows are accepted. */
+  unknownClasses: Set<string>;
 }
 
 /** Refuses all the rows if one has no id, or a value that cannot be read. */
@@ -39,7 +41,7 @@ export function readOutcomes(rows: RowSource, decoder: Decoder, { task, classes 
     new Float64Array(1),
     new RequestNotes(),
   ];
-  const outcomes = { lines: '', accepted: 0, skipped: 0 };
+  const outcomes = { lines: '', accepted: 0, skipped: 0, unknownClasses: new Set<string>() };
   const [target] = decoder.names;
   for (let row = 0; row < rows.length; row++) {
     const id = parseId(rows.cellAt?.(ID_COLUMN, row), row);
@@ -59,6 +61,7 @@ export function readOutcomes(rows: RowSource, decoder: Decoder, { task, classes 
     else {
       outcomes.lines += `${spoolField(id)}${row},${spoolField(String(value))}\n`;
       outcomes.accepted++;
+      if (classes && !isClass) outcomes.unknownClasses.add(String(value));
     }
   }
   notes.throwIfFailed();

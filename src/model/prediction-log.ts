@@ -65,12 +65,13 @@ export function answerFields(
   id: string,
   time: number,
   isShadow: boolean,
+  round = (end: number): number => end,
 ): string {
   const { scores, below, above, probabilities } = scored;
   const score = scores[row];
   const width = probabilities ? probabilities.length / scores.length : 0;
   const value = model.outcome(score);
-  const interval = below && above ? `${score + below[row]},${score + above[row]}` : ',';
+  const interval = below && above ? `${round(score + below[row])},${round(score + above[row])}` : ',';
   const perClass = probabilities
     ? `"[${probabilities.subarray(row * width, (row + 1) * width).join()}]"`
     : '';

@@ -7,6 +7,7 @@ import type { DatasetOptions } from '../../jobs/datasets/read-dataset';
 import { WaitQuery } from '../jobs/job.dto';
 import { IsFlag, IsName, MayBeOmitted } from '../validation/decorators';
 import { ReadOptionsDto, readOptionsOf } from '../validation/read-options.dto';
+import { WindowQuery } from '../validation/window.dto';
 import { SqlDto } from '../validation/sql.dto';
 
 /** `trips` is what start-up loads. */
@@ -93,7 +94,7 @@ export class DatasetQueryDto extends SqlDto {
 }
 
 @ApiSchema({ name: 'LoggedRowsRequest' })
-export class LoggedRowsDto {
+export class LoggedRowsDto extends WindowQuery {
   @IsName({ description: 'The model whose logged inputs and outcomes become the rows.' })
   predictions!: string;
 }

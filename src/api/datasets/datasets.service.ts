@@ -77,10 +77,10 @@ export class DatasetsService {
     }
     if ('blobs' in reference) return { blobs: (await this.validation.check(BlobsDto, reference)).blobs };
     if ('predictions' in reference) {
-      const { predictions } = await this.validation.check(LoggedRowsDto, reference);
+      const { predictions, from, to } = await this.validation.check(LoggedRowsDto, reference);
       const { model, version } = await this.registry.requireVersion(predictions);
       await this.log.flush();
-      return { log: { model, version } };
+      return { log: { model, version, from, to } };
     }
     const { dataset, sql } = await this.validation.check(DatasetQueryDto, reference);
     return { query: { dataset: await this.datasets.require(dataset), sql } };

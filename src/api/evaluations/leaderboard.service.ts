@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
 import { Worker } from 'node:worker_threads';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
@@ -10,6 +11,8 @@ import {
   type bootstrapDifference,
   type MetricName,
 } from '../../ml/metrics';
+import { measure } from '../../ml/metrics/evaluate';
+import { devianceMetricNames, toLossSpec } from '../../ml/task';
 import { requireTarget } from '../../registry/models/model-index';
 import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
@@ -52,11 +55,14 @@ export class LeaderboardService {
     const notComparable = [];
     for (const candidate of versions) {
       const { version, algorithm, params } = candidate;
-      const score = scoreOf(candidate, metric);
-      const isComparable = score !== undefined && candidate.split?.testSet === reference.split.testSet;
-      const margin = isComparable
-        ? await this.margin(candidate, reference, metric, signal).catch(undefinedIfCorrupt)
+      const isTestedAlike = candidate.split?.testSet === reference.split.testSet;
+      const score = isTestedAlike
+        ? await this.scoreBy(reference, candidate, metric).catch(undefinedIfCorrupt)
         : undefined;
+      const margin =
+        score !== undefined
+          ? await this.margin(candidate, reference, metric, signal).catch(undefinedIfCorrupt)
+          : undefined;
       if (score === undefined || margin === undefined) {
         notComparable.push(version);
         continue;
@@ -88,6 +94,20 @@ export class LeaderboardService {
     };
   }
 
+  /** A deviance is that of the reference's loss, so it is measured anew for a version that has another. */
+  private async scoreBy(
+    reference: StoredVersion,
+    candidate: StoredVersion,
+    metric: MetricName,
+  ): Promise<number | undefined> {
+    const loss = toLossSpec(reference);
+    const isDeviance = devianceMetricNames.some((name) => name === metric);
+    if (!isDeviance || isDeepStrictEqual(loss, toLossSpec(candidate))) return scoreOf(candidate, metric);
+    const { labels, scores } = await this.registry.files.testScores(candidate);
+    const score = measure(metric, labels, scores, undefined, loss);
+    return Number.isFinite(score) ? score : undefined;
+  }
+
   /** Half the width of the interval on the difference. */
   private margin(
     candidate: StoredVersion,
@@ -113,12 +133,13 @@ export class LeaderboardService {
     const [ours, theirs] = await Promise.all(
       [candidate, reference].map((version) => this.registry.files.testScores(version)),
     );
+    const loss = toLossSpec(reference);
     const workerData: Parameters<typeof bootstrapDifference> = [
       reference.task,
       metric,
       ours.labels,
-      { scores: ours.scores, threshold: candidate.metrics.test?.threshold },
-      { scores: theirs.scores, threshold: reference.metrics.test?.threshold },
+      { scores: ours.scores, threshold: candidate.metrics.test?.threshold, loss },
+      { scores: theirs.scores, threshold: reference.metrics.test?.threshold, loss },
       BOOTSTRAP_SEED,
     ];
     const worker = new Worker(builtFile('api', 'evaluations', 'bootstrap.worker.js'), { workerData });
@@ -134,10 +155,12 @@ function scoreOf({ metrics }: StoredVersion, metric: MetricName): number | undef
   return metrics.test?.[metric] ?? undefined;
 }
 
-function requireMetricOf({ task }: StoredVersion, metric = primaryMetric(task)): MetricName {
-  if (metricNamesOf(task).includes(metric)) return metric;
+function requireMetricOf(version: StoredVersion, named?: MetricName): MetricName {
+  const [{ task }, loss] = [version, toLossSpec(version)];
+  const metric = named ?? primaryMetric(task, loss);
+  if (metricNamesOf(task, loss).includes(metric)) return metric;
   throw InvalidInput.about(
     'metric',
-    `A ${task} model has no "${metric}". Choose from ${quoteAll(metricNamesOf(task))}.`,
+    `A ${task} model has no "${metric}". Choose from ${quoteAll(metricNamesOf(task, loss))}.`,
   );
 }

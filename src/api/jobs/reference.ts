@@ -4,7 +4,7 @@ import type { Limits } from '../../common/settings';
 import { nameKey } from '../../data/values/names';
 
 const referenceStart =
-  /^\s*\{(\s*"(version|format)"\s*:\s*"[^"]*"\s*,)*\s*"((blobs|datasets?|sql)"\s*:|predictions"\s*:\s*")/;
+  /^\s*\{(\s*"(version|format|from|to)"\s*:\s*"[^"]*"\s*,)*\s*"((blobs|datasets?|sql)"\s*:|predictions"\s*:\s*")/;
 
 /** A reference with a slip in it is no longer than this. */
 const MAX_MISTAKEN_LENGTH = 2 ** 16;

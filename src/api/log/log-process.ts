@@ -2,11 +2,21 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { serveTasks } from '../../common/processes/serve-tasks';
 import { openDatabase, type Database, type DatabaseOptions } from '../../data/tables/database';
+import type { ModelComparison } from '../../ml/metrics/compare-models';
+import type { LiveCheck } from '../../ml/monitoring/live-status';
 import type { LoggedInput } from '../../model/prediction-log';
-import { joinLog, type JudgedVersion, type LogPaths, type Window } from '../../registry/logs/joined-rows';
+import {
+  joinLog,
+  loggedVersions,
+  type JudgedVersion,
+  type LogPaths,
+  type Unmatched,
+  type Window,
+} from '../../registry/logs/joined-rows';
+import { checkVersion } from '../../registry/logs/live-checks';
 import { liveFigures, type LiveFigures } from '../../registry/logs/live-metrics';
 import { copyToParquet, parquetFiles, predictionsSelect } from '../../registry/logs/log-files';
-import { compareOnLiveRows, type Comparison } from '../../registry/logs/paired-rows';
+import { compareOnLiveRows } from '../../registry/logs/paired-rows';
 
 /** Each writes its Parquet file to `scratch/output`. */
 interface WriteTasks {
@@ -24,16 +34,19 @@ export interface PerformanceTask {
 }
 
 export interface PerformanceResult {
-  figures: LiveFigures[];
-  unmatched: number;
-  comparison?: Comparison;
+  figures: (LiveFigures & { checks?: LiveCheck[] })[];
+  unmatched: Unmatched;
+  comparison?: ModelComparison;
 }
+
+export type VersionsTask = Pick<PerformanceTask, 'paths' | 'window'>;
 
 export type LogTask = DatabaseOptions &
   (
     | ({ kind: 'predictions' } & WriteTasks['predictions'])
     | ({ kind: 'merge' } & WriteTasks['merge'])
     | ({ kind: 'performance' } & PerformanceTask)
+    | ({ kind: 'versions' } & VersionsTask)
   );
 
 async function measureLog(
@@ -43,8 +56,11 @@ async function measureLog(
   const { paths, versions, window, pair } = task;
   const unmatched = await joinLog(database, task);
   const isEmpty = paths.predictions.length === 0;
+  const figures: PerformanceResult['figures'] = isEmpty ? [] : await liveFigures(database, versions);
+  for (const whole of figures.filter(({ day }) => day === undefined))
+    whole.checks = await checkVersion(database, versions[whole.v], whole);
   return {
-    figures: isEmpty ? [] : await liveFigures(database, versions),
+    figures,
     unmatched,
     comparison:
       pair && !isEmpty
@@ -58,11 +74,12 @@ async function measureLog(
   };
 }
 
-serveTasks(async (task: LogTask, io): Promise<PerformanceResult | undefined> => {
+serveTasks(async (task: LogTask, io): Promise<PerformanceResult | string[] | undefined> => {
   const [spool, output] = ['spool', 'output'].map((name) => join(task.scratch, name));
   const database = await openDatabase(task);
   try {
     if (task.kind === 'performance') return await measureLog(database, task);
+    if (task.kind === 'versions') return await loggedVersions(database, task.paths, task.window);
     if (task.kind === 'predictions') await writeFile(spool, await io.read('lines'));
     const select =
       task.kind === 'merge'

@@ -8,14 +8,11 @@ import type { DatabaseOptions } from '../../data/tables/database';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { LogStore } from '../../registry/logs/log-store';
 import { SETTINGS } from '../core/tokens';
-import type { LogTask, PerformanceResult, PerformanceTask } from './log-process';
+import type { LogTask, PerformanceResult, PerformanceTask, VersionsTask } from './log-process';
 
-type WriteTask =
-  Exclude<LogTask, { kind: 'performance' }> extends infer Task
-    ? Task extends unknown
-      ? Omit<Task, keyof DatabaseOptions>
-      : never
-    : never;
+type TaskOf<Kind, Task = LogTask> = Task extends { kind: Kind } ? Omit<Task, keyof DatabaseOptions> : never;
+type WriteTask = TaskOf<'predictions' | 'merge'>;
+type ReadTask = TaskOf<'performance' | 'versions'>;
 
 /** What DuckDB may hold before it spills to disk. */
 const BUFFER_BYTES = 2 ** 29;
@@ -25,7 +22,7 @@ const never = new AbortController().signal;
 @Injectable()
 export class LogTasksService {
   private readonly writer: TaskRunner<LogTask, undefined>;
-  private readonly readers: TaskRunner<LogTask, PerformanceResult>;
+  private readonly readers: TaskRunner<LogTask, PerformanceResult | string[]>;
 
   constructor(
     private readonly logs: LogStore,
@@ -52,15 +49,24 @@ export class LogTasksService {
   }
 
   measure(task: PerformanceTask, signal: AbortSignal = never): Promise<PerformanceResult> {
-    const { threads } = this.settings;
-    return this.withScratch((scratch) =>
-      this.readers.run({ kind: 'performance', ...task, scratch, threads, memoryBytes: BUFFER_BYTES }, signal),
-    );
+    return this.read({ kind: 'performance', ...task }, signal) as Promise<PerformanceResult>;
+  }
+
+  /** The versions that have logged rows. */
+  versions(task: VersionsTask, signal: AbortSignal = never): Promise<string[]> {
+    return this.read({ kind: 'versions', ...task }, signal) as Promise<string[]>;
   }
 
   close(): void {
     this.writer.close();
     this.readers.close();
+  }
+
+  private read(task: ReadTask, signal: AbortSignal): Promise<PerformanceResult | string[]> {
+    const { threads } = this.settings;
+    return this.withScratch((scratch) =>
+      this.readers.run({ ...task, scratch, threads, memoryBytes: BUFFER_BYTES }, signal),
+    );
   }
 
   private async withScratch<Result>(use: (scratch: string) => Promise<Result>): Promise<Result> {

@@ -1,5 +1,5 @@
 import type { Cost } from '../../model/cost';
-import { DriftCounter, type DriftCounts } from '../../model/drift';
+import { DriftCounter, type DriftCounts } from '../../model/drift-counter';
 import { Model } from '../../model/model';
 import type { StoredVersion } from '../../registry/models/version';
 
@@ -10,8 +10,9 @@ export interface Traffic {
   drift?: DriftCounts;
 }
 
-/** A version in memory, with what this process has counted of its traffic since loading it. */
+/** A version in memory, with what this process has counted of its traffic. */
 export class LoadedVersion {
+  /** The rows that are not yet among the stored counts. */
   readonly drift?: DriftCounter;
   predictions = 0;
   warnings = 0;

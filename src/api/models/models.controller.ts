@@ -12,13 +12,13 @@ import {
 import { ApiBody, ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { Page } from '../../common/page';
 import { curvesSchema, type Curves } from '../../ml/metrics/curves';
-import type { DriftReport } from '../../model/drift';
 import { versionSchema } from '../../registry/models/version';
 import { Requires } from '../access/requires.decorator';
 import { sendJson, sendPage } from '../http/raw-json';
 import { ApiProblems } from '../openapi/decorators';
 import { pageOf, refTo } from '../openapi/schemas';
 import { PageQueryDto } from '../validation/page-query.dto';
+import { DriftService } from './drift.service';
 import {
   DeleteModelPath,
   DeleteModelQuery,
@@ -29,6 +29,7 @@ import {
   modelStatusSchema,
   SetNoteDto,
   VersionPath,
+  type Drift,
   type ModelDto,
   type ModelStatus,
 } from './models.dto';
@@ -37,7 +38,10 @@ import { ModelsService } from './models.service';
 @ApiTags('models')
 @Controller('v1/models')
 export class ModelsController {
-  constructor(private readonly models: ModelsService) {}
+  constructor(
+    private readonly models: ModelsService,
+    private readonly drift: DriftService,
+  ) {}
 
   @Get()
   @Requires('read')
@@ -114,12 +118,12 @@ export class ModelsController {
   @Get(':name/versions/:ref/drift')
   @Requires('read')
   @ApiOperation({
-    summary: "Compare a version's live traffic with its training rows",
-    description: 'Counted by the replica that answers, since it loaded the version.',
+    summary: "Compare a version's live traffic with its reference rows",
+    description: "Another replica's rows appear within five seconds.",
   })
   @ApiOkResponse({ schema: refTo(driftSchema) })
   @ApiProblems(409)
-  getDrift(@Param() path: VersionPath): Promise<DriftReport> {
-    return this.models.drift(path.name, path.ref);
+  getDrift(@Param() path: VersionPath): Promise<Drift> {
+    return this.drift.report(path.name, path.ref);
   }
 }

@@ -2,7 +2,7 @@ import { ApiProperty, ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
 import { IsString, MaxLength } from 'class-validator';
 import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
-import { driftReportSchema } from '../../model/drift';
+import { driftReportSchema } from '../../model/drift-report';
 import { IsFlag, IsName, IsRef, MayBeOmitted } from '../validation/decorators';
 
 /** `tip-amount` is trained at start-up. */
@@ -79,5 +79,13 @@ export const modelStatusSchema = modelSchema
 export type ModelStatus = z.infer<typeof modelStatusSchema>;
 
 export const driftSchema = z
-  .object({ model: z.string(), version: z.string(), ...driftReportSchema.shape })
+  .object({
+    model: z.string(),
+    version: z.string(),
+    ...driftReportSchema.shape,
+    batch: driftReportSchema
+      .optional()
+      .describe('The same for the rows of batch scorings, once there are any.'),
+  })
   .meta({ id: 'Drift' });
+export type Drift = z.infer<typeof driftSchema>;

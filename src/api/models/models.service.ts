@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Conflict, NotFound, undefinedIfCorrupt } from '../../common/errors';
+import { NotFound, undefinedIfCorrupt } from '../../common/errors';
 import { readPage, type Page, type PageQuery } from '../../common/page';
 import type { Curves } from '../../ml/metrics';
-import type { DriftReport } from '../../model/drift';
 import { EvaluationStore } from '../../registry/evaluations/evaluation-store';
 import { LogStore } from '../../registry/logs/log-store';
 import { requireTarget, type ModelIndex } from '../../registry/models/model-index';
@@ -83,14 +82,6 @@ export class ModelsService {
     if (curves) return curves;
     throw new NotFound(
       `Version ${version.version} had no test rows. POST /v1/models/${name}/evaluations gives its curves on a dataset.`,
-    );
-  }
-
-  async drift(name: string, ref: string): Promise<DriftReport & { model: string; version: string }> {
-    const { manifest, drift } = (await this.served.require(name, ref)).primary;
-    if (drift) return { model: name, version: manifest.version, ...drift.report() };
-    throw new Conflict(
-      `Version ${manifest.version} was imported, so it has no training distribution to compare with.`,
     );
   }
 

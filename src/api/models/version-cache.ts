@@ -11,6 +11,8 @@ export const cacheKey = (model: string, version: string): string => `${model}/${
 
 /** Loaded versions, bounded in size. One that fails to load is not remembered. */
 export class VersionCache {
+  /** Hears of a version that is dropped to make room. */
+  onEvict?: (version: LoadedVersion) => void;
   private readonly loaded: LRUCache<string, LoadedVersion>;
   private readonly loading = new Map<string, Promise<LoadedVersion>>();
 
@@ -21,6 +23,7 @@ export class VersionCache {
   ) {
     this.loaded = new LRUCache({
       maxSize,
+      dispose: (version, _key, reason) => reason === 'evict' && this.onEvict?.(version),
       // A model larger than the cache is kept alone, or it would be downloaded for every request.
       sizeCalculation: ({ manifest }) =>
         Math.min(maxSize, MEMORY_PER_MODEL + MEMORY_PER_FILE_BYTE * manifest.files['model.json'].bytes),

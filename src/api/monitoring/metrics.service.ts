@@ -3,6 +3,7 @@ import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { Instruments } from '../core/instruments';
 import { PredictionLogService } from '../log/prediction-log.service';
+import { DriftService } from '../models/drift.service';
 import { ServedModels } from '../models/served-models';
 import { PerformanceService } from '../performance/performance.service';
 
@@ -16,12 +17,19 @@ export class MetricsService {
     private readonly served: ServedModels,
     private readonly log: PredictionLogService,
     private readonly performance: PerformanceService,
+    private readonly drift: DriftService,
   ) {
     collectDefaultMetrics({ register: instruments.registry });
   }
 
-  scrape(): Promise<string> {
-    return Registry.merge([this.instruments.registry, this.snapshot(), this.liveAccuracy()]).metrics();
+  async scrape(): Promise<string> {
+    await this.drift.refresh();
+    return Registry.merge([
+      this.instruments.registry,
+      this.snapshot(),
+      this.driftFigures(),
+      this.liveAccuracy(),
+    ]).metrics();
   }
 
   private liveAccuracy(): Registry {
@@ -42,7 +50,7 @@ export class MetricsService {
     ]);
     const worse = gauge(
       'tipjar_live_worse_than_tested',
-      'Whether the live loss is implausibly far above the test loss.',
+      'Whether a check of the live rows against the test rows has failed.',
       versionLabels,
     );
     const unmatched = gauge('tipjar_unmatched_outcomes', 'Outcomes whose id no logged prediction has.', [
@@ -66,6 +74,34 @@ export class MetricsService {
     return registers[0];
   }
 
+  private driftFigures(): Registry {
+    const registers = [new Registry()];
+    const gauge = (name: string, help: string, ...more: string[]): Gauge =>
+      new Gauge({ name, help, labelNames: [...versionLabels, ...more], registers });
+    const ofFeature = gauge('tipjar_feature_drift_psi', "A feature's population stability index.", 'feature');
+    const ofPrediction = gauge('tipjar_prediction_drift_psi', "The predictions' population stability index.");
+    const drifted = gauge(
+      'tipjar_drifted',
+      'How many of the features and the prediction have drifted.',
+      'traffic',
+    );
+    for (const loaded of this.served.cache.all()) {
+      const online = this.drift.lastKnown(loaded);
+      if (!online) continue;
+      const { model, version, batch } = online;
+      for (const [traffic, report] of Object.entries({ online, batch })) {
+        if (!report || report.prediction.psi === null) continue;
+        const changed = [...report.features, report.prediction].filter(({ status }) => status === 'drifted');
+        drifted.set({ model, version, traffic }, changed.length);
+      }
+      if (online.prediction.psi === null) continue;
+      ofPrediction.set({ model, version }, online.prediction.psi);
+      for (const { name, psi } of online.features)
+        ofFeature.set({ model, version, feature: name }, psi ?? NaN);
+    }
+    return registers[0];
+  }
+
   /** Read from the loaded versions at each scrape, so the cache's bound is also the labels' bound. */
   private snapshot(): Registry {
     const registry = new Registry();
@@ -83,23 +119,10 @@ export class MetricsService {
     const warnings = new Counter(
       metric('tipjar_prediction_warnings_total', 'Missing values and unseen categories.', versionLabels),
     );
-    const featureDrift = new Gauge(
-      metric('tipjar_feature_drift_psi', "A feature's population stability index.", [
-        ...versionLabels,
-        'feature',
-      ]),
-    );
-    const predictionDrift = new Gauge(
-      metric('tipjar_prediction_drift_psi', "The predictions' population stability index.", versionLabels),
-    );
     for (const loaded of this.served.cache.all()) {
       const labels = { model: loaded.manifest.model, version: loaded.manifest.version };
       predictions.inc(labels, loaded.predictions);
       warnings.inc(labels, loaded.warnings);
-      const report = loaded.drift?.report();
-      if (!report || report.prediction.psi === null) continue;
-      predictionDrift.set(labels, report.prediction.psi);
-      for (const { name, psi } of report.features) featureDrift.set({ ...labels, feature: name }, psi ?? NaN);
     }
 
     const ready = new Gauge(

@@ -1,6 +1,6 @@
 import { mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { InvalidInput } from '../../common/errors';
+import { InvalidInput, quoteAll } from '../../common/errors';
 import { parseRowsJson, tooManyRows } from '../../common/json';
 import { serveTasks } from '../../common/processes/serve-tasks';
 import type { Limits } from '../../common/settings';
@@ -32,6 +32,13 @@ export interface OutcomesResult {
 
 const BUFFER_BYTES = 2 ** 28;
 
+const classWarnings = (unknown: string[], { classes = [] }: Target): string[] =>
+  unknown.length === 0
+    ? []
+    : [
+        `The model has no class ${quoteAll(unknown, 10)}, so those outcomes count as its errors. Its classes are ${quoteAll(classes, 10)}. To correct an outcome, send it again.`,
+      ];
+
 serveTasks(async ({ request, targets, limits, scratch, time }: OutcomesTask, io): Promise<OutcomesResult> => {
   const body = await io.read('body');
   const readers = targets.map((target) => ({
@@ -48,7 +55,7 @@ serveTasks(async ({ request, targets, limits, scratch, time }: OutcomesTask, io)
       return readOutcomes(rows, decoder, file);
     } catch (error) {
       if (i === 0 || !(error instanceof InvalidInput)) throw error;
-      return { lines: '', accepted: 0, skipped: 0 };
+      return { lines: '', accepted: 0, skipped: 0, unknownClasses: new Set<string>() };
     }
   });
   const database = await openDatabase({ threads: 1, memoryBytes: BUFFER_BYTES, scratch });
@@ -65,6 +72,6 @@ serveTasks(async ({ request, targets, limits, scratch, time }: OutcomesTask, io)
   return {
     accepted: all.map(({ accepted }) => accepted),
     skipped: all[0].skipped,
-    notices: rows.notices ?? [],
+    notices: [...(rows.notices ?? []), ...classWarnings([...all[0].unknownClasses], targets[0])],
   };
 });

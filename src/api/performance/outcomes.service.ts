@@ -14,12 +14,6 @@ import { ServedModels } from '../models/served-models';
 import type { OutcomesResult, OutcomesTask } from './outcomes-process';
 import type { OutcomesReceipt } from './performance.dto';
 
-/** The tips route gives both models one id, so an outcome for either is one for the other, if it says enough. */
-const partners = new Map([
-  ['tipped', 'tip-amount'],
-  ['tip-amount', 'tipped'],
-]);
-
 @Injectable()
 export class OutcomesService implements OnApplicationShutdown {
   private readonly runner: TaskRunner<OutcomesTask, OutcomesResult>;
@@ -37,16 +31,16 @@ export class OutcomesService implements OnApplicationShutdown {
     );
   }
 
-  /** They are in storage when it returns. */
+  /** They are in storage when it returns. They are for the first model, and for each other that exists and that they say enough for. */
   async record(
-    name: string,
+    names: string[],
     options: ReadOptions,
     body: RequestBody,
     signal: AbortSignal,
   ): Promise<OutcomesReceipt> {
     const { limits, predictionLog } = this.settings;
     this.runner.requireCapacity();
-    const versions = await this.versionsFor(name);
+    const versions = await this.versionsFor(names);
     const bytes = await body.bytes();
     const targets = versions.map(({ model: { file } }) => {
       const { recipe, task, target, classes, notations } = file;
@@ -86,10 +80,11 @@ export class OutcomesService implements OnApplicationShutdown {
     this.runner.close();
   }
 
-  private async versionsFor(name: string): Promise<LoadedVersion[]> {
+  private async versionsFor([name, ...others]: string[]): Promise<LoadedVersion[]> {
     const { primary } = await this.served.require(name);
-    const partner = primary.manifest.recipe === 'taxi' ? partners.get(name) : undefined;
-    const other = partner && (await this.served.require(partner).catch(() => undefined));
-    return other && other.primary.manifest.recipe === 'taxi' ? [primary, other.primary] : [primary];
+    const found = await Promise.all(others.map((other) => this.served.require(other).catch(() => undefined)));
+    const sharesRecipe = ({ manifest }: LoadedVersion): boolean =>
+      manifest.recipe === 'taxi' && primary.manifest.recipe === 'taxi';
+    return [primary, ...found.flatMap((serving) => serving?.primary ?? []).filter(sharesRecipe)];
   }
 }

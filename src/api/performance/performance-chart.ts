@@ -2,13 +2,20 @@ import type { Chart, Series } from '../plots/charts/chart';
 import type { Performance } from './performance.dto';
 
 const MAX_VERSIONS = 5;
-const labels = { rmse: 'Root mean squared error', auc: 'Area under the ROC curve', logLoss: 'Log loss' };
+const labels = {
+  deviance: 'Mean deviance',
+  rmse: 'Root mean squared error',
+  auc: 'Area under the ROC curve',
+  logLoss: 'Log loss',
+};
 
 /** The newest versions' main metric by day, and the newest one's on its test rows. */
 export function performanceChart({ items }: Performance): Chart {
   const shown = items.filter(({ outcomes }) => outcomes > 0).slice(0, MAX_VERSIONS);
   const metric =
-    (['rmse', 'auc', 'logLoss'] as const).find((name) => shown.at(0)?.metrics[name] !== undefined) ?? 'rmse';
+    (['deviance', 'rmse', 'auc', 'logLoss'] as const).find(
+      (name) => shown.at(0)?.metrics[name] !== undefined,
+    ) ?? 'rmse';
   const series = shown.map(({ version, days }): Series => {
     const points = days.flatMap(({ day, metrics, outcomes }) => {
       const y = metrics[metric];

@@ -10,6 +10,7 @@ import { refTo } from '../openapi/schemas';
 import { AnswersWithSvg } from '../plots/plots.controller';
 import { PlotsService } from '../plots/plots.service';
 import { ReadOptionsDto } from '../validation/read-options.dto';
+import { WindowQuery } from '../validation/window.dto';
 import { OutcomesService } from './outcomes.service';
 import { performanceChart } from './performance-chart';
 import {
@@ -17,7 +18,6 @@ import {
   outcomesReceiptSchema,
   PerformancePictureQuery,
   performanceSchema,
-  WindowQuery,
   type OutcomesReceipt,
   type Performance,
 } from './performance.dto';
@@ -65,7 +65,7 @@ export class PerformanceController {
     @UnreadBody() body: RequestBody,
     @CurrentCaller() caller: Caller,
   ): Promise<OutcomesReceipt> {
-    return this.outcomes.record(path.name, query, body, caller.signal);
+    return this.outcomes.record([path.name], query, body, caller.signal);
   }
 
   @Post('tips/outcomes')
@@ -77,7 +77,7 @@ export class PerformanceController {
     @UnreadBody() body: RequestBody,
     @CurrentCaller() caller: Caller,
   ): Promise<OutcomesReceipt> {
-    return this.outcomes.record('tip-amount', query, body, caller.signal);
+    return this.outcomes.record(['tip-amount', 'tipped'], query, body, caller.signal);
   }
 
   @Get('models/:name/performance')

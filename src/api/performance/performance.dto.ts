@@ -1,27 +1,10 @@
-import { ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
+import { IntersectionType } from '@nestjs/swagger';
 import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
 import { metricNameSchema, metricsSchema } from '../../ml/metrics/metrics';
+import { liveCheckSchema } from '../../ml/monitoring/live-status';
 import { PictureQuery } from '../plots/plots.dto';
-import { MayBeOmitted, Satisfies } from '../validation/decorators';
-
-const TIME_RULE = 'must be a date or a time, such as 2026-12-21 or 2026-12-21T11:00:00Z';
-const isTime = (value: unknown): boolean =>
-  typeof value === 'string' &&
-  /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.test(value) &&
-  !Number.isNaN(Date.parse(value));
-
-export class WindowQuery {
-  @ApiPropertyOptional({ description: 'Only predictions from this UTC date or this time on.' })
-  @MayBeOmitted()
-  @Satisfies(isTime, TIME_RULE)
-  from?: string;
-
-  @ApiPropertyOptional({ description: 'Only predictions before this UTC date or this time.' })
-  @MayBeOmitted()
-  @Satisfies(isTime, TIME_RULE)
-  to?: string;
-}
+import { WindowQuery } from '../validation/window.dto';
 
 export class PerformancePictureQuery extends IntersectionType(WindowQuery, PictureQuery) {}
 
@@ -67,13 +50,19 @@ export const performanceSchema = z
             testCoverage: z.number().optional(),
             status: z
               .enum(['too-few-outcomes', 'untested', 'as-tested', 'worse', 'better'])
-              .describe('Whether its live loss is within three standard errors of its test loss.'),
+              .describe('`worse` if any of its checks is, and otherwise the status of the check `loss`.'),
+            checks: z.array(liveCheckSchema).optional().describe('Its live rows against its test rows.'),
+            unknownClasses: z
+              .int()
+              .optional()
+              .describe('Outcomes of a class that it lacks. Each counts as an error.'),
             days: z.array(z.object({ day: z.iso.date(), ...figures }).meta({ id: 'DayPerformance' })),
           })
           .meta({ id: 'VersionPerformance' }),
       )
       .describe('The versions with logged rows, newest first.'),
     unmatchedOutcomes: z.int().describe('Outcomes whose id no logged prediction has, in any window.'),
+    unmatchedExamples: z.array(z.string()).optional().describe('Up to five of those ids.'),
     rollout: z
       .object({
         version: stampSchema,

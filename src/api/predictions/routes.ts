@@ -32,7 +32,8 @@ function predict(
   environment: Environment,
 ): PredictResponse {
   const admitted = admitRows(rows, servings, environment, options.explain);
-  const { version, scores, warnings, warningGroups } = scoreRows(servings[0], admitted, environment);
+  const { version, scores, warnings, warningGroups, record } = scoreRows(servings[0], admitted, environment);
+  record();
   const predictions: PredictResponse['predictions'] = [];
   for (let row = 0; row < rows.length; row++) {
     predictions.push(version.model.predictionAt(scores, row));
@@ -49,7 +50,8 @@ function predict(
 
 const invoke: Respond = (rows, servings, _request, environment) => {
   const admitted = admitRows(rows, servings, environment);
-  const { version, scores } = scoreRows(servings[0], admitted, environment);
+  const { version, scores, record } = scoreRows(servings[0], admitted, environment);
+  record();
   return { predictions: invocationAnswers(version.model, scores), prediction_ids: admitted.ids };
 };
 
@@ -72,12 +74,14 @@ async function infer(
   const { request: tensors, binary } = await readInferenceBody(body, request, limits);
   if (tensors.inputs.some(({ shape }) => shape[0] > limits.rows)) throw tooManyRows(limits);
   const admitted = admitRows(readRows(tensors, binary), servings, environment);
-  const { version, scores, warnings } = scoreRows(servings[0], admitted, environment);
+  const { version, scores, warnings, record } = scoreRows(servings[0], admitted, environment);
   const { ids } = admitted;
   const offered = [
     ...outputsOf(version.model),
     ...(ids ? [{ name: ID_COLUMN, datatype: 'BYTES' as const, width: undefined, read: () => ids }] : []),
   ];
+  const outputs = chooseOutputs(tensors, offered);
+  record();
   return encodeResponse(
     {
       model_name: version.manifest.model,
@@ -85,7 +89,7 @@ async function infer(
       id: tensors.id ?? undefined,
       parameters: warnings.length > 0 ? { warnings: warnings.map(toLine).join('\n') } : undefined,
     },
-    chooseOutputs(tensors, offered).map(({ name, binary, datatype, width, read }) => ({
+    outputs.map(({ name, binary, datatype, width, read }) => ({
       name,
       width,
       binary,

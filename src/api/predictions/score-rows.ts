@@ -1,7 +1,7 @@
 import { InvalidInput, TooLarge } from '../../common/errors';
 import { tooManyRows } from '../../common/json';
 import type { Limits } from '../../common/settings';
-import { DriftCounter } from '../../model/drift';
+import type { DriftCounter } from '../../model/drift-counter';
 import { RequestNotes, silentNotes, type Notes, type Warning } from '../../model/notes';
 import { answerFields, idsOf, inputFields, isSampled } from '../../model/prediction-log';
 import type { RowSource } from '../../model/row-source';
@@ -24,6 +24,8 @@ export interface Scored {
   scores: Scores;
   warnings: Warning[];
   warningGroups?: WarningGroup[];
+  /** Counts and logs the rows. Call it once nothing can refuse the request any more. */
+  record: () => void;
 }
 
 export interface AdmittedRows {
@@ -33,6 +35,8 @@ export interface AdmittedRows {
   explain?: boolean;
   /** By default the first hundred. */
   maxWarnings?: number;
+  /** What the route does to the ends of an interval, which are logged as they are answered. */
+  round?: (value: number) => number;
 }
 
 function requireExplainable({ model, cost }: LoadedVersion, rows: number, limits: Limits): void {
@@ -82,7 +86,7 @@ export function admitRows(
   return { rows, explain, ids: log && idsOf(rows) };
 }
 
-/** Picks the version that answers, counts the traffic, and refuses a request with a bad row. */
+/** Picks the version that answers, and refuses a request with a bad row. */
 export function scoreRows(
   { primary, rollout }: Serving,
   admitted: AdmittedRows,
@@ -97,10 +101,12 @@ export function scoreRows(
     if (!(error instanceof InvalidInput)) throw error;
   }
   const answer = candidateAnswer ?? answerWith(primary, admitted, environment);
-  environment.defer(() =>
-    compare(answer, candidateAnswer ? primary : rollout.candidate, admitted, rollout, environment),
-  );
-  return answer;
+  const other = candidateAnswer ? primary : rollout.candidate;
+  function record(): void {
+    answer.record();
+    environment.defer(() => compare(answer, other, admitted, rollout!, environment));
+  }
+  return { ...answer, record };
 }
 
 interface Scoring {
@@ -118,33 +124,32 @@ function scoreWith(
 ) {
   const read = rows.bind(model.decoder);
   const inputs: string[] = [];
-  const observe = ids
-    ? (values: Float64Array, row: number): void => {
-        drift?.countRow(values);
-        inputs[row] = inputFields(model);
-      }
-    : drift?.countRow;
+  const binned = drift?.newRows(length);
+  const observe = (values: Float64Array, row: number): void => {
+    binned?.add(values);
+    if (ids) inputs[row] = inputFields(model);
+  };
   const options = { notes, explain, observe };
   const slices: Scores[] = [];
   for (let start = 0; start === 0 || start < length; start += ROWS_PER_SLICE)
     slices.push(model.score(read, start, Math.min(length, start + ROWS_PER_SLICE), options));
   const scores = joinScores(slices);
-  drift?.countPredictions(scores.scores);
-  return { scores, inputs };
+  return { scores, inputs, countDrift: () => binned && drift?.countRows(binned, scores.scores) };
 }
 
 function logRows(
   version: LoadedVersion,
-  ids: string[],
+  { ids, round }: AdmittedRows,
   { scores, inputs }: ReturnType<typeof scoreWith>,
-  log: LogSink,
+  log: LogSink | undefined,
   isShadow: boolean,
 ): void {
+  if (!log || !ids) return;
   const time = Date.now();
   let [lines, count] = ['', 0];
   for (let row = 0; row < scores.scores.length; row++) {
     if (Number.isNaN(scores.scores[row]) || !isSampled(ids[row], log.sampleRate)) continue;
-    lines += `${answerFields(version.model, scores, row, ids[row], time, isShadow)}${inputs[row]}\n`;
+    lines += `${answerFields(version.model, scores, row, ids[row], time, isShadow, round)}${inputs[row]}\n`;
     count++;
     if (lines.length < LOGGED_PIECE_LENGTH) continue;
     log.add(version, lines, count);
@@ -154,13 +159,16 @@ function logRows(
 }
 
 function answerWith(version: LoadedVersion, admitted: AdmittedRows, { log }: Environment): Scored {
-  const { rows, ids, explain, maxWarnings } = admitted;
+  const { rows, explain, maxWarnings } = admitted;
   const notes = new RequestNotes(maxWarnings);
   const scored = scoreWith(version, admitted, { length: rows.length, notes, explain, drift: version.drift });
   notes.throwIfFailed();
-  version.predictions += rows.length;
-  version.warnings += notes.warningCount;
-  if (log && ids) logRows(version, ids, scored, log, false);
+  const record = (): void => {
+    version.predictions += rows.length;
+    version.warnings += notes.warningCount;
+    scored.countDrift();
+    logRows(version, admitted, scored, log, false);
+  };
   const own = version.model.file.notices;
   const notices = rows.notices ? [...rows.notices, ...(own ?? [])] : own;
   return {
@@ -168,6 +176,7 @@ function answerWith(version: LoadedVersion, admitted: AdmittedRows, { log }: Env
     scores: scored.scores,
     warnings: notes.warnings(notices),
     warningGroups: notes.warningGroups(),
+    record,
   };
 }
 
@@ -188,7 +197,8 @@ function compare(
       notes: silentNotes,
       drift: mode === 'shadow' ? other.drift : undefined,
     });
-    if (log && ids) logRows(other, ids, scored, log, true);
+    scored.countDrift();
+    logRows(other, admitted, scored, log, true);
     scores = scored.scores;
   } catch {
     scores = { scores: new Float64Array(length).fill(NaN) };

@@ -21,9 +21,15 @@ export function predictTips(
 ): Tip | Tip[] {
   requireTask(servings[0], 'binary');
   requireTask(servings[1], 'regression');
-  const admitted = { ...admitRows(trips, servings, environment, explain), maxWarnings: Infinity };
+  const admitted = {
+    ...admitRows(trips, servings, environment, explain),
+    maxWarnings: Infinity,
+    round: toCents,
+  };
   const tipped = scoreRows(servings[0], admitted, environment);
   const amount = scoreRows(servings[1], admitted, environment);
+  tipped.record();
+  amount.record();
 
   const versions = {
     tipped: tipped.version.manifest.version,

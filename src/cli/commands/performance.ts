@@ -24,6 +24,14 @@ function rolloutLine({
   return `On ${countOf(rows, 'row')}, the ${metric} of ${candidate} less that of ${version} is ${formatNumber(difference)} (95%: ${range}).`;
 }
 
+const failedChecks = ({ version, checks = [] }: Performance['items'][number]): string[] =>
+  checks
+    .filter(({ status }) => status === 'worse')
+    .map(
+      ({ check, live, test, plausible }) =>
+        `${version} fails the check ${check}: ${formatNumber(live)} against ${formatNumber(test)} as tested, where chance gives ${plausible.map(formatNumber).join(' to ')}.`,
+    );
+
 async function performanceLines(service: Service, performance: Performance): Promise<string[]> {
   const { model, items, logging, unmatchedOutcomes, rollout } = performance;
   const versions = await service.list<ModelVersion>(route`/v1/models/${model}/versions`);
@@ -38,6 +46,7 @@ async function performanceLines(service: Service, performance: Performance): Pro
     ...(rows.length > 0
       ? table([['Version', 'Predictions', 'Outcomes', 'Live', 'Test', 'Status'], ...rows])
       : [`No predictions of ${model} are logged.`]),
+    ...items.flatMap(failedChecks),
     ...(rollout ? [rolloutLine(rollout)] : []),
     ...(unmatchedOutcomes > 0
       ? [`Outcomes that match no logged prediction: ${formatCount(unmatchedOutcomes)}.`]

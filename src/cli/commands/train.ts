@@ -2,7 +2,8 @@ import { Command } from 'commander';
 import { InvalidInput } from '../../common/errors';
 import { jsonBody } from '../connection/bodies';
 import { runJob } from '../connection/run-job';
-import { getDataset, joinDatasets, toName, uploadDataset } from '../connection/upload-dataset';
+import type { Service } from '../connection/service';
+import { getDataset, joinDatasets, loggedDataset, toName, uploadDataset } from '../connection/upload-dataset';
 import { printWarnings } from '../output/streams';
 import { trainingReport, type TrainedVersion } from '../reports/training-report';
 import { defineCommand, type Context } from './define-command';
@@ -21,23 +22,38 @@ interface Flags extends TrainingFlags, RecipeFlags {
   model?: string;
   dataset?: string;
   datasets?: string[];
+  predictions?: string;
+  from?: string;
+  to?: string;
+}
+
+function datasetOf(
+  service: Service,
+  flags: Flags,
+  files: Parameters<typeof uploadDataset>[1],
+): ReturnType<typeof getDataset> {
+  const { dataset, datasets, predictions, from, to } = flags;
+  const query = recipeQuery(flags);
+  if (predictions) return loggedDataset(service, { predictions, from, to }, query, dataset);
+  if (datasets) return joinDatasets(service, datasets, query, dataset);
+  if (dataset !== undefined && files.length === 0) return getDataset(service, dataset);
+  return uploadDataset(service, files, query, dataset);
 }
 
 async function train({ flags, inputs, connect, print }: Context<Flags>, names: string[]): Promise<void> {
   if (flags.datasets && names.length > 0) throw new InvalidInput('Name files or --datasets, and not both.');
-  if (names.length === 0 && flags.dataset === undefined && !flags.datasets)
+  if (flags.predictions && (flags.datasets || names.length > 0))
+    throw new InvalidInput('--predictions takes the place of files and of --datasets.');
+  if (!flags.predictions && (flags.from ?? flags.to))
+    throw new InvalidInput('--from and --to need --predictions.');
+  if (names.length === 0 && flags.dataset === undefined && !flags.datasets && !flags.predictions)
     throw new InvalidInput('Name a file to train on, or a stored dataset with --dataset.');
   const model = flags.model ?? toName(flags.target);
   if (!model) throw new InvalidInput('Name the model with --model.');
   const training = trainingOf(flags);
   const files = await inputs.find(names);
   await connect(async (service) => {
-    const query = recipeQuery(flags);
-    const dataset = flags.datasets
-      ? await joinDatasets(service, flags.datasets, query, flags.dataset)
-      : flags.dataset !== undefined && files.length === 0
-        ? await getDataset(service, flags.dataset)
-        : await uploadDataset(service, files, query, flags.dataset);
+    const dataset = await datasetOf(service, flags, files);
     const body = jsonBody({ ...training, model, dataset: dataset.name });
     const version = await runJob<TrainedVersion>(service, `Training ${model}`, '/v1/trainings', {
       body,
@@ -59,6 +75,9 @@ const command = new Command('train')
   .requiredOption('--target <column>', 'the column to predict')
   .option('--model <name>', "the model that gets a new version (default: the target's name)", parseName)
   .option('--dataset <name>', 'a stored dataset to train on, or a name for that of the files', parseName)
-  .addOption(datasetsOption());
+  .addOption(datasetsOption())
+  .option('--predictions <model>', "train on a model's logged rows that have an outcome", parseName)
+  .option('--from <time>', 'with --predictions: only those from this UTC date or this time on')
+  .option('--to <time>', 'with --predictions: only those before it');
 
 export const trainCommand = defineCommand(withRecipeOptions(withTrainingOptions(command)), train);

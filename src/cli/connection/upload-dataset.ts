@@ -62,6 +62,19 @@ export async function uploadDataset(
     : upload(givenName);
 }
 
+/** A log grows, so each dataset of it is a new one. */
+export function loggedDataset(
+  service: Service,
+  source: { predictions: string; from?: string; to?: string },
+  query: Query,
+  name = `${source.predictions.slice(0, 40)}-log-${Date.now().toString(36)}`,
+): Promise<Dataset> {
+  return runJob(service, `Reading the log of ${source.predictions}`, '/v1/datasets', {
+    query: { ...query, name },
+    body: jsonBody(source),
+  });
+}
+
 /** Makes a dataset of other datasets. With no name given, one that was made of the same rows before is used again. */
 export async function joinDatasets(
   service: Service,

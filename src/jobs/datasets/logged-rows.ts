@@ -2,18 +2,18 @@ import { Unprocessable } from '../../common/errors';
 import { openDatabase, type DatabaseOptions } from '../../data/tables/database';
 import { identifier } from '../../data/tables/sql';
 import type { ModelFile } from '../../model/model-file';
-import { outcomesRelation } from '../../registry/logs/joined-rows';
-import { copyToParquet, INPUT_PREFIX, OUTCOME_ORDER, parquetFiles } from '../../registry/logs/log-files';
+import { outcomesRelation, windowSql, type Window } from '../../registry/logs/joined-rows';
+import { copyToParquet, INPUT_PREFIX, OUTCOME_ORDER, withMatchableIds } from '../../registry/logs/log-files';
 import type { LogStore } from '../../registry/logs/log-store';
 
-export interface LogSource {
+export interface LogSource extends Window {
   model: string;
   /** The version whose target, recipe and notations the dataset takes. */
   version: string;
 }
 
 /** A model's log on this machine. */
-export interface LocalLog extends Pick<ModelFile, 'target' | 'classes'> {
+export interface LocalLog extends Pick<ModelFile, 'target' | 'classes'>, Window {
   model: string;
   paths: Awaited<ReturnType<LogStore['localFiles']>>;
 }
@@ -23,12 +23,12 @@ export interface LocalLog extends Pick<ModelFile, 'target' | 'classes'> {
  * outcome under the target's name. Ids, times and answers are left out, so that none can become a feature.
  */
 export async function writeLoggedRows(
-  { model, paths, target, classes }: LocalLog,
+  { model, paths, target, classes, ...window }: LocalLog,
   path: string,
   options: DatabaseOptions,
 ): Promise<void> {
   const nothing = new Unprocessable(
-    `No logged prediction of "${model}" has an outcome yet. Send some to POST /v1/models/${model}/outcomes.`,
+    `No logged prediction of "${model}"${(window.from ?? window.to) ? ' in that window' : ''} has an outcome yet. Send some to POST /v1/models/${model}/outcomes.`,
   );
   if (paths.predictions.length === 0) throw nothing;
   const database = await openDatabase(options);
@@ -37,8 +37,9 @@ export async function writeLoggedRows(
     await database.run(`
       CREATE TABLE joined AS
       SELECT logged.*, outcome
-      FROM ${parquetFiles(paths.predictions)} AS logged
+      FROM ${withMatchableIds(paths.predictions)} AS logged
       JOIN (SELECT prediction_id, arg_max(outcome, ${OUTCOME_ORDER}) AS outcome FROM ${outcomesRelation(paths)} GROUP BY ALL) USING (prediction_id)
+      WHERE ${windowSql(window)}
       QUALIFY row_number() OVER (PARTITION BY prediction_id ORDER BY shadow, time DESC) = 1`);
     const filled = await database.connection.runAndReadAll('SELECT count(COLUMNS(*)) FROM joined');
     const inputs = filled

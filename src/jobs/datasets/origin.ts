@@ -105,7 +105,7 @@ export async function fetchOrigin(source: DatasetSource, context: OriginContext)
     const path = join(context.scratch, 'logged.parquet');
     const { recipe, notations, target, classes } = await context.loadModel(log);
     return {
-      log: { model: log.model, paths: await new LogStore(context).localFiles(log.model), target, classes },
+      log: { ...log, paths: await new LogStore(context).localFiles(log.model), target, classes },
       files: [{ path, name: `the log of ${log.model}` }],
       facts: { files: [], generated: false, predictions: log.model },
       detection: { among: [recipe], isKnown: true, keepsEveryColumn: true },

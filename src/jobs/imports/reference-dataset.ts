@@ -1,10 +1,9 @@
 import { InvalidInput, quote, quoteAll } from '../../common/errors';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import { nameKey } from '../../data/values/names';
-import type { Feature } from '../../ml/frame';
 import { tasks } from '../../ml/task';
 import { systematicSample } from '../../ml/validation/partition';
-import { type Distribution, histogramOf } from '../../model/drift';
+import { type Distribution, histogramOf, predictionFeature } from '../../model/drift';
 import type { Booster } from '../../model/imports/boosters/booster';
 import type { ImportOptions } from '../../model/imported-model';
 import { Model } from '../../model/model';
@@ -124,13 +123,8 @@ export async function referenceDistribution(
     onProgress,
     observe,
   });
-  const name = 'prediction';
-  const prediction: Feature =
-    probabilities && file.classes
-      ? { name, kind: 'category', levels: file.classes }
-      : { name, kind: 'number' };
   return {
     features: file.features.map((feature, i) => histogramOf(feature, columns[i].subarray(0, seen))),
-    prediction: histogramOf(prediction, scores),
+    prediction: histogramOf(predictionFeature(probabilities && file.classes), scores),
   };
 }

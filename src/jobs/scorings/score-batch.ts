@@ -5,6 +5,7 @@ import type { Cell } from '../../data/values/cell';
 import { tasks } from '../../ml/task';
 import { answers } from '../../model/answers';
 import type { CellColumn } from '../../model/column-decoder';
+import type { DriftCounter } from '../../model/drift-counter';
 import type { Model } from '../../model/model';
 import type { Notes } from '../../model/notes';
 import { bindColumns } from '../../model/row-source';
@@ -122,10 +123,14 @@ export function scoreBatch(
     faults = new Map<number, string>(),
   }: { length: number; cells: ReadonlyMap<string, CellColumn>; faults?: RowBatch['faults'] },
   tally: RowTally,
+  drift?: DriftCounter,
 ): Cell[][] {
   const { model, explain } = scorer;
   const notes = new RowNotes(tally, faults);
-  const scores = model.scoreColumns(bindColumns(model.decoder, cells), length, notes, explain);
+  const scores = model.scoreColumns(bindColumns(model.decoder, cells), length, notes, {
+    explain,
+    observe: (columns, scored) => drift?.countColumns(columns, scored, faults),
+  });
   const results = answerColumns(scorer).map((column) => {
     const values = new Array<Cell>(length);
     for (let row = 0; row < length; row++) values[row] = column.cellAt(scores, row);

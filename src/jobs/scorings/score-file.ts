@@ -8,6 +8,8 @@ import type { SourceFile } from '../../data/tables/source-file';
 import { spoolField, spoolRelation, writeSpool } from '../../data/tables/spool';
 import { pathLiteral } from '../../data/tables/sql';
 import { writeTable, type OutputColumn, type OutputFile } from '../../data/tables/writer';
+import type { Distribution } from '../../model/drift';
+import { DriftCounter, type DriftCounts } from '../../model/drift-counter';
 import type { Model } from '../../model/model';
 import { bindNames } from '../../model/row-source';
 import { columnsWantedBy } from '../../model/wanted-columns';
@@ -23,11 +25,14 @@ export interface FileReport {
   rows: Scoring['rows'];
   warnings: string[];
   warningGroups: WarningGroup[];
+  drift?: DriftCounts;
 }
 
 export interface FileScoring {
   model: Model;
   explain?: boolean;
+  /** The version's reference for drift. */
+  distribution?: Distribution;
   options: ReadOptions;
   context: Pick<JobContext, 'settings' | 'scratch'>;
   /** Hears how many rows each batch had. */
@@ -51,6 +56,7 @@ async function scoreInQuery(
   source: Rows,
   write: Write,
   { model, explain, onRows }: FileScoring,
+  drift?: DriftCounter,
 ): Promise<RowTally | undefined> {
   const tally = new RowTally();
   /** By their first rows: the batches that came before those above them. */
@@ -59,7 +65,7 @@ async function scoreInQuery(
     results: resultColumns({ model, explain }).map(({ type }) => type),
     score(batch, firstRow) {
       const own = new RowTally();
-      const results = scoreBatch({ model, explain }, batch, own);
+      const results = scoreBatch({ model, explain }, batch, own, drift);
       early.set(firstRow, own);
       for (let next; (next = early.get(tally.rows.total));) {
         early.delete(tally.rows.total);
@@ -79,11 +85,12 @@ async function scoreRowByRow(
   source: Rows,
   write: Write,
   { model, explain, context, onRows }: FileScoring,
+  drift?: DriftCounter,
 ): Promise<RowTally> {
   const tally = new RowTally();
   async function* lines(): AsyncIterable<string[]> {
     for await (const batch of source.batches()) {
-      const results = scoreBatch({ model, explain }, batch, tally);
+      const results = scoreBatch({ model, explain }, batch, tally, drift);
       onRows?.(batch.length);
       yield batch.original.map((cells, row) =>
         [...cells, ...results.map((column) => column[row])].map(spoolField).join(''),
@@ -120,9 +127,17 @@ export async function scoreFile(
     const columns = source.originalColumns;
     const write: Write = async (select) =>
       writeTable(await source.database(), select, [...columns, ...resultColumns({ model, explain })], output);
+    const drift = scoring.distribution && new DriftCounter(scoring.distribution);
     const { rows, counter } =
-      (await scoreInQuery(source, write, scoring)) ?? (await scoreRowByRow(source, write, scoring));
-    return { columns, rows, warnings: source.warnings, warningGroups: counter.groups() };
+      (await scoreInQuery(source, write, scoring, drift)) ??
+      (await scoreRowByRow(source, write, scoring, drift));
+    return {
+      columns,
+      rows,
+      warnings: source.warnings,
+      warningGroups: counter.groups(),
+      drift: drift?.counted,
+    };
   } finally {
     source.close();
   }

@@ -1,16 +1,19 @@
 import { join } from 'node:path';
+import { undefinedIfCorrupt } from '../../common/errors';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
+import { sumCounts } from '../../model/drift-counter';
 import { Model } from '../../model/model';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { DriftStore } from '../../registry/models/drift-store';
 import { Registry } from '../../registry/models/registry';
 import type { Scoring } from '../../registry/scorings/scoring';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
 import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
 import type { JobContext } from '../queue/job-context';
 import { RowTally } from './score-batch';
-import { scoreFile, type FileReport } from './score-file';
+import { scoreFile, type FileReport, type FileScoring } from './score-file';
 import { scoreFiles, type PartInput } from './score-files';
 
 export interface ScoringInput {
@@ -27,16 +30,17 @@ export interface ScoringInput {
 async function loadModel(
   { model, version }: Pick<ScoringInput, 'model' | 'version'>,
   context: JobContext,
-): Promise<Model> {
+): Promise<Pick<FileScoring, 'model' | 'distribution'>> {
   const registry = new Registry(context);
-  return new Model(await registry.files.model(await registry.requireVersion(model, version)));
+  const manifest = await registry.requireVersion(model, version);
+  return { model: new Model(await registry.files.model(manifest)), distribution: manifest.distribution };
 }
 
 export async function scorePart(input: PartInput, context: JobContext): Promise<FileReport> {
   const [path, part] = [join(context.scratch, 'input'), join(context.scratch, 'part')];
   await context.store.downloadFile(input.file.path, path);
   const scoring = {
-    model: await loadModel(input, context),
+    ...(await loadModel(input, context)),
     explain: input.explain,
     options: input.options,
     context,
@@ -76,7 +80,7 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
   const earlier = context.wasCommitted ? await scorings.find(input.model, jobId) : undefined;
   if (earlier) return scorings.describe(earlier);
 
-  const model = await loadModel(input, context);
+  const { model, distribution } = await loadModel(input, context);
   const path = join(scratch, `output.${format}`);
   let scored = 0;
   function onRows(rows: number): void {
@@ -92,9 +96,15 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
     input,
     files,
     { path, format },
-    { model, explain: input.explain, options, context, onRows },
+    { model, distribution, explain: input.explain, options, context, onRows },
   );
   await context.progress(0.9, 'Saving');
   const draft = { id: jobId, model: input.model, version, format, ...summarise(model, reports) };
-  return scorings.describe(await scorings.publish(draft, path, () => context.commit()));
+  const published = await scorings.publish(draft, path, () => context.commit());
+  const counts = reports.flatMap(({ drift }) => drift ?? []);
+  if (counts.length > 0) {
+    const total = counts.reduce((sum, each) => sumCounts(sum, each));
+    await new DriftStore(context.store).add(input, 'batch', total).catch(undefinedIfCorrupt);
+  }
+  return scorings.describe(published);
 }

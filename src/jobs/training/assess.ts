@@ -11,14 +11,13 @@ import type { VersionDraft } from '../../registry/models/registry';
 import { fitBaseline } from '../evaluations/groups';
 import { testMetrics, type Tested } from '../evaluations/test-metrics';
 import { groupErrors } from './row-errors';
-import { trainingDistribution } from './test-model';
 import type { TrainingData } from './training-data';
 
 /** Kept with a version, for the leaderboard's intervals. */
 const MAX_STORED_SCORES = 250_000;
 
 export type Assessment = Pick<VersionDraft, 'report' | 'testScores'> & {
-  facts: Pick<VersionDraft['facts'], 'metrics' | 'baseline' | 'distribution'>;
+  facts: Pick<VersionDraft['facts'], 'metrics' | 'baseline'>;
 };
 
 /** A version's figures, from its scores on the test rows and on training rows. */
@@ -31,7 +30,7 @@ export function assess(
 ): Assessment {
   const { examples, labelled, training, groups } = data;
   const baseline = fitBaseline(labelled, training, groups.baseline);
-  const facts = { metrics: {}, baseline, distribution: trainingDistribution(file, data, onTraining) };
+  const facts = { metrics: {}, baseline };
   if (tested.rows.length === 0) return { facts };
   const metrics = {
     ...testMetrics(

@@ -1,7 +1,10 @@
 import { Corrupt, InvalidInput, NotFound, Stale } from '../../common/errors';
 import { scoreDataset } from '../evaluations/score-dataset';
 import type { Tested } from '../evaluations/test-metrics';
-import { evaluate, higherIsBetter, primaryMetric } from '../../ml/metrics';
+import { gather, gatherScores } from '../../ml/frame';
+import { higherIsBetter, primaryMetric } from '../../ml/metrics';
+import { classNamesOf, compareModels, type ModelComparison } from '../../ml/metrics/compare-models';
+import { tasks } from '../../ml/task';
 import { etagOf, findAlias, setAlias, type Alias } from '../../registry/models/alias-book';
 import type { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
@@ -11,10 +14,34 @@ import { RequestNotes } from '../../model/notes';
 import type { Promotion } from './training-request';
 import type { TrainingPlan } from './training-plan';
 import { metricScores } from '../../model/scores';
+import { findUnseenRows } from './unseen-rows';
+
+/** With fewer, the interval cannot be trusted. */
+const MIN_ROWS = 10;
+/** A smaller share of the champion's score is no improvement, however steady. */
+const MIN_GAIN = 1e-4;
 
 /** Whether a new version should become champion, and the alias as it was when that was decided. */
 export interface PromotionDecision extends Promotion {
   alias?: Alias;
+}
+
+function judge({ score: championScore, candidateScore: score, ...comparison }: ModelComparison): Promotion {
+  const { metric, rows, difference, interval } = comparison;
+  const [gain, ...ends] = [difference, ...interval].map((value) => (higherIsBetter(metric) ? value : -value));
+  const promoted = Math.min(...ends) > 0 && gain > MIN_GAIN * Math.abs(championScore);
+  const verdict = promoted
+    ? "better than the champion's"
+    : gain > 0
+      ? "too close to the champion's to tell from chance"
+      : "not better than the champion's";
+  return {
+    promoted,
+    reason: `Its ${metric} on ${rows} test rows is ${verdict}.`,
+    score,
+    championScore,
+    ...comparison,
+  };
 }
 
 async function compare(
@@ -25,14 +52,19 @@ async function compare(
   context: JobContext,
 ): Promise<Promotion> {
   const { task, column, classes } = plan.target;
-  if (
-    champion.task !== task ||
-    champion.target !== column.name ||
-    String(champion.classes) !== String(classes)
-  ) {
+  const { hasClasses } = tasks[task];
+  if (tasks[champion.task].hasClasses !== hasClasses || champion.target !== column.name) {
     return {
       promoted: false,
       reason: `The champion predicts "${champion.target}" in another way, so the two cannot be compared.`,
+    };
+  }
+  const { places, caveat } = await findUnseenRows(champion, plan, tested.rows, context);
+  if (places.length < MIN_ROWS) {
+    return {
+      promoted: false,
+      rows: places.length,
+      reason: `Only ${places.length} of the ${tested.rows.length} test rows are new to the champion, and a comparison needs ${MIN_ROWS}. Train on more new rows, or promote with "always".`,
     };
   }
   const notes = new RequestNotes();
@@ -40,25 +72,29 @@ async function compare(
   const championScores = await scoreDataset(
     new Model(await registry.files.model(champion)),
     plan.dataset,
-    tested.rows,
+    places.map((place) => tested.rows[place]),
     { context, notes, onProgress },
   );
   notes.throwIfFailed();
 
-  const metric = primaryMetric(task, plan.fit.loss);
-  const [score, championScore] = [tested, championScores].map(
-    (side) => evaluate(task, tested.labels, metricScores(side), { loss: plan.fit.loss })[metric] ?? undefined,
+  const [labels, scores, names] = [
+    gather(tested.labels, places),
+    metricScores(tested),
+    classNamesOf({ classes }),
+  ];
+  const comparison = compareModels(
+    hasClasses ? Array.from(labels, (label) => names[label]) : labels,
+    { task: champion.task, classes: champion.classes, scores: metricScores(championScores) },
+    { task, classes, scores: gatherScores(scores, scores.length / tested.rows.length, places) },
+    plan.fit.loss,
   );
-  if (score === undefined || championScore === undefined)
-    return { promoted: false, reason: `The test rows give no ${metric} to compare.` };
-  const promoted = higherIsBetter(metric) ? score > championScore : score < championScore;
-  return {
-    promoted,
-    reason: `Its ${metric} on the test rows is ${promoted ? '' : 'not '}better than the champion's.`,
-    metric,
-    score,
-    championScore,
-  };
+  if (!comparison)
+    return {
+      promoted: false,
+      reason: `The test rows give no ${primaryMetric(task, plan.fit.loss)} to compare.`,
+    };
+  const promotion = judge(comparison);
+  return caveat ? { ...promotion, reason: `${promotion.reason} ${caveat}` } : promotion;
 }
 
 export async function decidePromotion(

@@ -1,16 +1,15 @@
 import { encodeRows, predictorFeatures } from '../../ml/features/encodings';
-import { gather, type Feature, type Selection } from '../../ml/frame';
+import { gather, type Selection } from '../../ml/frame';
 import { compileScorer } from '../../ml/scoring/scorer';
 import { systematicSample } from '../../ml/validation/partition';
 import { answers } from '../../model/answers';
-import { histogramOf, type Distribution } from '../../model/drift';
 import { predictorsOf, type ModelFile } from '../../model/model-file';
 import { scoreInSlices } from '../../model/scores';
 import type { Tested } from '../evaluations/test-metrics';
 import type { TrainingData } from './training-data';
 
 const BLOCK_ROWS = 65_536;
-/** The training rows that stand for all of them, in the training metrics and as the reference for drift. */
+/** The training rows that stand for all of them, in the training metrics. */
 const MAX_TRAINING_ROWS = 50_000;
 
 export const sampleTrainingRows = ({ training }: TrainingData): Selection =>
@@ -38,21 +37,4 @@ export async function testModel(
     onProgress,
   );
   return { ...scored, rows, labels: gather(labelled.labels, rows) };
-}
-
-export function trainingDistribution(
-  { classes }: ModelFile,
-  data: TrainingData,
-  onTraining: Tested,
-): Distribution {
-  const name = 'prediction';
-  const prediction: Feature =
-    onTraining.probabilities && classes
-      ? { name, kind: 'category', levels: classes }
-      : { name, kind: 'number' };
-  const { features, columns } = encodeRows(data.sources, [], onTraining.rows);
-  return {
-    features: features.map((feature, i) => histogramOf(feature, columns[i])),
-    prediction: histogramOf(prediction, onTraining.scores),
-  };
 }

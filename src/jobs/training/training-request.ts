@@ -65,6 +65,12 @@ export const promotionSchema = z.object({
   metric: z.string().optional(),
   score: z.number().optional(),
   championScore: z.number().optional(),
+  rows: z
+    .int()
+    .optional()
+    .describe('The test rows that were compared: those that the champion was not fitted on.'),
+  difference: z.number().optional().describe('`score` less `championScore`.'),
+  interval: z.array(z.number()).length(2).optional().describe('95% of the difference, by paired bootstrap.'),
 });
 export type Promotion = z.infer<typeof promotionSchema>;
 

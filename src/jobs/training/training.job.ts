@@ -7,6 +7,7 @@ import type { StoredVersion } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
 import { assess, insightsOf } from './assess';
 import { findCautions } from './cautions';
+import { driftReference } from './drift-reference';
 import { fitModel } from './fit-model';
 import { lineageOf, refitWarnings } from './lineage';
 import { decidePromotion, promote } from './promotion';
@@ -90,6 +91,7 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
   const facts = {
     ...assessment.facts,
     ...lineage,
+    distribution: driftReference(file, kept.data, tested, onTraining),
     job: context.jobId,
     members: members?.map((member) => ({ ...member, weight: Number(member.weight.toFixed(3)) })),
     params,

@@ -2,7 +2,8 @@ import type { Database } from '../../data/tables/database';
 import type { Metrics } from '../../ml/metrics/metrics';
 import { confusionErrors } from '../../ml/metrics/multiclass';
 import { tasks, type Task } from '../../ml/task';
-import type { JudgedVersion } from './joined-rows';
+import { UNKNOWN_CLASS, type JudgedVersion } from './joined-rows';
+import { finite, liveDeviances } from './live-deviance';
 
 /** A version's figures on one day, or with no day on the whole window. */
 export interface LiveFigures {
@@ -13,28 +14,18 @@ export interface LiveFigures {
   outcomes: number;
   metrics: Metrics;
   coverage?: number;
-  /** Of the rows' squared errors or log losses. */
-  lossDeviation: number;
+  /** The outcomes of a class that the version lacks. */
+  unknownClasses: number;
 }
 
 type Sums = Record<
-  | 'v'
-  | 'predictions'
-  | 'shadowed'
-  | 'outcomes'
-  | 'mse'
-  | 'mae'
-  | 'variance'
-  | 'logLoss'
-  | 'squaredDeviation'
-  | 'logDeviation',
+  'v' | 'predictions' | 'shadowed' | 'outcomes' | 'mse' | 'mae' | 'variance' | 'logLoss' | 'unknownClasses',
   number
 > & { day: string | null; coverage: number | null };
 type Cell = { v: number; day: string | null; label: number; value: number; rows: number };
 type Areas = { v: number; day: string | null; auc: number | null; aucPr: number | null };
 
 const BY_DAY_AND_WHOLE = (more = ''): string => `GROUP BY GROUPING SETS ((v, day${more}), (v${more}))`;
-const finite = (x: number | null | undefined): number | null => (Number.isFinite(x) ? x! : null);
 const keyOf = ({ v, day }: { v: number; day: string | null }): string => `${v} ${day}`;
 
 async function select<Result>(database: Database, sql: string): Promise<Result[]> {
@@ -44,7 +35,7 @@ async function select<Result>(database: Database, sql: string): Promise<Result[]
 const sumsSql = `
   SELECT v::INTEGER AS v, day::VARCHAR AS day, count(*)::DOUBLE AS predictions, count_if(shadow)::DOUBLE AS shadowed,
     count(label)::DOUBLE AS outcomes, avg(squared) AS mse, avg(abs(label - score)) AS mae, var_pop(label) AS variance,
-    avg(surprise) AS logLoss, stddev_pop(squared) AS squaredDeviation, stddev_pop(surprise) AS logDeviation,
+    avg(surprise) AS logLoss, count_if(label IS NOT DISTINCT FROM ${UNKNOWN_CLASS})::DOUBLE AS unknownClasses,
     avg(covered) AS coverage
   FROM (
     SELECT *, least((label - score) ** 2, CASE WHEN label IS NOT NULL THEN 1e140 END) AS squared,
@@ -60,7 +51,7 @@ const cellsSql = (versions: string): string => `
 const areasSql = (versions: string): string => `
   WITH steps AS (
     SELECT v, day, score, sum(label) AS ones, count(*) - sum(label) AS zeros
-    FROM rows WHERE label IS NOT NULL AND list_contains(${versions}, v) ${BY_DAY_AND_WHOLE(', score')}
+    FROM rows WHERE label >= 0 AND list_contains(${versions}, v) ${BY_DAY_AND_WHOLE(', score')}
   ), curve AS (
     SELECT *, sum(ones) OVER above AS hits, sum(ones + zeros) OVER above AS called FROM steps
     WINDOW above AS (PARTITION BY v, day ORDER BY score DESC ROWS UNBOUNDED PRECEDING)
@@ -75,11 +66,13 @@ function classMetrics(
   cells: Cell[],
   areas?: Areas,
 ): Metrics {
-  const matrix = Array.from({ length: classes?.length ?? 2 }, () =>
-    new Array<number>(classes?.length ?? 2).fill(0),
-  );
-  for (const { label, value, rows } of cells) matrix[label][value] = rows;
-  const { confusionMatrix, perClass, macroF1, ...shared } = confusionErrors(matrix);
+  // A last row holds the outcomes of classes that the version lacks, which are all errors.
+  const width = classes?.length ?? 2;
+  const matrix = Array.from({ length: width + 1 }, () => new Array<number>(width + 1).fill(0));
+  for (const { label, value, rows } of cells) matrix[label === UNKNOWN_CLASS ? width : label][value] = rows;
+  const { confusionMatrix: padded, perClass: all, macroF1, ...shared } = confusionErrors(matrix);
+  const confusionMatrix = padded.slice(0, width).map((row) => row.slice(0, width));
+  const perClass = all.slice(0, width);
   const common = { rows: sums.outcomes, logLoss: sums.logLoss, ...shared };
   if (task !== 'binary') return { ...common, macroF1, confusionMatrix, perClass };
   const [[trueNegatives, falsePositives], [falseNegatives, truePositives]] = matrix;
@@ -111,6 +104,10 @@ export async function liveFigures(database: Database, versions: JudgedVersion[])
     ]),
   );
 
+  const deviances: Awaited<ReturnType<typeof liveDeviances>>[] = [];
+  for (const [v, { loss }] of versions.entries())
+    if (loss) deviances[v] = await liveDeviances(database, v, loss);
+
   return (await select<Sums>(database, `${sumsSql} ORDER BY day`)).map((sums) => {
     const { v, day, predictions, shadowed, outcomes, mse, mae, variance, coverage } = sums;
     const { hasClasses } = tasks[versions[v].task];
@@ -119,8 +116,13 @@ export async function liveFigures(database: Database, versions: JudgedVersion[])
         ? { rows: 0 }
         : hasClasses
           ? classMetrics(versions[v], sums, cells.get(keyOf(sums)) ?? [], areas.get(keyOf(sums)))
-          : { rows: outcomes, rmse: Math.sqrt(mse), mae, r2: finite(1 - mse / variance) };
-    const lossDeviation = hasClasses ? sums.logDeviation : sums.squaredDeviation;
+          : {
+              rows: outcomes,
+              rmse: Math.sqrt(mse),
+              mae,
+              r2: finite(1 - mse / variance),
+              ...deviances.at(v)?.get(day),
+            };
     return {
       v,
       day: day ?? undefined,
@@ -129,7 +131,7 @@ export async function liveFigures(database: Database, versions: JudgedVersion[])
       outcomes,
       metrics,
       coverage: coverage ?? undefined,
-      lossDeviation,
+      unknownClasses: hasClasses ? sums.unknownClasses : 0,
     };
   });
 }

@@ -11,6 +11,13 @@ export const INPUT_PREFIX = 'input.';
 export const parquetFiles = (paths: string[]): string =>
   `read_parquet([${paths.map(pathLiteral).join(', ')}], union_by_name = true, hive_partitioning = false)`;
 
+/** A file's rows with ids as they are matched: without spaces around them, and a whole number without `.0`. */
+export const withMatchableIds = (paths: string[]): string => `
+  (SELECT * REPLACE (
+     CASE WHEN contains(prediction_id, '.0') OR contains(prediction_id, ' ')
+       THEN regexp_replace(trim(prediction_id), '^(-?\\d+)\\.0+$', '\\1') ELSE prediction_id END AS prediction_id)
+   FROM ${parquetFiles(paths)})`;
+
 export function copyToParquet(database: Database, select: string, path: string): Promise<void> {
   return database.run(`COPY (${select}) TO ${literal(path)} (FORMAT parquet, COMPRESSION zstd)`);
 }

@@ -1,10 +1,12 @@
 import { hash, randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { NotFound } from '../../common/errors';
+import { Corrupt, NotFound } from '../../common/errors';
 import { toStamp } from '../../common/names';
 import type { Settings } from '../../common/settings';
 import type { BlobEntry, BlobStore } from '../../storage/blob-store';
 import { FileCache } from '../datasets/file-cache';
+import type { StoredVersion } from '../models/version';
+import { blobOf } from '../models/version-files';
 
 export const logKinds = ['predictions', 'outcomes'] as const;
 export type LogKind = (typeof logKinds)[number];
@@ -70,6 +72,20 @@ export class LogStore {
       return { predictions, outcomes: await this.download(await this.list('outcomes', model)) };
     } catch (error) {
       if (error instanceof NotFound && tries > 1) return this.localFiles(model, tries - 1);
+      throw error;
+    }
+  }
+
+  /** The file of the test rows that live ones are checked against, on this machine. Undefined if it is absent or damaged. */
+  async localTestScores(version: StoredVersion): Promise<string | undefined> {
+    const sha256 = version.files['test-scores.bin']?.sha256;
+    if (!sha256) return undefined;
+    try {
+      return await this.cache.get(sha256, (path) =>
+        this.store.downloadFile(blobOf(version, 'test-scores.bin'), path, sha256),
+      );
+    } catch (error) {
+      if (error instanceof NotFound || error instanceof Corrupt) return undefined;
       throw error;
     }
   }

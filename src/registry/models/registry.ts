@@ -20,9 +20,18 @@ import {
   type StoredVersion,
   type TestScores,
 } from './version';
-import { blobOf, fileNames, measure, packTestScores, VersionFiles, type FileName } from './version-files';
+import {
+  blobOf,
+  DRIFT_FILE,
+  fileNames,
+  measure,
+  packTestScores,
+  VersionFiles,
+  type FileName,
+} from './version-files';
 import { VersionNotes } from './version-notes';
 
+const allFiles = [...fileNames, DRIFT_FILE] as const;
 const MANIFESTS = 'registry/versions/';
 const manifestOf = (model: string, version: string): string => `${MANIFESTS}${model}/${version}.json`;
 const bookOf = (model: string): string => `registry/aliases/${model}.json`;
@@ -191,7 +200,7 @@ export class Registry {
     for await (const { name, createdAt } of this.store.list('models/')) {
       const [, model, version = ''] = name.split('/');
       const ours =
-        stampPattern.test(version) && fileNames.some((file) => blobOf({ model, version }, file) === name);
+        stampPattern.test(version) && allFiles.some((file) => blobOf({ model, version }, file) === name);
       if (ours && createdAt <= cutoff && !published.has(manifestOf(model, version)))
         await this.store.delete(name);
     }
@@ -234,6 +243,6 @@ export class Registry {
   private async remove(model: string, version: string): Promise<void> {
     await this.store.delete(manifestOf(model, version));
     await this.marker.touch();
-    await Promise.all(fileNames.map((file) => this.store.delete(blobOf({ model, version }, file))));
+    await Promise.all(allFiles.map((file) => this.store.delete(blobOf({ model, version }, file))));
   }
 }

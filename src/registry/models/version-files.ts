@@ -7,11 +7,14 @@ import type { BlobStore } from '../../storage/blob-store';
 import { reportSchema, type Report, type StoredVersion, type TestScores } from './version';
 
 export type FileName = keyof StoredVersion['files'];
-type VersionName = Pick<StoredVersion, 'model' | 'version'>;
+export type VersionName = Pick<StoredVersion, 'model' | 'version'>;
 
 export const fileNames: FileName[] = ['model.json', 'report.json', 'coefficients.json', 'test-scores.bin'];
 
-export function blobOf({ model, version }: VersionName, file: FileName): string {
+/** It lies among a version's files and goes with them, but it changes, so the manifest does not name it. */
+export const DRIFT_FILE = 'drift.json';
+
+export function blobOf({ model, version }: VersionName, file: FileName | typeof DRIFT_FILE): string {
   return `models/${model}/${version}/${file}`;
 }
 
@@ -23,6 +26,15 @@ export function packTestScores({ labels, scores }: TestScores): Buffer {
   return Buffer.concat(
     [labels, scores].map(({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength)),
   );
+}
+
+export function unpackTestScores(
+  { task, classes }: Pick<StoredVersion, 'task' | 'classes'>,
+  body: Buffer,
+): TestScores {
+  const values = new Float64Array(new Uint8Array(body).buffer);
+  const rows = values.length / (1 + scoreWidth({ task, classCount: classes?.length }));
+  return { labels: values.subarray(0, rows), scores: values.subarray(rows) };
 }
 
 export function parseStoredModel(version: VersionName, body: Buffer): ModelFile {
@@ -57,10 +69,7 @@ export class VersionFiles {
   }
 
   async testScores(version: StoredVersion): Promise<TestScores> {
-    const values = new Float64Array(new Uint8Array(await this.read(version, 'test-scores.bin')).buffer);
-    const rows =
-      values.length / (1 + scoreWidth({ task: version.task, classCount: version.classes?.length }));
-    return { labels: values.subarray(0, rows), scores: values.subarray(rows) };
+    return unpackTestScores(version, await this.read(version, 'test-scores.bin'));
   }
 
   private async read(version: StoredVersion, file: FileName): Promise<Buffer> {

@@ -51,7 +51,7 @@ function Shares({ title, stability: { psi, status, bins } }: { title: string; st
 }
 
 function Report({ drift }: { drift: Schemas['Drift'] }): VNode {
-  if (drift.rows === 0) {
+  if (drift.rows === 0 && !drift.batch) {
     return (
       <Card>
         <Empty
@@ -63,22 +63,30 @@ function Report({ drift }: { drift: Schemas['Drift'] }): VNode {
             </a>
           }
         >
-          Once this version answers predictions, their inputs are compared here with the rows that it was
-          trained on.
+          Once this version answers predictions, their inputs are compared here with those of its dataset.
         </Empty>
       </Card>
     );
   }
+  return (
+    <>
+      {drift.rows > 0 && <Comparison drift={drift} noun="live row" />}
+      {drift.batch && <Comparison drift={drift.batch} noun="batch-scored row" />}
+    </>
+  );
+}
+
+function Comparison({ drift, noun }: { drift: NonNullable<Schemas['Drift']['batch']>; noun: string }): VNode {
   const key = (
     <span class="row small shares">
-      <span class="training swatch" /> Training <span class="live swatch" /> Live
+      <span class="training swatch" /> Reference <span class="live swatch" /> Live
     </span>
   );
   const note =
-    'The figure is the population stability index: stable under 0.1, drifted from 0.25. Counted since this replica loaded the version.';
+    'The figure is the population stability index: stable under 0.1, drifted from 0.25. A change that may be chance is stable.';
   return (
     <>
-      <Card title={`${counted(drift.rows, 'live row')} against the training rows`} note={note} actions={key}>
+      <Card title={`${counted(drift.rows, noun)} against the reference rows`} note={note} actions={key}>
         {drift.prediction.psi === null && (
           <Notice tone="plain">Too few rows so far to tell drift from chance.</Notice>
         )}

@@ -22,8 +22,8 @@ const verdicts: Record<Item['status'], [Tone, string]> = {
   worse: ['bad', 'worse than tested'],
 };
 
-function columnsOf({ model, task, interval }: Version): Column<Item>[] {
-  const [name] = metricsOf[task];
+function columnsOf({ model, task, interval, loss }: Version): Column<Item>[] {
+  const name = loss ? 'deviance' : metricsOf[task][0];
   const coverage: Column<Item> = {
     head: 'In interval',
     end: true,
@@ -103,6 +103,16 @@ function Report({ report, serving }: { report: Schemas['Performance']; serving: 
       <Card title="On live rows" note="Logged predictions against the outcomes that were reported for them.">
         <Table label="Live performance" columns={columnsOf(serving)} rows={items} />
       </Card>
+      {items.flatMap(({ version, checks = [] }) =>
+        checks
+          .filter(({ status }) => status === 'worse')
+          .map(({ check, live, test, plausible }) => (
+            <Notice tone="warn">
+              {version} fails the check {check}: {metric(live)} against {metric(test)} as tested, where chance
+              gives {plausible.map((end) => metric(end)).join(' to ')}.
+            </Notice>
+          )),
+      )}
       {rollout && <Rollout rollout={rollout} />}
       {items.some(({ outcomes }) => outcomes > 0) && (
         <Plot
