@@ -5,6 +5,7 @@ import { ConsoleModule } from './console/console.module';
 import { CoreModule, type CoreOptions } from './core/core.module';
 import { DatasetsModule } from './datasets/datasets.module';
 import { EvaluationsModule } from './evaluations/evaluations.module';
+import { EventsModule } from './events/events.module';
 import { ExportsModule } from './exports/exports.module';
 import { ProblemFilter } from './http/problems';
 import { ImportsModule } from './imports/imports.module';
@@ -39,6 +40,7 @@ import { ValidationModule } from './validation/validation.module';
     EvaluationsModule,
     PerformanceModule,
     ScoringsModule,
+    EventsModule,
     JobsModule,
     InferenceModule,
     MonitoringModule,

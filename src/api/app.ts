@@ -34,6 +34,7 @@ export async function createApp(core: CoreOptions): Promise<NestFastifyApplicati
   });
   const app = await NestFactory.create<NestFastifyApplication>(AppModule.forRoot(core), adapter, nestOptions);
   const fastify: FastifyInstance = adapter.getInstance();
+  fastify.decorateRequest('principal');
   // First, so that it also sees the requests that a later hook answers.
   installRequestLog(fastify, log, instruments);
   if (settings.corsOrigins.length > 0) {

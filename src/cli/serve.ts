@@ -53,12 +53,14 @@ export async function serve(settings: Settings, data: string[]): Promise<void> {
   // Nest loads while storage starts, and the rest while the first job's process does.
   setTimeout(() => void createRequire(__filename)('@nestjs/core'), 50);
   await withResources(settings, 'server', async (resources, embedded) => {
-    const [{ createApp }, { trainFirstModels }, { welcome }, { startSweeping }] = await Promise.all([
-      import('../api/app.js'),
-      import('./first-models.js'),
-      import('./welcome.js'),
-      import('./sweeper.js'),
-    ]);
+    const [{ createApp }, { trainFirstModels }, { welcome }, { startSweeping }, { startBackgroundWork }] =
+      await Promise.all([
+        import('../api/app.js'),
+        import('./first-models.js'),
+        import('./welcome.js'),
+        import('./sweeper.js'),
+        import('./background.js'),
+      ]);
     const app = await createApp(resources);
     try {
       await app.init();
@@ -67,6 +69,7 @@ export async function serve(settings: Settings, data: string[]): Promise<void> {
       await app
         .listen(settings.port, settings.host)
         .catch((error: unknown) => Promise.reject(explainListenError(error, settings)));
+      startBackgroundWork(app, stop);
       console.log(welcome(app, app.getHttpServer().address() as AddressInfo));
       await stopped(stop);
     } catch (error) {

@@ -1,9 +1,11 @@
 import type { INestApplication } from '@nestjs/common';
 import type { Logger } from 'pino';
 import { LOGGER } from '../api/core/tokens';
+import { WebhooksService } from '../api/events/webhooks.service';
 import { LogSweeperService } from '../api/log/log-sweeper.service';
 import { messageOf } from '../common/errors';
 import { DatasetStore } from '../registry/datasets/dataset-store';
+import { EventLog } from '../registry/events/event-log';
 import { Registry } from '../registry/models/registry';
 import { ScoringStore } from '../registry/scorings/scoring-store';
 import { BlobStore } from '../storage/blob-store';
@@ -28,6 +30,7 @@ export async function startSweeping(
       await Promise.all(owners.map((owner) => owner.sweep(cutoff)));
       // Merging the log can take long, and start-up does not wait for it.
       app.get(LogSweeperService).sweep(anHourAgo()).catch(report);
+      for (const expiring of [app.get(EventLog), app.get(WebhooksService)]) expiring.expire().catch(report);
     } catch (error) {
       report(error);
     }

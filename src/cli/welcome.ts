@@ -3,7 +3,7 @@ import type { INestApplication } from '@nestjs/common';
 import { exampleTrip } from '../api/predictions/predictions.dto';
 import { SETTINGS } from '../api/core/tokens';
 import { ServedModels } from '../api/models/served-models';
-import type { Settings } from '../common/settings';
+import { needsCredentials, type Settings } from '../common/settings';
 
 function urlOf({ address, family, port }: AddressInfo): string {
   if (address === '0.0.0.0' || address === '::') return `http://127.0.0.1:${port}`;
@@ -25,7 +25,7 @@ export function welcome(app: INestApplication, address: AddressInfo): string {
     models.some((model) => model.name === name && model.ready),
   );
   const next = canTip
-    ? ['Try it:', `  ${curlLine(url, app.get<Settings>(SETTINGS).apiKeys.length > 0)}`]
+    ? ['Try it:', `  ${curlLine(url, needsCredentials(app.get<Settings>(SETTINGS)))}`]
     : ['To predict tips, train "tipped" and "tip-amount" in the console, or start with --data FILE...'];
   const rows = [
     ['Console', `${url}/`],

@@ -52,6 +52,15 @@ export class InvalidInput extends errorOfKind('invalid-input') {
 export class Unauthenticated extends errorOfKind('unauthenticated') {}
 export class Forbidden extends errorOfKind('forbidden') {}
 export class NotFound extends errorOfKind('not-found') {}
+/** Its message also lists what does exist, which only a caller who may read is told. */
+export class NotFoundAmong extends NotFound {
+  constructor(
+    readonly brief: string,
+    others: string,
+  ) {
+    super(`${brief} ${others}`);
+  }
+}
 export class Conflict extends errorOfKind('conflict') {}
 /** An `If-Match` no longer holds. */
 export class Stale extends errorOfKind('stale') {}

@@ -1,9 +1,10 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { z } from 'zod';
+import { isSecureUrl } from './addresses';
 import { InvalidInput } from './errors';
 
-export const scopes = ['predict', 'read', 'write'] as const;
+export const scopes = ['predict', 'outcomes', 'read', 'write'] as const;
 export type Scope = (typeof scopes)[number];
 
 const MiB = 2 ** 20;
@@ -23,10 +24,24 @@ const bytes = z
   .string()
   .regex(/^[1-9]\d*\s*([kmgt]i?)?b?$/i, 'must be a size such as 512MiB or 4GiB')
   .transform((text) => parseInt(text, 10) * units[/[kmgt]/i.exec(text)?.[0].toLowerCase() ?? '']);
+const keyPattern = new RegExp(`^(?:([\\w.@-]{1,64})=)?(${scopes.join('|')}):(\\S+)$`);
 const apiKey = z
   .string()
-  .regex(/^(predict|read|write):\S+$/, 'must be scope:key pairs, with the scopes predict, read or write')
-  .transform((pair) => ({ scope: pair.split(':')[0] as Scope, key: pair.slice(pair.indexOf(':') + 1) }));
+  .regex(keyPattern, 'must be scope:key or name=scope:key, with the scopes predict, outcomes, read or write')
+  .transform((text) => {
+    const [, name, scope, key] = keyPattern.exec(text)!;
+    return { name: name as string | undefined, scope: scope as Scope, key };
+  });
+const issuer = z.string().refine(isSecureUrl, 'must be an https URL');
+const webhookUrl = z
+  .url({ protocol: /^https?$/, error: 'must be http or https URLs', abort: true })
+  .refine((url) => !new URL(url).username && !new URL(url).password, 'must not hold a user or a password');
+const webhookSecret = z
+  .string()
+  .regex(
+    /^(whsec_)?(?=.{22})([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/,
+    'must be whsec_ and at least 16 bytes in base64. Make them with "openssl rand -base64 32"',
+  );
 const origin = z
   .string()
   .regex(/^(\*|https?:\/\/[^/\s]+)$/, 'must be origins such as https://app.example.com');
@@ -35,6 +50,17 @@ const origin = z
 const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
 
 type Reader = <T>(name: string, schema: z.ZodType<T>) => T;
+
+/** A setting that needs a second one. */
+function both<A, B, Joined>(
+  [firstName, first]: [string, A | undefined],
+  [secondName, second]: [string, B | undefined],
+  join: (first: A, second: B) => Joined,
+): Joined | undefined {
+  if (first === undefined) return undefined;
+  if (second === undefined) throw new InvalidInput(`${firstName} needs ${secondName}.`);
+  return join(first, second);
+}
 
 function readLimits(read: Reader) {
   return {
@@ -96,6 +122,17 @@ function readAll(read: Reader) {
       z.url({ protocol: /^rediss?$/, error: 'must be a redis:// or rediss:// URL' }).optional(),
     ),
     apiKeys: read('TIPJAR_API_KEYS', list.pipe(z.array(apiKey)).default([])),
+    oidc: both(
+      ['TIPJAR_OIDC_ISSUER', read('TIPJAR_OIDC_ISSUER', issuer.optional())],
+      ['TIPJAR_OIDC_AUDIENCE', read('TIPJAR_OIDC_AUDIENCE', list.optional())],
+      (issuer, audience) => ({ issuer, audience }),
+    ),
+    webhooks: both(
+      ['TIPJAR_WEBHOOK_URLS', read('TIPJAR_WEBHOOK_URLS', list.pipe(z.array(webhookUrl)).optional())],
+      ['TIPJAR_WEBHOOK_SECRET', read('TIPJAR_WEBHOOK_SECRET', webhookSecret.optional())],
+      (urls, secret) => ({ urls: [...new Set(urls)], secret }),
+    ),
+    eventRetentionDays: read('TIPJAR_EVENT_RETENTION_DAYS', whole(1).default(365)),
     allowOpen: read('TIPJAR_ALLOW_OPEN', flag.default(false)),
     allowedHosts: read('TIPJAR_ALLOWED_HOSTS', list.default([])),
     corsOrigins: read('TIPJAR_CORS_ORIGINS', list.pipe(z.array(origin)).default([])),
@@ -128,3 +165,6 @@ export function readSettings(environment: Record<string, string | undefined>): S
     return parsed.data;
   });
 }
+
+export const needsCredentials = ({ apiKeys, oidc }: Settings): boolean =>
+  apiKeys.length > 0 || oidc !== undefined;

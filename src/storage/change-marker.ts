@@ -14,7 +14,7 @@ export class ChangeMarker {
 
   constructor(
     private readonly store: BlobStore,
-    subject: 'models' | 'jobs',
+    subject: 'models' | 'jobs' | 'webhooks' | 'automations',
   ) {
     this.name = `changes/${subject}`;
   }

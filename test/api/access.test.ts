@@ -1,8 +1,20 @@
 import openApi from '../../openapi/openapi.json';
 import { eventually, startService, type Service } from '../support/service';
 
-const keys = { predict: 'p-0123456789', read: 'r-0123456789', write: 'w-01234:56789' };
+const keys = {
+  predict: 'p-0123456789',
+  outcomes: 'o-0123456789',
+  read: 'r-0123456789',
+  write: 'w-01234:56789',
+};
 const scopes = Object.keys(keys);
+/** By a route's scope: the keys that it admits. */
+const admitted = {
+  predict: scopes,
+  outcomes: ['outcomes', 'write'],
+  read: ['read', 'write'],
+  write: ['write'],
+};
 const routes = Object.entries(openApi.paths).flatMap(([path, methods]) =>
   Object.entries<object>(methods).map(([method, operation]) => ({
     method,
@@ -24,14 +36,16 @@ describe('with keys', () => {
   const call = ({ method, path }, key?: string) =>
     service.http[method](path.replace(/\{\w+\}/g, 'x')).set(key ? { authorization: `Bearer ${key}` } : {});
 
-  it('opens only the probes to everyone, and lets only predictions, queries and inference be posted without write', () => {
+  it('opens only the probes to everyone, and lets only predictions, outcomes, queries and inference be posted without write', () => {
     const open = routes.filter(({ scope }) => scope === 'public').map(({ path }) => path);
     expect(open.filter((path) => !/^(\/v2)?\/health\//.test(path))).toEqual([]);
     const changing = routes
       .filter(({ method, scope }) => method !== 'get' && scope !== 'write')
       .map(({ path }) => path);
     expect(
-      changing.filter((path) => !/\/(predict|query|query\/plot\.(svg|json)|infer|invocations)$/.test(path)),
+      changing.filter(
+        (path) => !/\/(predict|query|query\/plot\.(svg|json)|infer|invocations|outcomes)$/.test(path),
+      ),
     ).toEqual([]);
   });
 
@@ -44,9 +58,7 @@ describe('with keys', () => {
         const { status } = await call(route, key);
         statuses.push([401, 403].includes(status) ? status : 'admitted');
       }
-      const byScope = scopes.map((scope) =>
-        scopes.indexOf(scope) < scopes.indexOf(route.scope) ? 403 : 'admitted',
-      );
+      const byScope = scopes.map((scope) => (admitted[route.scope].includes(scope) ? 'admitted' : 403));
       expect({ ...route, statuses }).toEqual({ ...route, statuses: [401, 401, ...byScope] });
     }
   });

@@ -1,7 +1,10 @@
 import { Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { AccessGuard } from './access.guard';
-import { Keys } from './keys';
+import { AccessService } from './access.service';
 
-@Module({ providers: [Keys, { provide: APP_GUARD, useClass: AccessGuard }], exports: [Keys] })
+@Module({
+  providers: [AccessService, { provide: APP_GUARD, useClass: AccessGuard }],
+  exports: [AccessService],
+})
 export class AccessModule {}

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import type { Settings } from '../../common/settings';
+import { needsCredentials, type Settings } from '../../common/settings';
 import { OriginCheck } from './origins';
 
 const swaggerPolicy =
@@ -7,7 +7,7 @@ const swaggerPolicy =
 
 /** What a browser may do. It is a hook, since Swagger UI's routes and unknown paths have no controller to guard. */
 export function installBrowserPolicy(fastify: FastifyInstance, settings: Settings): void {
-  const origins = settings.apiKeys.length === 0 ? new OriginCheck(settings) : undefined;
+  const origins = needsCredentials(settings) ? undefined : new OriginCheck(settings);
   fastify.addHook('onRequest', (request, reply, done) => {
     reply.header('x-content-type-options', 'nosniff');
     if (request.url.startsWith('/docs')) reply.header('content-security-policy', swaggerPolicy);

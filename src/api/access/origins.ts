@@ -1,16 +1,14 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
+import { isLoopback } from '../../common/addresses';
 import { Forbidden, InvalidInput, quote } from '../../common/errors';
-import type { Settings } from '../../common/settings';
+import { needsCredentials, type Settings } from '../../common/settings';
 
-function isLoopback(host: string): boolean {
-  return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
-}
-
-export function requireSafeListener({ host, apiKeys, allowOpen }: Settings): void {
-  if (isLoopback(host) || apiKeys.length > 0 || allowOpen) return;
+export function requireSafeListener(settings: Settings): void {
+  const { host, allowOpen } = settings;
+  if (isLoopback(host) || needsCredentials(settings) || allowOpen) return;
   throw new InvalidInput(
-    `HOST=${host} would let anyone on the network read and delete everything. Set TIPJAR_API_KEYS, or TIPJAR_ALLOW_OPEN=true if something else guards the port.`,
+    `HOST=${host} would let anyone on the network read and delete everything. Set TIPJAR_API_KEYS or TIPJAR_OIDC_ISSUER, or TIPJAR_ALLOW_OPEN=true if something else guards the port.`,
   );
 }
 

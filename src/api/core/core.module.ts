@@ -5,6 +5,7 @@ import { JobQueue } from '../../jobs/queue/job-queue';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { LogStore } from '../../registry/logs/log-store';
 import { EvaluationStore } from '../../registry/evaluations/evaluation-store';
+import { EventLog } from '../../registry/events/event-log';
 import { Registry } from '../../registry/models/registry';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
 import { BlobStore } from '../../storage/blob-store';
@@ -20,7 +21,7 @@ export interface CoreOptions {
   queue: JobQueue;
 }
 
-const stores: Provider[] = [DatasetStore, Registry, LogStore].map((Store) => ({
+const stores: Provider[] = [DatasetStore, Registry, LogStore, EventLog].map((Store) => ({
   provide: Store,
   useFactory: (store: BlobStore, settings: Settings) => new Store({ store, settings }),
   inject: [BlobStore, SETTINGS],

@@ -19,6 +19,13 @@ export class Instruments {
     registers: [this.registry],
   });
 
+  readonly webhookAttempts = new Counter({
+    name: 'tipjar_webhook_attempts_total',
+    help: 'Attempts to send an event, delivered or failed.',
+    labelNames: ['state'],
+    registers: [this.registry],
+  });
+
   private readonly jobSeconds = new Histogram({
     name: 'tipjar_job_duration_seconds',
     help: 'Time from accepting a job to its end. Its count is the number of jobs.',

@@ -3,7 +3,15 @@ import { Catch, HttpException, Inject, type ArgumentsHost, type ExceptionFilter 
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import { z } from 'zod';
-import { asDiskFull, messageOf, TipjarError, type ErrorKind, type FieldError } from '../../common/errors';
+import {
+  asDiskFull,
+  messageOf,
+  NotFoundAmong,
+  TipjarError,
+  type ErrorKind,
+  type FieldError,
+} from '../../common/errors';
+import { mayUse } from '../access/principal';
 import { LOGGER } from '../core/tokens';
 
 const statuses = {
@@ -74,6 +82,8 @@ function problemOf(status: number, detail: string, kind?: string, errors?: Field
 }
 
 function classify(error: unknown, request: FastifyRequest): Problem | undefined {
+  if (error instanceof NotFoundAmong && !mayUse(request.principal, 'read'))
+    return toProblem({ kind: error.kind, message: error.brief });
   const known = error instanceof TipjarError ? error : asDiskFull(error);
   if (known) return toProblem(known);
   const status =

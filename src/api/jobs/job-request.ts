@@ -7,6 +7,7 @@ import { RequestBody } from '../http/request-body';
 /** What starting a job needs of a request, beside its DTOs. */
 export interface JobRequest {
   path: string;
+  actor: string;
   body: RequestBody;
   idempotencyKey?: string;
 }
@@ -14,7 +15,7 @@ export interface JobRequest {
 export const MAX_KEY_LENGTH = 255;
 
 export const CurrentJobRequest = createParamDecorator((_: unknown, context: ExecutionContext): JobRequest => {
-  const { url, body, headers } = context.switchToHttp().getRequest<FastifyRequest>();
+  const { url, body, headers, principal } = context.switchToHttp().getRequest<FastifyRequest>();
   const idempotencyKey = headers['idempotency-key'] as string | undefined;
   if (idempotencyKey === '' || (idempotencyKey?.length ?? 0) > MAX_KEY_LENGTH) {
     throw InvalidInput.about(
@@ -22,7 +23,7 @@ export const CurrentJobRequest = createParamDecorator((_: unknown, context: Exec
       `"idempotency-key" must have 1 to ${MAX_KEY_LENGTH} characters.`,
     );
   }
-  return { path: url.split('?')[0], body: body as RequestBody, idempotencyKey };
+  return { path: url.split('?')[0], actor: principal!.name, body: body as RequestBody, idempotencyKey };
 });
 
 /**

@@ -34,6 +34,7 @@ export class JobsService {
     return this.queue.submit({
       kind,
       input,
+      actor: request.actor,
       idempotency: identify(request, query, await request.body.json()),
     });
   }

@@ -37,6 +37,6 @@ export class UploadsService {
       await rm(uploadFolder, { recursive: true, force: true });
       throw error;
     }
-    return this.queue.submit({ kind, uploadFolder, ...submission });
+    return this.queue.submit({ kind, actor: request.actor, uploadFolder, ...submission });
   }
 }

@@ -8,6 +8,7 @@ import {
   Param,
   Post,
   Put,
+  Query,
   UseInterceptors,
 } from '@nestjs/common';
 import {
@@ -20,9 +21,11 @@ import {
 } from '@nestjs/swagger';
 import type { Page } from '../../common/page';
 import { aliasEventSchema, type AliasEvent } from '../../registry/models/alias-book';
+import { CurrentActor } from '../access/principal';
 import { Requires } from '../access/requires.decorator';
 import { ApiProblems, textHeaders } from '../openapi/decorators';
 import { pageOf, refTo } from '../openapi/schemas';
+import { ReasonDto } from '../validation/reason.dto';
 import { aliasDtoSchema, AliasPath, SetAliasDto, type AliasDto } from './aliases.dto';
 import { AliasesService } from './aliases.service';
 import { EtagInterceptor } from './etag.interceptor';
@@ -66,9 +69,10 @@ export class AliasesController {
   setAlias(
     @Param() path: AliasPath,
     @Body() body: SetAliasDto,
+    @CurrentActor() actor: string,
     @Headers('if-match') etag?: string,
   ): Promise<AliasDto> {
-    return this.aliases.set(path, body, etag);
+    return this.aliases.set(path, body, actor, etag);
   }
 
   @Get()
@@ -97,8 +101,13 @@ export class AliasesController {
   @ApiHeader(ifMatchHeader)
   @ApiOkResponse(aliasResponse)
   @ApiProblems(409, 412)
-  rollBackAlias(@Param() path: AliasPath, @Headers('if-match') etag?: string): Promise<AliasDto> {
-    return this.aliases.rollBack(path, etag);
+  rollBackAlias(
+    @Param() path: AliasPath,
+    @Query() { reason }: ReasonDto,
+    @CurrentActor() actor: string,
+    @Headers('if-match') etag?: string,
+  ): Promise<AliasDto> {
+    return this.aliases.rollBack(path, { actor, reason }, etag);
   }
 
   @Delete()
@@ -108,7 +117,12 @@ export class AliasesController {
   @ApiHeader(ifMatchHeader)
   @ApiNoContentResponse()
   @ApiProblems(412)
-  deleteAlias(@Param() path: AliasPath, @Headers('if-match') etag?: string): Promise<void> {
-    return this.aliases.delete(path, etag);
+  deleteAlias(
+    @Param() path: AliasPath,
+    @Query() { reason }: ReasonDto,
+    @CurrentActor() actor: string,
+    @Headers('if-match') etag?: string,
+  ): Promise<void> {
+    return this.aliases.delete(path, { actor, reason }, etag);
   }
 }

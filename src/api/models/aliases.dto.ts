@@ -5,6 +5,7 @@ import { nameSchema, stampSchema } from '../../common/names';
 import { targetSchema } from '../../registry/models/alias-book';
 import { above } from '../openapi/schemas';
 import { IsName, IsNested, IsRef, MayBeOmitted } from '../validation/decorators';
+import { ReasonDto } from '../validation/reason.dto';
 import { agreementSchema } from './agreement';
 import { ModelPath } from './models.dto';
 
@@ -38,7 +39,7 @@ export class RolloutDto {
 }
 
 @ApiSchema({ name: 'SetAlias' })
-export class SetAliasDto {
+export class SetAliasDto extends ReasonDto {
   @IsRef()
   version!: string;
 

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Attribution } from '../../common/attribution';
 import { InvalidInput } from '../../common/errors';
 import type { Page } from '../../common/page';
 import {
@@ -38,7 +39,12 @@ export class AliasesService {
     return { items: book.history.filter((event) => event.alias === alias).reverse(), next: null };
   }
 
-  async set(path: AliasPath, { version, rollout }: SetAliasDto, ifMatch?: string): Promise<AliasDto> {
+  async set(
+    path: AliasPath,
+    { version, rollout, reason }: SetAliasDto,
+    actor: string,
+    ifMatch?: string,
+  ): Promise<AliasDto> {
     const index = await this.registry.requireIndex(path.name);
     const target: Target = {
       version: requireTarget(index, version).version,
@@ -50,11 +56,13 @@ export class AliasesService {
     };
     await this.requireServable(path.name, target);
     const warnings = await this.warnOfMove(index, path.alias, target);
-    const changed = await this.change(path, ifMatch, (book) => setAlias(book, path.alias, target));
+    const changed = await this.change(path, { actor, reason }, ifMatch, (book) =>
+      setAlias(book, path.alias, target),
+    );
     return { ...(await this.describe(path, changed)), warnings };
   }
 
-  async rollBack(path: AliasPath, ifMatch?: string): Promise<AliasDto> {
+  async rollBack(path: AliasPath, by: Attribution, ifMatch?: string): Promise<AliasDto> {
     // Pinned to what was read, so that a retry after a lost race cannot go back two steps.
     const index = await this.registry.requireIndex(path.name);
     const { book } = index;
@@ -63,13 +71,13 @@ export class AliasesService {
     await this.requireServable(path.name, target);
     const warnings = await this.warnOfMove(index, path.alias, target);
     const etag = etagOf(requireAlias(book, path.alias));
-    const changed = await this.change(path, etag, (current) => rollBack(current, path.alias));
+    const changed = await this.change(path, by, etag, (current) => rollBack(current, path.alias));
     return { ...(await this.describe(path, changed)), warnings };
   }
 
-  async delete(path: AliasPath, ifMatch?: string): Promise<void> {
+  async delete(path: AliasPath, by: Attribution, ifMatch?: string): Promise<void> {
     await this.registry.requireIndex(path.name);
-    await this.change(path, ifMatch, (book) => deleteAlias(book, path.alias));
+    await this.change(path, by, ifMatch, (book) => deleteAlias(book, path.alias));
   }
 
   /** A first `champion` takes over from the latest version. Any other new alias has no callers yet. */
@@ -104,13 +112,18 @@ export class AliasesService {
 
   private async change(
     { name, alias }: AliasPath,
+    by: Attribution,
     ifMatch: string | undefined,
     change: (book: AliasBook) => AliasBook,
   ): Promise<AliasBook> {
-    const changed = await this.registry.changeAliases(name, (book) => {
-      requireMatch(book, alias, ifMatch);
-      return change(book);
-    });
+    const changed = await this.registry.changeAliases(
+      name,
+      (book) => {
+        requireMatch(book, alias, ifMatch);
+        return change(book);
+      },
+      by,
+    );
     await this.served.catchUp(name);
     return changed;
   }

@@ -13,12 +13,14 @@ import { ApiBody, ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } f
 import type { Page } from '../../common/page';
 import { curvesSchema, type Curves } from '../../ml/metrics/curves';
 import { versionSchema } from '../../registry/models/version';
+import { CurrentActor } from '../access/principal';
 import { Requires } from '../access/requires.decorator';
 import { sendJson, sendPage } from '../http/raw-json';
 import { ApiProblems } from '../openapi/decorators';
 import { pageOf, refTo } from '../openapi/schemas';
 import { PageQueryDto } from '../validation/page-query.dto';
 import { DriftService } from './drift.service';
+import { ReasonDto } from '../validation/reason.dto';
 import {
   DeleteModelPath,
   DeleteModelQuery,
@@ -68,8 +70,12 @@ export class ModelsController {
   })
   @ApiNoContentResponse()
   @ApiProblems(409)
-  deleteModel(@Param() path: DeleteModelPath, @Query() query: DeleteModelQuery): Promise<void> {
-    return this.models.delete(path.name, query.force);
+  deleteModel(
+    @Param() path: DeleteModelPath,
+    @Query() { force, reason }: DeleteModelQuery,
+    @CurrentActor() actor: string,
+  ): Promise<void> {
+    return this.models.delete(path.name, force, { actor, reason });
   }
 
   @Get(':name/versions')
@@ -103,8 +109,12 @@ export class ModelsController {
   @ApiOperation({ summary: 'Delete a version', description: 'Refused while an alias points at it.' })
   @ApiNoContentResponse()
   @ApiProblems(409)
-  deleteVersion(@Param() path: DeleteVersionPath): Promise<void> {
-    return this.models.deleteVersion(path.name, path.ref);
+  deleteVersion(
+    @Param() path: DeleteVersionPath,
+    @Query() { reason }: ReasonDto,
+    @CurrentActor() actor: string,
+  ): Promise<void> {
+    return this.models.deleteVersion(path.name, path.ref, { actor, reason });
   }
 
   @Get(':name/versions/:ref/curves')

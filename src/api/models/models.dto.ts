@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
 import { driftReportSchema } from '../../model/drift-report';
 import { IsFlag, IsName, IsRef, MayBeOmitted } from '../validation/decorators';
+import { ReasonDto } from '../validation/reason.dto';
 
 /** `tip-amount` is trained at start-up. */
 export class ModelPath {
@@ -36,7 +37,7 @@ export class VersionChoice {
   version?: string;
 }
 
-export class DeleteModelQuery {
+export class DeleteModelQuery extends ReasonDto {
   @ApiPropertyOptional({ description: 'Delete its aliases too.', default: false })
   @IsFlag()
   force: boolean = false;

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Attribution } from '../../common/attribution';
 import { NotFound, undefinedIfCorrupt } from '../../common/errors';
 import { readPage, type Page, type PageQuery } from '../../common/page';
 import type { Curves } from '../../ml/metrics';
@@ -37,8 +38,8 @@ export class ModelsService {
     return { ...model, ready: serving !== undefined, serving: serving?.primary.manifest.version, cause };
   }
 
-  async delete(name: string, force: boolean): Promise<void> {
-    await this.registry.deleteModel(name, force);
+  async delete(name: string, force: boolean, by: Attribution): Promise<void> {
+    await this.registry.deleteModel(name, force, by);
     await this.served.catchUp(name);
     await this.evaluations.deleteAll(name);
     await this.log.forget(name);
@@ -68,10 +69,11 @@ export class ModelsService {
     return this.getVersion(name, version);
   }
 
-  async deleteVersion(name: string, ref: string): Promise<void> {
+  async deleteVersion(name: string, ref: string, by: Attribution): Promise<void> {
     await this.registry.deleteVersion(
       name,
       requireTarget(await this.registry.requireIndex(name), ref).version,
+      by,
     );
     await this.served.catchUp(name);
   }

@@ -2,7 +2,7 @@ import { Controller, Get, Header, Req, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiServiceUnavailableResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { Keys } from '../access/keys';
+import { AccessService } from '../access/access.service';
 import { Requires } from '../access/requires.decorator';
 import { refTo } from '../openapi/schemas';
 import { HealthService, readinessSchema, type Readiness } from './health.service';
@@ -14,7 +14,7 @@ export class MonitoringController {
   constructor(
     private readonly health: HealthService,
     private readonly metrics: MetricsService,
-    private readonly keys: Keys,
+    private readonly access: AccessService,
   ) {}
 
   @Get('health/live')
@@ -37,7 +37,9 @@ export class MonitoringController {
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readiness> {
-    const readiness = await this.health.readiness(this.keys.allows(request.headers.authorization, 'read'));
+    const readiness = await this.health.readiness(
+      await this.access.allows(request.headers.authorization, 'read'),
+    );
     if (readiness.status === 'unavailable') reply.status(503);
     return readiness;
   }

@@ -35,7 +35,7 @@ export function installRequestLog(fastify: FastifyInstance, log: Logger, instrum
     if (log.isLevelEnabled(level)) {
       // The query is left out: a blob's address in it may carry a signature.
       log[level](
-        { requestId: request.id, status, ms: Number(elapsedMs.toFixed(1)) },
+        { requestId: request.id, actor: request.principal?.name, status, ms: Number(elapsedMs.toFixed(1)) },
         `${method} ${request.url.split('?')[0]}`,
       );
     }

@@ -23,6 +23,8 @@ const tags = {
   evaluations: 'How good a version is.',
   performance: 'How good a version is on live rows.',
   scorings: 'Large files, scored into Blob storage.',
+  automation: 'New files, scored and learnt from on a schedule.',
+  events: 'What has changed, and who changed it.',
   jobs: 'Work that goes on after its request.',
   'inference protocol': 'The Open Inference Protocol of KServe, Triton and MLServer.',
   monitoring: 'Probes and metrics.',
@@ -39,7 +41,7 @@ export function describeService(title: string, text: string, version: string): D
     .addBearerAuth({
       type: 'http',
       bearerFormat: 'API key',
-      description: 'Needed once TIPJAR_API_KEYS is set.',
+      description: 'A key of TIPJAR_API_KEYS, or a token of TIPJAR_OIDC_ISSUER. Needed once either is set.',
     });
 }
 

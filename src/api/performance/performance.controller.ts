@@ -56,7 +56,7 @@ export class PerformanceController {
   ) {}
 
   @Post('models/:name/outcomes')
-  @Requires('write')
+  @Requires('outcomes')
   @HttpCode(200)
   @ApiOutcomes('Report what really happened')
   recordOutcomes(
@@ -69,7 +69,7 @@ export class PerformanceController {
   }
 
   @Post('tips/outcomes')
-  @Requires('write')
+  @Requires('outcomes')
   @HttpCode(200)
   @ApiOutcomes('Report the real tips, for both models')
   recordTipOutcomes(

@@ -21,11 +21,11 @@ export async function withLocalService(
     TIPJAR_LOG_LEVEL: 'error',
     ...env,
     TIPJAR_DATA_DIR: folder,
-    TIPJAR_API_KEYS: `write:${key}`,
+    TIPJAR_API_KEYS: `command-line=write:${key}`,
   });
   const publicAddress = {
     url: `http://127.0.0.1:${settings.port}`,
-    needsKey: Boolean(env.TIPJAR_API_KEYS?.trim()),
+    needsKey: Boolean(env.TIPJAR_API_KEYS?.trim() || settings.oidc),
     dataDir: folder || '.tipjar',
   };
   // Nest loads while storage starts.

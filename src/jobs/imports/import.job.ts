@@ -106,7 +106,7 @@ async function withAssessment(
 export async function importVersion(input: ImportInput, context: JobContext): Promise<ModelVersion> {
   const registry = new Registry(context);
   const earlier =
-    context.wasCommitted && (await registry.findWhere(input.model, ({ job }) => job === context.jobId));
+    context.wasCommitted && (await registry.findPublished(input.model, context.jobId, context.actor));
   if (earlier) return registry.describe(earlier);
 
   const { model: file, params, warnings } = await readImport(input, context);
@@ -114,5 +114,5 @@ export async function importVersion(input: ImportInput, context: JobContext): Pr
   const draft = { file, facts: { model: input.model, job: context.jobId, params, metrics: {}, warnings } };
   const assessed = input.dataset ? await withAssessment(draft, input.dataset, context) : draft;
   await context.progress(0.95, 'Saving');
-  return registry.describe(await registry.publish(assessed, () => context.commit()));
+  return registry.describe(await registry.publish(assessed, () => context.commit(), context.actor));
 }

@@ -1,8 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { SYSTEM_ACTOR } from '../../common/attribution';
 import { DiskFull, messageOf, Unavailable } from '../../common/errors';
 import type { Settings } from '../../common/settings';
+import type { EventLog } from '../../registry/events/event-log';
 import { StorageRefusal } from '../../storage/outage-guard';
+import type { Job } from './job';
+import { parentOf } from './job-record';
 import type { JobRecords } from './job-records';
 import type { WorkFolders } from './work-folders';
 
@@ -13,6 +17,7 @@ export interface Instance {
   alone: boolean;
   settings: Settings;
   records: JobRecords;
+  events: EventLog;
   folders: WorkFolders;
   log: Logger;
   closing: AbortSignal;
@@ -46,4 +51,14 @@ export function logFailure(log: Logger, doing: string): (error: unknown) => void
     log[error instanceof Unavailable && !(error instanceof StorageRefusal) ? 'debug' : 'warn'](
       `Could not ${doing}: ${messageOf(error)}`,
     );
+}
+
+/** Records an ended job's failure, and then clears up. If either is cut short, the next sweep does both again. */
+export async function conclude({ records, events }: Instance, job: Job): Promise<void> {
+  const { id, kind, model, actor = SYSTEM_ACTOR, error, finishedAt: time } = job;
+  if (error && !parentOf(id)) {
+    const data = { actor, reason: error.message, model, job: id, kind };
+    await events.append({ type: 'tipjar.job.failed', key: id, time, data });
+  }
+  await records.clearUp(id);
 }

@@ -12,6 +12,8 @@ export interface JobFile {
 /** What a handler gets, in the process that runs the job. */
 export interface JobContext {
   jobId: string;
+  /** Who started the job. */
+  actor: string;
   /** 1 at first. Higher when the job is run again. */
   attempt: number;
   /** Whether an earlier attempt got as far as `commit`, and so may have published its result. */

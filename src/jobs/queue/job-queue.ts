@@ -15,6 +15,8 @@ import { watchJob } from './watch-job';
 export interface Submission<Kind extends JobKind = JobKind> {
   kind: Kind;
   input: InputOf<NoInfer<Kind>>;
+  /** By default tipjar itself. */
+  actor?: string;
   files?: JobFile[];
   /** From `newUploadFolder`. The queue removes it, whatever becomes of the submission. */
   uploadFolder?: string;
@@ -151,7 +153,7 @@ export class JobQueue {
   /** Undefined if another request with the same key was first. */
   private async admit(
     id: string,
-    { kind, input, files = [], uploadFolder }: Submission,
+    { kind, input, actor, files = [], uploadFolder }: Submission,
   ): Promise<JobRecord | undefined> {
     const refusal = this.refusal();
     if (refusal) throw refusal;
@@ -159,7 +161,7 @@ export class JobQueue {
     this.admitting++;
     try {
       const held = owner ? { owner, files, uploadFolder } : { files: await this.stage(id, files) };
-      const record = { ...newRecord(id, kind, input), ...held };
+      const record = { ...newRecord(id, kind, input, actor), ...held };
       if (!(await this.dispatcher.accept(record))) return undefined;
       this.unfinished.add(id);
       return record;

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import { idPattern, idPrefixAt } from '../../common/ids';
 import { jobSchema, type Outcome } from './job';
 
 /** A job as it is stored. */
@@ -27,21 +28,15 @@ export const recordSchema = z.object({
 
 export type JobRecord = z.infer<typeof recordSchema>;
 
-const lastMillisecond = 2 ** 48 - 1;
 let previousMillisecond = 0;
-
-/** Storage lists names in ascending order only, so ids count down with time and the newest job comes first. */
-export function jobIdPrefixAt(millisecond: number): string {
-  return (lastMillisecond - Math.max(0, millisecond)).toString(16).padStart(12, '0');
-}
 
 export function newJobId(): string {
   previousMillisecond = Math.max(Date.now(), previousMillisecond + 1);
-  return jobIdPrefixAt(previousMillisecond) + randomBytes(6).toString('hex');
+  return idPrefixAt(previousMillisecond) + randomBytes(6).toString('hex');
 }
 
 export function isJobId(text: string): boolean {
-  return /^[0-9a-f]{24}$/.test(text);
+  return idPattern.test(text);
 }
 
 /** A part of a job is a job too, named `<job>.<attempt>.<part>`. */
@@ -50,8 +45,10 @@ export function parentOf(id: string): { id: string; attempt: number } | undefine
   return attempt === undefined ? undefined : { id: parent, attempt: Number(attempt) };
 }
 
-export function newRecord(id: string, kind: string, input: unknown): JobRecord {
-  const job = { id, kind, state: 'queued' as const, progress: 0, createdAt: new Date().toISOString() };
+export function newRecord(id: string, kind: string, input: unknown, actor?: string): JobRecord {
+  const model = z.object({ model: z.string() }).safeParse(input).data?.model;
+  const createdAt = new Date().toISOString();
+  const job = { id, kind, model, actor, state: 'queued' as const, progress: 0, createdAt };
   return { formatVersion: 1, job, input, files: [], attempt: 0, deaths: 0, committed: false };
 }
 
@@ -61,8 +58,8 @@ export function started(record: JobRecord, owner: string): JobRecord {
 }
 
 export function queuedAgain(record: JobRecord, owner?: string): JobRecord {
-  const { id, kind, createdAt } = record.job;
-  return { ...record, job: { id, kind, state: 'queued', progress: 0, createdAt }, owner };
+  const { id, kind, model, actor, createdAt } = record.job;
+  return { ...record, job: { id, kind, model, actor, state: 'queued', progress: 0, createdAt }, owner };
 }
 
 export function ended(record: JobRecord, outcome: Outcome | { state: 'cancelled' }): JobRecord {

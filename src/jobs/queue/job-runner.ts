@@ -1,9 +1,10 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { SYSTEM_ACTOR } from '../../common/attribution';
 import { NotFound } from '../../common/errors';
 import type { ProcessPool } from '../../common/processes/process-pool';
 import { Attempt } from './attempt';
-import { logFailure, outlastOutage, type Instance } from './instance';
+import { conclude, logFailure, outlastOutage, type Instance } from './instance';
 import { hasEnded, toJobError, type Job, type Outcome } from './job';
 import type { ProcessHandle, TaskHooks } from './process-handle';
 import { parentOf, started, type JobRecord } from './job-record';
@@ -86,7 +87,7 @@ export class JobRunner {
     }
     if (hasEnded(attempt.record.job) && !parentOf(id)) {
       await folders.remove(attempt.record.uploadFolder);
-      records.clearUp(id).catch(logFailure(log, `clear up after job ${id}`));
+      conclude(this.instance, attempt.record.job).catch(logFailure(log, `clear up after job ${id}`));
     }
     return attempt.record;
   }
@@ -103,6 +104,7 @@ export class JobRunner {
       const task = {
         jobId: job.id,
         kind: job.kind,
+        actor: job.actor ?? SYSTEM_ACTOR,
         input,
         files,
         attempt: attempt.record.attempt,

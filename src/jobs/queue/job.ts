@@ -11,6 +11,8 @@ export type ResultOf<Kind extends JobKind> = JobKinds[Kind]['result'];
 export const jobSchema = z.object({
   id: z.string(),
   kind: z.string(),
+  model: z.string().optional().describe('The model that it works on.'),
+  actor: z.string().optional().describe('Who started it.'),
   state: z.enum(['queued', 'running', 'succeeded', 'failed', 'cancelled']),
   progress: z.number().min(0).max(1),
   message: z.string().optional(),

@@ -11,6 +11,7 @@ export interface Setup {
 export interface Task extends Pick<JobRecord, 'input' | 'files' | 'attempt'> {
   jobId: string;
   kind: string;
+  actor: string;
   wasCommitted: boolean;
   scratch: string;
   /** Where staged files are fetched to. */

@@ -5,6 +5,7 @@ import type { Logger } from 'pino';
 import { InvalidInput } from '../../common/errors';
 import { ProcessPool } from '../../common/processes/process-pool';
 import type { Settings } from '../../common/settings';
+import { EventLog } from '../../registry/events/event-log';
 import type { BlobStore } from '../../storage/blob-store';
 import type { StorageConnection } from '../../storage/connect-store';
 import type { Dispatcher } from './dispatcher';
@@ -41,6 +42,7 @@ export async function openQueue(options: QueueOptions): Promise<JobQueue> {
     alone: connection.embedded,
     settings,
     records: new JobRecords(store, connection.embedded),
+    events: new EventLog({ store, settings }),
     folders: new WorkFolders(join(settings.dataDir, 'work', connection.embedded ? 'embedded' : 'shared'), id),
     log,
     closing: closer.signal,

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { Corrupt } from '../../common/errors';
+import { idPrefixAt } from '../../common/ids';
 import type { Dispatcher } from './dispatcher';
 import { Heartbeats } from './heartbeats';
-import { logFailure, pause, type Instance } from './instance';
+import { conclude, logFailure, pause, type Instance } from './instance';
 import { hasEnded } from './job';
-import { ended, jobIdPrefixAt, parentOf, queuedAgain, type JobRecord } from './job-record';
+import { ended, parentOf, queuedAgain, type JobRecord } from './job-record';
 import { prefixes, type StoredRecord } from './job-records';
 
 const sweepsPerLease = 4;
@@ -85,7 +86,8 @@ export class Reconciler {
       if (isNeeded(id, stored?.value, createdAt, open)) {
         if (stored) open.set(id, stored);
         else this.due ||= performance.now() < this.expectingUntil;
-      } else await records.clearUp(id);
+      } else if (stored) await conclude(this.instance, stored.value.job);
+      else await records.clearUp(id);
     }
     return [...open.values()];
   }
@@ -133,7 +135,7 @@ export class Reconciler {
         if (createdAt.getTime() < cutoff && !closing.aborted) await records.discard(name);
     }
     for await (const { name } of store.list(prefixes.records, {
-      startAfter: prefixes.records + jobIdPrefixAt(cutoff),
+      startAfter: prefixes.records + idPrefixAt(cutoff),
     })) {
       if (closing.aborted) return;
       if (!(await store.exists(prefixes.open + name.slice(prefixes.records.length))))

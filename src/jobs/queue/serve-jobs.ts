@@ -72,17 +72,22 @@ class JobServer {
     } catch (error) {
       const stack =
         error instanceof TipjarError ? undefined : String((error as Error | undefined)?.stack ?? error);
-      finish({ state: 'failed', error: toJobError(error) }, stack);
+      const { message, ...rest } = toJobError(error);
+      finish(
+        { state: 'failed', error: { ...rest, message: message.replaceAll(this.settings.dataDir, '…') } },
+        stack,
+      );
     }
   }
 
   private async contextFor(task: Task): Promise<JobContext> {
-    const { jobId, attempt, wasCommitted, scratch, staging } = task;
+    const { jobId, actor, attempt, wasCommitted, scratch, staging } = task;
     let last = { at: 0, message: '' };
     const runParts = ((kind, inputs, onDone) =>
       this.call({ type: 'run-parts', kind, inputs }, onDone)) as RunParts;
     return {
       jobId,
+      actor,
       attempt,
       wasCommitted,
       scratch,

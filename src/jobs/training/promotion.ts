@@ -139,16 +139,21 @@ export async function promote(
   version: string,
   { alias, ...promotion }: PromotionDecision,
   registry: Registry,
+  actor: string,
 ): Promise<Promotion> {
   if (!promotion.promoted) return promotion;
   try {
-    await registry.changeAliases(plan.model, (book) => {
-      const current = findAlias(book, 'champion');
-      const moved = (current && etagOf(current)) !== (alias && etagOf(alias));
-      if (plan.promote === 'if-better' && moved)
-        throw new Stale('The champion changed while this version was being tested.');
-      return setAlias(book, 'champion', { version });
-    });
+    await registry.changeAliases(
+      plan.model,
+      (book) => {
+        const current = findAlias(book, 'champion');
+        const moved = (current && etagOf(current)) !== (alias && etagOf(alias));
+        if (plan.promote === 'if-better' && moved)
+          throw new Stale('The champion changed while this version was being tested.');
+        return setAlias(book, 'champion', { version });
+      },
+      { actor, reason: promotion.reason },
+    );
     return promotion;
   } catch (error) {
     if (!(error instanceof Stale)) throw error;

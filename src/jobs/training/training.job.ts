@@ -40,13 +40,16 @@ async function resume(
   const tested = await testModel(file, data, data.test, report);
   const decision = await decidePromotion({ ...plan, target: data.target }, tested, registry, context);
   await context.commit();
-  return { ...described, promotion: decision && (await promote(plan, version.version, decision, registry)) };
+  return {
+    ...described,
+    promotion: decision && (await promote(plan, version.version, decision, registry, context.actor)),
+  };
 }
 
 export async function train(plan: TrainingPlan, context: JobContext): Promise<TrainingResult> {
   const registry = new Registry(context);
   const earlier = context.wasCommitted
-    ? await registry.findWhere(plan.model, ({ job }) => job === context.jobId)
+    ? await registry.findPublished(plan.model, context.jobId, context.actor)
     : undefined;
   if (earlier) return resume(earlier, plan, registry, context);
 
@@ -110,9 +113,13 @@ export async function train(plan: TrainingPlan, context: JobContext): Promise<Tr
     ],
   };
   const insights = insightsOf(trained, kept.data);
-  const version = await registry.publish({ ...assessment, file, facts, insights }, () => context.commit());
+  const version = await registry.publish(
+    { ...assessment, file, facts, insights },
+    () => context.commit(),
+    context.actor,
+  );
   return {
     ...registry.describe(version),
-    promotion: decision && (await promote(plan, version.version, decision, registry)),
+    promotion: decision && (await promote(plan, version.version, decision, registry, context.actor)),
   };
 }

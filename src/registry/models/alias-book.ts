@@ -19,6 +19,9 @@ export const aliasEventSchema = z
     action: z.enum(['set', 'rollback', 'delete']),
     at: z.iso.datetime(),
     ...targetSchema.partial().shape,
+    previousVersion: stampSchema.optional(),
+    actor: z.string().optional(),
+    reason: z.string().optional(),
   })
   .meta({ id: 'AliasEvent' });
 export type AliasEvent = z.infer<typeof aliasEventSchema>;
@@ -133,6 +136,7 @@ function move(
   if (retired) throw new Conflict(`Version ${retired} is being deleted. Choose another.`);
   const revision = book.revision + 1;
   const at = new Date().toISOString();
+  const previousVersion = findAlias(book, name)?.target.version;
   const aliases = book.aliases.filter(({ alias }) => alias !== name);
   if (target)
     aliases.push({
@@ -146,6 +150,8 @@ function move(
     ...book,
     revision,
     aliases: aliases.sort((a, b) => (a.alias < b.alias ? -1 : 1)),
-    history: [...book.history, { alias: name, action, at, ...target }].slice(-5 * MAX_REMEMBERED),
+    history: [...book.history, { alias: name, action, at, ...target, previousVersion }].slice(
+      -5 * MAX_REMEMBERED,
+    ),
   };
 }

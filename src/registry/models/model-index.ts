@@ -1,4 +1,4 @@
-import { NotFound, quoteAll } from '../../common/errors';
+import { NotFound, NotFoundAmong, quoteAll } from '../../common/errors';
 import { stampPattern } from '../../common/names';
 import { findAlias, type AliasBook, type Target } from './alias-book';
 
@@ -28,5 +28,5 @@ export function requireTarget(index: ModelIndex, ref?: string): Target {
     );
   }
   const known = quoteAll(['latest', ...book.aliases.map(({ alias }) => alias)]);
-  throw new NotFound(`The model "${model}" has no alias "${ref}". It has: ${known}.`);
+  throw new NotFoundAmong(`The model "${model}" has no alias "${ref}".`, `It has: ${known}.`);
 }

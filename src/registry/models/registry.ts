@@ -1,4 +1,12 @@
-import { NotFound, quoteAll, TooLarge, undefinedIfCorrupt } from '../../common/errors';
+import { SYSTEM_ACTOR, type Attribution } from '../../common/attribution';
+import {
+  Conflict,
+  NotFound,
+  NotFoundAmong,
+  quoteAll,
+  TooLarge,
+  undefinedIfCorrupt,
+} from '../../common/errors';
 import { fromStamp, stampPattern, toStamp } from '../../common/names';
 import { tipjarVersion } from '../../common/package-info';
 import type { Limits, Settings } from '../../common/settings';
@@ -6,11 +14,13 @@ import { parseModelFile, type ModelFile } from '../../model/model-file';
 import type { BlobStore } from '../../storage/blob-store';
 import { ChangeMarker } from '../../storage/change-marker';
 import { readDocument, updateDocument } from '../../storage/documents';
-import { aliasBookSchema, emptyBook, retire, type AliasBook } from './alias-book';
+import { EventLog } from '../events/event-log';
+import { aliasBookSchema, emptyBook, retire, type AliasBook, type AliasEvent } from './alias-book';
 import { summariseCoefficients } from './coefficients';
 import { describeModel, type ModelFacts, type TrainingInsights } from './describe-model';
 import { findTarget, requireTarget, type ModelIndex } from './model-index';
 import { warnOfNewInputs } from './new-inputs';
+import { aliasChanged, versionCreated } from './registry-events';
 import {
   storedVersionSchema,
   VERSION_FORMAT_VERSION,
@@ -53,11 +63,13 @@ export class Registry {
   private readonly store: BlobStore;
   private readonly limits: Limits;
   private readonly marker: ChangeMarker;
+  private readonly events: EventLog;
 
   constructor({ store, settings }: { store: BlobStore; settings: Settings }) {
     this.store = store;
     this.limits = settings.limits;
     this.marker = new ChangeMarker(store, 'models');
+    this.events = new EventLog({ store, settings });
     this.files = new VersionFiles(store);
     this.notes = new VersionNotes(store);
   }
@@ -80,8 +92,8 @@ export class Registry {
     const index = await this.index(model);
     if (index.versions.length > 0) return index;
     const names = await this.names();
-    const others = names.length ? ` There are: ${quoteAll(names, 10)}.` : '';
-    throw new NotFound(`There is no model "${model}". Train it with POST /v1/trainings.${others}`);
+    const brief = `There is no model "${model}". Train it with POST /v1/trainings.`;
+    throw names.length ? new NotFoundAmong(brief, `There are: ${quoteAll(names, 10)}.`) : new NotFound(brief);
   }
 
   async find(model: string, version: string): Promise<StoredVersion | undefined> {
@@ -130,6 +142,7 @@ export class Registry {
   async publish(
     { file, facts, insights, report, testScores }: VersionDraft,
     commit: () => Promise<void>,
+    actor = SYSTEM_ACTOR,
   ): Promise<StoredVersion> {
     const body = Buffer.from(JSON.stringify(parseModelFile(file)));
     if (body.length > this.limits.modelBytes) {
@@ -162,35 +175,60 @@ export class Registry {
       files: { 'model.json': measure(body), ...attached },
     });
     await this.store.create(manifestOf(name.model, name.version), JSON.stringify(manifest));
-    await this.marker.touch();
+    await Promise.all([this.marker.touch(), this.events.record(versionCreated(manifest, actor))]);
     return manifest;
   }
 
+  /** The version that an interrupted job published. Its events are recorded, if the job did not get that far. */
+  async findPublished(model: string, jobId: string, actor: string): Promise<StoredVersion | undefined> {
+    const found = await this.findWhere(model, ({ job }) => job === jobId);
+    if (!found) return undefined;
+    await this.events.record(versionCreated(found, actor));
+    for (const move of (await this.index(model)).book.history)
+      if (move.version === found.version) await this.events.record(aliasChanged(model, { actor, ...move }));
+    return found;
+  }
+
+  /** `change` makes one move at most. */
   async changeAliases(
     model: string,
-    change: (book: AliasBook) => AliasBook | Promise<AliasBook>,
+    change: (book: AliasBook) => AliasBook,
+    by: Attribution = { actor: SYSTEM_ACTOR },
   ): Promise<AliasBook> {
-    const { value } = await updateDocument(this.store, bookOf(model), aliasBookSchema, (book) =>
-      change(book ?? emptyBook),
-    );
-    await this.marker.touch();
+    let move: (AliasEvent & Attribution) | undefined;
+    const { value } = await updateDocument(this.store, bookOf(model), aliasBookSchema, (book = emptyBook) => {
+      const next = change(book);
+      move = next.revision === book.revision ? undefined : { ...next.history.at(-1)!, ...by };
+      return move ? { ...next, history: next.history.with(-1, move) } : next;
+    });
+    await Promise.all([this.marker.touch(), move && this.events.record(aliasChanged(model, move))]);
     return value;
   }
 
-  async deleteVersion(model: string, version: string): Promise<void> {
-    await this.changeAliases(model, (book) => retire(book, [version]));
-    await this.remove(model, version);
+  /** `spare` names the versions that must stay, by the aliases as they are at the moment of deleting. */
+  async deleteVersion(
+    model: string,
+    version: string,
+    by: Attribution,
+    spare: (book: AliasBook) => string[] = () => [],
+  ): Promise<void> {
+    await this.changeAliases(model, (book) => {
+      if (spare(book).includes(version)) throw new Conflict(`Version ${version} is in use.`);
+      return retire(book, [version]);
+    });
+    await this.remove(model, version, by);
     await this.notes.delete(model, version).catch(undefinedIfCorrupt);
   }
 
   /** With `force`, its aliases go too. The newest version goes last, so that `latest` never moves back. */
-  async deleteModel(model: string, force: boolean): Promise<void> {
+  async deleteModel(model: string, force: boolean, by: Attribution): Promise<void> {
     const { versions } = await this.requireIndex(model);
     await this.changeAliases(model, (book) =>
       retire({ ...book, aliases: force ? [] : book.aliases, history: [] }, versions),
     );
-    for (const version of versions) await this.remove(model, version);
+    for (const version of versions) await this.remove(model, version, by);
     await this.notes.deleteAll(model);
+    await this.events.record({ type: 'tipjar.model.deleted', data: { ...by, model } });
   }
 
   /** Removes files written before `cutoff` whose manifest never came, or has gone. */
@@ -240,8 +278,9 @@ export class Registry {
     return files;
   }
 
-  private async remove(model: string, version: string): Promise<void> {
-    await this.store.delete(manifestOf(model, version));
+  private async remove(model: string, version: string, by: Attribution): Promise<void> {
+    if (await this.store.delete(manifestOf(model, version)))
+      await this.events.record({ type: 'tipjar.version.deleted', data: { ...by, model, version } });
     await this.marker.touch();
     await Promise.all(allFiles.map((file) => this.store.delete(blobOf({ model, version }, file))));
   }
