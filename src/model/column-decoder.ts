@@ -2,10 +2,11 @@ import type { Derivation } from '../data/ingestion/row-rules';
 import type { Value } from '../data/values/cell';
 import { CodedCells } from '../data/values/coded-cells';
 import { WallTimes } from '../data/values/wall-times';
-import { LARGEST_NUMBER, type Decoder } from './decoder';
+import { type Decoder } from './decoder';
 import {
   BadInput,
   inputReader,
+  LARGEST_NUMBER,
   takesNumbersAsTheyAre,
   takesTimesAsTheyAre,
   type InputColumn,

@@ -7,14 +7,18 @@ import { levelParser } from '../data/values/levels';
 import type { Notation } from '../data/values/notation';
 import { isPlainNumber, parseNumber } from '../data/values/numbers';
 import type { Input as ModelInput } from '../ml/features/encoder';
-import { BadInput, type InputColumn, type InputReader, inputReader, type Warn } from './input-reader';
+import {
+  BadInput,
+  type InputColumn,
+  type InputReader,
+  inputReader,
+  LARGEST_NUMBER,
+  type Warn,
+} from './input-reader';
 import { type Notes, silentNotes } from './notes';
 import { timeParser } from '../data/values/datetimes';
 
-type Feature = ModelInput & { otherLevel?: number };
-
-/** No measurement is this large, and squares and sums of anything larger overflow. */
-export const LARGEST_NUMBER = 1e100;
+type Feature = ModelInput & { otherLevel?: number; codes?: 'listed' | 'any' };
 
 const parseUtcTime = timeParser('UTC');
 

@@ -20,6 +20,8 @@ export interface ColumnRecord extends Notation {
   units?: readonly string[];
   /** Whether it is a time of day that some files give as an hour. */
   mayBeHours?: boolean;
+  /** Whether the model's library answers for an infinite number. */
+  mayBeInfinite?: boolean;
 }
 
 /** Why a value that was scored may have been misread. The message reads on from the value. */

@@ -4,10 +4,13 @@ import { BadValue, UnreadableCell, type ColumnType, type Parser, type Value } fr
 import { mayBeSameCurrency } from '../data/values/currencies';
 import { hourAsClockTime, type NormalCell, normalizerFor, valueInColumn } from '../data/values/normalize';
 import { type Notation, unitOf } from '../data/values/notation';
-import { Amount, parseNumber } from '../data/values/numbers';
+import { Amount, isInfinity, parseNumber } from '../data/values/numbers';
 import { isPercentUnit } from '../data/values/units';
 import { doubtAbout, otherReading, remedyFor, type ColumnRecord, type Doubt } from './doubts';
 import type { WarningCause } from './warning-groups';
+
+/** No measurement is this large, and squares and sums of anything larger overflow. */
+export const LARGEST_NUMBER = 1e100;
 
 /** Stands in a row's cells for an input that two of its fields give differently. */
 export const CLASH = Symbol('clash');
@@ -95,6 +98,8 @@ export function inputReader(column: InputColumn, warn: Warn): InputReader {
   }
   function readOtherwise(cell: NonNullable<NormalCell>, { message }: BadValue): Value {
     const text = String(cell).trim();
+    if (notation?.mayBeInfinite && isInfinity(text))
+      return text[0] === '-' ? -LARGEST_NUMBER : LARGEST_NUMBER;
     const other = typeof cell === 'object' ? undefined : otherReading(text, type, record);
     try {
       if (other) {

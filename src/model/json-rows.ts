@@ -37,6 +37,7 @@ export function positionalRows(data: unknown[], field: string): RowSource {
   const rows = data.some(isList) ? data : data.map((cell) => [cell]);
   return {
     length: rows.length,
+    isPositional: true,
     bind(decoder) {
       const names = decoder.absentFeatures(() => false).map((feature) => feature.field);
       const even = requireWidth(
@@ -77,6 +78,7 @@ function splitRows(split: unknown, field: string): RowSource {
   const unnamed = positionalRows(rows, `${field}.data`);
   return {
     length: rows.length,
+    isPositional: true,
     bind: (decoder) => (decoder.slotOf('0') < 0 ? unnamed : named).bind(decoder),
   };
 }

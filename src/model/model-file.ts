@@ -101,6 +101,10 @@ export const modelFileSchema = z
       .min(2)
       .optional()
       .describe("The target's spellings of the classes 0, 1 and so on."),
+    textClasses: z
+      .boolean()
+      .optional()
+      .describe("Whether MLflow's protocol gives classes such as `1` as text."),
     floor: z.number().optional().describe("A regression's values and intervals are never below it."),
     loss: z
       .enum(regressionLosses)
@@ -125,6 +129,12 @@ export const modelFileSchema = z
             ...featureBase,
             kind: z.literal('category'),
             levels: z.array(z.string()),
+            codes: z
+              .enum(['listed', 'any'])
+              .optional()
+              .describe(
+                "Whether MLflow's and the inference protocol may give a level by its place. With `any`, other numbers count as missing.",
+              ),
             otherLevel: index
               .optional()
               .describe('The level that any other number counts as. Without it, that counts as missing.'),
@@ -170,9 +180,11 @@ export const modelFileSchema = z
         "By ascending level. Each is `slope` times the value, plus its predictor. A row's quantiles are then sorted.",
       ),
     invocations: z
-      .literal('probabilities')
+      .enum(['probabilities', 'class-probabilities'])
       .optional()
-      .describe("Whether MLflow's protocol answers with probabilities, and not with classes."),
+      .describe(
+        "Whether MLflow's protocol answers with probabilities, and not with classes. Of two classes, `probabilities` gives only the second's.",
+      ),
     notices: z.array(z.string()).optional().describe('Warnings that go with every prediction.'),
   })
   .meta({ id: 'ModelFile' });

@@ -11,6 +11,8 @@ function recordsOf(file: ModelFile, { mayBeHours = new Set(), types }: RowRules)
   const records = new Map<string, ColumnRecord>(notations.map((each) => [each.column, each]));
   const add = (name: string, more: ColumnRecord) => records.set(name, { ...more, ...records.get(name) });
   for (const name of mayBeHours) add(name, { mayBeHours: true });
+  if (file.algorithm === 'lightgbm')
+    for (const { name, kind } of features) if (kind === 'number') add(name, { mayBeInfinite: true });
   for (const encoding of encodings)
     if (encoding.kind === 'quantity') add(features[encoding.inputs[0]].name, { units: encoding.units });
   // Format 2 did not say whether times had offsets, and a recipe converts its own times to its own zone.

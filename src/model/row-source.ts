@@ -10,6 +10,8 @@ export interface RowSource {
   length: number;
   /** Whether the request was one bare row, and no list of them. */
   isLoneRow?: boolean;
+  /** Whether its values come in the model's order, with no names. */
+  isPositional?: boolean;
   /** What was guessed in reading their file. */
   notices?: string[];
   /** A cell that is no input of the model, such as an id. Rows with no names have none. */

@@ -6,13 +6,12 @@ import {
   expectSameAsMlflow,
   type MlflowCase,
   readCases,
+  recordedBoosters,
 } from '../support/booster-cases';
 import { askEveryRoute, csvOfRows, expectEverywhere, type Rows } from '../support/every-route';
 import { eventually, startService, type Service } from '../support/service';
 
-const cases = ['current', 'xgboost-1.7'].flatMap((name) =>
-  readCases<BoosterCase>(join(boosterFixtures, `${name}.json.gz`)),
-);
+const cases = recordedBoosters();
 const caseOf = (name: RegExp) => cases.find((each) => name.test(each.name))!;
 const fileOf = ({ model }: BoosterCase) => Buffer.from(model, 'base64');
 
@@ -123,8 +122,74 @@ it('gets metrics, classes and a reference for drift from a dataset, and rolls ou
     await service.http.get(`/v1/models/band/versions/${imported.version}/plots/${name}.svg`).expect(200);
 });
 
+it('imports a model that passes its check, and no other', async () => {
+  const each = caseOf(/XGBoost 3\.4.*dart/);
+  const check = (model: string, predictions: unknown[]) =>
+    post(model, 'imports')
+      .attach('file', fileOf(each), 'model')
+      .attach(
+        'check',
+        Buffer.from(JSON.stringify({ dataframe_records: each.rows, predictions })),
+        'check.json',
+      );
+  expect((await service.result(check('checked', each.scores))).params.checkedRows).toBe(each.rows.length);
+  const wrong = each.scores.map((score, row) => (row === 2 ? Number(score) + 0.01 : score));
+  const { body } = await check('failed', wrong).query({ wait: true }).expect(422);
+  expect(body.detail).toMatch(/fails its check in 1 of .* For row 2/);
+  await service.http.get('/v1/models/failed').expect(404);
+});
+
+it("answers MLServer's outputs, MLflow's probes, and errors in the type that KServe reads", async () => {
+  const each = caseOf(/XGBoost 3\.4.*binary.*codes/);
+  await service.result(send('probed', fileOf(each)));
+  const infer = (...names: string[]) =>
+    service.http.post('/v2/models/probed/infer').send({
+      inputs: [{ name: 'x', datatype: 'FP64', shape: [each.rows.length, 4], data: each.rows.flat() }],
+      outputs: names.map((name) => ({ name })),
+    });
+  const scores = each.scores as number[];
+  expect((await infer('predict', 'predict_proba')).body.outputs).toMatchObject([
+    { data: scores.map((score) => Number(score > 0.5)) },
+    {
+      shape: [scores.length, 2],
+      data: scores.flatMap((p) => [expect.closeTo(1 - p, 5), expect.closeTo(p, 5)]),
+    },
+  ]);
+  await infer('other').expect(400).expect('content-type', 'application/json');
+  for (const probe of ['ping', 'health', 'version']) {
+    await service.http.get(`/v1/models/probed/${probe}`).expect(200);
+    await service.http.get(`/v1/models/absent/${probe}`).expect(404);
+  }
+});
+
+it.each<[string, Record<string, string>, RegExp]>([
+  ['two models', { 'other/model/MLmodel': 'flavors: {}' }, /There are 2 MLflow models/],
+  [
+    'default params',
+    {
+      'm/MLmodel': `flavors: {xgboost: {data: model.json}}\nsignature: {params: '[{"name": "output_margin"}]'}`,
+    },
+    /params "output_margin"/,
+  ],
+  ['an example that it cannot score', { 'm/example.json': '{"inputs": [[1]]}' }, /its own input example/],
+])('refuses an MLflow zip with %s', async (_, files, message) => {
+  const texts = {
+    'm/MLmodel':
+      'flavors: {xgboost: {data: model.json}}\nsaved_input_example_info: {serving_input_path: example.json}',
+    'm/model.json': fileOf(caseOf(/XGBoost 3.*json, names/)).toString(),
+    ...files,
+  };
+  const archive = zipSync(
+    Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, strToU8(text)])),
+  );
+  expect((await send('refused', Buffer.from(archive), { wait: true }).expect(422)).body.detail).toMatch(
+    message,
+  );
+});
+
 it.each([
-  ['flavors:\n  sklearn:\n    pickled_model: model.pkl\n', /"sklearn".*never runs/],
+  ['flavors:\n  sklearn:\n    pickled_model: model.pkl\n', /"m\/model.pkl" is a pickle/],
+  ['flavors:\n  pytorch: {}\n', /"pytorch".*never runs/],
   ['flavors:\n  lightgbm:\n    data: model.pkl\n', /"m\/model.pkl" is a pickle/],
   ['flavors:\n  xgboost:\n    data: ../../model.json\n', /lacks its file/],
   ['flavors: !!python/object/apply:os.getcwd []\n', /cannot be read/],

@@ -23,6 +23,7 @@ export async function python(name: Environment, args: string[], input?: string):
     PATH: dirname(command) + delimiter + process.env.PATH,
     PYSPARK_PYTHON: command,
     SPARK_LOCAL_IP: '127.0.0.1',
+    ORT_DISABLE_TELEMETRY: '1',
   };
   return run(command, args, env, input);
 }

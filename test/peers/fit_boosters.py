@@ -24,6 +24,7 @@ Case = dict[str, Any]
 Settings = dict[str, Any]
 UNSEEN_CODE = 9999
 MAX_ROWS = 5000
+XGBOOST_VERSION = tuple(int(part) for part in xgboost.__version__.split(".")[:2])
 rng = np.random.default_rng(0)
 
 
@@ -187,9 +188,8 @@ def xgboost_case(table: Table, settings: Settings, by_code: bool, suffix: str) -
         path = Path(folder, f"model.{suffix}")
         model.save_model(path)
         saved = path.read_bytes()
-    has_names = (
-        "cats" in forest.get("gbtree", forest)["model"]
-        and json.dumps(categories, ensure_ascii=False).isascii()
+    has_names = "cats" in forest.get("gbtree", forest)["model"] and (
+        XGBOOST_VERSION >= (3, 4) or json.dumps(categories, ensure_ascii=False).isascii()
     )
     mapping = {} if by_code or has_names else {"categories": categories}
     spelling = "codes" if by_code else "names"
@@ -232,7 +232,7 @@ def lightgbm_case(table: Table, settings: Settings, by_code: bool) -> Case:
 
 
 def cases_of(table: Table) -> Iterator[Case]:
-    is_old = xgboost.__version__.startswith("1.")
+    is_old = XGBOOST_VERSION < (2, 0)
     for index, settings in enumerate(XGBOOST[table.task]):
         if not (is_old and "quantile_alpha" in settings):
             yield xgboost_case(table, settings, False, "ubj" if index % 2 else "json")
@@ -242,7 +242,31 @@ def cases_of(table: Table) -> Iterator[Case]:
         yield lightgbm_case(table, LIGHTGBM[table.task][0], True)
 
 
+def awkward_categories() -> Iterator[Case]:
+    """Categories that a file damages, writes in another type, or does not tie to their column."""
+    codes, count = rng.integers(0, 4, 300), rng.integers(0, 5, 300)
+    y = 10.0 * (codes % 3) + count
+    lists = {
+        "beyond ASCII": pd.Index(["Bonn", "Düsseldorf", "Essen", "Ulm"]),
+        "uint16": pd.Index([7, 10001, 60601, 65535], dtype="uint16"),
+        "int64": pd.Index([-3, 0, 2, 2**40]),
+    }
+    if XGBOOST_VERSION == (3, 3):
+        del lists["uint16"]  # It cannot fit a model on them.
+    for kind, names in lists.items():
+        x = pd.DataFrame({"count": count.astype(float), "place": pd.Categorical.from_codes(codes, names)})
+        for suffix in ("json", "ubj"):
+            each = xgboost_case(Table(x, y, "regression", 4, 12), {}, False, suffix)
+            yield each | {"name": f"{each['name']}, categories {kind}"}
+    if find_spec("lightgbm"):
+        stars = pd.Categorical(codes + 2, [1, 2, 3, 4, 5], ordered=True)
+        table = Table(pd.DataFrame({"count": count.astype(float), "stars": stars}), y, "regression", 4, 12)
+        each = lightgbm_case(table, {"objective": "l2"}, False)
+        yield each | {"name": f"{each['name']}, an unused category", "categories": table.categories}
+
+
 if __name__ == "__main__":
     tables = [real_table(*sys.argv[2:])] if sys.argv[2:] else generated_tables()
-    text = json.dumps([each for table in tables for each in cases_of(table)], allow_nan=False)
+    cases = [each for table in tables for each in cases_of(table)]
+    text = json.dumps(cases if sys.argv[2:] else [*cases, *awkward_categories()], allow_nan=False)
     Path(sys.argv[1]).write_bytes(gzip.compress(text.encode(), mtime=0))

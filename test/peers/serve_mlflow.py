@@ -71,12 +71,52 @@ def bodies() -> Iterator[tuple[str, str]]:
     yield "text/csv", rows.to_csv(index=False)
 
 
-def record(name: str, flavor: Any, model: Any, folder: Path) -> dict[str, Any]:
-    signature = mlflow.models.infer_signature(x)
-    flavor.save_model(model, folder / "model", signature=signature, pip_requirements=[])
+def as_json(*shapes: Any) -> list[tuple[str, str]]:
+    return [("application/json", json.dumps(shape)) for shape in shapes]
+
+
+def special_cases() -> Iterator[tuple[str, Any, Any, list[tuple[str, str]], dict[str, Any]]]:
+    """Each has its own requests, and its own arguments of `save_model`."""
+    few: dict[str, Any] = {"n_estimators": 3, "max_depth": 2, "n_jobs": 1, "learning_rate": 1}
+    light = few | {"verbose": -1}
+    frame = as_json({"dataframe_split": x.head(40).to_dict("split")})
+    example = {"input_example": x.head(3)}
+    for objective in ("reg:logistic", "binary:logitraw"):
+        model: Any = xgboost.XGBClassifier(**few, objective=objective).fit(x, amount > 0)
+        yield f"XGBClassifier with {objective}", mlflow.xgboost, model, frame, example
+    model = lightgbm.LGBMClassifier(**light).fit(x, np.where(amount > 0, "2", "1"))
+    yield "LGBMClassifier of digits as text", mlflow.lightgbm, model, frame, example
+    trusted = ["collections.OrderedDict", "lightgbm.basic.Booster", "lightgbm.sklearn.LGBMClassifier"]
+    skops = {"serialization_format": "skops", "skops_trusted_types": trusted}
+    yield "LGBMClassifier in the sklearn flavor", mlflow.sklearn, model, frame, skops
+    yield "its predict_proba", mlflow.sklearn, model, frame, skops | {"pyfunc_predict_fn": "predict_proba"}
+
+    towns = pd.DataFrame({"area": x.age, "town": pd.Categorical(words)})
+    codes = as_json({"inputs": [[0.5, 0], [0.5, 1], [0.5, 2]]})
+    model = xgboost.XGBRegressor(**few, enable_categorical=True).fit(towns, amount)
+    yield "XGBRegressor of categories, sent codes", mlflow.xgboost, model, codes, {}
+    model = lightgbm.LGBMRegressor(**light, min_data_per_group=5).fit(towns, amount)
+    yield "LGBMRegressor of categories, sent codes", mlflow.lightgbm, model, codes, {}
+
+    model = lightgbm.LGBMRegressor(**light).fit(x[["living area", "age"]].to_numpy(), amount)
+    rows = [{"a": 1.5, "b": -1}, {"a": float("inf"), "b": 0}, {"a": 0, "b": float("-inf")}]
+    yield "LGBMRegressor of numpy", mlflow.lightgbm, model, as_json({"dataframe_records": rows}), {}
+
+    singles = x[["age"]].astype("float32")
+    model = lightgbm.LGBMRegressor(**light).fit(singles, amount)
+    limits = model.booster_.trees_to_dataframe().threshold.dropna()
+    near = [{"age": limit * (1 + step)} for limit in limits for step in (-1e-9, 0, 1e-9)]
+    signed = {"signature": mlflow.models.infer_signature(singles)}
+    yield "a float signature", mlflow.lightgbm, model, as_json({"dataframe_records": near}), signed
+
+
+def record(
+    name: str, flavor: Any, model: Any, asked: list[tuple[str, str]], saving: dict[str, Any], folder: Path
+) -> dict[str, Any]:
+    flavor.save_model(model, folder / "model", pip_requirements=[], **saving)
     client = TestClient(scoring_server.init(mlflow.pyfunc.load_model(folder / "model")))
     exchanges = []
-    for kind, body in bodies():
+    for kind, body in asked:
         reply = client.post("/invocations", content=body, headers={"content-type": kind})
         if reply.status_code != 200:
             raise RuntimeError(f"{name} refused {body}: {reply.text}")
@@ -87,7 +127,9 @@ def record(name: str, flavor: Any, model: Any, folder: Path) -> dict[str, Any]:
 
 if __name__ == "__main__":
     cases = []
-    for each in models():
+    signed = {"signature": mlflow.models.infer_signature(x)}
+    plain = [(name, flavor, model, list(bodies()), signed) for name, flavor, model in models()]
+    for each in [*plain, *special_cases()]:
         with tempfile.TemporaryDirectory() as scratch:
             cases.append(record(*each, Path(scratch)))
     Path(sys.argv[1]).write_bytes(gzip.compress(json.dumps(cases).encode(), mtime=0))

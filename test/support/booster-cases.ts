@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { readSettings } from '../../src/common/settings';
@@ -34,6 +34,13 @@ export interface MlflowCase {
 export const boosterFixtures = join(__dirname, '../fixtures/boosters');
 export const readCases = <Case>(path: string) =>
   JSON.parse(gunzipSync(readFileSync(path)).toString()) as Case[];
+
+/** Each file has one release of XGBoost, and may have one of LightGBM. */
+export const recordedBoosters = () =>
+  readdirSync(boosterFixtures)
+    .filter((name) => name.startsWith('xgboost-'))
+    .sort()
+    .flatMap((name) => readCases<BoosterCase>(join(boosterFixtures, name)));
 
 const { limits } = readSettings({});
 

@@ -122,7 +122,8 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   if (problem.status === 429 || problem.status === 503) reply.header('retry-after', '1');
   reply.status(problem.status).removeHeader('content-disposition');
   if (isProtocolPath(request.url)) {
-    reply.type('application/json').send({ error: problem.detail });
+    // KServe's client reads the text only under exactly this type, and Fastify adds a charset to all but bytes.
+    reply.type('application/json').send(Buffer.from(JSON.stringify({ error: problem.detail })));
   } else reply.type('application/problem+json').send({ ...problem, requestId: request.id });
 }
 

@@ -26,7 +26,11 @@ export class ImportsController {
   })
   @ApiExtraModels(BlobsDto)
   @ApiUpload({
-    fields: { file: "A model's file, or a zip of its folder." },
+    fields: {
+      file: "A model's file, or a zip of its folder.",
+      check:
+        'JSON with rows, as for `invocations`, and their expected `predictions`. A model that answers otherwise is refused.',
+    },
     json: {
       schema: { anyOf: [refTo(modelFileSchema), { $ref: getSchemaPath(BlobsDto) }] },
       examples: { 'a tipjar model': { value: exampleModel } },

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { ImportInput } from '../../jobs/imports/import.job';
 import type { Job } from '../../jobs/queue/job';
-import { parseCategories, parseNames } from '../../model/imports/import-options';
+import { parseCategories, parseNames } from '../../model/import-options';
 import type { ImportOptions } from '../../model/imported-model';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { BlobsDto } from '../jobs/blobs.dto';

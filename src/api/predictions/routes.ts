@@ -1,4 +1,5 @@
 import { parseRowsJson, tooManyRows } from '../../common/json';
+import { withCategoryCodes } from '../../model/category-codes';
 import { invocationAnswers, invocationRows } from '../../model/invocations';
 import { jsonRows } from '../../model/json-rows';
 import type { Warning } from '../../model/notes';
@@ -6,7 +7,7 @@ import { ID_COLUMN } from '../../model/prediction-log';
 import type { OutputData } from '../../model/protocol/binary-tensors';
 import { readRows } from '../../model/protocol/decode-request';
 import { chooseOutputs, encodeResponse } from '../../model/protocol/encode-response';
-import { outputsOf } from '../../model/protocol/model-tensors';
+import { mlserverOutputsOf, outputsOf } from '../../model/protocol/model-tensors';
 import { withReadOptions } from '../../model/row-options';
 import type { RowSource } from '../../model/row-source';
 import { columnsWantedBy } from '../../model/wanted-columns';
@@ -49,7 +50,7 @@ function predict(
 }
 
 const invoke: Respond = (rows, servings, _request, environment) => {
-  const admitted = admitRows(rows, servings, environment);
+  const admitted = admitRows(withCategoryCodes(rows), servings, environment);
   const { version, scores, record } = scoreRows(servings[0], admitted, environment);
   record();
   return { predictions: invocationAnswers(version.model, scores), prediction_ids: admitted.ids };
@@ -73,14 +74,14 @@ async function infer(
   const { limits } = environment;
   const { request: tensors, binary } = await readInferenceBody(body, request, limits);
   if (tensors.inputs.some(({ shape }) => shape[0] > limits.rows)) throw tooManyRows(limits);
-  const admitted = admitRows(readRows(tensors, binary), servings, environment);
+  const admitted = admitRows(withCategoryCodes(readRows(tensors, binary)), servings, environment);
   const { version, scores, warnings, record } = scoreRows(servings[0], admitted, environment);
   const { ids } = admitted;
   const offered = [
     ...outputsOf(version.model),
     ...(ids ? [{ name: ID_COLUMN, datatype: 'BYTES' as const, width: undefined, read: () => ids }] : []),
   ];
-  const outputs = chooseOutputs(tensors, offered);
+  const outputs = chooseOutputs(tensors, offered, tensors.outputs ? mlserverOutputsOf(version.model) : []);
   record();
   return encodeResponse(
     {

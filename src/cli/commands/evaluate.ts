@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { InvalidInput } from '../../common/errors';
-import { parseNames } from '../../model/imports/import-options';
+import { parseNames } from '../../model/import-options';
 import type { Segment } from '../../registry/evaluations/evaluation';
 import type { TestMetrics } from '../../registry/models/version';
 import { jsonBody } from '../connection/bodies';

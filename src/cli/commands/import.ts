@@ -22,6 +22,7 @@ interface Flags {
   missing?: string;
   iterations?: string;
   types?: string;
+  check?: string;
 }
 
 async function importModel(
@@ -34,6 +35,7 @@ async function importModel(
   const categories = flags.categories?.trimStart().startsWith('{') ? flags.categories : undefined;
   if (flags.categories !== undefined && categories === undefined)
     files.push({ ...(await inputs.findOne(flags.categories)), role: 'categories' });
+  if (flags.check !== undefined) files.push({ ...(await inputs.findOne(flags.check)), role: 'check' });
   const dataFiles =
     flags.dataset === undefined || namePattern.test(flags.dataset) ? [] : await inputs.find([flags.dataset]);
   await connect(async (service) => {
@@ -68,6 +70,7 @@ export const importCommand = defineCommand(
     .argument('<file>', "the model's file, or a zip of its folder; - is standard input")
     .option('--dataset <name|file>', 'a stored dataset or a file of rows, on which to measure the model')
     .addOption(typesOption())
+    .option('--check <file>', 'JSON with rows and the "predictions" that the model must give for them')
     .option('--recipe <name>', 'taxi, flights or table: whose column names a Spark pipeline uses')
     .optionsGroup('For XGBoost and LightGBM:')
     .option('--target <column>', 'the column that the model predicts')

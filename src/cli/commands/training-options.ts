@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InvalidInput } from '../../common/errors';
-import { parseNames } from '../../model/imports/import-options';
+import { parseNames } from '../../model/import-options';
 import { regressionLosses } from '../../ml/task';
 import { isNumber, parseNumber } from './options';
 

@@ -6,10 +6,10 @@ import type { ReadContext } from '../../data/tables/raw-table';
 import { readLimitsOf } from '../../data/tables/read-limits';
 import type { SourceFile } from '../../data/tables/source-file';
 import { boosterToModel } from '../../model/imports/boosters/to-model';
-import { parseCategories } from '../../model/imports/import-options';
+import { parseCategories } from '../../model/import-options';
 import type { ImportedModel, ImportOptions } from '../../model/imported-model';
 import { readModelBytes } from '../../model/imports/model-bytes';
-import { readModel } from '../../model/imports/read-model';
+import { type FoundModel, readModel } from '../../model/imports/read-model';
 import { Model } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
 import type { StoredDataset } from '../../registry/datasets/dataset';
@@ -18,6 +18,7 @@ import type { ModelVersion } from '../../registry/models/version';
 import { evaluateModel } from '../evaluations/evaluation.job';
 import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
 import type { JobContext } from '../queue/job-context';
+import { checkAnswers, checkExample } from './check-answers';
 import { completeOptions, referenceDistribution, withDatasetNotations } from './reference-dataset';
 
 export interface ImportInput {
@@ -44,21 +45,12 @@ function unzipper({ scratch, settings }: JobContext): (zip: SourceFile) => Promi
   return (zip) => unzip(zip, reading);
 }
 
-async function readImport(
-  { blobs, recipe, dataset, ...input }: ImportInput,
+async function toModel(
+  found: FoundModel,
+  options: ImportOptions,
+  dataset: StoredDataset | undefined,
   context: JobContext,
 ): Promise<ImportedModel> {
-  const {
-    scratch,
-    settings: { limits },
-  } = context;
-  const all = await fetchSourceFiles(blobs, context);
-  await context.progress(0.1, 'Reading the model');
-  const mapping = all.find(({ role }) => role === 'categories');
-  const options = { ...input.options };
-  if (mapping) options.categories = parseCategories((await readModelBytes(mapping, limits)).toString());
-  const files = all.filter((file) => file !== mapping);
-  const found = await readModel(files, { recipe, options, limits, scratch, unzip: unzipper(context) });
   if ('imported' in found) return found.imported;
   if (!dataset) return boosterToModel(found.booster, options);
   const completed = await completeOptions(found.booster, options, dataset, context);
@@ -70,8 +62,37 @@ async function readImport(
   };
 }
 
+async function readImport(
+  { blobs, recipe, dataset, ...input }: ImportInput,
+  context: JobContext,
+): Promise<ImportedModel> {
+  const { limits } = context.settings;
+  const all = await fetchSourceFiles(blobs, context);
+  await context.progress(0.1, 'Reading the model');
+  const [mapping, check] = ['categories', 'check'].map((wanted) => all.find(({ role }) => role === wanted));
+  const options = { ...input.options };
+  if (mapping) options.categories = parseCategories((await readModelBytes(mapping, limits)).toString());
+  const files = all.filter((file) => file !== mapping && file !== check);
+  const found = await readModel(files, {
+    recipe,
+    options,
+    limits,
+    scratch: context.scratch,
+    unzip: unzipper(context),
+  });
+  const { model: file, params, warnings } = await toModel(found, options, dataset, context);
+  const model = requireServable(file, limits);
+  // The example has the names that the request has replaced.
+  const doubts = found.example && !options.features ? await checkExample(model, found.example, limits) : [];
+  return {
+    model: file,
+    params: check ? { ...params, checkedRows: await checkAnswers(model, check, limits) } : params,
+    warnings: [...new Set([...warnings, ...doubts])],
+  };
+}
+
 /** An imported model meets the limits of a trained one, and is known to load before it is published. */
-function requireServable(file: ModelFile, limits: Limits): void {
+function requireServable(file: ModelFile, limits: Limits): Model {
   if (file.features.length > limits.columns) {
     throw new TooLarge(`The model has more than ${limits.columns} features (TIPJAR_MAX_COLUMNS).`);
   }
@@ -80,7 +101,7 @@ function requireServable(file: ModelFile, limits: Limits): void {
   );
   if (crowded)
     throw new TooLarge(`${quote(crowded.name)} has more than ${limits.levels} levels (TIPJAR_MAX_LEVELS).`);
-  new Model(file);
+  return new Model(file);
 }
 
 async function withAssessment(
@@ -110,7 +131,6 @@ export async function importVersion(input: ImportInput, context: JobContext): Pr
   if (earlier) return registry.describe(earlier);
 
   const { model: file, params, warnings } = await readImport(input, context);
-  requireServable(file, context.settings.limits);
   const draft = { file, facts: { model: input.model, job: context.jobId, params, metrics: {}, warnings } };
   const assessed = input.dataset ? await withAssessment(draft, input.dataset, context) : draft;
   await context.progress(0.95, 'Saving');

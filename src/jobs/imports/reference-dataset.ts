@@ -5,6 +5,7 @@ import { tasks } from '../../ml/task';
 import { systematicSample } from '../../ml/validation/partition';
 import { type Distribution, histogramOf, predictionFeature } from '../../model/drift';
 import type { Booster } from '../../model/imports/boosters/booster';
+import { queryOption } from '../../model/import-options';
 import type { ImportOptions } from '../../model/imported-model';
 import { Model } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
@@ -39,7 +40,7 @@ function targetOf(
   const names = quoteAll(others.map(({ name }) => name));
   throw InvalidInput.about(
     'target',
-    `Say which column of "${dataset.name}" the model predicts, with ?target=. Beside the features it has: ${names || 'none'}.`,
+    `Say which column of "${dataset.name}" the model predicts, with ${queryOption('target')}. Beside the features it has: ${names || 'none'}.`,
   );
 }
 
@@ -58,7 +59,7 @@ export async function completeOptions(
   if (own.every((name) => name === undefined) && others.length === own.length) {
     completed.features = others;
     warnings.push(
-      `The model's features have no names, and were taken to be the columns of "${dataset.name}" in order. If not, import it with ?features=.`,
+      `The model's features have no names, and were taken to be the columns of "${dataset.name}" in order. If not, import it with ${queryOption('features')}.`,
     );
   }
   const count = Math.max(2, booster.sums.length);
@@ -71,11 +72,11 @@ export async function completeOptions(
   if (levels.length !== count) {
     throw InvalidInput.about(
       'classes',
-      `The model has ${count} classes, and ${quote(target.name)} has ${levels.length} values. Name the classes in the order of their codes, with ?classes=.`,
+      `The model has ${count} classes, and ${quote(target.name)} has ${levels.length} values. Name the classes in the order of their codes, with ${queryOption('classes')}.`,
     );
   }
   warnings.push(
-    `The model's classes were taken to be ${quoteAll(levels, 10)}, in sorted order. If not, import it with ?classes=.`,
+    `The model's classes were taken to be ${quoteAll(levels, 10)}, in sorted order. If not, import it with ${queryOption('classes')}.`,
   );
   return { options: { ...completed, classes: levels }, warnings };
 }
@@ -94,7 +95,7 @@ export function withDatasetNotations(file: ModelFile, dataset: StoredDataset): M
     if (hasWords && isCoded && !column.notation?.boolean) {
       throw InvalidInput.about(
         'categories',
-        `The model takes ${quote(name)} as a number or a code, and "${dataset.name}" has text there. Give its categories in the order of their codes, with ?categories=.`,
+        `The model takes ${quote(name)} as a number or a code, and "${dataset.name}" has text there. Give its categories in the order of their codes, with ${queryOption('categories')}.`,
       );
     }
     if (feature.kind === 'number' && column?.notation)

@@ -3,7 +3,7 @@ import type { Limits } from '../../common/settings';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import { requireRecipe } from '../../data/recipes/recipes';
 import { isNamedLikeIdentifier } from '../../data/recipes/table/features';
-import { LARGEST_NUMBER } from '../../model/decoder';
+import { LARGEST_NUMBER } from '../../model/input-reader';
 import { findColumn, requireColumn } from '../../registry/datasets/columns';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import type { ColumnRequest } from '../inputs/column-loader';

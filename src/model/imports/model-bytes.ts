@@ -48,7 +48,6 @@ export function recognise(
   const reading = {
     maxFeatures: limits.columns,
     allIterations: options.iterations === 'all',
-    hasMapping: !!options.categories,
   };
   const head = bytes.toString('utf8', 0, HEAD_BYTES);
   if (isLightgbm(head)) return { booster: readLightgbm(bytes.toString(), reading) };

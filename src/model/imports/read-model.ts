@@ -5,7 +5,8 @@ import type { SourceFile } from '../../data/tables/source-file';
 import type { Booster } from './boosters/booster';
 import type { ImportedModel, ImportOptions } from '../imported-model';
 import { readJsonModel } from './json-model';
-import { findMlmodel, readMlflowFolder, withSignature } from './mlflow';
+import { findMlmodel, readMlflowFolder } from './mlflow';
+import { asServedByMlflow } from './mlflow-booster';
 import { readModelBytes, recognise } from './model-bytes';
 import { isSkops, readSkops } from './skops';
 import { readSparkModel } from './spark-model';
@@ -19,7 +20,7 @@ export interface ModelReading {
 }
 
 /** A booster still lacks what the request and a dataset may add to it. */
-export type FoundModel = { booster: Booster } | { imported: ImportedModel };
+export type FoundModel = ({ booster: Booster } | { imported: ImportedModel }) & { example?: SourceFile };
 
 /** A zip may hold an MLflow folder, which holds a skops file, which is a zip. */
 const MAX_NESTING = 4;
@@ -38,7 +39,8 @@ async function readMlflow(
     { ...reading, options: { ...reading.options, iterations } },
     depth + 1,
   );
-  if ('booster' in found) return { booster: withSignature(found.booster, folder) };
+  if ('booster' in found)
+    return { booster: asServedByMlflow(found.booster, folder), example: folder.example };
   throw new Unprocessable(`${quote(folder.file.name)} is no model of XGBoost or LightGBM.`);
 }
 
@@ -59,10 +61,12 @@ async function findModel(all: SourceFile[], reading: ModelReading, depth: number
   const isSpark = files.some(({ name }) => /(^|\/)metadata\/part-/.test(name));
   if (mlmodel && !isSpark && depth < MAX_NESTING) return readMlflow(mlmodel, files, reading, depth);
   if (isSkops(files)) {
-    const { text, classes } = await readSkops(files, limits);
+    const { text, ...classes } = await readSkops(files, limits);
     const found = recognise('the skops file', Buffer.from(text), options, limits);
     if ('booster' in found)
-      return { booster: { ...found.booster, classes, predictsClasses: classes !== undefined } };
+      return {
+        booster: { ...found.booster, ...classes, predicts: classes.classes ? 'classes' : 'probabilities' },
+      };
   }
   return files.length === 1
     ? readFile(files[0], reading, depth)

@@ -3,6 +3,7 @@ import { quote, Unprocessable } from '../../common/errors';
 import { parseJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
 import type { SourceFile } from '../../data/tables/source-file';
+import type { Booster } from './boosters/booster';
 import { readModelBytes, SAVE_NATIVELY } from './model-bytes';
 
 /** skops spends several levels on each Python object. */
@@ -18,6 +19,8 @@ const schema = objectOf({
   _classes: z.unknown().optional(),
 }).extend({ __module__: z.literal('lightgbm.sklearn'), __class__: z.string() });
 const classesSchema = z.union([z.object({ file: z.string() }), z.object({ content: z.array(jsonNode) })]);
+
+type Classes = Pick<Booster, 'classes' | 'textClasses'>;
 
 export const isSkops = (files: SourceFile[]): boolean => files.some(({ name }) => name === 'schema.json');
 
@@ -38,24 +41,22 @@ function readItem(kind: string, item: Buffer): string {
 }
 
 /** The items of a one-dimensional .npy array of numbers or text. An array of objects is a pickle, and is not read. */
-function readNpy(bytes: Buffer): string[] {
+function readNpy(bytes: Buffer): Classes {
   const start = 10 + bytes.readUInt16LE(8);
   const [, kind, size] = /'descr': '[<|]([iufbU])([1-9]\d*)'/.exec(bytes.toString('latin1', 10, start)) ?? [];
   if (!kind) throw new TypeError('an array of another type');
   const width = Number(size) * (kind === 'U' ? 4 : 1);
-  return Array.from({ length: (bytes.length - start) / width }, (_, i) =>
+  const classes = Array.from({ length: (bytes.length - start) / width }, (_, i) =>
     readItem(kind, bytes.subarray(start + i * width, start + (i + 1) * width)),
   );
+  return { classes, textClasses: kind === 'U' };
 }
 
 /**
  * The text of the booster inside a LightGBM estimator that skops saved, as MLflow does, and a classifier's classes.
  * A skops file is a zip of JSON and arrays, so reading it runs nothing.
  */
-export async function readSkops(
-  files: SourceFile[],
-  limits: Limits,
-): Promise<{ text: string; classes?: string[] }> {
+export async function readSkops(files: SourceFile[], limits: Limits): Promise<{ text: string } & Classes> {
   const bytesOf = (wanted: string) =>
     readModelBytes(
       files.find(({ name }) => name === wanted)!,
@@ -72,8 +73,9 @@ export async function readSkops(
     const text = String(JSON.parse(booster.content.content._handle.content));
     if (estimator.__class__ !== 'LGBMClassifier') return { text };
     const classes = classesSchema.parse(stored);
-    if ('file' in classes) return { text, classes: readNpy(await bytesOf(classes.file)) };
-    return { text, classes: classes.content.map(({ content }) => String(JSON.parse(content))) };
+    if ('file' in classes) return { text, ...readNpy(await bytesOf(classes.file)) };
+    const labels = classes.content.map(({ content }): unknown => JSON.parse(content));
+    return { text, classes: labels.map(String), textClasses: typeof labels[0] === 'string' };
   } catch {
     throw refuse('has a booster or classes that cannot be read');
   }

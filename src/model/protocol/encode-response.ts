@@ -8,18 +8,20 @@ export interface EncodedResponse {
   jsonLength?: number;
 }
 
-/** The outputs that a request asks for, in its order, and whether it wants each as bytes. */
+/** The outputs that a request asks for, in its order, and whether it wants each as bytes. `byName` are given only if asked for. */
 export function chooseOutputs<Output extends { name: string }>(
   request: InferenceRequest,
   offered: Output[],
+  byName: Output[] = [],
 ): (Output & { binary: boolean })[] {
   const byDefault = request.parameters?.binary_data_output ?? false;
   if (!request.outputs?.length) return offered.map((output) => ({ ...output, binary: byDefault }));
+  const known = [...offered, ...byName];
   return request.outputs.map(({ name, parameters }, position, all) => {
-    const output = offered.find((candidate) => candidate.name === name);
+    const output = known.find((candidate) => candidate.name === name);
     if (!output) {
       throw new InvalidInput(
-        `The model has no output ${quote(name)}. It has ${quoteAll(offered.map(({ name }) => name))}.`,
+        `The model has no output ${quote(name)}. It has ${quoteAll(known.map(({ name }) => name))}.`,
       );
     }
     if (all.findIndex((other) => other.name === name) < position) {

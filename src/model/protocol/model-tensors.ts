@@ -3,6 +3,7 @@ import type { TensorMetadata } from './messages';
 import type { Model } from '../model';
 import { tasks } from '../../ml/task';
 import { answers } from '../answers';
+import { classProbabilities, invocationAnswers, typedClasses } from '../invocations';
 import { metricScores, type Scores } from '../scores';
 
 interface OutputSpec {
@@ -47,6 +48,31 @@ export function outputsOf(model: Model): OutputSpec[] {
     read: (all) => all.scores.map((score, row) => score + all[side]![row]),
   });
   return interval ? [...outputs, end('interval_low', 'below'), end('interval_high', 'above')] : outputs;
+}
+
+/** MLServer's names: `predict` is what the model's own library gives, as in MLflow's protocol. */
+export function mlserverOutputsOf(model: Model): OutputSpec[] {
+  const { task, classes, invocations } = model.file;
+  const { hasClasses, scoresEachClass } = tasks[task];
+  const predict = { name: 'predict', datatype: 'FP64', width: 1, read: metricScores } as const;
+  if (!hasClasses) return [predict];
+  const each = { ...predict, name: 'predict_proba', width: classes?.length ?? 2, read: classProbabilities };
+  if (invocations)
+    return [
+      scoresEachClass || invocations === 'class-probabilities' ? { ...each, name: 'predict' } : predict,
+      each,
+    ];
+  const labels = typedClasses(model.file);
+  if (typeof labels[0] === 'string')
+    return [
+      { ...predict, datatype: 'BYTES', read: (all) => invocationAnswers(model, all) as string[] },
+      each,
+    ];
+  const datatype = labels.map(Number).every(Number.isInteger) ? 'INT64' : 'FP64';
+  return [
+    { ...predict, datatype, read: (all) => Float64Array.from(invocationAnswers(model, all), Number) },
+    each,
+  ];
 }
 
 export function describeTensors(model: Model): { inputs: TensorMetadata[]; outputs: TensorMetadata[] } {

@@ -1,20 +1,11 @@
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { TipjarError } from '../../../src/common/errors';
 import { largestBelowAsSingle, previousDouble } from '../../../src/model/imports/boosters/floats';
 import { parseUbjson } from '../../../src/model/imports/boosters/ubjson';
 import { Model } from '../../../src/model/model';
-import {
-  type BoosterCase,
-  boosterFixtures,
-  expectSameAsLibrary,
-  importBytes,
-  readCases,
-} from '../../support/booster-cases';
+import { expectSameAsLibrary, importBytes, recordedBoosters } from '../../support/booster-cases';
 
-const cases = ['current', 'xgboost-1.7'].flatMap((name) =>
-  readCases<BoosterCase>(join(boosterFixtures, `${name}.json.gz`)),
-);
+const cases = recordedBoosters();
 const fileOf = (name: RegExp) => Buffer.from(cases.find((each) => name.test(each.name))!.model, 'base64');
 const [xgboost, ubjson, lightgbm] = [
   /XGBoost 3.*json, names/,
@@ -79,6 +70,31 @@ it.each<[string, Buffer, RegExp]>([
   ['linear trees', changed(lightgbm, 'is_linear=0', 'is_linear=1'), /linear trees.*linear_tree=False/],
   ['a square root', changed(lightgbm, 'objective=regression', 'objective=regression sqrt'), /reg_sqrt/],
   ['a lost tree', changed(lightgbm, /Tree=1\n[^]*?(?=Tree=2)/, ''), /trees are missing/],
+  [
+    'a new field of a forest',
+    changed(xgboost, '"tree_info"', '"bias":[1],"tree_info"'),
+    /model.bias", which tipjar does not know/,
+  ],
+  ['a new field of a tree', changed(xgboost, '"split_type"', '"slopes":[1],"split_type"'), /trees.0.slopes"/],
+  ['a new field in LightGBM', changed(lightgbm, 'is_linear=0', 'is_linear=0\nleaf_scale=2'), /"leaf_scale"/],
+  ["a later format of LightGBM's", changed(lightgbm, 'version=v4', 'version=v5'), /"version=v5"/],
+  ['vector leaves', changed(xgboost, '"size_leaf_vector":"1"', '"size_leaf_vector":"3"'), /multi_strategy/],
+  [
+    'expectiles',
+    changed(xgboost, 'reg:squarederror', 'reg:expectileerror'),
+    /"reg:expectileerror". Fit it with one of reg:/,
+  ],
+  [
+    'a logistic base score of 0',
+    changed(fileOf(/XGBoost 3.*binary, json/), /"base_score":"[^"]*"/, '"base_score":"[0E0]"'),
+    /base_score of 0/,
+  ],
+  ['names that XGBoost 3.3 cut short', fileOf(/XGBoost 3\.3.*beyond ASCII/), /"place".*\?categories=/],
+  [
+    'a list that suits two columns',
+    fileOf(/an unused category/),
+    /does not show which columns.*\?categories=/,
+  ],
   ['deep UBJSON', Buffer.from(`{i\x01a${'['.repeat(100_000)}`), /nested more than/],
   ['a huge UBJSON count', Buffer.from('{i\x01a[$Z#l\x7f\xff\xff\xff', 'latin1'), /runs past its end/],
 ])('refuses %s by name', (_, file, message) => expect(() => importBytes(file)).toThrow(message));
@@ -91,6 +107,12 @@ it.each([
 ])('refuses the options %j', (options, message) =>
   expect(() => importBytes(lightgbm, options as object)).toThrow(message),
 );
+
+it('warns of a file from a later release than was tested', () => {
+  const later = changed(xgboost, /"version":\[[\d,]+\]/, '"version":[3,99,0]');
+  expect(importBytes(later).warnings).toEqual([expect.stringContaining('XGBoost 3.99.0')]);
+  expect(importBytes(fileOf(/XGBoost 3\.4.*json, names/)).warnings).toEqual([]);
+});
 
 it("reads UBJSON's typed and counted arrays", () => {
   const bytes = Buffer.from(

@@ -6,7 +6,10 @@ import { compactNotation, type Notation } from '../../../data/values/notation';
 import { isPlainNumber } from '../../../data/values/numbers';
 import { LEAF, type Tree } from '../../../ml/predictor';
 import type { ModelFile } from '../../model-file';
+import { needsOption, queryOption } from '../../import-options';
 import { type Booster, type BoosterInput, damaged } from './booster';
+import { largestUpToAsSingle } from './floats';
+import { assignCategoryLists } from './lightgbm-categories';
 
 /** Stands for every code that no split lists. */
 const OTHER_LEVEL = '(other)';
@@ -34,7 +37,7 @@ function codesInSplits(booster: Booster): (Set<number> | undefined)[] {
   return found;
 }
 
-function namedCategory(name: string, names: string[], codes: number[]): BoundFeature {
+function namedCategory(name: string, names: string[], codes: number[], hasOther: boolean): BoundFeature {
   const levels = names.map((each) => literalCategory(each.trim()));
   if (new Set(levels).size < levels.length) {
     throw new Unprocessable(
@@ -49,7 +52,7 @@ function namedCategory(name: string, names: string[], codes: number[]): BoundFea
     );
   }
   const notation = { literal: !levels.every(isPlainNumber), boolean: areBooleans(levels) };
-  return { feature: { name, kind: 'category', levels }, notation };
+  return { feature: { name, kind: 'category', levels, codes: hasOther ? 'listed' : 'any' }, notation };
 }
 
 function codedCategory(name: string, codes: number[], hasOther: boolean): BoundFeature {
@@ -78,14 +81,19 @@ export function bindInputs(
     );
   }
   const inSplits = codesInSplits(booster);
+  const asked = names.map((name) => given.get(name));
+  const lists = assignCategoryLists(booster.inputs, booster.categoryLists ?? [], asked);
   function bind(input: BoosterInput, index: number): BoundFeature {
     const name = names[index];
     const codes = [...new Set([...(inSplits[index] ?? []), ...(input.codes ?? [])])].sort((a, b) => a - b);
-    const categories = given.get(name) ?? input.names;
-    if (categories) return namedCategory(name, categories, codes);
+    const categories = lists[index] ?? input.names;
+    // To XGBoost, and in an ordered category, a code beyond the list is not a missing value.
+    if (categories)
+      return namedCategory(name, categories, codes, booster.unseenIsNotMissing || !input.isCategorical);
     if (input.namesFault) {
-      throw new Unprocessable(
-        `The categories of ${quote(name)} cannot be read: ${input.namesFault}. Give them in the order of their codes, with ?categories={${quote(name)}:["first","second"]}.`,
+      throw needsOption(
+        'categories',
+        `The categories of ${quote(name)} cannot be read: ${input.namesFault}. Give them in the order of their codes, with ${queryOption('categories')}{${quote(name)}:["first","second"]}.`,
       );
     }
     if (input.isCategorical || inSplits[index]) return codedCategory(name, codes, booster.unseenIsNotMissing);
@@ -113,6 +121,8 @@ export function recodeSplits(booster: Booster, bound: BoundFeature[]): void {
       const codes = tree.levels[node];
       if (codes)
         tree.levels[node] = codes.map((code) => levelOfCode?.get(code) ?? code).sort((a, b) => a - b);
+      if (feature.kind === 'number' && booster.inputs[index].isSingle)
+        tree.threshold[node] = largestUpToAsSingle(tree.threshold[node]);
       if (codes || feature.kind === 'number') return;
       if (levelOfCode)
         throw damaged(booster.library, `${quote(feature.name)} is split both as a number and as a category`);

@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import { Unprocessable } from '../../../common/errors';
+import { quote, Unprocessable } from '../../../common/errors';
 import type { Params } from '../../../ml/algorithm';
 import { LEAF, type Tree } from '../../../ml/predictor';
 import type { Link, Task } from '../../../ml/task';
 import { emptyTree } from '../../../ml/trees/tree-builder';
+import type { ModelFile } from '../../model-file';
 
 /** Far past any tree that is learned. Explaining and printing a tree both recurse. */
 export const MAX_TREE_DEPTH = 512;
@@ -22,6 +23,10 @@ export interface BoosterInput {
   isBoolean?: boolean;
   /** Numbers that the library takes for missing. */
   missing?: string[];
+  /** The least and the greatest number that training saw. */
+  range?: [number, number];
+  /** Whether its values are rounded to float32 before the library sees them. */
+  isSingle?: boolean;
 }
 
 /** An XGBoost or LightGBM model. Its trees are tipjar's, but their `levels` are still the library's codes. */
@@ -30,14 +35,19 @@ export interface Booster {
   task: Task;
   link: Link;
   scale?: number;
+  threshold?: number;
   inputs: BoosterInput[];
+  /** The categories of some inputs, in the inputs' order, where the file does not say of which. */
+  categoryLists?: string[][];
   /** One for each class, or one in all. */
   sums: { intercept: number; trees: Tree[] }[];
   /** Whether a code that no split lists goes another way than a missing value may. */
   unseenIsNotMissing: boolean;
   classes?: string[];
-  /** Whether the library's own `predict` gives a classifier's classes, and not their probabilities. */
-  predictsClasses: boolean;
+  /** Whether the classes were text in Python. */
+  textClasses?: boolean;
+  /** What the library's own `predict` gives for a classifier. */
+  predicts: 'classes' | NonNullable<ModelFile['invocations']>;
   params: Params;
   warnings: string[];
 }
@@ -69,15 +79,34 @@ export function unsupported(library: Booster['library'], what: string, remedy: s
   );
 }
 
-export const OTHER_OBJECTIVE =
-  'Fit it with an objective for regression or classification, or upload its data and train a model here.';
+export function unknownField(library: Booster['library'], field: string): Unprocessable {
+  return unsupported(
+    library,
+    `${quote(field)}, which tipjar does not know and which could change its answers`,
+    `Upgrade tipjar, or fit the model with an earlier ${titles[library]}.`,
+  );
+}
+
+export function unknownObjective(
+  library: Booster['library'],
+  name: string,
+  known: Iterable<string>,
+): Unprocessable {
+  return unsupported(
+    library,
+    `the ${name.includes('rank') ? 'ranking ' : ''}objective ${quote(name)}`,
+    `Fit it with one of ${[...known].join(', ')}.`,
+  );
+}
 
 /** `value` as the schema reads it, or a refusal that names the first field at fault. */
 export function readAs<T>(library: Booster['library'], schema: z.ZodType<T>, value: unknown): T {
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
-  const [{ path, message }] = parsed.error.issues;
-  throw damaged(library, `at "${path.join('.')}", ${message}`);
+  const { issues } = parsed.error;
+  const unknown = issues.find((issue) => issue.code === 'unrecognized_keys');
+  if (unknown) throw unknownField(library, [...unknown.path, unknown.keys[0]].join('.'));
+  throw damaged(library, `at "${issues[0].path.join('.')}", ${issues[0].message}`);
 }
 
 /** An array of any length, checked without the copy and the issue lists that `z.array` would make. */

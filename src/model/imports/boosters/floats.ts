@@ -20,6 +20,13 @@ function previousSingle(x: number): number {
 export const clampToFinite = (x: number): number =>
   Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, x));
 
+/** The threshold for which `x <= threshold` says of every double what `fround(x) <= limit` does. */
+export function largestUpToAsSingle(limit: number): number {
+  const rounded = Math.fround(limit);
+  if (!Number.isFinite(rounded)) return limit;
+  return largestBelowAsSingle(rounded > limit ? rounded : -previousSingle(-rounded));
+}
+
 /**
  * XGBoost rounds a value to float32 and sends it left if that is below the limit. Gives the threshold for which
  * `x <= threshold` says the same of every double.

@@ -1,5 +1,6 @@
 import type { Tree } from '../../../ml/predictor';
-import { type BoosterNode, buildTree, damaged, unsupported } from './booster';
+import { LARGEST_NUMBER } from '../../input-reader';
+import { type BoosterNode, buildTree, damaged, unknownField, unsupported } from './booster';
 import { clampToFinite, previousDouble } from './floats';
 
 /** LightGBM reads any value up to this size as zero. */
@@ -17,6 +18,16 @@ export interface MissingUse {
 }
 
 export type Fields = Map<string, string>;
+
+const treeFields = new Set([
+  ...['num_leaves', 'num_cat', 'split_feature', 'split_gain', 'threshold', 'decision_type', 'left_child'],
+  ...['right_child', 'leaf_value', 'leaf_weight', 'leaf_count', 'internal_value', 'internal_weight'],
+  ...['internal_count', 'cat_boundaries', 'cat_threshold', 'is_linear', 'shrinkage'],
+]);
+
+export function requireKnownFields(fields: Fields, known: ReadonlySet<string>): void {
+  for (const field of fields.keys()) if (!known.has(field)) throw unknownField('lightgbm', field);
+}
 
 function listOf(fields: Fields, key: string, length: number): number[] {
   const texts = length === 0 ? [] : (fields.get(key) ?? '').split(' ');
@@ -45,6 +56,8 @@ function categorySets(fields: Fields): number[][] {
 
 /** The threshold under which the values next to zero go where zero goes. */
 function aroundZero(threshold: number): number {
+  // The decoder gives an infinite value as its largest number, which must stay above every finite threshold.
+  if (threshold >= LARGEST_NUMBER && threshold < Infinity) return previousDouble(LARGEST_NUMBER);
   if (Math.abs(threshold) > ZERO_LIMIT) return clampToFinite(threshold);
   return threshold < 0 ? previousDouble(-ZERO_LIMIT) : ZERO_LIMIT;
 }
@@ -62,6 +75,7 @@ function missingGoesLeft(decision: number, feature: number, threshold: number, u
 export function readLightgbmTree(fields: Fields, factor: number, use: MissingUse): Tree {
   if (Number(fields.get('is_linear') ?? 0))
     throw unsupported('lightgbm', 'linear trees', 'Fit it with linear_tree=False.');
+  requireKnownFields(fields, treeFields);
   const leaves = Number(fields.get('num_leaves'));
   if (!(leaves >= 1)) throw damaged('lightgbm', 'a tree has no leaves');
   const values = listOf(fields, 'leaf_value', leaves);
@@ -77,6 +91,8 @@ export function readLightgbmTree(fields: Fields, factor: number, use: MissingUse
       'internal_count',
     ],
   ].map((key) => listOf(fields, key, leaves - 1));
+  const other = decisions.find((decision) => !(decision >> 2 in missingKinds));
+  if (other !== undefined) throw unknownField('lightgbm', `decision_type=${other}`);
   const sets: (number[] | undefined)[] = categorySets(fields);
   return buildTree('lightgbm', leaves > 1 ? 0 : ~0, (id): BoosterNode | undefined => {
     if (id < 0)

@@ -1,10 +1,22 @@
 import { z } from 'zod';
-import { quote, Unprocessable } from '../../../common/errors';
+import { quote } from '../../../common/errors';
 import { toStrictJson } from '../../../common/json';
 import { MAX_CLASSES } from '../../../ml/task';
-import { type Booster, type BoosterInput, damaged, OTHER_OBJECTIVE, unsupported } from './booster';
-import { assignCategoryLists, type FeatureInfo } from './lightgbm-categories';
-import { type Fields, type MissingUse, readLightgbmTree, ZERO_LIMIT } from './lightgbm-trees';
+import {
+  type Booster,
+  type BoosterInput,
+  damaged,
+  unknownField,
+  unknownObjective,
+  unsupported,
+} from './booster';
+import {
+  type Fields,
+  type MissingUse,
+  readLightgbmTree,
+  requireKnownFields,
+  ZERO_LIMIT,
+} from './lightgbm-trees';
 
 const regression = { task: 'regression', link: 'identity' } as const;
 const logarithmic = { task: 'regression', link: 'log' } as const;
@@ -31,29 +43,43 @@ const listsSchema = z
   .array(z.array(z.union([z.string(), z.number(), z.boolean()]).transform(String)))
   .nullable();
 
+const NEWEST_FORMAT = 4;
+const headerFields = new Set([
+  ...[
+    'tree',
+    'version',
+    'num_class',
+    'num_tree_per_iteration',
+    'label_index',
+    'max_feature_idx',
+    'objective',
+  ],
+  ...['average_output', 'feature_names', 'monotone_constraints', 'feature_infos', 'tree_sizes'],
+]);
+
 export const isLightgbm = (head: string): boolean => /^\ufeff?tree\r?\nversion=v\d/.test(head);
 
 /** `key=value` lines. A line with no `=` is a flag. */
 function fieldsOf(block: string): Fields {
-  const lines = block.split('\n').map((line) => line.trim());
+  const lines = block
+    .split('\n')
+    .map((line) => line.trim())
+    .filter(Boolean);
   return new Map(lines.map((line) => [line.split('=', 1)[0], line.slice(line.indexOf('=') + 1)]));
 }
 
 function objectiveOf(header: Fields): Pick<Booster, 'task' | 'link' | 'scale'> & { name: string } {
   const [name, ...settings] = (header.get('objective') ?? 'custom').split(' ');
   const objective = objectives.get(name);
-  if (!objective)
-    throw unsupported(
-      'lightgbm',
-      `the ${name.includes('rank') ? 'ranking ' : ''}objective ${quote(name)}`,
-      OTHER_OBJECTIVE,
-    );
+  if (!objective) throw unknownObjective('lightgbm', name, objectives.keys());
   if (settings.includes('sqrt')) throw unsupported('lightgbm', 'reg_sqrt', 'Fit it with reg_sqrt=False.');
+  const other = settings.find((setting) => !/^(sigmoid|num_class):/.test(setting));
+  if (other) throw unknownField('lightgbm', `objective=${name} ${other}`);
   const sigmoid = Number(settings.find((setting) => setting.startsWith('sigmoid:'))?.slice(8) ?? 1);
   return { ...objective, name, scale: sigmoid === 1 ? undefined : sigmoid };
 }
 
-function infoOf(text = 'none'): FeatureInfo {
+function infoOf(text = 'none'): Pick<BoosterInput, 'codes' | 'range'> {
   if (text === 'none') return {};
   const [low, high] = text.slice(1, -1).split(':').map(Number);
   return text.startsWith('[')
@@ -78,16 +104,16 @@ function categoryListsOf(footer: string): string[][] {
   }
 }
 
-function inputsOf(header: Fields, footer: string, use: MissingUse, options: LightgbmOptions): BoosterInput[] {
+function inputsOf(header: Fields, footer: string, use: MissingUse, maxFeatures: number): BoosterInput[] {
   const names = (header.get('feature_names') ?? '').split(' ');
   const infos = (header.get('feature_infos') ?? '').split(' ').map(infoOf);
   if (names.length !== Number(header.get('max_feature_idx')) + 1 || infos.length !== names.length) {
     throw damaged('lightgbm', 'its features do not match their names');
   }
-  if (names.length > options.maxFeatures)
+  if (names.length > maxFeatures)
     throw unsupported('lightgbm', `${names.length} features`, 'Raise TIPJAR_MAX_COLUMNS.');
   const declared = new Set(/^\[categorical_feature: ([\d,]+)\]/m.exec(footer)?.[1].split(',').map(Number));
-  const inputs = names.map((name, i): BoosterInput => {
+  return names.map((name, i): BoosterInput => {
     if (use.divertsZero.has(i) && use.nan.has(i)) {
       throw unsupported(
         'lightgbm',
@@ -98,30 +124,15 @@ function inputsOf(header: Fields, footer: string, use: MissingUse, options: Ligh
     return {
       name: name === `Column_${i}` ? undefined : name,
       isCategorical: infos[i].codes !== undefined || declared.has(i),
-      codes: infos[i].codes,
+      ...infos[i],
       isBoolean: String(infos[i].range) === '0,1',
       missing: use.divertsZero.has(i) ? [0, ZERO_LIMIT, -ZERO_LIMIT].map(String) : undefined,
     };
   });
-  const lists = categoryListsOf(footer);
-  const features = lists.length <= inputs.length ? assignCategoryLists(inputs, infos, lists) : undefined;
-  if (!features && !options.hasMapping) {
-    throw new Unprocessable(
-      `The LightGBM model lists the categories of ${lists.length} columns, but does not show which columns those are. Give every list with ?categories={"COLUMN":["first","second"]}.`,
-    );
-  }
-  features?.forEach((feature, list) => (inputs[feature].names = lists[list]));
-  return inputs;
-}
-
-interface LightgbmOptions {
-  maxFeatures: number;
-  /** Whether the request names categories, so that the file need not. */
-  hasMapping: boolean;
 }
 
 /** What `save_model` or `model_to_string` wrote. */
-export function readLightgbm(text: string, options: LightgbmOptions): Booster {
+export function readLightgbm(text: string, { maxFeatures }: { maxFeatures: number }): Booster {
   const end = text.search(/^end of trees/m);
   if (end < 0) throw damaged('lightgbm', 'it has no "end of trees"');
   const footer = text.slice(end);
@@ -131,6 +142,11 @@ export function readLightgbm(text: string, options: LightgbmOptions): Booster {
     .slice(0, end)
     .split(/^Tree=\d+\r?$/m)
     .map(fieldsOf);
+  requireKnownFields(header, headerFields);
+  // A parser of the user's own changes the features before the trees see them.
+  if (/^parser:/m.test(footer)) throw unknownField('lightgbm', 'parser');
+  const format = Number.parseInt(header.get('version')?.slice(1) ?? '', 10);
+  if (format > NEWEST_FORMAT) throw unknownField('lightgbm', `version=v${format}`);
   const { name, ...objective } = objectiveOf(header);
   const width = Number(header.get('num_tree_per_iteration'));
   if (width > MAX_CLASSES)
@@ -149,10 +165,11 @@ export function readLightgbm(text: string, options: LightgbmOptions): Booster {
   return {
     library: 'lightgbm',
     ...objective,
-    inputs: inputsOf(header, footer, use, options),
+    inputs: inputsOf(header, footer, use, maxFeatures),
+    categoryLists: categoryListsOf(footer),
     sums,
     unseenIsNotMissing: false,
-    predictsClasses: false,
+    predicts: 'probabilities',
     params: {
       objective: name,
       boosting: /^\[boosting: (\w+)\]/m.exec(footer)?.[1] ?? (isForest ? 'rf' : 'gbdt'),

@@ -1,18 +1,11 @@
-import { InvalidInput, quoteAll } from '../../../common/errors';
+import { InvalidInput, quote, quoteAll } from '../../../common/errors';
 import { predictorOf } from '../../../ml/predictor';
 import { tasks } from '../../../ml/task';
 import { MODEL_FORMAT_VERSION, parseModelFile } from '../../model-file';
 import type { ImportedModel, ImportOptions } from '../../imported-model';
-import type { Booster } from './booster';
+import { queryOption, requireCount } from '../../import-options';
+import { type Booster, unsupported } from './booster';
 import { bindInputs, recodeSplits } from './booster-features';
-
-function requireCount(field: 'features' | 'classes', names: string[], count: number): string[] {
-  if (names.length === count && new Set(names).size === count && !names.includes('')) return names;
-  throw InvalidInput.about(
-    field,
-    `The model has ${count} ${field}, so it needs ${count} different names, not ${quoteAll(names)}.`,
-  );
-}
 
 function classesOf({ task, sums, classes: own }: Booster, given: string[] | undefined): string[] | undefined {
   if (!tasks[task].hasClasses) {
@@ -31,6 +24,13 @@ function classesOf({ task, sums, classes: own }: Booster, given: string[] | unde
 /** A booster as a model of tipjar's. What the request says comes before what the file does. */
 export function boosterToModel(booster: Booster, options: ImportOptions): ImportedModel {
   const { library, task, link, scale, inputs, sums } = booster;
+  if (booster.predicts !== 'probabilities' && !tasks[task].hasClasses) {
+    throw unsupported(
+      library,
+      `a classifier around the objective ${quote(String(booster.params.objective))}, which gives no probabilities`,
+      'Fit it with an objective for classes, or as a regressor.',
+    );
+  }
   const isUnnamed = !options.features && inputs.every(({ name }) => name === undefined);
   const placeholder = (index: number) => (library === 'xgboost' ? `f${index}` : `Column_${index}`);
   const own = inputs.map(({ name }, index) => name?.trim().normalize('NFC') ?? placeholder(index));
@@ -48,6 +48,8 @@ export function boosterToModel(booster: Booster, options: ImportOptions): Import
     task,
     target: options.target ?? 'target',
     classes: classesOf(booster, options.classes),
+    textClasses: (!options.classes && booster.textClasses) || undefined,
+    threshold: booster.threshold,
     features: bound.map(({ feature }) => feature),
     unnamed: isUnnamed || undefined,
     notations: notations.length > 0 ? notations : undefined,
@@ -58,15 +60,15 @@ export function boosterToModel(booster: Booster, options: ImportOptions): Import
       ),
       scale,
     },
-    invocations: tasks[task].hasClasses && !booster.predictsClasses ? 'probabilities' : undefined,
+    invocations: tasks[task].hasClasses && booster.predicts !== 'classes' ? booster.predicts : undefined,
   });
   const coded = bound.filter(({ levelOfCode }) => levelOfCode).map(({ feature }) => feature.name);
   const warnings = [
     ...booster.warnings,
     isUnnamed &&
-      `The model's features have no names, so they are called ${quoteAll(names, 3)}. Send them in order, or import it with ?features=.`,
+      `The model's features have no names, so they are called ${quoteAll(names, 3)}. Send them in order, or import it with ${queryOption('features')}.`,
     coded.length > 0 &&
-      `The model has no names for the categories of ${quoteAll(coded, 5)}. Send their codes, or import it with ?categories=.`,
+      `The model has no names for the categories of ${quoteAll(coded, 5)}. Send their codes, or import it with ${queryOption('categories')}.`,
   ];
   return { model, params: booster.params, warnings: warnings.filter((warning) => warning !== false) };
 }

@@ -1,29 +1,9 @@
-import { z } from 'zod';
 import type { Tree } from '../../../ml/predictor';
-import { type BoosterNode, buildTree, damaged, numberList, unsupported } from './booster';
+import { type BoosterNode, buildTree, damaged, unknownField, unsupported } from './booster';
 import { largestBelowAsSingle } from './floats';
+import type { XgboostTree } from './xgboost-schema';
 
 const NO_CHILD = -1;
-const list = z.custom<unknown[]>(Array.isArray, 'expected an array');
-
-export const xgboostTreeSchema = z.object({
-  left_children: numberList,
-  right_children: numberList,
-  split_indices: numberList,
-  /** A split's limit or a leaf's value. NaN at a categorical split, in XGBoost 1. */
-  split_conditions: list,
-  /** Booleans or 0 and 1, by the version. */
-  default_left: list,
-  loss_changes: list,
-  sum_hessian: numberList,
-  split_type: numberList.default([]),
-  categories: numberList.default([]),
-  categories_nodes: numberList.default([]),
-  categories_segments: numberList.default([]),
-  categories_sizes: numberList.default([]),
-  tree_param: z.object({ size_leaf_vector: z.coerce.number().default(0) }),
-});
-type XgboostTree = z.infer<typeof xgboostTreeSchema>;
 
 /** By node: the codes that go right. The nodes' segments follow one another, so no code is copied twice. */
 function categorySets({
@@ -53,6 +33,9 @@ export function readXgboostTree(source: XgboostTree, factor: number): Tree {
       'Fit it with multi_strategy="one_output_per_tree".',
     );
   }
+  if (source.leaf_weights) throw unknownField('xgboost', 'leaf_weights');
+  const otherSplit = source.split_type.find((type) => type !== 0 && type !== 1);
+  if (otherSplit !== undefined) throw unknownField('xgboost', `split_type=${otherSplit}`);
   const sets = categorySets(source);
   const numberAt = (values: unknown[], id: number) => Math.fround(Number(values[id] ?? NaN));
   return buildTree('xgboost', 0, (id): BoosterNode | undefined => {

@@ -1,53 +1,23 @@
-import { isUtf8 } from 'node:buffer';
 import { z } from 'zod';
 import { quote } from '../../../common/errors';
 import { toStrictJson } from '../../../common/json';
 import { MAX_CLASSES } from '../../../ml/task';
+import { queryOption } from '../../import-options';
+import { warnIfNewer } from '../../tested-versions';
 import {
   type Booster,
   type BoosterInput,
   damaged,
-  numberList,
-  OTHER_OBJECTIVE,
   readAs,
+  unknownField,
+  unknownObjective,
   unsupported,
 } from './booster';
-import { readXgboostTree, xgboostTreeSchema } from './xgboost-trees';
+import { categoryNames } from './xgboost-categories';
+import { kindSchema, type XgboostFile, type XgboostForest, xgboostSchema } from './xgboost-schema';
+import { readXgboostTree } from './xgboost-trees';
 
-const count = z.coerce.number().int().nonnegative();
 const label = z.union([z.string(), z.number(), z.boolean()]).transform(String);
-
-const headSchema = z.object({
-  version: numberList,
-  learner: z.object({
-    attributes: z.record(z.string(), z.string()).default({}),
-    feature_names: z.array(z.string()).default([]),
-    feature_types: z.array(z.string()).default([]),
-    learner_model_param: z.object({
-      base_score: z.string(),
-      num_class: count,
-      num_feature: count.min(1),
-      num_target: count.default(1),
-    }),
-    objective: z.object({ name: z.string() }),
-    gradient_booster: z.looseObject({ name: z.string(), weight_drop: numberList.optional() }),
-  }),
-});
-type Head = z.infer<typeof headSchema>;
-
-const forestSchema = z.object({
-  model: z.object({
-    trees: z.array(xgboostTreeSchema),
-    /** The class that each tree adds to. */
-    tree_info: numberList,
-    iteration_indptr: numberList.optional(),
-    gbtree_model_param: z.object({ num_trees: count, num_parallel_tree: count.optional() }),
-    cats: z
-      .object({ enc: z.array(z.object({ offsets: numberList.optional(), values: numberList })) })
-      .optional(),
-  }),
-});
-type Forest = z.infer<typeof forestSchema>['model'];
 
 /** What the scikit-learn wrapper saves. XGBoost 1 has the last two. */
 const wrapperSchema = z.object({
@@ -81,16 +51,11 @@ const objectives = new Map<string, Pick<Booster, 'task' | 'link'>>(
 export const isXgboost = (json: unknown): boolean =>
   typeof json === 'object' && json !== null && 'learner' in json;
 
-function requireServable({ learner }: Head): Pick<Booster, 'task' | 'link'> {
+function requireServable(json: unknown): Pick<Booster, 'task' | 'link'> {
+  const { learner } = readAs('xgboost', kindSchema, json);
   const { name } = learner.objective;
   const objective = objectives.get(name);
-  if (!objective) {
-    throw unsupported(
-      'xgboost',
-      `the ${name.startsWith('rank:') ? 'ranking ' : ''}objective ${quote(name)}`,
-      OTHER_OBJECTIVE,
-    );
-  }
+  if (!objective) throw unknownObjective('xgboost', name, objectives.keys());
   if (!['gbtree', 'dart'].includes(learner.gradient_booster.name)) {
     throw unsupported(
       'xgboost',
@@ -116,36 +81,27 @@ function interceptsOf(baseScore: string, link: Booster['link'], sums: number): n
     throw damaged('xgboost', 'its base scores do not match its classes');
   return Array.from({ length: sums }, (_, k) => {
     const score = scores[k % scores.length];
-    if (link === 'logit') return Math.log(score / (1 - score));
-    return link === 'log' ? Math.log(score) : score;
+    const intercept =
+      link === 'logit' ? Math.log(score / (1 - score)) : link === 'log' ? Math.log(score) : score;
+    if (Math.abs(intercept) !== Infinity) return intercept;
+    throw unsupported(
+      'xgboost',
+      `a base_score of ${score}, as when every label in training is ${score}`,
+      'Check the labels, or fit it with base_score=0.5.',
+    );
   });
 }
 
-/** Up to XGBoost 3.2, offsets count characters and values bytes, so names beyond ASCII are cut and shifted. */
-function categoryNames(
-  { offsets, values }: NonNullable<Forest['cats']>['enc'][number],
-  [major, minor]: number[],
-) {
-  if (!offsets) return values.length > 0 ? { names: values.map(String) } : {};
-  if (offsets.length < 2) return {};
-  if (offsets.some((offset, i) => !(offset >= (offsets[i - 1] ?? 0) && offset <= values.length))) {
-    throw damaged('xgboost', 'the names of its categories are out of place');
-  }
-  const bytes = Buffer.from(values);
-  const parts = offsets.slice(1).map((end, i) => bytes.subarray(offsets[i], end));
-  const isSound =
-    major === 3 && minor <= 2 ? bytes.every((byte) => byte < 128) : parts.every((part) => isUtf8(part));
-  return isSound
-    ? { names: parts.map(String) }
-    : { namesFault: 'XGBoost has cut its names short, as it does with letters beyond ASCII' };
-}
+const featureTypes = new Set(['int', 'float', 'q', 'i', 'c']);
 
 function inputsOf(
-  { learner, version }: Head,
-  forest: Forest,
+  { learner, version }: XgboostFile,
+  forest: XgboostForest,
   missing: number | null | undefined,
 ): BoosterInput[] {
   const { feature_names: names, feature_types: types, learner_model_param: param } = learner;
+  const otherType = types.find((type) => !featureTypes.has(type));
+  if (otherType !== undefined) throw unknownField('xgboost', `feature_types=${otherType}`);
   return Array.from({ length: param.num_feature }, (_, i) => {
     const encoding = forest.cats?.enc.at(i);
     return {
@@ -159,7 +115,11 @@ function inputsOf(
 }
 
 /** How many trees the rounds up to `best_iteration` have. */
-function bestTreeCount({ attributes }: Head['learner'], forest: Forest, sums: number): number | undefined {
+function bestTreeCount(
+  { attributes }: XgboostFile['learner'],
+  forest: XgboostForest,
+  sums: number,
+): number | undefined {
   if (!('best_iteration' in attributes)) return undefined;
   const rounds = Number(attributes.best_iteration) + 1;
   const parallel =
@@ -169,7 +129,7 @@ function bestTreeCount({ attributes }: Head['learner'], forest: Forest, sums: nu
   return trees;
 }
 
-function wrapperOf({ attributes }: Head['learner']): z.infer<typeof wrapperSchema> {
+function wrapperOf({ attributes }: XgboostFile['learner']): z.infer<typeof wrapperSchema> {
   try {
     return wrapperSchema.parse(JSON.parse(toStrictJson(attributes.scikit_learn ?? '{}')));
   } catch {
@@ -177,21 +137,46 @@ function wrapperOf({ attributes }: Head['learner']): z.infer<typeof wrapperSchem
   }
 }
 
+/** An XGBClassifier of two classes predicts the second where its objective's output is above 0.5, whatever that is. */
+export function asXgboostClassifier(booster: Booster): Booster {
+  const classifier: Booster = { ...booster, predicts: 'classes' };
+  if (booster.task !== 'regression') return classifier;
+  if (booster.link === 'logit') return { ...classifier, task: 'binary' };
+  if (booster.params.objective !== 'binary:logitraw') return classifier;
+  const warning =
+    'With binary:logitraw, XGBClassifier predicts the second class where the margin is above 0.5. tipjar does the same, and gives the sigmoid of the margin as its probability.';
+  const threshold = 1 / (1 + Math.exp(-0.5));
+  return {
+    ...classifier,
+    task: 'binary',
+    link: 'logit',
+    threshold,
+    warnings: [...booster.warnings, warning],
+  };
+}
+
+function forestOf({ gradient_booster: booster }: XgboostFile['learner']): XgboostForest {
+  const { model } = booster.name === 'dart' ? booster.gbtree : booster;
+  if (model.weight_drop && booster.weight_drop) throw damaged('xgboost', 'it has weight_drop twice');
+  const forest = { ...model, weight_drop: model.weight_drop ?? booster.weight_drop };
+  const { trees, weight_drop: weights = trees, gbtree_model_param: param } = forest;
+  if (trees.length !== param.num_trees) throw damaged('xgboost', 'some of its trees are missing');
+  if (weights.length !== trees.length) throw damaged('xgboost', 'its weight_drop does not match its trees');
+  return forest;
+}
+
 /** What `save_model` wrote, as JSON or UBJSON. Like the scikit-learn wrapper, it stops at `best_iteration`. */
 export function readXgboost(
   json: unknown,
   { maxFeatures, allIterations }: { maxFeatures: number; allIterations: boolean },
 ): Booster {
-  const head = readAs('xgboost', headSchema, json);
-  const { learner } = head;
-  const { task, link } = requireServable(head);
-  const { gradient_booster: booster, learner_model_param: param } = learner;
+  const { task, link } = requireServable(json);
+  const file = readAs('xgboost', xgboostSchema, json);
+  const { learner } = file;
+  const param = learner.learner_model_param;
   if (param.num_feature > maxFeatures)
     throw unsupported('xgboost', `${param.num_feature} features`, 'Raise TIPJAR_MAX_COLUMNS.');
-  const { model: forest } = readAs('xgboost', forestSchema, booster.gbtree ?? booster);
-  if (forest.trees.length !== forest.gbtree_model_param.num_trees)
-    throw damaged('xgboost', 'some of its trees are missing');
-
+  const forest = forestOf(learner);
   const sums: Booster['sums'] = interceptsOf(
     param.base_score,
     link,
@@ -200,27 +185,27 @@ export function readXgboost(
   const used = forest.trees.slice(0, allIterations ? undefined : bestTreeCount(learner, forest, sums.length));
   used.forEach((tree, i) => {
     if (!(forest.tree_info[i] in sums)) throw damaged('xgboost', 'a tree belongs to no class');
-    sums[forest.tree_info[i]].trees.push(
-      readXgboostTree(tree, booster.weight_drop ? Math.fround(booster.weight_drop[i]) : 1),
-    );
+    sums[forest.tree_info[i]].trees.push(readXgboostTree(tree, Math.fround(forest.weight_drop?.[i] ?? 1)));
   });
   const wrapper = wrapperOf(learner);
-  const stopped = `Only the ${used.length} trees up to its best_iteration are used, of ${forest.trees.length}. For all of them, as Booster.predict uses, import it with ?iterations=all.`;
-  return {
+  const stopped = `Only the ${used.length} trees up to its best_iteration are used, of ${forest.trees.length}. For all of them, as Booster.predict uses, import it with ${queryOption('iterations')}all.`;
+  const version = file.version.join('.');
+  const booster: Booster = {
     library: 'xgboost',
     task,
     link,
-    inputs: inputsOf(head, forest, wrapper.missing),
+    inputs: inputsOf(file, forest, wrapper.missing),
     sums,
     unseenIsNotMissing: true,
-    classes: task === 'regression' ? undefined : wrapper.classes_,
-    predictsClasses: wrapper._estimator_type === 'classifier' || learner.objective.name === 'multi:softmax',
+    classes: wrapper.classes_,
+    predicts: learner.objective.name === 'multi:softmax' ? 'classes' : 'probabilities',
     params: {
       objective: learner.objective.name,
-      booster: booster.name,
+      booster: forest.weight_drop ? 'dart' : 'gbtree',
       trees: used.length,
-      version: head.version.join('.'),
+      version,
     },
-    warnings: used.length < forest.trees.length ? [stopped] : [],
+    warnings: [...warnIfNewer('XGBoost', version), ...(used.length < forest.trees.length ? [stopped] : [])],
   };
+  return wrapper._estimator_type === 'classifier' ? asXgboostClassifier(booster) : booster;
 }

@@ -7,6 +7,7 @@ import { MODEL_FORMAT_VERSION, type ModelFile, parseModelFile } from '../../mode
 import { openDatabase } from '../../../data/tables/database';
 import type { SourceFile } from '../../../data/tables/source-file';
 import type { ImportedModel } from '../../imported-model';
+import { warnIfNewer } from '../../tested-versions';
 import { bindFeatures, type Spelling } from './bind-features';
 import { PartFiles } from './part-files';
 import { SavedStage } from './saved-stage';
@@ -110,7 +111,15 @@ export async function importSparkPipeline(
       features: binding.features,
       predictor,
     });
-    return { model, params: paramsOf(stage), warnings: [...binding.warnings, ...caveatsOf(pipeline, model)] };
+    return {
+      model,
+      params: paramsOf(stage),
+      warnings: [
+        ...warnIfNewer('Spark', stage.sparkVersion),
+        ...binding.warnings,
+        ...caveatsOf(pipeline, model),
+      ],
+    };
   } finally {
     database.close();
   }

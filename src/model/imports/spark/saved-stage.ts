@@ -77,6 +77,10 @@ export class SavedStage {
     return new SavedStage(archive, folder, metadata);
   }
 
+  get sparkVersion(): string {
+    return this.metadata.sparkVersion;
+  }
+
   refuse(reason: string): Unprocessable {
     return new Unprocessable(`Cannot import the stage ${quote(this.name)}: ${reason}.`);
   }

@@ -1,7 +1,14 @@
 import { z } from 'zod';
-import { InvalidInput } from '../../common/errors';
-import { toStrictJson } from '../../common/json';
-import type { ImportOptions } from '../imported-model';
+import { InvalidInput, quoteAll, Unprocessable } from '../common/errors';
+import { toStrictJson } from '../common/json';
+import type { ImportOptions } from './imported-model';
+
+/** How a refusal or a warning names the option that it asks for. */
+export const queryOption = (option: keyof ImportOptions): string => `?${option}=`;
+
+/** A file that cannot be served until the request gives this option, which the problem's `errors` name. */
+export const needsOption = (option: keyof ImportOptions, message: string): Unprocessable =>
+  new Unprocessable(message, [{ field: option, message }]);
 
 const labels = z.array(z.union([z.string(), z.number(), z.boolean()]).transform(String));
 
@@ -11,6 +18,14 @@ function parseOrUndefined(text: string): unknown {
   } catch {
     return undefined;
   }
+}
+
+export function requireCount(field: 'features' | 'classes', names: string[], count: number): string[] {
+  if (names.length === count && new Set(names).size === count && !names.includes('')) return names;
+  throw InvalidInput.about(
+    field,
+    `The model has ${count} ${field}, so it needs ${count} different names, not ${quoteAll(names)}.`,
+  );
 }
 
 /** `a,b,c`, or a JSON array for names with commas in them. */
