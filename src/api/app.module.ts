@@ -1,6 +1,7 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { AccessModule } from './access/access.module';
+import { AutomationsModule } from './automations/automations.module';
 import { ConsoleModule } from './console/console.module';
 import { CoreModule, type CoreOptions } from './core/core.module';
 import { DatasetsModule } from './datasets/datasets.module';
@@ -40,6 +41,7 @@ import { ValidationModule } from './validation/validation.module';
     EvaluationsModule,
     PerformanceModule,
     ScoringsModule,
+    AutomationsModule,
     EventsModule,
     JobsModule,
     InferenceModule,

@@ -25,15 +25,11 @@ export async function startSweeping(
   const report = (error: unknown): void =>
     app.get<Logger>(LOGGER).warn(`Leftovers could not be swept: ${messageOf(error)}`);
   const sweep = async (cutoff: Date): Promise<void> => {
-    try {
-      const owners = [app.get(DatasetStore), app.get(Registry), app.get(ScoringStore)];
-      await Promise.all(owners.map((owner) => owner.sweep(cutoff)));
-      // Merging the log can take long, and start-up does not wait for it.
-      app.get(LogSweeperService).sweep(anHourAgo()).catch(report);
-      for (const expiring of [app.get(EventLog), app.get(WebhooksService)]) expiring.expire().catch(report);
-    } catch (error) {
-      report(error);
-    }
+    const owners = [app.get(DatasetStore), app.get(Registry), app.get(ScoringStore)];
+    await Promise.all(owners.map((owner) => owner.sweep(cutoff).catch(report)));
+    // Merging the log can take long, and start-up does not wait for it.
+    app.get(LogSweeperService).sweep(anHourAgo()).catch(report);
+    for (const expiring of [app.get(EventLog), app.get(WebhooksService)]) expiring.expire().catch(report);
   };
   // In shared storage, recent content may belong to another replica's job. Nobody else writes to the embedded one.
   // A job that was taken up again may be publishing already, and storage rounds times down to the second.

@@ -24,6 +24,10 @@ export async function withResources(
       store,
       connection,
       entry,
+      coordinators: {
+        automation: async (input, context) =>
+          (await import('../jobs/automations/automation.job.js')).runAutomation(input, context),
+      },
       log,
       role,
       onFinish: (job) => instruments.countJob(job),

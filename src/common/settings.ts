@@ -1,7 +1,8 @@
-import { availableParallelism, totalmem } from 'node:os';
+import { totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import { isSecureUrl } from './addresses';
+import { usableCores } from './cpu-quota';
 import { InvalidInput } from './errors';
 
 export const scopes = ['predict', 'outcomes', 'read', 'write'] as const;
@@ -30,7 +31,7 @@ const apiKey = z
   .regex(keyPattern, 'must be scope:key or name=scope:key, with the scopes predict, outcomes, read or write')
   .transform((text) => {
     const [, name, scope, key] = keyPattern.exec(text)!;
-    return { name: name as string | undefined, scope: scope as Scope, key };
+    return { name: name || undefined, scope: scope as Scope, key };
   });
 const issuer = z.string().refine(isSecureUrl, 'must be an https URL');
 const webhookUrl = z
@@ -113,7 +114,7 @@ function readAll(read: Reader) {
         .default('tipjar'),
     ),
     storageTimeoutSeconds: read('TIPJAR_STORAGE_TIMEOUT_SECONDS', whole(1, 600).default(3)),
-    threads: read('TIPJAR_THREADS', whole(1, 256).default(availableParallelism())),
+    threads: read('TIPJAR_THREADS', whole(1, 256).default(usableCores)),
     jobConcurrency: read('TIPJAR_JOB_CONCURRENCY', whole(1, 64).default(1)),
     jobLeaseSeconds: read('TIPJAR_JOB_LEASE_SECONDS', whole(1, 3600).default(15)),
     jobRetentionDays: read('TIPJAR_JOB_RETENTION_DAYS', whole(1).default(30)),

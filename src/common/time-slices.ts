@@ -1,4 +1,4 @@
-import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop, setTimeout as sleep } from 'node:timers/promises';
 
 const SLICE_MS = 4;
 /** This many take a millisecond or two to parse. */
@@ -32,3 +32,7 @@ export async function* inChunks(pieces: Buffer[]): AsyncIterable<Buffer> {
     }
   }
 }
+
+/** What the work gives, or undefined if it takes longer. The work goes on. */
+export const within = <Result>(ms: number, work: Promise<Result>): Promise<Result | undefined> =>
+  Promise.race([work, sleep(ms, undefined, { ref: false })]);

@@ -1,7 +1,9 @@
 import type { TrialResult } from '../ml/training/train';
+import type { AutomationRun } from '../registry/automations/run';
 import type { Dataset } from '../registry/datasets/dataset';
 import type { ModelVersion } from '../registry/models/version';
 import type { Scoring } from '../registry/scorings/scoring';
+import type { AutomationInput } from './automations/automation.job';
 import type { IngestionInput } from './datasets/ingestion.job';
 import type { Evaluation } from '../registry/evaluations/evaluation';
 import type { EvaluationInput } from './evaluations/evaluation.job';
@@ -22,6 +24,7 @@ declare module './queue/job' {
     evaluation: { input: EvaluationInput; result: Evaluation };
     import: { input: ImportInput; result: ModelVersion };
     scoring: { input: ScoringInput; result: Scoring };
+    automation: { input: AutomationInput; result: AutomationRun };
     'scoring-part': { input: PartInput; result: FileReport };
   }
 }

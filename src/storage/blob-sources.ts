@@ -26,7 +26,7 @@ export async function resolveBlobs(
   const places = patterns.map((pattern) => locate(home, pattern));
   const sources = new Map<string, BlobSource>();
   for (const { store, path } of places) {
-    const entries = await find(store, path, maxFiles).catch((error: unknown) => {
+    const entries = await findBlobs(store, path, maxFiles).catch((error: unknown) => {
       if (!(error instanceof StorageRefusal) || store === home) throw error;
       throw new NotFound(
         `The container "${store.containerName}" does not exist, or tipjar may not read it (${error.code}).`,
@@ -50,7 +50,7 @@ export async function resolveBlobs(
 }
 
 /** A name is taken as it is before it is tried as a glob, since `trips [1].csv` is an ordinary name. */
-async function find(store: BlobStore, path: string, maxFiles: number): Promise<BlobEntry[]> {
+export async function findBlobs(store: BlobStore, path: string, maxFiles: number): Promise<BlobEntry[]> {
   if (path.length > 1024) throw new InvalidInput(`${quote(path)} is longer than a blob's name can be.`);
   // Listings are XML, which cannot carry these.
   if (/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/u.test(path)) {

@@ -31,8 +31,11 @@ export function orUndefinedOn(...codes: string[]): (error: unknown) => undefined
 
 /** Storage answered, and would answer the same again. */
 export class StorageRefusal extends Unavailable {
-  constructor(readonly code: string) {
-    super(`Blob storage refused the request (${code}). Check the container, the credential and its rights.`);
+  constructor(
+    readonly code: string,
+    remedy = 'Check the container, the credential and its rights.',
+  ) {
+    super(`Blob storage refused the request (${code}). ${remedy}`);
   }
 }
 
@@ -42,6 +45,8 @@ function explain(error: unknown): unknown {
   const code = /^\w+$/.exec(codeOf(error) ?? '')?.[0] ?? name ?? 'unknown';
   if (error instanceof TipjarError || (name !== 'RestError' && localFileErrors.includes(code))) return error;
   if (statusCode === 507) return new DiskFull();
+  if (code === 'InvalidHeaderValue')
+    return new StorageRefusal(code, 'If it is Azurite, start it with --skipApiVersionCheck, or upgrade it.');
   if (statusCode === 400) return new InvalidInput(`Blob storage refused a name or a value (${code}).`);
   if (statusCode > 400 && statusCode < 500 && statusCode !== 408 && statusCode !== 429) {
     return new StorageRefusal(code);

@@ -26,7 +26,7 @@ beforeAll(async () => {
   service = await start();
   await service.upload(
     'd',
-    ['x,y', ...Array.from({ length: 50 }, (_, i) => `${i % 10},${2 * (i % 10)}`)].join('\n'),
+    ['x,y', ...Array.from({ length: 100 }, (_, i) => `${i % 10},${2 * (i % 10)}`)].join('\n'),
     { recipe: 'table' },
   );
 });

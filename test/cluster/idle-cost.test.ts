@@ -11,7 +11,7 @@ const [READ, WRITE] = [0.0044 / 10_000, 0.055 / 10_000];
 /** Only a whole hour holds all that an idle instance does. A minute shows what it does at every poll. */
 const idleMs = isLong ? HOUR_MS : 60_000;
 
-it('costs under $1.50 a month while idle with two models loaded', async () => {
+it('costs under $1.50 a month while idle with two models loaded, each with an hourly automation', async () => {
   const azurite = await startAzurite();
   const proxy = await startFaultProxy(azurite.connectionString);
   try {
@@ -19,6 +19,14 @@ it('costs under $1.50 a month while idle with two models loaded', async () => {
     await api.ingest('trips');
     for (const model of ['tip-amount', 'other']) {
       await api.train({ model });
+      // A minute that held the hour's check would count it sixty times.
+      const cron = `${(new Date().getUTCMinutes() + 30) % 60} * * * *`;
+      await api.call('PUT', `/v1/models/${model}/automation`, {
+        watch: 'incoming/*.csv',
+        cron,
+        retrain: {},
+        keepVersions: 5,
+      });
       await api.call('POST', `/v1/models/${model}/predict`, { rows: [trip] });
     }
     await sleep(90_000);

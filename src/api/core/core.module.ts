@@ -2,10 +2,13 @@ import { Module, type DynamicModule, type Provider } from '@nestjs/common';
 import type { Logger } from 'pino';
 import type { Settings } from '../../common/settings';
 import { JobQueue } from '../../jobs/queue/job-queue';
+import { AutomationStore } from '../../registry/automations/automation-store';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { LiveSummaries } from '../../registry/logs/live-summaries';
 import { LogStore } from '../../registry/logs/log-store';
 import { EvaluationStore } from '../../registry/evaluations/evaluation-store';
 import { EventLog } from '../../registry/events/event-log';
+import { Alarms } from '../../registry/models/alarms';
 import { Registry } from '../../registry/models/registry';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
 import { BlobStore } from '../../storage/blob-store';
@@ -21,11 +24,19 @@ export interface CoreOptions {
   queue: JobQueue;
 }
 
-const stores: Provider[] = [DatasetStore, Registry, LogStore, EventLog].map((Store) => ({
+const stores: Provider[] = [DatasetStore, Registry, LogStore, EventLog, Alarms].map((Store) => ({
   provide: Store,
   useFactory: (store: BlobStore, settings: Settings) => new Store({ store, settings }),
   inject: [BlobStore, SETTINGS],
 }));
+
+const plainStores: Provider[] = [EvaluationStore, ScoringStore, AutomationStore, LiveSummaries].map(
+  (Store) => ({
+    provide: Store,
+    useFactory: (store: BlobStore) => new Store(store),
+    inject: [BlobStore],
+  }),
+);
 
 /** Makes the settings, the log, storage, the job queue and the stores injectable in every module. */
 @Module({})
@@ -38,17 +49,8 @@ export class CoreModule {
       { provide: Instruments, useValue: options?.instruments },
       { provide: BlobStore, useValue: options?.store },
       { provide: JobQueue, useValue: options?.queue },
-      {
-        provide: EvaluationStore,
-        useFactory: (store: BlobStore) => new EvaluationStore(store),
-        inject: [BlobStore],
-      },
-      {
-        provide: ScoringStore,
-        useFactory: (store: BlobStore) => new ScoringStore(store),
-        inject: [BlobStore],
-      },
       ...stores,
+      ...plainStores,
     ];
     return { module: CoreModule, global: true, providers, exports: providers };
   }

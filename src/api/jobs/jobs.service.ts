@@ -62,7 +62,8 @@ export class JobsService {
     for await (const job of this.queue.watch(id, signal)) {
       onChange?.(job);
       if (job.state === 'succeeded') return this.present(job);
-      if (job.state === 'cancelled') throw new Conflict(`The job ${id} was cancelled.`);
+      if (job.state === 'cancelled')
+        throw new Conflict(`The job ${id} was cancelled. ${job.message ?? ''}`.trim());
       if (job.error) throw new TipjarError(job.error.kind, job.error.message, job.error.errors);
     }
     throw new Unavailable(`The service is stopping. Ask /v1/jobs/${id} how the job ended.`);
@@ -70,9 +71,9 @@ export class JobsService {
 
   /** A caller who is told that a training has succeeded expects the next prediction to come from it. */
   async present(job: Job): Promise<JobDto> {
-    const version = publishedBy(job);
-    if (version) {
-      const handover = this.handovers.get(job.id) ?? this.served.catchUp(version.model);
+    const { model } = publishedBy(job) ?? resultOf('automation', job) ?? {};
+    if (model) {
+      const handover = this.handovers.get(job.id) ?? this.served.catchUp(model);
       this.handovers.set(job.id, handover);
       await handover;
     }

@@ -5,6 +5,7 @@ import { openDatabase, type Database, type DatabaseOptions } from '../../data/ta
 import type { ModelComparison } from '../../ml/metrics/compare-models';
 import type { LiveCheck } from '../../ml/monitoring/live-status';
 import type { LoggedInput } from '../../model/prediction-log';
+import { filesLikeFirst } from '../../registry/logs/input-types';
 import {
   joinLog,
   loggedVersions,
@@ -22,6 +23,7 @@ import { compareOnLiveRows } from '../../registry/logs/paired-rows';
 interface WriteTasks {
   /** From the input `lines`. */
   predictions: { version: string; inputs: LoggedInput[]; longestLine: number };
+  /** It gives the paths that it took. */
   merge: { paths: string[] };
 }
 
@@ -80,11 +82,13 @@ serveTasks(async (task: LogTask, io): Promise<PerformanceResult | string[] | und
   try {
     if (task.kind === 'performance') return await measureLog(database, task);
     if (task.kind === 'versions') return await loggedVersions(database, task.paths, task.window);
-    if (task.kind === 'predictions') await writeFile(spool, await io.read('lines'));
-    const select =
-      task.kind === 'merge'
-        ? `FROM ${parquetFiles(task.paths)}`
-        : predictionsSelect(spool, task.longestLine, task.version, task.inputs);
+    if (task.kind === 'merge') {
+      const paths = await filesLikeFirst(database, task.paths);
+      await copyToParquet(database, `FROM ${parquetFiles(paths)}`, output);
+      return paths;
+    }
+    await writeFile(spool, await io.read('lines'));
+    const select = predictionsSelect(spool, task.longestLine, task.version, task.inputs);
     await copyToParquet(database, select, output);
     return undefined;
   } finally {

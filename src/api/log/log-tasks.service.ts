@@ -21,7 +21,7 @@ const never = new AbortController().signal;
 /** The log's work in DuckDB, which is done in child processes. Writing has its own, so that it waits for no reader. */
 @Injectable()
 export class LogTasksService {
-  private readonly writer: TaskRunner<LogTask, undefined>;
+  private readonly writer: TaskRunner<LogTask, string[] | undefined>;
   private readonly readers: TaskRunner<LogTask, PerformanceResult | string[]>;
 
   constructor(
@@ -38,13 +38,18 @@ export class LogTasksService {
     this.readers = new TaskRunner(entry, { ...batchTaskLimits(settings.limits), concurrency: 1 });
   }
 
-  /** Makes a Parquet file and stores it under `name`. */
-  write(name: string, task: WriteTask, lines?: () => Buffer): Promise<void> {
+  /** Makes a Parquet file and stores it under `name`. A merge gives the paths that it took, and stores nothing if that is one. */
+  write(name: string, task: WriteTask, lines?: () => Buffer): Promise<string[] | undefined> {
     return this.withScratch(async (scratch) => {
-      await this.writer.run({ ...task, scratch, threads: 1, memoryBytes: BUFFER_BYTES }, never, {
-        input: lines,
-      });
-      await this.logs.add(name, join(scratch, 'output'));
+      const merged = await this.writer.run(
+        { ...task, scratch, threads: 1, memoryBytes: BUFFER_BYTES },
+        never,
+        {
+          input: lines,
+        },
+      );
+      if (merged?.length !== 1) await this.logs.add(name, join(scratch, 'output'));
+      return merged;
     });
   }
 

@@ -1,9 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
 import type { Logger } from 'pino';
-import { Conflict, Corrupt, messageOf } from '../../common/errors';
+import { Conflict, Corrupt, messageOf, undefinedIfCorrupt } from '../../common/errors';
+import { within } from '../../common/time-slices';
 import { appendCounts } from '../../model/drift-counter';
 import { reportDrift } from '../../model/drift-report';
+import { Alarms } from '../../registry/models/alarms';
 import { DriftStore, type StoredDrift } from '../../registry/models/drift-store';
 import { BlobStore } from '../../storage/blob-store';
 import { LOGGER } from '../core/tokens';
@@ -14,17 +15,17 @@ import { ServedModels } from './served-models';
 const FLUSH_MS = 5000;
 /** `/metrics` shows other replicas' rows up to this late, so that scrapes of an idle service cost little. */
 const METRICS_AGE_MS = 5 * 60_000;
-/** How long a scrape waits for storage, and how long a report or a shutdown does. */
-const [SCRAPE_WAIT_MS, WAIT_MS] = [500, 5000];
+const READS_PER_SCRAPE = 10;
+/** How long a report or a shutdown waits for storage. */
+const WAIT_MS = 5000;
 
 interface Synced {
   stored?: StoredDrift;
   at: number;
   running?: Promise<void>;
+  /** The statuses that the alarm was last told of. */
+  judged?: string;
 }
-
-const within = (ms: number, work: Promise<unknown>): Promise<unknown> =>
-  Promise.race([work, sleep(ms, undefined, { ref: false })]);
 
 /** Adds this replica's drift counts to the stored ones. With no traffic and no reader, it calls no storage. */
 @Injectable()
@@ -36,6 +37,7 @@ export class DriftService implements OnApplicationBootstrap, OnApplicationShutdo
 
   constructor(
     private readonly served: ServedModels,
+    private readonly alarms: Alarms,
     store: BlobStore,
     @Inject(LOGGER) private readonly log: Logger,
   ) {
@@ -67,13 +69,15 @@ export class DriftService implements OnApplicationBootstrap, OnApplicationShutdo
     return this.lastKnown(primary)!;
   }
 
-  /** Reads the stored counts of the loaded versions for which they are old. */
+  /** Reads the stored counts of the loaded versions for which they are oldest. */
   async refresh(): Promise<void> {
     const old = this.served.cache
       .all()
-      .filter((version) => version.drift && Date.now() - this.stateOf(version).at > METRICS_AGE_MS);
+      .filter((version) => version.drift && Date.now() - this.stateOf(version).at > METRICS_AGE_MS)
+      .sort((a, b) => this.stateOf(a).at - this.stateOf(b).at)
+      .slice(0, READS_PER_SCRAPE);
     for (const version of old) this.stateOf(version).at = Date.now();
-    if (old.length > 0) await within(SCRAPE_WAIT_MS, this.syncEach(old));
+    await this.syncEach(old);
   }
 
   lastKnown(loaded: LoadedVersion): Drift | undefined {
@@ -131,6 +135,17 @@ export class DriftService implements OnApplicationBootstrap, OnApplicationShutdo
       drift!.add(counts);
       throw error;
     }
+    await this.judge(manifest, state).catch(undefinedIfCorrupt);
+  }
+
+  private async judge(manifest: LoadedVersion['manifest'], state: Synced): Promise<void> {
+    const report = reportDrift(
+      { ...manifest, distribution: manifest.distribution! },
+      state.stored?.value.online,
+    );
+    const statuses = [...report.features, report.prediction].map(({ status }) => status).join();
+    if (statuses !== state.judged) await this.alarms.judgeDrift(manifest, 'online', report);
+    state.judged = statuses;
   }
 
   private stateOf(version: LoadedVersion): Synced {

@@ -2,11 +2,17 @@ import { Injectable } from '@nestjs/common';
 import type { Attribution } from '../../common/attribution';
 import { NotFound, undefinedIfCorrupt } from '../../common/errors';
 import { readPage, type Page, type PageQuery } from '../../common/page';
+import { JobQueue } from '../../jobs/queue/job-queue';
 import type { Curves } from '../../ml/metrics';
+import { AutomationStore } from '../../registry/automations/automation-store';
+import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { EvaluationStore } from '../../registry/evaluations/evaluation-store';
+import { LiveSummaries } from '../../registry/logs/live-summaries';
 import { LogStore } from '../../registry/logs/log-store';
+import { requireUnheld } from '../../registry/models/alias-book';
 import { requireTarget, type ModelIndex } from '../../registry/models/model-index';
 import { Registry } from '../../registry/models/registry';
+import { ScoringStore } from '../../registry/scorings/scoring-store';
 import { PredictionLogService } from '../log/prediction-log.service';
 import type { ModelDto, ModelStatus } from './models.dto';
 import { ServedModels } from './served-models';
@@ -19,6 +25,11 @@ export class ModelsService {
     private readonly served: ServedModels,
     private readonly shown: ShownVersions,
     private readonly evaluations: EvaluationStore,
+    private readonly scorings: ScoringStore,
+    private readonly automations: AutomationStore,
+    private readonly datasets: DatasetStore,
+    private readonly queue: JobQueue,
+    private readonly summaries: LiveSummaries,
     private readonly logs: LogStore,
     private readonly log: PredictionLogService,
   ) {}
@@ -38,12 +49,18 @@ export class ModelsService {
     return { ...model, ready: serving !== undefined, serving: serving?.primary.manifest.version, cause };
   }
 
+  /** Its jobs end first, so that none brings it back. */
   async delete(name: string, force: boolean, by: Attribution): Promise<void> {
+    const { book, versions } = await this.registry.requireIndex(name);
+    if (!force) requireUnheld(book, versions);
+    await this.queue.cancelAll(name, `The model "${name}" was deleted.`);
+    for (const dataset of await this.automations.deleteAll(name)) await this.datasets.discard(dataset);
     await this.registry.deleteModel(name, force, by);
     await this.served.catchUp(name);
-    await this.evaluations.deleteAll(name);
+    await Promise.all([this.evaluations.deleteAll(name), this.scorings.deleteAll(name)]);
     await this.log.forget(name);
     await this.logs.deleteModel(name);
+    if ((await this.summaries.read()).has(name)) await this.summaries.set(name);
   }
 
   async listVersions(name: string, query: PageQuery): Promise<Page<ShownVersion>> {

@@ -137,9 +137,9 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
   }
 
   private async poll(): Promise<void> {
-    const changed = this.models.size > 0 && (await this.changes.poll());
+    const changed = this.models.size > 0 ? await this.changes.poll() : undefined;
     for (const [name, tracked] of this.models) {
-      if (changed) tracked.dueAt = 0;
+      if (changed?.has(name)) tracked.dueAt = 0;
       else if (tracked.damaged.cause) tracked.dueAt = Math.min(tracked.dueAt, Date.now() + DAMAGE_RETRY_MS);
       if (tracked.dueAt > Date.now() || this.polling.has(name)) continue;
       this.polling.add(name);

@@ -1,12 +1,17 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
+import type { Settings } from '../../common/settings';
+import { within } from '../../common/time-slices';
 import { JobQueue } from '../../jobs/queue/job-queue';
+import { LiveSummaries } from '../../registry/logs/live-summaries';
 import { Instruments } from '../core/instruments';
+import { SETTINGS } from '../core/tokens';
 import { PredictionLogService } from '../log/prediction-log.service';
 import { DriftService } from '../models/drift.service';
 import { ServedModels } from '../models/served-models';
-import { PerformanceService } from '../performance/performance.service';
 
+/** After this long, a scrape gives what is known without storage. */
+const SCRAPE_WAIT_MS = 500;
 const versionLabels = ['model', 'version'];
 
 @Injectable()
@@ -16,14 +21,18 @@ export class MetricsService {
     private readonly queue: JobQueue,
     private readonly served: ServedModels,
     private readonly log: PredictionLogService,
-    private readonly performance: PerformanceService,
+    private readonly summaries: LiveSummaries,
     private readonly drift: DriftService,
+    @Inject(SETTINGS) private readonly settings: Settings,
   ) {
     collectDefaultMetrics({ register: instruments.registry });
   }
 
   async scrape(): Promise<string> {
-    await this.drift.refresh();
+    const reading = this.settings.predictionLog.enabled
+      ? this.summaries.read().catch(() => undefined)
+      : undefined;
+    await within(SCRAPE_WAIT_MS, Promise.all([this.drift.refresh(), reading]));
     return Registry.merge([
       this.instruments.registry,
       this.snapshot(),
@@ -56,19 +65,22 @@ export class MetricsService {
     const unmatched = gauge('tipjar_unmatched_outcomes', 'Outcomes whose id no logged prediction has.', [
       'model',
     ]);
-    for (const model of new Set(this.served.cache.all().map(({ manifest }) => manifest.model))) {
-      const performance = this.performance.lastKnown(model);
-      if (performance) unmatched.set({ model }, performance.unmatchedOutcomes);
-      for (const { version, metrics, coverage, status, outcomes: count } of performance?.items ?? []) {
-        outcomes.set({ model, version }, count);
-        worse.set({ model, version }, Number(status === 'worse'));
-        for (const [metric, value] of Object.entries({
-          ...metrics,
-          coverage,
-          rows: undefined,
-          threshold: undefined,
-        }))
-          if (typeof value === 'number') figures.set({ model, version, metric }, value);
+    for (const {
+      manifest: { model, version },
+    } of this.served.cache.all()) {
+      const summary = this.summaries.known.get(model);
+      if (!summary && !this.settings.predictionLog.enabled) continue;
+      unmatched.set({ model }, summary?.unmatchedOutcomes ?? 0);
+      const own = { version, outcomes: 0, status: 'too-few-outcomes', metrics: {} };
+      const versions = summary?.versions ?? [];
+      for (const each of versions.some((known) => known.version === version)
+        ? versions
+        : [own, ...versions]) {
+        const labels = { model, version: each.version };
+        outcomes.set(labels, each.outcomes);
+        worse.set(labels, Number(each.status === 'worse'));
+        for (const [metric, value] of Object.entries<number>(each.metrics))
+          figures.set({ ...labels, metric }, value);
       }
     }
     return registers[0];

@@ -11,6 +11,7 @@ import { SETTINGS } from '../core/tokens';
 import { RequestBody } from '../http/request-body';
 import { LoadedVersion } from '../models/loaded-version';
 import { ServedModels } from '../models/served-models';
+import { LiveMonitorService } from './live-monitor.service';
 import type { OutcomesResult, OutcomesTask } from './outcomes-process';
 import type { OutcomesReceipt } from './performance.dto';
 
@@ -22,6 +23,7 @@ export class OutcomesService implements OnApplicationShutdown {
   constructor(
     private readonly served: ServedModels,
     private readonly logs: LogStore,
+    private readonly monitor: LiveMonitorService,
     private readonly queue: JobQueue,
     @Inject(SETTINGS) private readonly settings: Settings,
   ) {
@@ -56,9 +58,11 @@ export class OutcomesService implements OnApplicationShutdown {
         { heldBytes: bytes.length, input: () => bytes },
       );
       const models = versions.map(({ manifest }) => manifest.model);
-      for (const [i, model] of models.entries())
-        if (accepted[i] > 0)
-          await this.logs.add(this.logs.newName('outcomes', model), join(scratch, String(i)));
+      for (const [i, model] of models.entries()) {
+        if (accepted[i] === 0) continue;
+        await this.logs.add(this.logs.newName('outcomes', model), join(scratch, String(i)));
+        this.monitor.notice(model);
+      }
       const warnings = [...notices];
       if (skipped > 0) warnings.push(`${skipped} rows have no value, and were skipped.`);
       if (!predictionLog.enabled)

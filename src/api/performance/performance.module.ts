@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { LogModule } from '../log/log.module';
 import { ModelsModule } from '../models/models.module';
 import { PlotsModule } from '../plots/plots.module';
+import { LiveMonitorService } from './live-monitor.service';
 import { OutcomesService } from './outcomes.service';
 import { PerformanceController } from './performance.controller';
 import { PerformanceService } from './performance.service';
@@ -9,7 +10,7 @@ import { PerformanceService } from './performance.service';
 @Module({
   imports: [LogModule, ModelsModule, PlotsModule],
   controllers: [PerformanceController],
-  providers: [OutcomesService, PerformanceService],
+  providers: [LiveMonitorService, OutcomesService, PerformanceService],
   exports: [PerformanceService],
 })
 export class PerformanceModule {}

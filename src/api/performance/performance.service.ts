@@ -1,26 +1,27 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { LRUCache } from 'lru-cache';
+import type { Logger } from 'pino';
 import { undefinedIfCorrupt } from '../../common/errors';
 import { readPage } from '../../common/page';
 import type { Settings } from '../../common/settings';
+import { logFailure } from '../../jobs/queue/instance';
 import { MIN_OUTCOMES, statusOf } from '../../ml/monitoring/live-status';
-import { toLossSpec } from '../../ml/task';
-import type { JudgedVersion, Window } from '../../registry/logs/joined-rows';
+import type { JudgedVersion, LogPaths, Window } from '../../registry/logs/joined-rows';
+import { toJudged } from '../../registry/logs/live-checks';
 import type { LiveFigures } from '../../registry/logs/live-metrics';
+import { LiveSummaries, type LiveSummary } from '../../registry/logs/live-summaries';
 import { LogStore } from '../../registry/logs/log-store';
+import { Alarms } from '../../registry/models/alarms';
 import { versionsOf } from '../../registry/models/alias-book';
 import { findTarget, type ModelIndex } from '../../registry/models/model-index';
 import { Registry } from '../../registry/models/registry';
 import type { StoredVersion } from '../../registry/models/version';
-import { SETTINGS } from '../core/tokens';
+import { LOGGER, SETTINGS } from '../core/tokens';
 import type { PerformanceResult } from '../log/log-process';
 import { LogTasksService } from '../log/log-tasks.service';
 import { PredictionLogService } from '../log/prediction-log.service';
 import type { Performance, VersionPerformance } from './performance.dto';
 
 const MAX_VERSIONS = 100;
-/** `/metrics` shows figures that are up to this old, since each reading lists the log. */
-const METRICS_AGE_MS = 5 * 60_000;
 
 function describe(
   { version, metrics: tested }: StoredVersion,
@@ -52,22 +53,80 @@ function describe(
   ];
 }
 
+function summarise({
+  version,
+  outcomes,
+  status,
+  metrics,
+  coverage,
+}: VersionPerformance): LiveSummary['versions'][number] {
+  const figures = Object.entries({ ...metrics, coverage, rows: undefined, threshold: undefined });
+  const numbers = figures.filter((figure): figure is [string, number] => Number.isFinite(figure[1]));
+  return { version, outcomes, status, metrics: Object.fromEntries(numbers) };
+}
+
+interface Reading extends Pick<LiveSummary, 'digest' | 'listedAt'> {
+  performance: Performance;
+}
+
 @Injectable()
 export class PerformanceService {
-  private readonly recent = new LRUCache<string, { at: number; performance?: Performance }>({ max: 1000 });
-
   constructor(
     private readonly registry: Registry,
     private readonly logs: LogStore,
     private readonly log: PredictionLogService,
+    private readonly summaries: LiveSummaries,
+    private readonly alarms: Alarms,
     private readonly tasks: LogTasksService,
     @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(LOGGER) private readonly logger: Logger,
   ) {}
 
-  async measure(model: string, { from, to }: Window, signal?: AbortSignal): Promise<Performance> {
+  /** A reading of the whole log is also the latest word for the alarms and `/metrics`. */
+  async measure(model: string, window: Window, signal?: AbortSignal): Promise<Performance> {
+    const reading = await this.read(model, window, signal);
+    if (!window.from && !window.to)
+      await this.publish(reading).catch(logFailure(this.logger, 'store the live figures'));
+    return reading.performance;
+  }
+
+  async judge(model: string, signal: AbortSignal): Promise<Performance> {
+    const reading = await this.read(model, {}, signal);
+    await this.publish(reading);
+    return reading.performance;
+  }
+
+  private async read(model: string, window: Window, signal?: AbortSignal): Promise<Reading> {
     const index = await this.registry.requireIndex(model);
     await this.log.flush();
-    const paths = await this.logs.localFiles(model);
+    const listedAt = new Date().toISOString();
+    const { digest, ...paths } = await this.logs.localFiles(model);
+    return { digest, listedAt, performance: await this.measureFiles(index, paths, window, signal) };
+  }
+
+  /** The alarms come first, so that figures which are stored have been judged. */
+  private async publish({ performance, digest, listedAt }: Reading): Promise<void> {
+    const { model, items, unmatchedOutcomes } = performance;
+    const before = (await this.summaries.read()).get(model);
+    if (before && before.listedAt > listedAt) return;
+    for (const { version, status, checks, outcomes } of items)
+      if (checks && status !== before?.versions.find((each) => each.version === version)?.status)
+        await this.alarms.judgePerformance({ model, version }, 'online', checks, { outcomes });
+    const isEmpty = items.length + unmatchedOutcomes === 0;
+    if (before || !isEmpty)
+      await this.summaries.set(
+        model,
+        isEmpty ? undefined : { digest, listedAt, unmatchedOutcomes, versions: items.map(summarise) },
+      );
+  }
+
+  private async measureFiles(
+    index: ModelIndex,
+    paths: LogPaths,
+    { from, to }: Window,
+    signal?: AbortSignal,
+  ): Promise<Performance> {
+    const { model } = index;
     const empty = { model, logging: this.settings.predictionLog.enabled, items: [], unmatchedOutcomes: 0 };
     if (paths.predictions.length + paths.outcomes.length === 0) return empty;
     const window = { from, to };
@@ -79,10 +138,10 @@ export class PerformanceService {
     const pair =
       target && versionsOf(target).map((version) => manifests.findIndex((each) => each.version === version));
     const versions: JudgedVersion[] = [];
-    for (const manifest of manifests) versions.push(await this.toJudged(manifest));
+    for (const manifest of manifests) versions.push(await toJudged(manifest, this.logs));
     const task = { paths, versions, window, pair: pair?.includes(-1) ? undefined : pair };
     const { figures, unmatched, comparison } = await this.tasks.measure(task, signal);
-    const performance = {
+    return {
       ...empty,
       items: manifests.flatMap((manifest, v) =>
         describe(
@@ -95,18 +154,6 @@ export class PerformanceService {
       rollout: comparison &&
         target?.rollout && { version: target.version, candidate: target.rollout.version, ...comparison },
     };
-    if (!from && !to) this.recent.set(model, { at: Date.now(), performance });
-    return performance;
-  }
-
-  /** The last reading of the whole log. It waits for none, and starts another if that one is old. */
-  lastKnown(model: string): Performance | undefined {
-    const known = this.recent.get(model);
-    if (this.settings.predictionLog.enabled && Date.now() - (known?.at ?? 0) > METRICS_AGE_MS) {
-      this.recent.set(model, { ...known, at: Date.now() });
-      this.measure(model, {}).catch(() => undefined);
-    }
-    return known?.performance;
   }
 
   /** Of the logged versions, newest first: the newest hundred, and any that an alias names. */
@@ -122,16 +169,5 @@ export class PerformanceService {
       this.registry.find(model, version).catch(undefinedIfCorrupt),
     );
     return items;
-  }
-
-  private async toJudged(manifest: StoredVersion): Promise<JudgedVersion> {
-    const { version, task, classes, threshold, interval: level, metrics } = manifest;
-    return {
-      ...{ version, task, classes, threshold },
-      loss: toLossSpec(manifest),
-      interval: level && metrics.interval ? { level, coverage: metrics.interval.coverage } : undefined,
-      test: metrics.test,
-      testScoresPath: await this.logs.localTestScores(manifest),
-    };
   }
 }

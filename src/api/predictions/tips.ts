@@ -1,16 +1,13 @@
-import { Conflict } from '../../common/errors';
 import { taxiRules } from '../../data/recipes/taxi/rules';
-import type { Task } from '../../ml/frame';
 import type { Warning } from '../../model/notes';
 import type { RowSource } from '../../model/row-source';
+import { requireTipTask, toCents } from '../../model/tips';
 import type { Serving } from '../models/serving';
 import type { Tip } from './predictions.dto';
 import type { Environment, RowsRequest } from './request';
 import { admitRows, scoreRows, type Scored } from './score-rows';
 
 export const isTripColumn = (name: string): boolean => taxiRules.types.has(taxiRules.columnName(name));
-
-const toCents = (dollars: number): number => Math.max(0, Math.round(dollars * 100) / 100);
 
 /** `servings` are those of `tipped` and `tip-amount`. One id serves both. */
 export function predictTips(
@@ -19,8 +16,7 @@ export function predictTips(
   { options: { explain } }: RowsRequest,
   environment: Environment,
 ): Tip | Tip[] {
-  requireTask(servings[0], 'binary');
-  requireTask(servings[1], 'regression');
+  for (const { primary } of servings) requireTipTask(primary.manifest);
   const admitted = {
     ...admitRows(trips, servings, environment, explain),
     maxWarnings: Infinity,
@@ -69,12 +65,4 @@ function addWarning(tips: Tip[], warning: Warning): void {
   for (const { warnings } of warning.row === undefined ? tips : [tips[warning.row]]) {
     if (!warnings.some(({ message }) => message === warning.message)) warnings.push(warning);
   }
-}
-
-function requireTask({ primary: { manifest } }: Serving, task: Task): void {
-  const { model, version, target } = manifest;
-  if (manifest.task === task) return;
-  throw new Conflict(
-    `This route needs "${model}" to be a ${task} model, but its version ${version} predicts "${target}". Train it again, or point its alias "champion" at another version.`,
-  );
 }

@@ -4,6 +4,7 @@ import { toStamp } from '../../common/names';
 import type { Page, PageQuery } from '../../common/page';
 import type { Job } from '../../jobs/queue/job';
 import type { ScoringInput } from '../../jobs/scorings/scoring.job';
+import { requireTipTask } from '../../model/tips';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
 import { Registry } from '../../registry/models/registry';
 import { contentTypes, type Scoring } from '../../registry/scorings/scoring';
@@ -24,30 +25,25 @@ export class ScoringsService {
     private readonly validation: RequestValidationPipe,
   ) {}
 
-  async start(model: string, query: ScoringQuery, request: JobRequest): Promise<Job> {
-    const { version, format, explain } = query;
-    const options = readOptionsOf(query);
-    // Refused before a large upload is read.
-    const asked = await this.registry.requireVersion(model, version);
-    return this.uploads.submit(
-      'scoring',
-      request,
-      { version, format, explain, ...options },
-      async ({ reference }): Promise<ScoringInput> => {
-        const body = reference && (await this.validation.check(ScoringDto, reference));
-        if (body && (body.dataset === undefined) === (body.blobs === undefined))
-          throw InvalidInput.about('body', 'The body needs "dataset" or "blobs", and not both.');
-        return {
-          model,
-          version: (body?.version ? await this.registry.requireVersion(model, body.version) : asked).version,
-          format: body?.format ?? format ?? 'csv',
-          explain: body?.explain ?? explain,
-          options,
-          blobs: body?.blobs,
-          dataset: body?.dataset ? await this.datasets.require(body.dataset) : undefined,
-        };
-      },
-    );
+  start(model: string, query: ScoringQuery, request: JobRequest): Promise<Job> {
+    return this.submit(query, request, async (ref) => ({
+      model,
+      version: (await this.registry.requireVersion(model, ref)).version,
+    }));
+  }
+
+  /** A ref is looked up in both models. */
+  startForTips(query: ScoringQuery, request: JobRequest): Promise<Job> {
+    const versionOf = async (model: string, ref?: string): Promise<string> => {
+      const manifest = await this.registry.requireVersion(model, ref);
+      requireTipTask(manifest);
+      return manifest.version;
+    };
+    return this.submit(query, request, async (ref) => ({
+      tipped: await versionOf('tipped', ref),
+      model: 'tip-amount',
+      version: await versionOf('tip-amount', ref),
+    }));
   }
 
   async list(model: string, query: PageQuery): Promise<Page<Scoring>> {
@@ -72,5 +68,34 @@ export class ScoringsService {
 
   async delete({ name, id }: ScoringPath): Promise<void> {
     await this.scorings.delete(await this.scorings.require(name, id));
+  }
+
+  private async submit(
+    query: ScoringQuery,
+    request: JobRequest,
+    choose: (ref?: string) => Promise<Pick<ScoringInput, 'model' | 'version' | 'tipped'>>,
+  ): Promise<Job> {
+    const { version, format, explain } = query;
+    const options = readOptionsOf(query);
+    // Refused before a large upload is read.
+    const asked = await choose(version);
+    return this.uploads.submit(
+      'scoring',
+      request,
+      { version, format, explain, ...options },
+      async ({ reference }): Promise<ScoringInput> => {
+        const body = reference && (await this.validation.check(ScoringDto, reference));
+        if (body && (body.dataset === undefined) === (body.blobs === undefined))
+          throw InvalidInput.about('body', 'The body needs "dataset" or "blobs", and not both.');
+        return {
+          ...(body?.version ? await choose(body.version) : asked),
+          format: body?.format ?? format ?? 'csv',
+          explain: body?.explain ?? explain,
+          options,
+          blobs: body?.blobs,
+          dataset: body?.dataset ? await this.datasets.require(body.dataset) : undefined,
+        };
+      },
+    );
   }
 }

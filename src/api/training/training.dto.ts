@@ -18,18 +18,14 @@ import {
   Min,
 } from 'class-validator';
 import { z } from 'zod';
-import {
-  DEFAULT_SPLIT,
-  promotionRules,
-  type Training,
-  type TrainingRequest,
-} from '../../jobs/training/training-request';
+import { DEFAULT_SPLIT, type Training, type TrainingRequest } from '../../jobs/training/training-request';
 import { MAX_EXPRESSION_LENGTH } from '../../ml/expressions/parse';
 import { directions } from '../../ml/frame';
 import { thresholdMetrics } from '../../ml/metrics/threshold';
 import { durationPattern } from '../../ml/series/duration';
 import { searchSchema, type Search } from '../../ml/search/spec';
 import { DEFAULT_TWEEDIE_POWER, regressionLosses, taskNames } from '../../ml/task';
+import { promotionRules } from '../../registry/models/alias-book';
 import { paramsSchema } from '../../registry/models/version';
 import { above, below, propertyOf } from '../openapi/schemas';
 import { Transform } from 'class-transformer';

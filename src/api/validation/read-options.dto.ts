@@ -1,4 +1,4 @@
-import { ApiPropertyOptional } from '@nestjs/swagger';
+import { ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
 import { IsIn, IsString, Matches } from 'class-validator';
 import iconv from 'iconv-lite';
 import type { ReadOptions } from '../../data/tables/read-options';
@@ -10,6 +10,7 @@ const dateOrders = ['mdy', 'dmy', 'ymd'];
 const epochs = ['wall', 'utc'];
 
 /** What a user can say to settle an ambiguous file. Every route that reads files takes these in its query. */
+@ApiSchema({ name: 'ReadOptions' })
 export class ReadOptionsDto implements ReadOptions {
   @ApiPropertyOptional({
     description: '`fare_amount:amt,…` maps other names; `a,b,c` names the columns of a file with no header.',

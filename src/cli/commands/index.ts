@@ -1,4 +1,8 @@
+import { automateCommand } from './automate';
+import { datasetsCommand } from './datasets';
+import { deleteCommand } from './delete';
 import { evaluateCommand } from './evaluate';
+import { eventsCommand } from './events';
 import { exportCommand } from './export';
 import { importCommand } from './import';
 import { modelsCommand } from './models';
@@ -15,10 +19,14 @@ export const commands = [
   trainCommand,
   predictCommand,
   modelsCommand,
+  datasetsCommand,
   evaluateCommand,
   promoteCommand,
   importCommand,
   exportCommand,
   outcomesCommand,
   performanceCommand,
+  automateCommand,
+  eventsCommand,
+  deleteCommand,
 ];

@@ -26,6 +26,11 @@ export const versionOption = (): Option =>
     parseRef,
   );
 
+export const reasonOption = (): Option => new Option('--reason <text>', "why, for the change's event");
+
+export const limitOption = (): Option =>
+  new Option('--limit <count>', 'the most to list').argParser(parseNumber).default(100);
+
 export const FILES_HELP = 'files, folders or patterns; - is standard input';
 
 /** By the query parameter that each one sets. */

@@ -1,4 +1,3 @@
-import { text } from 'node:stream/consumers';
 import { Command, Option } from 'commander';
 import { InvalidInput } from '../../common/errors';
 import type { Scoring } from '../../registry/scorings/scoring';
@@ -53,7 +52,7 @@ async function reportScoring({ rows, warnings, warningGroups = [] }: Scoring): P
 /** Also after Ctrl-C. A failure here must not hide the command's own result. */
 async function deleteScoring(service: Service, path: string): Promise<boolean> {
   try {
-    await text(await service.stream('DELETE', path, { signal: AbortSignal.timeout(CLEAN_UP_MS) }));
+    await service.delete(path, {}, AbortSignal.timeout(CLEAN_UP_MS));
     return true;
   } catch {
     return false;

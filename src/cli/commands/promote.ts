@@ -3,12 +3,13 @@ import { InvalidInput } from '../../common/errors';
 import { jsonBody } from '../connection/bodies';
 import { route } from '../connection/service';
 import { defineCommand, type Context } from './define-command';
-import { modelArgument, parseName, parseRef } from './options';
+import { modelArgument, parseName, parseRef, reasonOption } from './options';
 
 interface Flags {
   version?: string;
   alias: string;
   rollback?: boolean;
+  reason?: string;
 }
 
 async function promote(
@@ -21,9 +22,9 @@ async function promote(
   await connect(async (service) => {
     const path = route`/v1/models/${model}/aliases/${flags.alias}`;
     const alias = await (flags.rollback
-      ? service.call<{ version: string }>('POST', `${path}/rollback`)
+      ? service.call<{ version: string }>('POST', `${path}/rollback`, { query: { reason: flags.reason } })
       : service.call<{ version: string }>('PUT', path, {
-          body: jsonBody({ version: ref ?? flags.version ?? 'latest' }),
+          body: jsonBody({ version: ref ?? flags.version ?? 'latest', reason: flags.reason }),
         }));
     await print(alias, () => [`The ${flags.alias} of ${model} is now version ${alias.version}.`]);
   });
@@ -36,6 +37,7 @@ export const promoteCommand = defineCommand(
     .argument('[version]', 'a version, an alias or "latest" (default latest)', parseRef)
     .option('--version <ref>', 'the same, as the other commands take it', parseRef)
     .option('--alias <name>', 'the alias to move', parseName, 'champion')
-    .option('--rollback', "undo the alias's last move"),
+    .option('--rollback', "undo the alias's last move")
+    .addOption(reasonOption()),
   promote,
 );

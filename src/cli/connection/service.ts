@@ -1,6 +1,6 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { json } from 'node:stream/consumers';
+import { json, text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { messageOf, Unavailable } from '../../common/errors';
 import type { Page } from '../../common/page';
@@ -56,6 +56,10 @@ export class Service {
 
   get<Answer>(path: string, query?: Query): Promise<Answer> {
     return this.call('GET', path, { query });
+  }
+
+  async delete(path: string, query?: Query, signal?: AbortSignal): Promise<void> {
+    await text(await this.stream('DELETE', path, { query, signal }));
   }
 
   /** Every item of a list, however many pages it has. */

@@ -30,6 +30,8 @@ export interface StorePlan {
   select: () => string | Promise<string>;
 }
 
+export class NoRowsLeft extends Unprocessable {}
+
 /** No file's column has this name, since theirs are trimmed. */
 const dropReason = identifier(' dropped');
 const maxExamples = 5;
@@ -149,7 +151,7 @@ export class Ingestion {
     const rows = await this.countRows(plan.counted, kept);
     if (kept === 0) {
       const reasons = Object.entries(rows.dropped).map(([reason, count]) => `${reason}: ${count}`);
-      throw new Unprocessable(
+      throw new NoRowsLeft(
         `No rows are left after cleaning: all ${rows.read} were dropped (${reasons.join('; ')}). Check the columns and their units, or keep the rows with ?clean=false.`,
       );
     }

@@ -112,9 +112,9 @@ export class TableSet {
   /** Refuses a `?types=` that names no column, or gives one of a recipe's own columns another type. */
   static requireDeclaredColumns(sets: TableSet[]): void {
     const tables = sets.flatMap((set) => set.tables);
-    for (const [index, [given]] of (sets[0].context.types ?? []).entries()) {
+    for (const [index, [given, , mark]] of (sets[0].context.types ?? []).entries()) {
       const named = sets.flatMap((set) => set.columnsDeclaredBy(index));
-      if (named.length === 0)
+      if (named.length === 0 && mark !== 'if-present')
         throw InvalidInput.about(
           'types',
           `?types= names ${quote(given)}, but there is no such column. Found: ${quoteAll(tables[0].columns)}.`,

@@ -2,8 +2,8 @@ import { InvalidInput, quote } from '../../common/errors';
 import type { ColumnType } from '../values/cell';
 import { nameKey } from '../values/names';
 
-/** Pairs of a column's name, as the user wrote it, and its type. */
-export type DeclaredTypes = [name: string, type: ColumnType][];
+/** Pairs of a column's name, as the user wrote it, and its type. The column must exist, unless it is marked. */
+export type DeclaredTypes = [name: string, type: ColumnType, mark?: 'if-present'][];
 
 const typesByWord: Record<string, ColumnType> = {
   text: 'category',
@@ -40,8 +40,8 @@ export function typeAmong(
 
 /** With each name that differs from just one column's in case or punctuation as that column's. */
 export function matchNames(types: DeclaredTypes, columns: string[]): DeclaredTypes {
-  return types.map(([given, type]) => {
+  return types.map(([given, ...rest]) => {
     const alike = new Set(columns.filter((name) => nameKey(name) === nameKey(given)));
-    return [alike.size === 1 ? [...alike][0] : given, type];
+    return [alike.size === 1 ? [...alike][0] : given, ...rest];
   });
 }

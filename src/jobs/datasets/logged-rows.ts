@@ -1,9 +1,16 @@
-import { Unprocessable } from '../../common/errors';
+import { quote, Unprocessable } from '../../common/errors';
 import { openDatabase, type DatabaseOptions } from '../../data/tables/database';
 import { identifier } from '../../data/tables/sql';
 import type { ModelFile } from '../../model/model-file';
+import { findDateAndNumber } from '../../registry/logs/input-types';
 import { outcomesRelation, windowSql, type Window } from '../../registry/logs/joined-rows';
-import { copyToParquet, INPUT_PREFIX, OUTCOME_ORDER, withMatchableIds } from '../../registry/logs/log-files';
+import {
+  copyToParquet,
+  INPUT_PREFIX,
+  OUTCOME_ORDER,
+  parquetFiles,
+  withMatchableIds,
+} from '../../registry/logs/log-files';
 import type { LogStore } from '../../registry/logs/log-store';
 
 export interface LogSource extends Window {
@@ -33,11 +40,22 @@ export async function writeLoggedRows(
   if (paths.predictions.length === 0) throw nothing;
   const database = await openDatabase(options);
   try {
+    const files = await database.rows<[string]>(
+      `SELECT DISTINCT filename FROM ${parquetFiles(paths.predictions)} WHERE ${windowSql(window)}`,
+    );
+    const within = new Set(files.flat());
+    const logged = paths.predictions.filter((file) => within.has(file));
+    if (logged.length === 0) throw nothing;
+    const mixed = await findDateAndNumber(database, logged);
+    if (mixed)
+      throw new Unprocessable(
+        `The input ${quote(mixed.slice(INPUT_PREFIX.length))} is a number in some logged rows of "${model}" and a date in others. Take one version's rows, with "from" and "to".`,
+      );
     // Of an id's rows, the latest that answered a caller.
     await database.run(`
       CREATE TABLE joined AS
       SELECT logged.*, outcome
-      FROM ${withMatchableIds(paths.predictions)} AS logged
+      FROM ${withMatchableIds(logged)} AS logged
       JOIN (SELECT prediction_id, arg_max(outcome, ${OUTCOME_ORDER}) AS outcome FROM ${outcomesRelation(paths)} GROUP BY ALL) USING (prediction_id)
       WHERE ${windowSql(window)}
       QUALIFY row_number() OVER (PARTITION BY prediction_id ORDER BY shadow, time DESC) = 1`);

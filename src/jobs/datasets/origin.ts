@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { quote, Unprocessable } from '../../common/errors';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import type { Detection } from '../../data/recipes/detect';
+import { readLimitsOf } from '../../data/tables/read-limits';
 import type { SourceFile } from '../../data/tables/source-file';
 import type { Notation } from '../../data/values/notation';
 import type { ModelFile } from '../../model/model-file';
@@ -13,6 +14,7 @@ import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
 import type { JobContext } from '../queue/job-context';
 import type { LocalLog, LogSource } from './logged-rows';
 import { writeQueryRows, type QuerySource } from './query-rows';
+import { BEFORE_WINDOW, cutToWindow, type RowWindow } from './window';
 
 /** Where a dataset's rows come from. With none of these, they were uploaded. */
 export interface DatasetSource {
@@ -20,6 +22,8 @@ export interface DatasetSource {
   query?: QuerySource;
   log?: LogSource;
   datasets?: StoredDataset[];
+  /** Of `datasets`. */
+  window?: RowWindow;
   generated?: boolean;
 }
 
@@ -36,6 +40,8 @@ export interface Origin {
   log?: LocalLog;
   facts: Pick<DatasetDraft, 'files' | 'generated' | 'source' | 'predictions' | 'datasets'>;
   detection?: Detection;
+  /** Rows that were left out before the files were written, by reason. */
+  dropped?: Record<string, number>;
   /** Columns that were read before. Those that come through keep the notation of their first file. */
   inherited?: Inherited[];
 }
@@ -66,15 +72,26 @@ function inheritedFrom(datasets: StoredDataset[]): Inherited[] {
   });
 }
 
-async function fetchDatasets(datasets: StoredDataset[], context: OriginContext): Promise<Origin> {
-  const inherited = inheritedFrom(datasets);
+async function fetchDatasets(
+  all: StoredDataset[],
+  window: RowWindow | undefined,
+  context: OriginContext,
+): Promise<Origin> {
+  const { settings, scratch } = context;
   const store = new DatasetStore(context);
-  const files = [];
-  for (const dataset of datasets)
-    files.push({ path: await store.localFile(dataset), name: dataset.name, stored: dataset.columns });
+  const whole = [];
+  for (const dataset of all)
+    whole.push({ path: await store.localFile(dataset), name: dataset.name, stored: dataset.columns });
+  const options = { scratch, threads: settings.threads, memoryBytes: readLimitsOf(settings).memoryBytes };
+  const { files, dropped } = window
+    ? await cutToWindow(all, whole, window, options)
+    : { files: whole, dropped: 0 };
+  const datasets = all.filter((_, i) => files[i]);
+  const inherited = inheritedFrom(datasets);
   const [{ recipe }] = datasets;
   return {
-    files,
+    files: files.filter((file) => file !== undefined),
+    dropped: dropped > 0 ? { [BEFORE_WINDOW]: dropped } : undefined,
     facts: {
       files: [],
       generated: datasets.some(({ generated }) => generated),
@@ -87,7 +104,7 @@ async function fetchDatasets(datasets: StoredDataset[], context: OriginContext):
 
 export async function fetchOrigin(source: DatasetSource, context: OriginContext): Promise<Origin> {
   const { blobs, query, log, datasets, generated = false } = source;
-  if (datasets) return fetchDatasets(datasets, context);
+  if (datasets) return fetchDatasets(datasets, source.window, context);
   if (query) {
     const { dataset, sql } = query;
     return {

@@ -50,5 +50,7 @@ export async function readDataset(
     ? { ...(await ingestByRecipe(request, recipe, origin.detection)), recipe }
     : { ...(await ingestDetected(request, origin.detection)), recipeDetected: true };
   const columns = summary.columns.map((column) => withInheritedNotation(column, origin));
-  return { facts: { ...summary, columns, ...origin.facts }, options };
+  const read = Object.values(origin.dropped ?? {}).reduce((sum, count) => sum + count, summary.rows.read);
+  const rows = { ...summary.rows, read, dropped: { ...origin.dropped, ...summary.rows.dropped } };
+  return { facts: { ...summary, rows, columns, ...origin.facts }, options };
 }

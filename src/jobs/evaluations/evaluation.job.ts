@@ -6,12 +6,13 @@ import { gather, type Column, type Selection } from '../../ml/frame';
 import { evaluationCurves } from '../../ml/metrics';
 import { EvaluationStore } from '../../registry/evaluations/evaluation-store';
 import { Registry } from '../../registry/models/registry';
-import type { Baseline, TestMetrics } from '../../registry/models/version';
+import type { Baseline, StoredVersion, TestMetrics } from '../../registry/models/version';
 import type { JobContext } from '../queue/job-context';
 import { Model } from '../../model/model';
 import { exposureOf, lastSeasonModel, type ModelFile } from '../../model/model-file';
 import { RequestNotes, silentNotes } from '../../model/notes';
 import type { Evaluation } from '../../registry/evaluations/evaluation';
+import { checkAgainstTest } from './against-test';
 import { groupRequests, toLabels, unexposedWarnings, type Groups } from './groups';
 import { scoreDataset } from './score-dataset';
 import { MAX_SEGMENTS, segmentMetrics } from './segments';
@@ -26,6 +27,7 @@ export interface EvaluationInput {
   threshold?: number;
   /** The columns by which to give segments. */
   by?: string[];
+  checkAgainstTest?: boolean;
 }
 
 async function loadLabels(
@@ -69,8 +71,13 @@ export async function evaluateModel(
   file: ModelFile,
   dataset: StoredDataset,
   context: JobContext,
-  { threshold, baseline, by }: Pick<EvaluationInput, 'threshold' | 'by'> & { baseline?: Baseline } = {},
-): Promise<Pick<Evaluation, 'metrics' | 'curves' | 'segments' | 'unreadableRows' | 'warnings'>> {
+  {
+    threshold,
+    baseline,
+    by,
+    against,
+  }: Pick<EvaluationInput, 'threshold' | 'by'> & { baseline?: Baseline; against?: StoredVersion } = {},
+): Promise<Omit<Evaluation, 'model' | 'version' | 'dataset'>> {
   const { labels, groups } = await loadLabels(file, dataset, context);
   const labelled = labelledRows(labels);
   const { exposure } = groups;
@@ -122,8 +129,10 @@ export async function evaluateModel(
     segmentMetrics(tested, await loadColumns(dataset, requests, context, () => onProgress(1)), measure);
   if (segmented && segmented.count > MAX_SEGMENTS)
     warnings.add(`There are ${segmented.count} segments, of which the ${MAX_SEGMENTS} commonest are given.`);
+  const metrics = measure(tested);
   return {
-    metrics: measure(tested),
+    metrics,
+    ...(against && (await checkAgainstTest(against, tested, metrics, context))),
     segments: segmented?.segments,
     curves: evaluationCurves(file.task, tested.labels, metricScores(tested)),
     unreadableRows,
@@ -132,7 +141,7 @@ export async function evaluateModel(
 }
 
 export async function evaluateVersion(
-  { model, version, dataset, threshold, by }: EvaluationInput,
+  { model, version, dataset, threshold, by, checkAgainstTest }: EvaluationInput,
   context: JobContext,
 ): Promise<Evaluation> {
   const registry = new Registry(context);
@@ -142,6 +151,7 @@ export async function evaluateVersion(
     threshold,
     by,
     baseline: manifest.baseline,
+    against: checkAgainstTest ? manifest : undefined,
   });
   if (manifest.dataset?.digest === dataset.digest)
     evaluation.warnings.push('The version was trained on this dataset, so these figures flatter it.');

@@ -5,6 +5,7 @@ import { DiskFull, messageOf, Unavailable } from '../../common/errors';
 import type { Settings } from '../../common/settings';
 import type { EventLog } from '../../registry/events/event-log';
 import { StorageRefusal } from '../../storage/outage-guard';
+import type { Coordinators } from './coordinator';
 import type { Job } from './job';
 import { parentOf } from './job-record';
 import type { JobRecords } from './job-records';
@@ -19,6 +20,7 @@ export interface Instance {
   records: JobRecords;
   events: EventLog;
   folders: WorkFolders;
+  coordinators: Coordinators;
   log: Logger;
   closing: AbortSignal;
 }

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { extname } from 'node:path';
-import { Busy, Conflict, Corrupt, InvalidInput, NotFound } from '../../common/errors';
+import { Busy, Conflict, Corrupt, InvalidInput, NotFound, undefinedIfCorrupt } from '../../common/errors';
 import type { Dispatcher, JobCounts } from './dispatcher';
 import { jobIdFor, type Idempotency } from './idempotency';
 import type { Instance } from './instance';
 import { hasEnded, type InputOf, type Job, type JobKind } from './job';
 import type { JobFile } from './job-context';
-import { ended, isJobId, newJobId, newRecord, parentOf, type JobRecord } from './job-record';
+import { ended, isJobId, modelOf, newJobId, newRecord, parentOf, type JobRecord } from './job-record';
 import { noSuchJob, prefixes, stagingOf } from './job-records';
 import { Reconciler } from './reconciler';
 import { watchJob } from './watch-job';
@@ -98,22 +98,41 @@ export class JobQueue {
     return { items: jobs.flat(), next: ids.length > limit ? ids[limit - 1] : null };
   }
 
-  async cancel(id: string): Promise<Job> {
+  /** `reason` becomes the job's message. */
+  async cancel(id: string, reason?: string): Promise<Job> {
     if (!isJobId(id)) throw noSuchJob(id);
     const { value } = await this.instance.records.update(id, (record) => {
       if (hasEnded(record.job))
         throw new Conflict(`Job ${id} has already ended: its state is "${record.job.state}".`);
       if (record.committed)
         throw new Conflict(`Job ${id} is saving its result, and can no longer be cancelled.`);
-      return ended(record, { state: 'cancelled' });
+      return ended(record, { state: 'cancelled', message: reason });
     });
     return value.job;
   }
 
+  /** Cancels a model's jobs on every instance, and waits for those that are saving their results. */
+  async cancelAll(model: string, reason: string): Promise<void> {
+    const { records, closing } = this.instance;
+    for (let found = true; found && !closing.aborted;) {
+      found = false;
+      for await (const { name } of records.store.list(prefixes.open)) {
+        const id = name.slice(prefixes.open.length);
+        const record = parentOf(id) ? undefined : await records.read(id).catch(undefinedIfCorrupt);
+        if (!record || hasEnded(record.job) || modelOf(record.input) !== model) continue;
+        found = true;
+        await this.cancel(id, reason).catch(async (error: unknown) => {
+          if (!(error instanceof Conflict)) throw error;
+          for await (const job of this.watch(id)) if (hasEnded(job)) return;
+        });
+      }
+    }
+  }
+
   /** The job now and after each change, until it ends or the signal says to stop. */
-  watch(id: string, signal?: AbortSignal): AsyncIterable<Job> {
+  watch(id: string, signal?: AbortSignal, closing: AbortSignal = this.leaving.signal): AsyncIterable<Job> {
     return watchJob(
-      { records: this.instance.records, closing: this.leaving.signal },
+      { records: this.instance.records, closing },
       { id, get: async () => this.runningHere(id) ?? this.get(id), isHeld: () => this.dispatcher.holds(id) },
       signal,
     );

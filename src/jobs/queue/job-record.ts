@@ -45,8 +45,11 @@ export function parentOf(id: string): { id: string; attempt: number } | undefine
   return attempt === undefined ? undefined : { id: parent, attempt: Number(attempt) };
 }
 
+export const modelOf = (input: unknown): string | undefined =>
+  (input as { model?: string } | undefined)?.model;
+
 export function newRecord(id: string, kind: string, input: unknown, actor?: string): JobRecord {
-  const model = z.object({ model: z.string() }).safeParse(input).data?.model;
+  const model = modelOf(input);
   const createdAt = new Date().toISOString();
   const job = { id, kind, model, actor, state: 'queued' as const, progress: 0, createdAt };
   return { formatVersion: 1, job, input, files: [], attempt: 0, deaths: 0, committed: false };
@@ -62,13 +65,16 @@ export function queuedAgain(record: JobRecord, owner?: string): JobRecord {
   return { ...record, job: { id, kind, model, actor, state: 'queued', progress: 0, createdAt }, owner };
 }
 
-export function ended(record: JobRecord, outcome: Outcome | { state: 'cancelled' }): JobRecord {
+export function ended(
+  record: JobRecord,
+  outcome: Outcome | { state: 'cancelled'; message?: string },
+): JobRecord {
   const progress = outcome.state === 'succeeded' ? 1 : record.job.progress;
   const job = {
     ...record.job,
+    message: undefined,
     ...outcome,
     progress,
-    message: undefined,
     finishedAt: new Date().toISOString(),
   };
   return { ...record, job, input: undefined, files: [] };

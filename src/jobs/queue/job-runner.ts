@@ -4,8 +4,11 @@ import { SYSTEM_ACTOR } from '../../common/attribution';
 import { NotFound } from '../../common/errors';
 import type { ProcessPool } from '../../common/processes/process-pool';
 import { Attempt } from './attempt';
+import { coordinate } from './coordinate';
+import type { Coordinator } from './coordinator';
 import { conclude, logFailure, outlastOutage, type Instance } from './instance';
-import { hasEnded, toJobError, type Job, type Outcome } from './job';
+import { hasEnded, toJobError, type Job, type JobKind, type Outcome } from './job';
+import type { JobQueue } from './job-queue';
 import type { ProcessHandle, TaskHooks } from './process-handle';
 import { parentOf, started, type JobRecord } from './job-record';
 import { stagingOf, type StoredRecord } from './job-records';
@@ -24,6 +27,8 @@ export class JobRunner {
 
   constructor(
     private readonly instance: Instance,
+    /** For coordinators. It is made after the runner. */
+    private readonly queue: () => JobQueue,
     private readonly pool: ProcessPool<ProcessHandle>,
     /** Tells other workers of a part that they could run. Absent where there are none. */
     private readonly offerPart?: (part: StoredRecord) => void,
@@ -98,6 +103,12 @@ export class JobRunner {
     const { job, input, files } = attempt.record;
     let folder: string | undefined;
     try {
+      const coordinator = this.instance.coordinators[job.kind as JobKind] as Coordinator<JobKind> | undefined;
+      if (coordinator)
+        return {
+          state: 'succeeded',
+          result: await coordinate(this.instance, this.queue(), coordinator, attempt),
+        };
       folder = await folders.create();
       const scratch = join(folder, 'scratch');
       await mkdir(scratch);
@@ -119,7 +130,7 @@ export class JobRunner {
       );
       return outcome.state === 'failed' && attempt.stopped.aborted ? undefined : outcome;
     } catch (error) {
-      return { state: 'failed', error: toJobError(error) };
+      return attempt.stopped.aborted ? undefined : { state: 'failed', error: toJobError(error) };
     } finally {
       folders.remove(folder).catch(logFailure(log, 'remove a scratch folder'));
     }

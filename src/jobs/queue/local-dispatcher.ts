@@ -9,6 +9,8 @@ import type { JobRunner, KnownRecord } from './job-runner';
 export class LocalDispatcher implements Dispatcher {
   readonly owner: string;
   private readonly backlog = new Map<string, StoredRecord>();
+  /** The jobs that take one of the places, as a coordinator does not. */
+  private readonly working = new Set<string>();
 
   constructor(
     private readonly instance: Instance,
@@ -29,9 +31,10 @@ export class LocalDispatcher implements Dispatcher {
   /** A job that need not wait is stored as running, which saves the write that would claim it. */
   async accept(record: JobRecord): Promise<boolean> {
     const { id } = record.job;
-    const startsNow = this.hasRoom && this.backlog.size === 0 && !this.holds(id);
+    const startsNow =
+      (this.coordinates(record) || (this.hasRoom && this.backlog.size === 0)) && !this.holds(id);
     const creating = this.instance.records.create(startsNow ? started(record, this.owner) : record);
-    if (startsNow) this.start(id, creating);
+    if (startsNow) this.start(record, creating);
     const stored = await creating;
     if (stored && !startsNow) this.offer(stored);
     return stored !== undefined;
@@ -39,7 +42,8 @@ export class LocalDispatcher implements Dispatcher {
 
   offer(stored: StoredRecord): void {
     const { id } = stored.value.job;
-    if (!this.holds(id)) this.backlog.set(id, stored);
+    if (this.coordinates(stored.value)) this.start(stored.value, stored);
+    else if (!this.holds(id)) this.backlog.set(id, stored);
     this.startNext();
   }
 
@@ -71,18 +75,27 @@ export class LocalDispatcher implements Dispatcher {
 
   private get hasRoom(): boolean {
     const { settings, closing } = this.instance;
-    return !closing.aborted && this.runner.running < settings.jobConcurrency;
+    return !closing.aborted && this.working.size < settings.jobConcurrency;
   }
 
-  private start(id: string, stored: KnownRecord): void {
-    void this.runner.run(id, stored).then(() => this.startNext());
+  private coordinates({ job }: JobRecord): boolean {
+    return job.kind in this.instance.coordinators;
+  }
+
+  private start(record: JobRecord, stored: KnownRecord): void {
+    const { id } = record.job;
+    if (!this.coordinates(record)) this.working.add(id);
+    void this.runner.run(id, stored).then(() => {
+      this.working.delete(id);
+      this.startNext();
+    });
   }
 
   private startNext(): void {
     for (const [id, stored] of this.backlog) {
       if (!this.hasRoom) return;
       this.backlog.delete(id);
-      this.start(id, stored);
+      this.start(stored.value, stored);
     }
   }
 }

@@ -8,6 +8,7 @@ import type { Settings } from '../../common/settings';
 import { EventLog } from '../../registry/events/event-log';
 import type { BlobStore } from '../../storage/blob-store';
 import type { StorageConnection } from '../../storage/connect-store';
+import type { Coordinators } from './coordinator';
 import type { Dispatcher } from './dispatcher';
 import type { Instance } from './instance';
 import type { Job } from './job';
@@ -26,6 +27,7 @@ export interface QueueOptions {
   connection: StorageConnection;
   /** The built file that calls `serveJobs`. */
   entry: string;
+  coordinators?: Coordinators;
   log: Logger;
   role: 'server' | 'worker';
   /** Called once for each job that this instance accepted or ran, wherever it ended. */
@@ -44,19 +46,26 @@ export async function openQueue(options: QueueOptions): Promise<JobQueue> {
     records: new JobRecords(store, connection.embedded),
     events: new EventLog({ store, settings }),
     folders: new WorkFolders(join(settings.dataDir, 'work', connection.embedded ? 'embedded' : 'shared'), id),
+    coordinators: options.coordinators ?? {},
     log,
     closing: closer.signal,
   };
-  return new JobQueue(instance, await openDispatcher(instance, options), closer, options.onFinish);
+  const dispatcher = await openDispatcher(instance, options, () => queue);
+  const queue: JobQueue = new JobQueue(instance, dispatcher, closer, options.onFinish);
+  return queue;
 }
 
-async function openDispatcher(instance: Instance, options: QueueOptions): Promise<Dispatcher> {
+async function openDispatcher(
+  instance: Instance,
+  options: QueueOptions,
+  queue: () => JobQueue,
+): Promise<Dispatcher> {
   const { settings, connection, entry, log, role } = options;
   const newPool = (): ProcessPool<ProcessHandle> =>
     new ProcessPool(() => new ProcessHandle(entry, { settings, connection }, log), { prestart: true });
   if (!settings.redisUrl) {
     if (role === 'worker') throw new InvalidInput('A worker takes its jobs from Redis. Set REDIS_URL.');
-    return new LocalDispatcher(instance, new JobRunner(instance, newPool()));
+    return new LocalDispatcher(instance, new JobRunner(instance, queue, newPool()));
   }
   if (connection.embedded) {
     throw new InvalidInput(
@@ -67,6 +76,6 @@ async function openDispatcher(instance: Instance, options: QueueOptions): Promis
   const { RedisDispatcher } = await import('./redis-dispatcher.js');
   const dispatcher = new RedisDispatcher(instance);
   if (role === 'worker')
-    dispatcher.work(new JobRunner(instance, newPool(), (part) => dispatcher.offer(part)));
+    dispatcher.work(new JobRunner(instance, queue, newPool(), (part) => dispatcher.offer(part)));
   return dispatcher;
 }

@@ -86,7 +86,11 @@ export class RedisDispatcher implements Dispatcher {
     this.queue = new Queue('jobs', { connection, prefix });
     this.queue.on('error', () => {});
     if (!runner) return;
-    this.worker = new Worker('jobs', async ({ data }) => void (await runner.run(data.id)), {
+    const work = async ({ name: kind, data }: { name: string; data: { id: string } }): Promise<void> => {
+      const run = runner.run(data.id);
+      if (!(kind in this.instance.coordinators)) await run;
+    };
+    this.worker = new Worker('jobs', work, {
       connection,
       prefix,
       concurrency: settings.jobConcurrency,

@@ -10,7 +10,7 @@ import { toJobError, type JobKind, type Outcome } from './job';
 import type { JobContext, JobFile, JobHandler, RunParts } from './job-context';
 import type { Call, FromProcess, Setup, Task, ToProcess } from './messages';
 
-type Handlers = { [Kind in JobKind]: () => Promise<JobHandler<Kind>> };
+type Handlers = { [Kind in JobKind]?: () => Promise<JobHandler<Kind>> };
 
 interface OpenCall {
   resolve(result: unknown): void;
@@ -67,7 +67,7 @@ class JobServer {
       send({ type: 'done', outcome, stack, residentBytes: process.memoryUsage.rss() });
     try {
       if (!Object.hasOwn(this.handlers, task.kind)) throw new Error(`no handler for "${task.kind}" jobs`);
-      const handler = await this.handlers[task.kind as JobKind]();
+      const handler = await this.handlers[task.kind as JobKind]!();
       finish({ state: 'succeeded', result: await handler(task.input as never, await this.contextFor(task)) });
     } catch (error) {
       const stack =

@@ -10,6 +10,7 @@ import type { Model } from '../../model/model';
 import type { Notes } from '../../model/notes';
 import { bindColumns } from '../../model/row-source';
 import type { Scores } from '../../model/scores';
+import { toCents } from '../../model/tips';
 import { WarningCounter, type WarningCause, type WarningGroup } from '../../model/warning-groups';
 import type { Scoring } from '../../registry/scorings/scoring';
 
@@ -37,6 +38,8 @@ interface AnswerColumn extends ResultColumn {
 export interface Scorer {
   model: Model;
   explain?: boolean;
+  /** For trips: the model `tipped`, which answers beside `model`, the amount's. */
+  tipped?: Model;
 }
 
 function answerColumns({ model, explain }: Scorer): AnswerColumn[] {
@@ -83,12 +86,36 @@ function answerColumns({ model, explain }: Scorer): AnswerColumn[] {
   ];
 }
 
+/** Each model with its columns. For trips, the names that both have say whose they are, and amounts are in cents as online. */
+function answersOf({ model, explain, tipped }: Scorer): { model: Model; columns: AnswerColumn[] }[] {
+  const own = answerColumns({ model, explain });
+  if (!tipped) return [{ model, columns: own }];
+  const named = (columns: AnswerColumn[], target: string): AnswerColumn[] =>
+    columns.map((column) => ({
+      ...column,
+      name: column.name.replace(/^(prediction$|base_value$|contribution(?=_))/, `$1_${target}`),
+    }));
+  const inCents = own.map((column): AnswerColumn =>
+    /^(prediction|quantile)/.test(column.name)
+      ? { ...column, cellAt: (scores, row) => toCents(column.cellAt(scores, row) as number) }
+      : column,
+  );
+  return [
+    { model: tipped, columns: named(answerColumns({ model: tipped, explain }), 'tipped') },
+    { model, columns: named(inCents, 'tip_amount') },
+  ];
+}
+
 export function resultColumns(scorer: Scorer): ResultColumn[] {
   const notes = ['prediction_warning', 'prediction_error'].map((name): ResultColumn => ({
     name,
     type: 'VARCHAR',
   }));
-  return [...answerColumns(scorer), ...notes].map(({ name, type }) => ({ name, type, isAdded: true }));
+  return [...answersOf(scorer).flatMap(({ columns }) => columns), ...notes].map(({ name, type }) => ({
+    name,
+    type,
+    isAdded: true,
+  }));
 }
 
 class RowNotes implements Notes {
@@ -101,12 +128,14 @@ class RowNotes implements Notes {
   ) {}
 
   warn(row: number, field: string, message: string, cause: WarningCause, value?: string): void {
+    // Two models mostly warn of the same things.
+    if (this.warnings.get(row)?.includes(message)) return;
     if (!this.faults.has(row)) this.tally.counter.add(this.tally.rows.total + row, field, cause, value);
     append(this.warnings, row, message);
   }
 
   fail(row: number, _field: string, message: string): void {
-    append(this.errors, row, message);
+    if (!this.errors.get(row)?.includes(message)) append(this.errors, row, message);
   }
 }
 
@@ -125,16 +154,18 @@ export function scoreBatch(
   tally: RowTally,
   drift?: DriftCounter,
 ): Cell[][] {
-  const { model, explain } = scorer;
   const notes = new RowNotes(tally, faults);
-  const scores = model.scoreColumns(bindColumns(model.decoder, cells), length, notes, {
-    explain,
-    observe: (columns, scored) => drift?.countColumns(columns, scored, faults),
-  });
-  const results = answerColumns(scorer).map((column) => {
-    const values = new Array<Cell>(length);
-    for (let row = 0; row < length; row++) values[row] = column.cellAt(scores, row);
-    return values;
+  const results = answersOf(scorer).flatMap(({ model, columns }) => {
+    const scores = model.scoreColumns(bindColumns(model.decoder, cells), length, notes, {
+      explain: scorer.explain,
+      observe:
+        model === scorer.model ? (inputs, scored) => drift?.countColumns(inputs, scored, faults) : undefined,
+    });
+    return columns.map((column) => {
+      const values = new Array<Cell>(length);
+      for (let row = 0; row < length; row++) values[row] = column.cellAt(scores, row);
+      return values;
+    });
   });
   const [warnings, errors] = [new Array<Cell>(length).fill(null), new Array<Cell>(length).fill(null)];
   const failed = new Map([...notes.errors, ...faults]);

@@ -16,7 +16,7 @@ import { columnsWantedBy } from '../../model/wanted-columns';
 import type { WarningGroup } from '../../model/warning-groups';
 import type { Scoring } from '../../registry/scorings/scoring';
 import type { JobContext } from '../queue/job-context';
-import { resultColumns, RowTally, scoreBatch } from './score-batch';
+import { resultColumns, RowTally, scoreBatch, type Scorer } from './score-batch';
 
 /** What scoring one file came to. */
 export interface FileReport {
@@ -28,9 +28,7 @@ export interface FileReport {
   drift?: DriftCounts;
 }
 
-export interface FileScoring {
-  model: Model;
-  explain?: boolean;
+export interface FileScoring extends Scorer {
   /** The version's reference for drift. */
   distribution?: Distribution;
   options: ReadOptions;
@@ -55,17 +53,17 @@ function requireFeatures(model: Model, file: SourceFile, names: string[]): void 
 async function scoreInQuery(
   source: Rows,
   write: Write,
-  { model, explain, onRows }: FileScoring,
+  { model, explain, tipped, onRows }: FileScoring,
   drift?: DriftCounter,
 ): Promise<RowTally | undefined> {
   const tally = new RowTally();
   /** By their first rows: the batches that came before those above them. */
   const early = new Map<number, RowTally>();
   const select = await source.query({
-    results: resultColumns({ model, explain }).map(({ type }) => type),
+    results: resultColumns({ model, explain, tipped }).map(({ type }) => type),
     score(batch, firstRow) {
       const own = new RowTally();
-      const results = scoreBatch({ model, explain }, batch, own, drift);
+      const results = scoreBatch({ model, explain, tipped }, batch, own, drift);
       early.set(firstRow, own);
       for (let next; (next = early.get(tally.rows.total));) {
         early.delete(tally.rows.total);
@@ -84,13 +82,13 @@ async function scoreInQuery(
 async function scoreRowByRow(
   source: Rows,
   write: Write,
-  { model, explain, context, onRows }: FileScoring,
+  { model, explain, tipped, context, onRows }: FileScoring,
   drift?: DriftCounter,
 ): Promise<RowTally> {
   const tally = new RowTally();
   async function* lines(): AsyncIterable<string[]> {
     for await (const batch of source.batches()) {
-      const results = scoreBatch({ model, explain }, batch, tally, drift);
+      const results = scoreBatch({ model, explain, tipped }, batch, tally, drift);
       onRows?.(batch.length);
       yield batch.original.map((cells, row) =>
         [...cells, ...results.map((column) => column[row])].map(spoolField).join(''),
@@ -98,7 +96,9 @@ async function scoreRowByRow(
     }
   }
   const { path, longestLine } = await writeSpool(context.scratch, lines());
-  const types = [...source.originalColumns, ...resultColumns({ model, explain })].map(() => 'VARCHAR');
+  const types = [...source.originalColumns, ...resultColumns({ model, explain, tipped })].map(
+    () => 'VARCHAR',
+  );
   await write(`FROM ${spoolRelation(pathLiteral(path), types, longestLine)}`);
   await rm(path);
   return tally;
@@ -110,10 +110,11 @@ export async function scoreFile(
   output: OutputFile,
   scoring: FileScoring,
 ): Promise<FileReport> {
-  const { model, explain, options, context } = scoring;
+  const { model, explain, tipped, options, context } = scoring;
   const { settings, scratch } = context;
+  const models = tipped ? [tipped, model] : [model];
   const source = await openRows(file, {
-    ...columnsWantedBy(model),
+    ...columnsWantedBy(...models),
     options,
     scratch,
     threads: settings.threads,
@@ -123,10 +124,15 @@ export async function scoreFile(
   });
   if (!source) return { columns: [], rows: new RowTally().rows, warnings: [], warningGroups: [] };
   try {
-    requireFeatures(model, file, source.names);
+    for (const each of models) requireFeatures(each, file, source.names);
     const columns = source.originalColumns;
     const write: Write = async (select) =>
-      writeTable(await source.database(), select, [...columns, ...resultColumns({ model, explain })], output);
+      writeTable(
+        await source.database(),
+        select,
+        [...columns, ...resultColumns({ model, explain, tipped })],
+        output,
+      );
     const drift = scoring.distribution && new DriftCounter(scoring.distribution);
     const { rows, counter } =
       (await scoreInQuery(source, write, scoring, drift)) ??

@@ -13,6 +13,7 @@ interface SharedInput {
   explain?: boolean;
   model: string;
   version: string;
+  tipped?: string;
   options: ReadOptions;
 }
 
@@ -49,6 +50,7 @@ async function scoreParts(
   const parts = files.map((file, at): PartInput => ({
     model: input.model,
     version,
+    tipped: input.tipped,
     options,
     explain: input.explain,
     file: { ...file, path: `${staging}input-${at}` },

@@ -3,11 +3,14 @@ import { undefinedIfCorrupt } from '../../common/errors';
 import type { ReadOptions } from '../../data/tables/read-options';
 import type { SourceFile } from '../../data/tables/source-file';
 import { sumCounts } from '../../model/drift-counter';
+import { reportDrift } from '../../model/drift-report';
 import { Model } from '../../model/model';
 import type { StoredDataset } from '../../registry/datasets/dataset';
 import { DatasetStore } from '../../registry/datasets/dataset-store';
+import { Alarms } from '../../registry/models/alarms';
 import { DriftStore } from '../../registry/models/drift-store';
 import { Registry } from '../../registry/models/registry';
+import type { StoredVersion } from '../../registry/models/version';
 import type { Scoring } from '../../registry/scorings/scoring';
 import { ScoringStore } from '../../registry/scorings/scoring-store';
 import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
@@ -20,6 +23,8 @@ export interface ScoringInput {
   model: string;
   /** Fixed when the request is accepted. */
   version: string;
+  /** For trips: the version of `tipped` that answers too. */
+  tipped?: string;
   format: Scoring['format'];
   explain?: boolean;
   options: ReadOptions;
@@ -27,20 +32,39 @@ export interface ScoringInput {
   dataset?: StoredDataset;
 }
 
-async function loadModel(
-  { model, version }: Pick<ScoringInput, 'model' | 'version'>,
+async function loadModels(
+  { model, version, tipped }: Pick<ScoringInput, 'model' | 'version' | 'tipped'>,
   context: JobContext,
-): Promise<Pick<FileScoring, 'model' | 'distribution'>> {
+): Promise<Pick<FileScoring, 'model' | 'tipped' | 'distribution'> & { manifest: StoredVersion }> {
   const registry = new Registry(context);
+  const load = async (stored: StoredVersion): Promise<Model> => new Model(await registry.files.model(stored));
   const manifest = await registry.requireVersion(model, version);
-  return { model: new Model(await registry.files.model(manifest)), distribution: manifest.distribution };
+  return {
+    manifest,
+    model: await load(manifest),
+    tipped: tipped === undefined ? undefined : await load(await registry.requireVersion('tipped', tipped)),
+    distribution: manifest.distribution,
+  };
+}
+
+async function addDrift(manifest: StoredVersion, reports: FileReport[], context: JobContext): Promise<void> {
+  const { distribution } = manifest;
+  const counts = reports.flatMap(({ drift }) => drift ?? []);
+  if (!distribution || counts.length === 0) return;
+  const total = counts.reduce((sum, each) => sumCounts(sum, each));
+  const { value } = await new DriftStore(context.store).add(manifest, 'batch', total);
+  await new Alarms(context).judgeDrift(
+    manifest,
+    'batch',
+    reportDrift({ ...manifest, distribution }, value.batch),
+  );
 }
 
 export async function scorePart(input: PartInput, context: JobContext): Promise<FileReport> {
   const [path, part] = [join(context.scratch, 'input'), join(context.scratch, 'part')];
   await context.store.downloadFile(input.file.path, path);
   const scoring = {
-    ...(await loadModel(input, context)),
+    ...(await loadModels(input, context)),
     explain: input.explain,
     options: input.options,
     context,
@@ -80,7 +104,7 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
   const earlier = context.wasCommitted ? await scorings.find(input.model, jobId) : undefined;
   if (earlier) return scorings.describe(earlier);
 
-  const { model, distribution } = await loadModel(input, context);
+  const { manifest, model, tipped, distribution } = await loadModels(input, context);
   const path = join(scratch, `output.${format}`);
   let scored = 0;
   function onRows(rows: number): void {
@@ -96,15 +120,18 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
     input,
     files,
     { path, format },
-    { model, distribution, explain: input.explain, options, context, onRows },
+    { model, tipped, distribution, explain: input.explain, options, context, onRows },
   );
   await context.progress(0.9, 'Saving');
-  const draft = { id: jobId, model: input.model, version, format, ...summarise(model, reports) };
+  const draft = {
+    id: jobId,
+    model: input.model,
+    version,
+    tippedVersion: input.tipped,
+    format,
+    ...summarise(model, reports),
+  };
   const published = await scorings.publish(draft, path, () => context.commit());
-  const counts = reports.flatMap(({ drift }) => drift ?? []);
-  if (counts.length > 0) {
-    const total = counts.reduce((sum, each) => sumCounts(sum, each));
-    await new DriftStore(context.store).add(input, 'batch', total).catch(undefinedIfCorrupt);
-  }
+  await addDrift(manifest, reports, context).catch(undefinedIfCorrupt);
   return scorings.describe(published);
 }

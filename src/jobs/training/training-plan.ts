@@ -24,6 +24,8 @@ export interface TrainingPlan
   split: Split;
   fit: Plan;
   time?: TimePlan;
+  /** For a repeat of an earlier training on later rows: the share of the rows that `split.testFrom` is to leave for the test. */
+  testShare?: number;
   /** Absent from a job that an earlier release queued. */
   request?: Training;
 }

@@ -5,9 +5,9 @@ import type { Direction } from '../../ml/frame';
 import type { ThresholdMetric } from '../../ml/metrics/threshold';
 import type { Search } from '../../ml/search/spec';
 import { taskNames, type NamedLoss, type Task } from '../../ml/task';
+import type { promotionRules } from '../../registry/models/alias-book';
 import { paramsSchema, versionSchema } from '../../registry/models/version';
 
-export const promotionRules = ['never', 'always', 'if-better'] as const;
 export const DEFAULT_SPLIT = { sampleFraction: 1, seed: 1234 };
 
 export interface Split {

@@ -10,6 +10,7 @@ import { findCautions } from './cautions';
 import { driftReference } from './drift-reference';
 import { fitModel } from './fit-model';
 import { lineageOf, refitWarnings } from './lineage';
+import { withMovedSplit } from './move-split';
 import { decidePromotion, promote } from './promotion';
 import { sampleTrainingRows, testModel } from './test-model';
 import { loadTrainingData } from './training-data';
@@ -46,7 +47,8 @@ async function resume(
   };
 }
 
-export async function train(plan: TrainingPlan, context: JobContext): Promise<TrainingResult> {
+export async function train(given: TrainingPlan, context: JobContext): Promise<TrainingResult> {
+  const plan = await withMovedSplit(given, context);
   const registry = new Registry(context);
   const earlier = context.wasCommitted
     ? await registry.findPublished(plan.model, context.jobId, context.actor)

@@ -11,6 +11,9 @@ export function findColumn({ columns }: StoredDataset, name: string | undefined)
   return byName.get(name);
 }
 
+export const hasValues = ({ columns }: Pick<StoredDataset, 'columns'>, name: string): boolean =>
+  columns.some((column) => column.name === name && column.distinct > 0);
+
 /** `field` is the part of the request that names the column. */
 export function requireColumn(dataset: StoredDataset, name: string, field: string): ColumnProfile {
   const column = findColumn(dataset, name);

@@ -65,8 +65,13 @@ export class DatasetStore {
   }
 
   /** The dataset's Parquet file on this machine, downloaded and checked the first time. */
-  localFile({ blob, digest }: StoredDataset): Promise<string> {
-    return this.cache.get(digest, (path) => this.store.downloadFile(blob, path, digest));
+  async localFile({ name, blob, digest }: StoredDataset): Promise<string> {
+    try {
+      return await this.cache.get(digest, (path) => this.store.downloadFile(blob, path, digest));
+    } catch (error) {
+      if (!(error instanceof NotFound) || (await this.find(name))?.blob === blob) throw error;
+      throw new NotFound(`The dataset "${name}" was deleted before its rows were read. Upload it again.`);
+    }
   }
 
   /** Takes over the file at `path`. `commit` is the last chance to call it off. */
@@ -96,9 +101,15 @@ export class DatasetStore {
   }
 
   async delete(name: string): Promise<void> {
+    if (!(await this.discard(name))) throw await this.notFound(name);
+  }
+
+  /** False if there is none. */
+  async discard(name: string): Promise<boolean> {
     const dataset = await this.find(name).catch(undefinedIfCorrupt);
-    if (!(await this.store.delete(manifestOf(name)))) throw await this.notFound(name);
+    if (!(await this.store.delete(manifestOf(name)))) return false;
     if (dataset) await Promise.all([this.store.delete(dataset.blob), this.cache.forget(dataset.digest)]);
+    return true;
   }
 
   /** Removes Parquet files written before `cutoff` that no manifest names. */

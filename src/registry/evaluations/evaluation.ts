@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
 import { curvesSchema } from '../../ml/metrics';
+import { liveCheckSchema } from '../../ml/monitoring/live-status';
 import { testMetricsSchema } from '../models/version';
 
 const segmentSchema = z
@@ -24,6 +25,11 @@ const figures = {
     .int()
     .optional()
     .describe('Rows that the model could not read, and the metrics leave out.'),
+  status: z
+    .enum(['too-few-outcomes', 'untested', 'as-tested', 'worse', 'better'])
+    .optional()
+    .describe("Of an automation's file: these rows against the version's test rows."),
+  checks: z.array(liveCheckSchema).optional(),
   warnings: z.array(z.string()),
 };
 

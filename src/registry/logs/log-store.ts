@@ -21,6 +21,9 @@ export interface LogFile extends BlobEntry {
   stamp: string;
 }
 
+export const digestOf = (files: LogFile[]): string =>
+  hash('sha256', files.map(({ name }) => name).join()).slice(0, 16);
+
 /** A model's logged predictions and their outcomes: Parquet files that never change, written by any replica. */
 export class LogStore {
   private readonly store: BlobStore;
@@ -66,10 +69,17 @@ export class LogStore {
   }
 
   /** All of a model's files, on this machine. It starts again if another replica merges some meanwhile. */
-  async localFiles(model: string, tries = 3): Promise<Record<LogKind, string[]>> {
+  async localFiles(model: string, tries = 3): Promise<Record<LogKind, string[]> & { digest: string }> {
     try {
-      const predictions = await this.download(await this.list('predictions', model));
-      return { predictions, outcomes: await this.download(await this.list('outcomes', model)) };
+      const [predictions, outcomes] = [
+        await this.list('predictions', model),
+        await this.list('outcomes', model),
+      ];
+      return {
+        predictions: await this.download(predictions),
+        outcomes: await this.download(outcomes),
+        digest: digestOf([...predictions, ...outcomes]),
+      };
     } catch (error) {
       if (error instanceof NotFound && tries > 1) return this.localFiles(model, tries - 1);
       throw error;

@@ -2,6 +2,9 @@ import { z } from 'zod';
 import { Conflict, NotFound, Stale } from '../../common/errors';
 import { nameSchema, stampSchema } from '../../common/names';
 
+/** When a new version becomes `champion`. */
+export const promotionRules = ['never', 'always', 'if-better'] as const;
+
 const rolloutSchema = z.object({
   version: stampSchema,
   mode: z
@@ -104,17 +107,21 @@ export function deleteAlias(book: AliasBook, name: string): AliasBook {
   return move(book, name, 'delete', undefined, []);
 }
 
+export function requireUnheld(book: AliasBook, versions: readonly string[]): void {
+  for (const { alias, target } of book.aliases) {
+    const version = versionsOf(target).find((held) => versions.includes(held));
+    if (version)
+      throw new Conflict(
+        `The alias "${alias}" points at version ${version}. Move or delete the alias first.`,
+      );
+  }
+}
+
 /** Marks versions as deleted, unless an alias points at one. A rollback then passes over them. */
 export function retire(book: AliasBook, versions: readonly string[]): AliasBook {
+  requireUnheld(book, versions);
   const isRetired = (target: Target): boolean =>
     versionsOf(target).some((version) => versions.includes(version));
-  const holder = book.aliases.find(({ target }) => isRetired(target));
-  if (holder) {
-    const version = versionsOf(holder.target).find((held) => versions.includes(held));
-    throw new Conflict(
-      `The alias "${holder.alias}" points at version ${version}. Move or delete the alias first.`,
-    );
-  }
   return {
     ...book,
     aliases: book.aliases.map((alias) => ({

@@ -1,37 +1,41 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { BlobStore } from '../../storage/blob-store';
 import { ChangeMarker } from '../../storage/change-marker';
 
-/** Tells a replica when to look at its models again. What it costs does not depend on how many there are. */
+/** Tells a replica which models to look at again, from one listing of them all. */
 export class RegistryChanges {
   private readonly marker: ChangeMarker;
-  private digest?: string;
+  /** By model: of the names and ETags of its versions and aliases. */
+  private digests = new Map<string, string>();
+  private isStale = false;
   private polling = false;
 
   constructor(private readonly store: BlobStore) {
     this.marker = new ChangeMarker(store, 'models');
   }
 
-  /** Whether a version or an alias may have changed since the last call. False while storage does not answer. */
-  async poll(): Promise<boolean> {
-    if (this.polling) return false;
+  /** The models whose versions or aliases have changed since the last call. None while storage does not answer. */
+  async poll(): Promise<Set<string>> {
+    if (this.polling) return new Set();
     this.polling = true;
     try {
-      const news = await this.marker.poll();
-      return news === 'recheck' ? await this.listingChanged() : news === 'changed';
+      if ((await this.marker.poll()) !== 'unchanged') this.isStale = true;
+      return this.isStale ? await this.compareListing() : new Set();
     } catch {
-      return false;
+      return new Set();
     } finally {
       this.polling = false;
     }
   }
 
-  private async listingChanged(): Promise<boolean> {
-    const listing = createHash('sha256');
+  private async compareListing(): Promise<Set<string>> {
+    const [before, now] = [this.digests, new Map<string, string>()];
     for (const prefix of ['registry/aliases/', 'registry/versions/'])
-      for await (const { name, etag } of this.store.list(prefix)) listing.update(name + etag);
-    const before = this.digest;
-    this.digest = listing.digest('hex');
-    return this.digest !== before;
+      for await (const { name, etag } of this.store.list(prefix)) {
+        const [model] = name.slice(prefix.length).split(/[./]/);
+        now.set(model, hash('sha256', `${now.get(model)} ${name} ${etag}`));
+      }
+    [this.digests, this.isStale] = [now, false];
+    return new Set([...before.keys(), ...now.keys()].filter((model) => before.get(model) !== now.get(model)));
   }
 }

@@ -31,6 +31,7 @@ import {
   type TestScores,
 } from './version';
 import {
+  ALARMS_FILE,
   blobOf,
   DRIFT_FILE,
   fileNames,
@@ -41,7 +42,7 @@ import {
 } from './version-files';
 import { VersionNotes } from './version-notes';
 
-const allFiles = [...fileNames, DRIFT_FILE] as const;
+const allFiles = [...fileNames, DRIFT_FILE, ALARMS_FILE] as const;
 const MANIFESTS = 'registry/versions/';
 const manifestOf = (model: string, version: string): string => `${MANIFESTS}${model}/${version}.json`;
 const bookOf = (model: string): string => `registry/aliases/${model}.json`;

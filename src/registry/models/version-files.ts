@@ -11,10 +11,14 @@ export type VersionName = Pick<StoredVersion, 'model' | 'version'>;
 
 export const fileNames: FileName[] = ['model.json', 'report.json', 'coefficients.json', 'test-scores.bin'];
 
-/** It lies among a version's files and goes with them, but it changes, so the manifest does not name it. */
+/** These lie among a version's files and go with them, but they change, so the manifest does not name them. */
 export const DRIFT_FILE = 'drift.json';
+export const ALARMS_FILE = 'alarms.json';
 
-export function blobOf({ model, version }: VersionName, file: FileName | typeof DRIFT_FILE): string {
+export function blobOf(
+  { model, version }: VersionName,
+  file: FileName | typeof DRIFT_FILE | typeof ALARMS_FILE,
+): string {
   return `models/${model}/${version}/${file}`;
 }
 

@@ -16,9 +16,12 @@ const folderOf = (model: string): string => `registry/scorings/${model}/`;
 const manifestOf = (model: string, id: string): string => `${folderOf(model)}${id}.json`;
 const contentPattern = /^scorings\/([a-z0-9-]+)\/\d{8}T\d{6}\.\d{3}Z-([\w-]+)\.(?:csv|parquet)$/;
 
-export type ScoringDraft = Pick<StoredScoring, 'id' | 'model' | 'version' | 'format' | 'rows' | 'warnings'>;
+export type ScoringDraft = Pick<
+  StoredScoring,
+  'id' | 'model' | 'version' | 'tippedVersion' | 'format' | 'rows' | 'warnings'
+>;
 
-/** Scored files in Blob storage. They outlive the model that made them. */
+/** Scored files in Blob storage. They outlive the version that made them, and go with its model. */
 export class ScoringStore {
   constructor(private readonly store: BlobStore) {}
 
@@ -76,6 +79,12 @@ export class ScoringStore {
   async delete({ model, id, blob }: StoredScoring): Promise<void> {
     await this.store.delete(manifestOf(model, id));
     await this.store.delete(blob);
+  }
+
+  async deleteAll(model: string): Promise<void> {
+    for await (const { name } of this.store.list(folderOf(model))) await this.store.delete(name);
+    for await (const { name } of this.store.list(`scorings/${model}/`))
+      if (contentPattern.test(name)) await this.store.delete(name);
   }
 
   /** Removes files written before `cutoff` that have no manifest. */

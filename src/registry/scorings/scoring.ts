@@ -7,6 +7,7 @@ export const scoringSchema = z
     id: z.string().describe('The id of the job that made it.'),
     model: nameSchema,
     version: stampSchema,
+    tippedVersion: stampSchema.optional().describe('Of a scoring of tips: the version of `tipped`.'),
     createdAt: z.iso.datetime(),
     format: z.enum(['csv', 'parquet']),
     rows: z.object({
