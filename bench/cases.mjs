@@ -14,6 +14,8 @@ export const cases = {
   forecasts: './cases/forecasts.mjs',
   serving: './cases/serving.mjs',
   'serving-imported': './cases/serving-imported.mjs',
+  'serving-onnx': './cases/serving-onnx.mjs',
+  'onnx-neighbours': './cases/onnx-neighbours.mjs',
   'serving-while-training': './cases/serving-while-training.mjs',
   'serving-logged': './cases/serving-logged.mjs',
   neighbours: './cases/neighbours.mjs',

@@ -1,5 +1,5 @@
 import { Model, type Prediction } from './model/model';
-import { parseModelFile, type ModelFile } from './model/model-file';
+import { parseModelFile, requireAdditive, type ModelFile } from './model/model-file';
 import { RequestNotes, type Warning } from './model/notes';
 import type { WarningGroup } from './model/warning-groups';
 import { objectRows } from './model/row-source';
@@ -25,6 +25,7 @@ export interface LoadedModel {
 /** Loads what `export?format=json` gave, as text or parsed, to score it in this process. */
 export function loadModel(exported: string | object): LoadedModel {
   const model = new Model(parseModelFile(typeof exported === 'string' ? JSON.parse(exported) : exported));
+  requireAdditive(model.file, 'loadModel');
   return {
     file: model.file,
     predict(rows, { explain } = {}) {

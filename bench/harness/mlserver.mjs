@@ -14,20 +14,36 @@ const batchings = {
   'batches of 16': { max_batch_size: 16, max_batch_time: 0.005 },
   'batches of 32': { max_batch_size: 32, max_batch_time: 0.005 },
 };
+
+export const xgboostRuntime = {
+  environment: ['bench-mlserver', ['mlserver', 'mlserver-xgboost', 'scikit-learn']],
+  implementation: 'mlserver_xgboost.XGBoostModel',
+  script: 'served_model.py',
+  file: 'model.json',
+  datatype: 'FP32',
+};
+export const scikitLearnRuntime = {
+  environment: ['bench-mlserver-sklearn', ['mlserver', 'mlserver-sklearn', 'scikit-learn<1.10', 'skl2onnx']],
+  implementation: 'mlserver_sklearn.SKLearnModel',
+  script: 'served_pipeline.py',
+  file: 'model.pkl',
+  datatype: 'FP64',
+};
+
 const modelName = (i) => `tip-amount-${i}`;
 
-const bodyOf = (rows) => ({
+const bodyWith = (datatype) => (rows) => ({
   inputs: [
     {
       name: 'trips',
-      datatype: 'FP32',
+      datatype,
       shape: [rows.length, rows[0].vector.length],
       data: rows.flatMap(({ vector }) => vector),
     },
   ],
 });
 
-async function writeSettings(folder, port, model) {
+async function writeSettings(folder, port, model, implementation) {
   // One process, with no log line, metric or compression for a request.
   const settings = {
     host: '127.0.0.1',
@@ -42,7 +58,7 @@ async function writeSettings(folder, port, model) {
   for (const [i, batching] of Object.values(batchings).entries()) {
     const own = {
       name: modelName(i),
-      implementation: 'mlserver_xgboost.XGBoostModel',
+      implementation,
       parameters: { uri: model },
     };
     await mkdir(join(folder, own.name));
@@ -50,20 +66,21 @@ async function writeSettings(folder, port, model) {
   }
 }
 
-/** MLServer with an XGBoost model of the trips. It is sent ready-made numbers, which is its least work. */
-export async function startMlserver(trips, { scratch }) {
-  const python = await pythonEnv('bench-mlserver', ['mlserver', 'mlserver-xgboost', 'scikit-learn']);
+/** MLServer with a model of the trips. It is sent ready-made numbers, which is its least work. */
+export async function startMlserver(trips, { scratch }, runtime = xgboostRuntime) {
+  const bodyOf = bodyWith(runtime.datatype);
+  const python = await pythonEnv(...runtime.environment);
   const folder = join(scratch, 'mlserver');
-  const [rows, model] = [join(folder, 'rows.json'), join(folder, 'model.json')];
+  const [rows, model] = [join(folder, 'rows.json'), join(folder, runtime.file)];
   await mkdir(folder);
   await writeFile(rows, JSON.stringify(trips.train.map(({ vector, tip }) => [...vector, tip])));
   const { stdout: name } = await run(python, [
-    join(import.meta.dirname, '../peers/served_model.py'),
+    join(import.meta.dirname, '../peers', runtime.script),
     rows,
     model,
   ]);
   const port = await freePort();
-  await writeSettings(folder, port, model);
+  await writeSettings(folder, port, model, runtime.implementation);
   const server = await startServer({
     command: join(dirname(python), 'mlserver'),
     args: ['start', folder],
@@ -83,5 +100,5 @@ export async function startMlserver(trips, { scratch }) {
     }
     return { name: `${name.trim()}, ${batching}`, url, bodies, predict };
   });
-  return { model, endpoints, stop: server.stop };
+  return { python, model, endpoints, stop: server.stop };
 }

@@ -85,6 +85,8 @@ function readLimits(read: Reader) {
     contributions: read('TIPJAR_MAX_CONTRIBUTIONS', whole(1).default(5_000_000)),
     batchConcurrency: read('TIPJAR_BATCH_CONCURRENCY', whole(1, 64).default(2)),
     batchMemoryBytes: read('TIPJAR_MAX_BATCH_MEMORY', bytes.default(4 * GiB)),
+    graphSeconds: read('TIPJAR_MAX_GRAPH_SECONDS', whole(1, 3600).default(30)),
+    graphMemoryBytes: read('TIPJAR_MAX_GRAPH_MEMORY', bytes.default(2 * GiB)),
     querySeconds: read('TIPJAR_MAX_QUERY_SECONDS', whole(1, 2_000_000).default(30)),
     queryMemoryBytes: read('TIPJAR_MAX_QUERY_MEMORY', bytes.default(GiB)),
     queryRows: read('TIPJAR_MAX_QUERY_ROWS', whole(1).default(10_000)),

@@ -13,6 +13,8 @@ const PER_ROW = 1000;
 const PER_CLASS = 1000;
 const PER_TERM = 10;
 const PER_FEATURE = 100;
+/** A graph runs elsewhere, so this is the cost of sending it a value. */
+const PER_GRAPH_FEATURE = 500;
 const PER_ENCODING = 1000;
 const PER_STEP = 5;
 /** A leaf's Shapley values take the square of the number of features on its path. */
@@ -39,7 +41,7 @@ export function estimateCost(file: ModelFile): Cost {
     perRow:
       PER_ROW +
       PER_CLASS * (predictor.perClass?.length ?? 0) +
-      PER_FEATURE * features.length +
+      (file.graph ? PER_GRAPH_FEATURE : PER_FEATURE) * features.length +
       PER_ENCODING * encodings.length,
     perExplainedRow: 0,
   };

@@ -1,7 +1,7 @@
 import type { Params } from '../ml/algorithm';
 import type { ModelFile } from './model-file';
 
-/** What a request can tell of an XGBoost or LightGBM model that its file does not. */
+/** What a request can tell of an XGBoost, LightGBM or ONNX model that its file does not. */
 export interface ImportOptions {
   /** The features' names, in the model's order. */
   features?: string[];
@@ -13,6 +13,8 @@ export interface ImportOptions {
   /** Values that the library was told are missing, which its file does not keep. */
   missing?: string[];
   iterations?: 'best' | 'all';
+  /** Which of an ONNX model's outputs to serve. */
+  output?: string;
 }
 
 export interface ImportedModel {

@@ -11,6 +11,7 @@ import {
   predictorFeatures,
   seriesOf,
 } from '../ml/features/encodings';
+import { featureTypes, graphSchema } from './graphs/graph';
 
 /** What new models are written as. Every earlier version is still read, and answers as it always did. */
 export const MODEL_FORMAT_VERSION = 3;
@@ -157,6 +158,7 @@ export const modelFileSchema = z
       .optional()
       .describe('How the training file wrote its columns, by the name of the column that a caller sends.'),
     predictor: predictorSchema,
+    graph: graphSchema.optional(),
     interval: z
       .object({
         coverage: z.number().gt(0).lt(1),
@@ -289,6 +291,29 @@ function checkClasses(file: ModelFile): void {
   ensure(!interval, 'a multiclass task has no interval');
 }
 
+function checkGraph({ graph, features, encodings, interval, quantiles, task, classes }: ModelFile): void {
+  if (!graph) return;
+  ensure(!encodings && !interval && !quantiles, 'a graph has no encodings, interval or quantiles');
+  const width = graph.inputs.reduce((sum, { width = 1 }) => sum + width, 0);
+  ensure(width === features.length, "the graph's inputs do not match the features");
+  const strings = featureTypes(graph).flatMap((type, feature) => (type === 'string' ? feature : []));
+  ensure(
+    String(strings) === String(graph.strings.map(({ feature }) => feature)),
+    "the graph's strings do not match its inputs",
+  );
+  const count = tasks[task].hasClasses ? (classes?.length ?? 2) : undefined;
+  ensure(
+    graph.labels?.length === count && (graph.outputKind === 'value') === !count,
+    "the graph's output does not suit the task",
+  );
+}
+
+/** `what` needs a sum of terms and trees, which an ONNX graph is not. */
+export function requireAdditive({ graph }: ModelFile, what: string): void {
+  if (graph)
+    throw new Unprocessable(`This version is an ONNX graph, and ${what} needs a sum of terms and trees.`);
+}
+
 function checkModel(file: ModelFile): void {
   const { features } = file;
   const distinct = (texts: string[]): boolean => new Set(texts).size === texts.length;
@@ -306,6 +331,7 @@ function checkModel(file: ModelFile): void {
   for (const encoding of file.encodings ?? [])
     ensure(fitsInputs(encoding, features), `a ${encoding.kind} encoding does not fit its inputs`);
   checkClasses(file);
+  checkGraph(file);
   const all = predictorFeatures(file);
   for (const { link, exposure, unit, centre } of predictorsOf(file)) {
     const suits = (feature: number | undefined, own: string): boolean =>

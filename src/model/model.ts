@@ -12,7 +12,10 @@ import { compileScorer, type Scorer } from '../ml/scoring/scorer';
 import { answers } from './answers';
 import { cellAt, ColumnDecoder, HAS_UNKNOWNS, IRREGULAR, type CellColumns } from './column-decoder';
 import type { Decoder } from './decoder';
-import { exposureOf, predictorsOf, type ModelFile } from './model-file';
+import type { GraphRow } from './graphs/graph';
+import type { GraphLimits } from './graphs/graph-runner';
+import { GraphScorer } from './graph-scorer';
+import { exposureOf, predictorsOf, requireAdditive, type ModelFile } from './model-file';
 import { decoderFor } from './notations';
 import type { Notes } from './notes';
 import { rangeChecksOf, warnIfOutside, type RangeCheck } from './range-checks';
@@ -44,6 +47,12 @@ export interface ScoreOptions {
   observe?: (values: Float64Array, row: number) => void;
 }
 
+export interface AsyncScoreOptions extends ScoreOptions {
+  limits: GraphLimits;
+  /** When to give up on an ONNX graph, as `Date.now` counts. */
+  deadline?: number;
+}
+
 /** Below this many rows, setting up columns costs more than scoring them together saves. */
 const BULK_ROWS = 16;
 
@@ -63,6 +72,7 @@ export class Model {
   private readonly byInput: ReturnType<typeof compileAttribution>;
   private readonly explainers: Explainer[] = [];
   private readonly checks: RangeCheck[];
+  private readonly graph?: GraphScorer;
   private columnDecoder?: ColumnDecoder;
 
   constructor(readonly file: ModelFile) {
@@ -74,6 +84,7 @@ export class Model {
     this.encode = compileEncodings(file);
     this.byInput = compileAttribution(file);
     this.scorers = predictorsOf(file).map((predictor) => compileScorer(this.features, predictor));
+    this.graph = GraphScorer.of(file);
     this.cells = this.decoder.names.map(() => undefined);
     this.values = new Float64Array(this.features.length);
     this.inputs = this.values.subarray(0, features.length);
@@ -86,6 +97,7 @@ export class Model {
     end: number,
     { notes, explain, observe, fixed }: ScoreOptions,
   ): Scores {
+    requireAdditive(this.file, 'scoring in this process');
     const { cells, values, scorers, features } = this;
     const length = end - start;
     const columns = length >= BULK_ROWS ? features.map(() => new Float64Array(length)) : undefined;
@@ -110,6 +122,27 @@ export class Model {
     return scored;
   }
 
+  /** The same as `score`, and also for an ONNX graph, which another process runs. */
+  async scoreAsync(read: RowReader, start: number, end: number, options: AsyncScoreOptions): Promise<Scores> {
+    const { graph, values, decoder } = this;
+    if (!graph) return this.score(read, start, end, options);
+    const { explain, observe, fixed, limits, deadline } = options;
+    if (explain) requireAdditive(this.file, 'an explanation');
+    const notes = graph.notesFor(options.notes);
+    const rows: (GraphRow | undefined)[] = [];
+    for (let row = start; row < end; row++) {
+      read(row, this.cells);
+      const own = this.decodeRow(row, notes, fixed)
+        ? graph.rowOf(values, decoder.resolved, row, notes)
+        : undefined;
+      if (own) observe?.(this.inputs, row);
+      rows.push(own);
+    }
+    return answers[this.file.task].collect(this.file, [
+      await graph.score(rows, start, notes, limits, deadline),
+    ]);
+  }
+
   /** Gives the same scores and notes as `score`, and works a column at a time. `observe` sees the decoded columns. */
   scoreColumns(
     given: CellColumns,
@@ -120,6 +153,7 @@ export class Model {
       observe,
     }: { explain?: boolean; observe?: (columns: Float64Array[], scores: Float64Array) => void } = {},
   ): Scores {
+    requireAdditive(this.file, 'scoring in this process');
     const { cells, values, features, decoder, inputs } = this;
     const columnDecoder = (this.columnDecoder ??= new ColumnDecoder(decoder));
     const columns = features.map(() => new Float64Array(length));

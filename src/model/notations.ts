@@ -4,6 +4,7 @@ import { requireRowRules } from '../data/recipes/rules';
 import { Decoder } from './decoder';
 import type { ColumnRecord } from './doubts';
 import type { ModelFile } from './model-file';
+import { asIdentifier } from './graphs/graph';
 
 /** The notations, with what the model's other parts say of how its inputs are written. */
 function recordsOf(file: ModelFile, { mayBeHours = new Set(), types }: RowRules): Map<string, ColumnRecord> {
@@ -21,9 +22,17 @@ function recordsOf(file: ModelFile, { mayBeHours = new Set(), types }: RowRules)
   return records;
 }
 
+/** A converter may have respelled the names of a graph's inputs, so that `hours-per-week` is `hours_per_week`. */
+function rulesOf({ recipe, graph, features }: ModelFile): RowRules {
+  const rules = requireRowRules(recipe);
+  if (!graph || recipe !== 'table') return rules;
+  const names = new Set(features.map(({ name }) => name));
+  return { ...rules, columnName: (given) => (names.has(given) ? given : asIdentifier(given)) };
+}
+
 /** A model of format 1 is read with no notations at all, so that it answers as it always did. */
 export function decoderFor(file: ModelFile): Decoder {
-  const rules = requireRowRules(file.recipe);
+  const rules = rulesOf(file);
   return new Decoder(
     file.features,
     rules,

@@ -3,6 +3,7 @@ import type { Model, ScoreOptions } from './model';
 import { silentNotes } from './notes';
 import type { RowSource } from './row-source';
 import type { Scores } from './scores';
+import type { GraphLimits } from './graphs/graph-runner';
 
 const GRID_POINTS = 20;
 
@@ -34,17 +35,23 @@ function meansOf({ scores, probabilities }: Scores): number[] {
 }
 
 /** The mean prediction over some rows when one feature is set to each of a grid of values in all of them. */
-export function partialDependence(model: Model, source: RowSource, feature: number): PartialDependence {
+export async function partialDependence(
+  model: Model,
+  source: RowSource,
+  feature: number,
+  limits: GraphLimits,
+): Promise<PartialDependence> {
   const read = source.bind(model.decoder);
-  const score = (options: Omit<ScoreOptions, 'notes'>): Scores =>
-    model.score(read, 0, source.length, { notes: silentNotes, ...options });
+  const score = (options: Omit<ScoreOptions, 'notes'>): Promise<Scores> =>
+    model.scoreAsync(read, 0, source.length, { notes: silentNotes, limits, ...options });
   const seen: number[] = [];
-  score({ observe: (values) => seen.push(values[feature]) });
+  await score({ observe: (values) => seen.push(values[feature]) });
   const input = model.file.features[feature];
   const grid =
     input.kind === 'category' ? histogramOf(input, Float64Array.from(seen)).edges : quantilesOf(seen);
   // The value is set after decoding, so that a recipe cannot derive it again from the row's other columns.
-  const byPoint = grid.map((value) => meansOf(score({ fixed: { input: feature, value } })));
+  const byPoint: number[][] = [];
+  for (const value of grid) byPoint.push(meansOf(await score({ fixed: { input: feature, value } })));
   const means = (byPoint.at(0) ?? []).map((_, output) => byPoint.map((point) => point[output]));
   return { rows: seen.length, grid, means };
 }

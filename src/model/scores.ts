@@ -38,13 +38,13 @@ export function joinScores(slices: Scores[]): Scores {
 export async function scoreInSlices(
   length: number,
   step: number,
-  scoreSlice: (start: number, end: number) => Scores,
+  scoreSlice: (start: number, end: number) => Scores | Promise<Scores>,
   between: (done: number) => Promise<unknown>,
 ): Promise<Scores> {
   const all: Scores = { scores: new Float64Array(length) };
   for (let start = 0; start < length; start += step) {
     const end = Math.min(length, start + step);
-    const slice = scoreSlice(start, end);
+    const slice = await scoreSlice(start, end);
     for (const part of parts) {
       if (!slice[part]) continue;
       const width = slice[part].length / (end - start);

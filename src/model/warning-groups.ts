@@ -11,6 +11,7 @@ export const warningCauses = [
   'unknown-series',
   'guessed',
   'time-zone',
+  'other-class',
 ] as const;
 export type WarningCause = (typeof warningCauses)[number];
 
@@ -32,6 +33,7 @@ const MAX_EXAMPLES = 5;
 const MAX_VALUE_LENGTH = 80;
 
 const descriptions: Record<WarningCause, (rows: string, examples: string) => string> = {
+  'other-class': (rows) => `is not the class that the ONNX graph itself names in ${rows}.`,
   missing: (rows) => `is missing in ${rows}.`,
   'far-outside': (rows) => `is far outside the training rows in ${rows}.`,
   'beyond-horizon': (rows) => `is beyond the model's horizon in ${rows}.`,

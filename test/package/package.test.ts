@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { commandLine, takeJourney } from '../support/command-line';
 import { eventually } from '../support/eventually';
 import { HttpApi } from '../support/http-api';
+import { recordedOnnx } from '../support/onnx-cases';
 import { trip } from '../support/service';
 import { cleanEnvironment, freePort, ServiceProcess } from '../support/service-process';
 import { buildImage } from './image';
@@ -29,7 +30,7 @@ async function shell(command: string, cwd: string): Promise<string> {
   return (await promisify(execFile)('sh', ['-c', command], { cwd, env, maxBuffer: 2 ** 26 })).stdout;
 }
 
-/** Starts the command, asks it for a tip, and presses Ctrl-C. */
+/** Starts the command, asks it for a tip and for an ONNX model's answer, and presses Ctrl-C. */
 async function doesMainJob(
   command: string[],
   cwd: string,
@@ -48,6 +49,13 @@ async function doesMainJob(
   const tip = await api.call('POST', '/v1/tips/predict', trip);
   expect(tip.tipped).toBe(true);
   expect(tip.tipAmount).toBeGreaterThan(1);
+  const [{ file, rows, predicted }] = recordedOnnx();
+  await fetch(`${api.url}/v1/models/forest/imports?wait=true`, {
+    method: 'POST',
+    body: new Blob([Buffer.from(file, 'base64')]),
+  });
+  const { predictions } = await api.call('POST', '/v1/models/forest/predict', { rows });
+  expect(predictions[0].value).toBeCloseTo(predicted[0] as number, 4);
   await whileUp?.(PORT);
   await service.signalGroup('SIGINT');
   await eventually(() => expect(service.members()).toEqual([]), 5);

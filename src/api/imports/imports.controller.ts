@@ -20,9 +20,9 @@ export class ImportsController {
   @Requires('write')
   @StartsJob('ImportJob', versionSchema)
   @ApiOperation({
-    summary: 'Import a model of tipjar, XGBoost, LightGBM, MLflow or Spark as a new version',
+    summary: 'Import a model of tipjar, XGBoost, LightGBM, ONNX, MLflow or Spark as a new version',
     description:
-      'The file is recognised by its content. Send the JSON of `export?format=json`, the file that XGBoost\'s or LightGBM\'s `save_model` wrote, a zip of an MLflow model\'s folder, or a zip of the folder that Spark\'s `PipelineModel.save` wrote. `{"blobs": ["pipelines/tips/"]}` names any of them, or such a folder, in Blob storage.',
+      'The file is recognised by its content. Send the JSON of `export?format=json`, the file that XGBoost\'s or LightGBM\'s `save_model` wrote, an ONNX file, a zip of an MLflow model\'s folder, or a zip of the folder that Spark\'s `PipelineModel.save` wrote. `{"blobs": ["pipelines/tips/"]}` names any of them, or such a folder, in Blob storage.',
   })
   @ApiExtraModels(BlobsDto)
   @ApiUpload({

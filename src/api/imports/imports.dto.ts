@@ -29,7 +29,7 @@ export class ImportQuery extends WaitQuery {
 
   @ApiPropertyOptional({
     description:
-      "For XGBoost and LightGBM, like the options below: the column that the model predicts. By default the dataset's only other column.",
+      "For XGBoost, LightGBM and ONNX, like the options below: the column that the model predicts. By default the dataset's only other column.",
   })
   @MayBeOmitted()
   @IsString()
@@ -70,6 +70,12 @@ export class ImportQuery extends WaitQuery {
   @MayBeOmitted()
   @IsIn(['best', 'all'])
   iterations?: 'best' | 'all';
+
+  @ApiPropertyOptional({ description: 'The output to serve, of an ONNX model that has several.' })
+  @MayBeOmitted()
+  @IsString()
+  @IsNotEmpty()
+  output?: string;
 }
 
 export const exampleModel: ModelFile = {

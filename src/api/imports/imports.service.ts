@@ -19,10 +19,11 @@ export class ImportsService {
   ) {}
 
   async start(model: string, query: ImportQuery, request: JobRequest): Promise<Job> {
-    const { recipe, target, iterations, categories } = query;
+    const { recipe, target, iterations, output, categories } = query;
     const options: ImportOptions = {
       target,
       iterations,
+      output,
       features: parseNames('features', query.features),
       classes: parseNames('classes', query.classes),
       missing: parseNames('missing', query.missing),

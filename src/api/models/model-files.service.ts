@@ -6,6 +6,7 @@ import type { Settings } from '../../common/settings';
 import { inChunks, runInSlices } from '../../common/time-slices';
 import { estimateCost, type Cost } from '../../model/cost';
 import { formats, type FormatName } from '../../model/exports/formats';
+import { closeGraphProcesses } from '../../model/graphs/graph-runner';
 import { loadInSteps } from '../../model/load-in-steps';
 import { Model } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
@@ -59,6 +60,7 @@ export class ModelFilesService implements OnApplicationShutdown {
   onApplicationShutdown(): void {
     this.loads.close();
     this.exports.close();
+    closeGraphProcesses();
   }
 
   private async runTask(

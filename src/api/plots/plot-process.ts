@@ -12,6 +12,7 @@ import { MAX_CHART_ROWS, queryChart, type QueryMark, type QueryRows } from './da
 import type { Look } from './drawing/look';
 import { drawSvg } from './drawing/svg';
 import type { DependenceChoice } from './versions/dependence-chart';
+import type { GraphLimits } from '../../model/graphs/graph-runner';
 
 const MAX_QUERY_BYTES = 2 ** 22;
 
@@ -39,6 +40,7 @@ interface Dependence {
   model: string;
   version: string;
   choice: DependenceChoice;
+  limits: GraphLimits;
 }
 
 /** A drawing answers with SVG, and the others with a chart as JSON text. */
@@ -83,7 +85,7 @@ async function chartDependence(task: Dependence, modelBytes: Buffer): Promise<Ch
   const model = new Model(parseStoredModel(task, modelBytes));
   // A sample is repeatable only on one thread.
   return withDatasetView({ ...task.source, threads: 1 }, (connection) =>
-    dependenceChart(model, task.dataset, task.choice, selectOn(connection)),
+    dependenceChart(model, task.dataset, task.choice, selectOn(connection), task.limits),
   );
 }
 

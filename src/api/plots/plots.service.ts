@@ -136,6 +136,7 @@ export class PlotsService implements OnApplicationShutdown {
         model,
         version,
         choice,
+        limits: this.settings.limits,
       });
       return this.runOn(dataset, task, signal, manifest);
     });

@@ -69,13 +69,15 @@ serveTasks(async (task: BatchTask, io): Promise<BatchResult> => {
   const logged: (BatchResult['logged'][number] & { lines: string })[] = [];
   const add: LogSink['add'] = (version, lines, rows) =>
     void logged.push({ version: versions.indexOf(version), lines, rows });
+  const deferred: (() => Promise<void>)[] = [];
   const answer = await answerRequest(await io.read('body'), request, servings, {
     limits,
     budget: Infinity,
     log: sampleRate ? { sampleRate, add } : undefined,
-    defer: (work) => work(),
+    defer: (work) => void deferred.push(work),
     newFolder: () => mkdtemp(join(scratch, 'body-')),
   });
+  for (const work of deferred) await work();
   await io.write('json' in answer ? Buffer.from(JSON.stringify(answer.json)) : answer.body);
   for (const { lines } of logged) await io.write(Buffer.from(lines), { whole: true });
   return {

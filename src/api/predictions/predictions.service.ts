@@ -62,7 +62,7 @@ export class PredictionsService implements OnApplicationShutdown {
       limits,
       budget: BUDGET,
       log: predictionLog.enabled ? log : undefined,
-      defer: (work) => void setImmediate(work),
+      defer: (work) => void setImmediate(() => void work()),
       newFolder: () => queue.newUploadFolder(),
     };
   }
@@ -81,10 +81,7 @@ export class PredictionsService implements OnApplicationShutdown {
     for (const { name, ref } of models)
       servings.push(this.served.find(name, ref) ?? (await this.served.require(name, ref)));
     try {
-      if (isSmall(bytes, request)) {
-        const answer = answerRequest(bytes, request, servings, this.here);
-        return answer instanceof Promise ? await answer : answer;
-      }
+      if (isSmall(bytes, request)) return await answerRequest(bytes, request, servings, this.here);
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
     }

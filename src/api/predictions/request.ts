@@ -27,7 +27,7 @@ export interface Environment {
   /** Present while the prediction log is on. */
   log?: LogSink;
   /** For work that the answer need not wait for. */
-  defer(work: () => void): void;
+  defer(work: () => Promise<void>): void;
   /** An empty folder, which the caller removes. */
   newFolder(): Promise<string>;
 }

@@ -24,16 +24,20 @@ type Respond = (
   servings: Serving[],
   request: RowsRequest,
   environment: Environment,
-) => unknown;
+) => Promise<unknown>;
 
-function predict(
+async function predict(
   rows: RowSource,
   servings: Serving[],
   { options }: RowsRequest,
   environment: Environment,
-): PredictResponse {
+): Promise<PredictResponse> {
   const admitted = admitRows(rows, servings, environment, options.explain);
-  const { version, scores, warnings, warningGroups, record } = scoreRows(servings[0], admitted, environment);
+  const { version, scores, warnings, warningGroups, record } = await scoreRows(
+    servings[0],
+    admitted,
+    environment,
+  );
   record();
   const predictions: PredictResponse['predictions'] = [];
   for (let row = 0; row < rows.length; row++) {
@@ -49,9 +53,9 @@ function predict(
   };
 }
 
-const invoke: Respond = (rows, servings, _request, environment) => {
+const invoke: Respond = async (rows, servings, _request, environment) => {
   const admitted = admitRows(withCategoryCodes(rows), servings, environment);
-  const { version, scores, record } = scoreRows(servings[0], admitted, environment);
+  const { version, scores, record } = await scoreRows(servings[0], admitted, environment);
   record();
   return { predictions: invocationAnswers(version.model, scores), prediction_ids: admitted.ids };
 };
@@ -75,7 +79,7 @@ async function infer(
   const { request: tensors, binary } = await readInferenceBody(body, request, limits);
   if (tensors.inputs.some(({ shape }) => shape[0] > limits.rows)) throw tooManyRows(limits);
   const admitted = admitRows(withCategoryCodes(readRows(tensors, binary)), servings, environment);
-  const { version, scores, warnings, record } = scoreRows(servings[0], admitted, environment);
+  const { version, scores, warnings, record } = await scoreRows(servings[0], admitted, environment);
   const { ids } = admitted;
   const offered = [
     ...outputsOf(version.model),
@@ -99,16 +103,18 @@ async function infer(
   );
 }
 
-/** From a request's bytes to its answer. JSON is answered synchronously. */
-export function answerRequest(
+/** From a request's bytes to its answer. */
+export async function answerRequest(
   body: Buffer,
   request: RowsRequest,
   servings: Serving[],
   environment: Environment,
-): Answer | Promise<Answer> {
+): Promise<Answer> {
   if (request.route === 'infer') return infer(body, request, servings, environment);
   const { read, respond } = jsonRoutes[request.route];
-  const answer = (rows: RowSource): Answer => ({ json: respond(rows, servings, request, environment) });
+  const answer = async (rows: RowSource): Promise<Answer> => ({
+    json: await respond(rows, servings, request, environment),
+  });
   if (request.isJson)
     return answer(withReadOptions(read(parseRowsJson(body, environment.limits)), request.options));
   const wanted = columnsWantedBy(...servings.flatMap(versionsOfServing).map(({ model }) => model));

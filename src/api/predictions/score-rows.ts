@@ -1,4 +1,4 @@
-import { InvalidInput, TooLarge } from '../../common/errors';
+import { TipjarError, TooLarge } from '../../common/errors';
 import { tooManyRows } from '../../common/json';
 import type { Limits } from '../../common/settings';
 import type { DriftCounter } from '../../model/drift-counter';
@@ -87,20 +87,21 @@ export function admitRows(
 }
 
 /** Picks the version that answers, and refuses a request with a bad row. */
-export function scoreRows(
+export async function scoreRows(
   { primary, rollout }: Serving,
   admitted: AdmittedRows,
   environment: Environment,
-): Scored {
+): Promise<Scored> {
   if (!rollout || Math.random() >= rollout.share) return answerWith(primary, admitted, environment);
   let candidateAnswer: Scored | undefined;
   try {
-    if (rollout.mode === 'split') candidateAnswer = answerWith(rollout.candidate, admitted, environment);
+    if (rollout.mode === 'split')
+      candidateAnswer = await answerWith(rollout.candidate, admitted, environment);
   } catch (error) {
-    // A candidate that cannot read the rows must not fail a request that the first version can answer.
-    if (!(error instanceof InvalidInput)) throw error;
+    // A candidate that cannot read the rows, or whose graph fails, must not fail a request that the first version can answer.
+    if (!(error instanceof TipjarError)) throw error;
   }
-  const answer = candidateAnswer ?? answerWith(primary, admitted, environment);
+  const answer = candidateAnswer ?? (await answerWith(primary, admitted, environment));
   const other = candidateAnswer ? primary : rollout.candidate;
   function record(): void {
     answer.record();
@@ -111,16 +112,17 @@ export function scoreRows(
 
 interface Scoring {
   length: number;
+  limits: Limits;
   notes: Notes;
   explain?: boolean;
   drift?: DriftCounter;
 }
 
 /** Gives the scores and, where the rows have ids, the logged form of the inputs of each row that could be read. */
-function scoreWith(
+async function scoreWith(
   { model }: LoadedVersion,
   { rows, ids }: AdmittedRows,
-  { length, notes, explain, drift }: Scoring,
+  { length, limits, notes, explain, drift }: Scoring,
 ) {
   const read = rows.bind(model.decoder);
   const inputs: string[] = [];
@@ -129,10 +131,10 @@ function scoreWith(
     binned?.add(values);
     if (ids) inputs[row] = inputFields(model);
   };
-  const options = { notes, explain, observe };
+  const options = { notes, explain, observe, limits, deadline: Date.now() + 1000 * limits.graphSeconds };
   const slices: Scores[] = [];
   for (let start = 0; start === 0 || start < length; start += ROWS_PER_SLICE)
-    slices.push(model.score(read, start, Math.min(length, start + ROWS_PER_SLICE), options));
+    slices.push(await model.scoreAsync(read, start, Math.min(length, start + ROWS_PER_SLICE), options));
   const scores = joinScores(slices);
   return { scores, inputs, countDrift: () => binned && drift?.countRows(binned, scores.scores) };
 }
@@ -140,7 +142,7 @@ function scoreWith(
 function logRows(
   version: LoadedVersion,
   { ids, round }: AdmittedRows,
-  { scores, inputs }: ReturnType<typeof scoreWith>,
+  { scores, inputs }: Awaited<ReturnType<typeof scoreWith>>,
   log: LogSink | undefined,
   isShadow: boolean,
 ): void {
@@ -158,10 +160,20 @@ function logRows(
   if (count > 0) log.add(version, lines, count);
 }
 
-function answerWith(version: LoadedVersion, admitted: AdmittedRows, { log }: Environment): Scored {
+async function answerWith(
+  version: LoadedVersion,
+  admitted: AdmittedRows,
+  { log, limits }: Environment,
+): Promise<Scored> {
   const { rows, explain, maxWarnings } = admitted;
   const notes = new RequestNotes(maxWarnings);
-  const scored = scoreWith(version, admitted, { length: rows.length, notes, explain, drift: version.drift });
+  const scored = await scoreWith(version, admitted, {
+    length: rows.length,
+    limits,
+    notes,
+    explain,
+    drift: version.drift,
+  });
   notes.throwIfFailed();
   const record = (): void => {
     version.predictions += rows.length;
@@ -181,18 +193,19 @@ function answerWith(version: LoadedVersion, admitted: AdmittedRows, { log }: Env
 }
 
 /** A shadow sees no other traffic, so these rows count towards its drift. */
-function compare(
+async function compare(
   answer: Scored,
   other: LoadedVersion,
   admitted: AdmittedRows,
   { mode, agreement }: NonNullable<Serving['rollout']>,
-  { log }: Environment,
-): void {
+  { log, limits }: Environment,
+): Promise<void> {
   const { rows, ids } = admitted;
   const length = ids ? rows.length : Math.min(rows.length, MAX_COMPARED_ROWS);
   let scores: Scores;
   try {
-    const scored = scoreWith(other, admitted, {
+    const scored = await scoreWith(other, admitted, {
+      limits,
       length,
       notes: silentNotes,
       drift: mode === 'shadow' ? other.drift : undefined,

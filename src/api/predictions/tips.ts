@@ -10,20 +10,20 @@ import { admitRows, scoreRows, type Scored } from './score-rows';
 export const isTripColumn = (name: string): boolean => taxiRules.types.has(taxiRules.columnName(name));
 
 /** `servings` are those of `tipped` and `tip-amount`. One id serves both. */
-export function predictTips(
+export async function predictTips(
   trips: RowSource,
   servings: Serving[],
   { options: { explain } }: RowsRequest,
   environment: Environment,
-): Tip | Tip[] {
+): Promise<Tip | Tip[]> {
   for (const { primary } of servings) requireTipTask(primary.manifest);
   const admitted = {
     ...admitRows(trips, servings, environment, explain),
     maxWarnings: Infinity,
     round: toCents,
   };
-  const tipped = scoreRows(servings[0], admitted, environment);
-  const amount = scoreRows(servings[1], admitted, environment);
+  const tipped = await scoreRows(servings[0], admitted, environment);
+  const amount = await scoreRows(servings[1], admitted, environment);
   tipped.record();
   amount.record();
 

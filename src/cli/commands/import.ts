@@ -21,6 +21,7 @@ interface Flags {
   categories?: string;
   missing?: string;
   iterations?: string;
+  output?: string;
   types?: string;
   check?: string;
 }
@@ -30,7 +31,7 @@ async function importModel(
   model: string,
   name: string,
 ): Promise<void> {
-  const { recipe, target, features, classes, missing, iterations } = flags;
+  const { recipe, target, features, classes, missing, iterations, output } = flags;
   const files = [await inputs.findOne(name, "Zip a model's folder first.")];
   const categories = flags.categories?.trimStart().startsWith('{') ? flags.categories : undefined;
   if (flags.categories !== undefined && categories === undefined)
@@ -50,7 +51,7 @@ async function importModel(
       `Importing ${model}`,
       route`/v1/models/${model}/imports`,
       {
-        query: { recipe, dataset, target, features, classes, categories, missing, iterations },
+        query: { recipe, dataset, target, features, classes, categories, missing, iterations, output },
         body: await formBody(files),
       },
     );
@@ -65,19 +66,20 @@ async function importModel(
 
 export const importCommand = defineCommand(
   new Command('import')
-    .description('add a model of tipjar, XGBoost, LightGBM, MLflow or Spark as a new version')
+    .description('add a model of tipjar, XGBoost, LightGBM, ONNX, MLflow or Spark as a new version')
     .addArgument(modelArgument())
     .argument('<file>', "the model's file, or a zip of its folder; - is standard input")
     .option('--dataset <name|file>', 'a stored dataset or a file of rows, on which to measure the model')
     .addOption(typesOption())
     .option('--check <file>', 'JSON with rows and the "predictions" that the model must give for them')
     .option('--recipe <name>', 'taxi, flights or table: whose column names a Spark pipeline uses')
-    .optionsGroup('For XGBoost and LightGBM:')
+    .optionsGroup('For XGBoost, LightGBM and ONNX:')
     .option('--target <column>', 'the column that the model predicts')
     .option('--features <names>', 'the features in order, as a,b,c or a JSON array')
     .option('--classes <names>', 'the classes in the order of their codes')
     .option('--categories <json|file>', 'each feature\'s categories in order: {"city": ["Lyon", "Paris"]}')
     .option('--missing <values>', 'values that mean missing, such as -999')
+    .option('--output <name>', 'the output to serve, of an ONNX model that has several')
     .addOption(
       new Option('--iterations <which>', 'where an XGBoost model stops (default best)').choices([
         'best',

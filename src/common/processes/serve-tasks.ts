@@ -36,8 +36,11 @@ const io: TaskIo = {
   },
 };
 
-/** The child's side of a `TaskRunner`: answers each task with `handle`, and ends with its parent. */
-export function serveTasks<Task, Result>(handle: (task: Task, io: TaskIo) => Promise<Result>): void {
+/** The child's side of a `TaskRunner`: answers each task with `handle`, and ends with its parent. With `keepsState`, what it holds between tasks is needed, and is no reason to retire it. */
+export function serveTasks<Task, Result>(
+  handle: (task: Task, io: TaskIo) => Promise<Result>,
+  { keepsState = false } = {},
+): void {
   const atRest = process.memoryUsage.rss();
   const used = (): number => process.memoryUsage.rss() - atRest;
   const reply = (message: Reply<Result>, then = (): void => {}): unknown => process.send?.(message, then);
@@ -47,7 +50,7 @@ export function serveTasks<Task, Result>(handle: (task: Task, io: TaskIo) => Pro
     const watch = setInterval(() => {
       if (used() > memoryBytes) reply({ outcome: 'out-of-memory' }, die);
     }, WATCH_MILLISECONDS);
-    const spent = (): boolean => used() > memoryBytes / 4;
+    const spent = (): boolean => !keepsState && used() > memoryBytes / 4;
     try {
       reply({ outcome: 'done', result: await handle(task, io), spent: spent() });
     } catch (thrown) {

@@ -22,3 +22,6 @@ export type Reply<Result> =
   | { outcome: 'done'; result: Result; spent: boolean }
   | { outcome: 'failed'; kind: ErrorKind; message: string; errors?: FieldError[]; spent: boolean }
   | { outcome: 'out-of-memory' };
+
+/** The watchdog's last words on standard error. V8's own, when its heap is full, hold them too. */
+export const outOfMemory = 'out of memory';

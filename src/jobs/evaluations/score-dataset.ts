@@ -61,7 +61,8 @@ export async function scoreDataset(
   return scoreInSlices(
     rows.length,
     BLOCK_ROWS,
-    (start, end) => model.score(read, start, end, { notes: byDatasetRow, observe }),
+    (start, end) =>
+      model.scoreAsync(read, start, end, { notes: byDatasetRow, observe, limits: context.settings.limits }),
     (done) => onProgress((1 + 3 * done) / 4),
   );
 }

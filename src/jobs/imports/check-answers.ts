@@ -20,11 +20,16 @@ const checkSchema = z.looseObject({ predictions: z.array(answerSchema).min(1) })
 type Answer = z.infer<typeof answerSchema>;
 
 /** Scores a body as `invocations` would. `what` names it in a refusal. */
-function scoreBody(model: Model, body: unknown, what: string): { scores: Scores; notes: RequestNotes } {
+async function scoreBody(
+  model: Model,
+  body: unknown,
+  what: string,
+  limits: Limits,
+): Promise<{ scores: Scores; notes: RequestNotes }> {
   const notes = new RequestNotes();
   try {
     const rows = withCategoryCodes(invocationRows(body));
-    const scores = model.score(rows.bind(model.decoder), 0, rows.length, { notes });
+    const scores = await model.scoreAsync(rows.bind(model.decoder), 0, rows.length, { notes, limits });
     notes.throwIfFailed();
     return { scores, notes };
   } catch (error) {
@@ -36,7 +41,7 @@ function scoreBody(model: Model, body: unknown, what: string): { scores: Scores;
 /** An MLflow folder's example has no answers, but shows whether the model's inputs were understood. Gives warnings. */
 export async function checkExample(model: Model, example: SourceFile, limits: Limits): Promise<string[]> {
   const body = parseRowsJson(await readModelBytes(example, limits), limits);
-  const { notes } = scoreBody(model, body, `its own input example, ${quote(example.name)}`);
+  const { notes } = await scoreBody(model, body, `its own input example, ${quote(example.name)}`, limits);
   const doubted = (notes.warningGroups() ?? []).filter(({ cause }) => cause !== 'missing');
   return doubted.map(
     ({ field }) =>
@@ -83,7 +88,7 @@ export async function checkAnswers(model: Model, check: SourceFile, limits: Limi
   const { ours, theirs } = answersLike(
     predictions,
     model,
-    scoreBody(model, body, 'the rows of the check').scores,
+    (await scoreBody(model, body, 'the rows of the check', limits)).scores,
   );
   if (ours.length !== theirs.length)
     throw InvalidInput.about('check', `The check has ${ours.length} rows and ${theirs.length} predictions.`);

@@ -20,6 +20,8 @@ import { fetchSourceFiles, type Blobs } from '../inputs/source-files';
 import type { JobContext } from '../queue/job-context';
 import { checkAnswers, checkExample } from './check-answers';
 import { completeOptions, referenceDistribution, withDatasetNotations } from './reference-dataset';
+import { requireRunnable } from '../../model/imports/onnx/read-onnx';
+import { onnxToModel } from '../../model/imports/onnx/to-model';
 
 export interface ImportInput {
   model: string;
@@ -52,11 +54,21 @@ async function toModel(
   context: JobContext,
 ): Promise<ImportedModel> {
   if ('imported' in found) return found.imported;
-  if (!dataset) return boosterToModel(found.booster, options);
-  const completed = await completeOptions(found.booster, options, dataset, context);
-  const { model, params, warnings } = boosterToModel(found.booster, completed.options);
+  const [source, convert] =
+    'onnx' in found
+      ? [found.onnx, (given: ImportOptions) => onnxToModel(found.onnx, given)]
+      : [found.booster, (given: ImportOptions) => boosterToModel(found.booster, given)];
+  if (!dataset) return convert(options);
+  const own = 'onnx' in found ? found.onnx.own : undefined;
+  const completed = await completeOptions(
+    source,
+    { ...options, target: options.target ?? own?.target },
+    dataset,
+    context,
+  );
+  const { model, params, warnings } = convert(completed.options);
   return {
-    model: withDatasetNotations(model, dataset),
+    model: own ? model : withDatasetNotations(model, dataset),
     params,
     warnings: [...warnings, ...completed.warnings],
   };
@@ -82,6 +94,7 @@ async function readImport(
   });
   const { model: file, params, warnings } = await toModel(found, options, dataset, context);
   const model = requireServable(file, limits);
+  if (file.graph && 'imported' in found) await requireRunnable(file.graph, limits);
   // The example has the names that the request has replaced.
   const doubts = found.example && !options.features ? await checkExample(model, found.example, limits) : [];
   return {

@@ -1,10 +1,9 @@
 import { InvalidInput, quote, quoteAll } from '../../common/errors';
 import type { ColumnProfile } from '../../data/ingestion/summary';
 import { nameKey } from '../../data/values/names';
-import { tasks } from '../../ml/task';
+import { type Task, tasks } from '../../ml/task';
 import { systematicSample } from '../../ml/validation/partition';
 import { type Distribution, histogramOf, predictionFeature } from '../../model/drift';
-import type { Booster } from '../../model/imports/boosters/booster';
 import { queryOption } from '../../model/import-options';
 import type { ImportOptions } from '../../model/imported-model';
 import { Model } from '../../model/model';
@@ -44,14 +43,22 @@ function targetOf(
   );
 }
 
-/** What a dataset tells of a booster that neither its file nor the request does: its target, features and classes. */
+/** What a booster's or an ONNX model's file says of it. */
+interface KnownOfModel {
+  inputs: { name?: string }[];
+  task: Task;
+  classes?: string[];
+  sums?: unknown[];
+}
+
+/** What a dataset tells of a model that neither its file nor the request does: its target, features and classes. */
 export async function completeOptions(
-  booster: Booster,
+  model: KnownOfModel,
   options: ImportOptions,
   dataset: StoredDataset,
   context: JobContext,
 ): Promise<{ options: ImportOptions; warnings: string[] }> {
-  const own = options.features ?? booster.inputs.map(({ name }) => name);
+  const own = options.features ?? model.inputs.map(({ name }) => name);
   const target = targetOf(dataset, own, options.target);
   const completed = { ...options, target: target.name };
   const warnings: string[] = [];
@@ -62,10 +69,10 @@ export async function completeOptions(
       `The model's features have no names, and were taken to be the columns of "${dataset.name}" in order. If not, import it with ${queryOption('features')}.`,
     );
   }
-  const count = Math.max(2, booster.sums.length);
-  const hasNames = options.classes ?? booster.classes?.some((name, code) => name !== String(code));
+  const count = Math.max(2, (model.sums ?? model.classes ?? []).length);
+  const hasNames = options.classes ?? model.classes?.some((name, code) => name !== String(code));
   const isCoded = target.type === 'number' && target.min! >= 0 && target.max! < count;
-  if (!tasks[booster.task].hasClasses || hasNames || isCoded) return { options: completed, warnings };
+  if (!tasks[model.task].hasClasses || hasNames || isCoded) return { options: completed, warnings };
   const [{ levels = [] }] = await loadColumns(dataset, [{ column: target, asCategory: true }], context, () =>
     Promise.resolve(),
   );
@@ -85,7 +92,8 @@ export async function completeOptions(
 export function withDatasetNotations(file: ModelFile, dataset: StoredDataset): ModelFile {
   const own = new Map((file.notations ?? []).map((notation) => [notation.column, notation]));
   for (const feature of file.features) {
-    const { name } = feature;
+    const { name, format } = feature;
+    if (format) continue;
     const column = columnFor(dataset, name);
     // A dataset keeps `01` as it is written, and the decoder reads it as a number.
     const hasWords = column?.type === 'category' && !column.top?.every(({ value }) => /^\d+$/.test(value));

@@ -32,6 +32,3 @@ export type FromProcess =
   | { type: 'progress'; progress: number; message: string }
   | (Call & { call: number })
   | { type: 'done'; outcome: Outcome; stack?: string; residentBytes: number };
-
-/** The watchdog's last words on standard error. V8's own, when its heap is full, hold them too. */
-export const outOfMemory = 'out of memory';

@@ -3,7 +3,8 @@ import { constants, getPriority, setPriority } from 'node:os';
 import type { Logger } from 'pino';
 import type { PooledProcess } from '../../common/processes/process-pool';
 import { toJobError, type JobError, type Outcome } from './job';
-import { outOfMemory, type Call, type FromProcess, type Setup, type Task, type ToProcess } from './messages';
+import { outOfMemory } from '../../common/processes/task-messages';
+import { type Call, type FromProcess, type Setup, type Task, type ToProcess } from './messages';
 
 /** What a running handler can ask of its parent. */
 export interface TaskHooks {

@@ -39,7 +39,7 @@ class JobServer {
     this.settings = settings;
     this.store = connectStore(connection);
     const workerData = { parent: process.ppid, memoryBytes: settings.limits.jobMemoryBytes };
-    new Worker(builtFile('jobs', 'queue', 'watchdog.js'), { workerData }).unref();
+    new Worker(builtFile('common', 'processes', 'watchdog.js'), { workerData }).unref();
     void this.warmUp();
   }
 

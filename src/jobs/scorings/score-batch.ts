@@ -4,11 +4,12 @@ import type { OutputColumn } from '../../data/tables/writer';
 import type { Cell } from '../../data/values/cell';
 import { tasks } from '../../ml/task';
 import { answers } from '../../model/answers';
-import type { CellColumn } from '../../model/column-decoder';
+import { cellAt, type CellColumn } from '../../model/column-decoder';
 import type { DriftCounter } from '../../model/drift-counter';
+import type { GraphLimits } from '../../model/graphs/graph-runner';
 import type { Model } from '../../model/model';
 import type { Notes } from '../../model/notes';
-import { bindColumns } from '../../model/row-source';
+import { bindColumns, type RowReader } from '../../model/row-source';
 import type { Scores } from '../../model/scores';
 import { toCents } from '../../model/tips';
 import { WarningCounter, type WarningCause, type WarningGroup } from '../../model/warning-groups';
@@ -123,8 +124,8 @@ class RowNotes implements Notes {
   readonly errors = new Map<number, string>();
 
   constructor(
-    private readonly tally: RowTally,
-    private readonly faults: RowBatch['faults'],
+    readonly tally: RowTally,
+    readonly faults: RowBatch['faults'],
   ) {}
 
   warn(row: number, field: string, message: string, cause: WarningCause, value?: string): void {
@@ -143,14 +144,16 @@ function append(messages: Map<number, string>, row: number, message: string): vo
   messages.set(row, messages.has(row) ? `${messages.get(row)} ${message}` : message);
 }
 
+interface Batch {
+  length: number;
+  cells: ReadonlyMap<string, CellColumn>;
+  faults?: RowBatch['faults'];
+}
+
 /** Scores the rows that follow those of the tally, and gives the cells of `resultColumns`, column by column. */
 export function scoreBatch(
   scorer: Scorer,
-  {
-    length,
-    cells,
-    faults = new Map<number, string>(),
-  }: { length: number; cells: ReadonlyMap<string, CellColumn>; faults?: RowBatch['faults'] },
+  { length, cells, faults = new Map<number, string>() }: Batch,
   tally: RowTally,
   drift?: DriftCounter,
 ): Cell[][] {
@@ -161,12 +164,51 @@ export function scoreBatch(
       observe:
         model === scorer.model ? (inputs, scored) => drift?.countColumns(inputs, scored, faults) : undefined,
     });
-    return columns.map((column) => {
-      const values = new Array<Cell>(length);
-      for (let row = 0; row < length; row++) values[row] = column.cellAt(scores, row);
-      return values;
-    });
+    return cellsOf(columns, scores);
   });
+  return withNotes(results, length, notes);
+}
+
+/** The same, and also for an ONNX graph. */
+export async function scoreBatchAsync(
+  scorer: Scorer,
+  { length, cells, faults = new Map<number, string>() }: Batch,
+  tally: RowTally,
+  limits: GraphLimits,
+  drift?: DriftCounter,
+): Promise<Cell[][]> {
+  const notes = new RowNotes(tally, faults);
+  const results: Cell[][] = [];
+  for (const { model, columns } of answersOf(scorer)) {
+    const given = bindColumns(model.decoder, cells);
+    const read: RowReader = (row, into) => into.forEach((_, slot) => (into[slot] = cellAt(given[slot], row)));
+    const inputs = model.file.features.map(() => new Float64Array(length));
+    const observe = (values: Float64Array, row: number) =>
+      inputs.forEach((input, f) => (input[row] = values[f]));
+    const scores = await model.scoreAsync(read, 0, length, {
+      notes,
+      explain: scorer.explain,
+      limits,
+      observe,
+    });
+    if (model === scorer.model) drift?.countColumns(inputs, scores.scores, faults);
+    results.push(...cellsOf(columns, scores));
+  }
+  return withNotes(results, length, notes);
+}
+
+function cellsOf(columns: AnswerColumn[], scores: Scores): Cell[][] {
+  const { length } = scores.scores;
+  return columns.map((column) => {
+    const values = new Array<Cell>(length);
+    for (let row = 0; row < length; row++) values[row] = column.cellAt(scores, row);
+    return values;
+  });
+}
+
+/** Empties the results of the rows that failed, adds the columns of warnings and errors, and counts the rows. */
+function withNotes(results: Cell[][], length: number, notes: RowNotes): Cell[][] {
+  const { tally, faults } = notes;
   const [warnings, errors] = [new Array<Cell>(length).fill(null), new Array<Cell>(length).fill(null)];
   const failed = new Map([...notes.errors, ...faults]);
   for (const [row, message] of failed) {

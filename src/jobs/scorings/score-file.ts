@@ -16,7 +16,7 @@ import { columnsWantedBy } from '../../model/wanted-columns';
 import type { WarningGroup } from '../../model/warning-groups';
 import type { Scoring } from '../../registry/scorings/scoring';
 import type { JobContext } from '../queue/job-context';
-import { resultColumns, RowTally, scoreBatch, type Scorer } from './score-batch';
+import { resultColumns, RowTally, scoreBatch, scoreBatchAsync, type Scorer } from './score-batch';
 
 /** What scoring one file came to. */
 export interface FileReport {
@@ -39,6 +39,8 @@ export interface FileScoring extends Scorer {
 
 type Write = (select: string) => Promise<void>;
 
+const hasGraph = ({ model, tipped }: Scorer): boolean => Boolean(model.file.graph ?? tipped?.file.graph);
+
 function requireFeatures(model: Model, file: SourceFile, names: string[]): void {
   try {
     bindNames(model.decoder, names);
@@ -56,6 +58,8 @@ async function scoreInQuery(
   { model, explain, tipped, onRows }: FileScoring,
   drift?: DriftCounter,
 ): Promise<RowTally | undefined> {
+  // A function in a query cannot wait for a graph's process.
+  if (hasGraph({ model, tipped })) return undefined;
   const tally = new RowTally();
   /** By their first rows: the batches that came before those above them. */
   const early = new Map<number, RowTally>();
@@ -88,7 +92,10 @@ async function scoreRowByRow(
   const tally = new RowTally();
   async function* lines(): AsyncIterable<string[]> {
     for await (const batch of source.batches()) {
-      const results = scoreBatch({ model, explain, tipped }, batch, tally, drift);
+      const scorer = { model, explain, tipped };
+      const results = hasGraph(scorer)
+        ? await scoreBatchAsync(scorer, batch, tally, context.settings.limits, drift)
+        : scoreBatch(scorer, batch, tally, drift);
       onRows?.(batch.length);
       yield batch.original.map((cells, row) =>
         [...cells, ...results.map((column) => column[row])].map(spoolField).join(''),

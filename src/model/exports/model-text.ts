@@ -1,6 +1,6 @@
 import { namedCoefficients } from '../../ml/linear/coefficients';
 import { treesAsText } from '../../ml/trees/text';
-import { exposureOf, type ModelFile } from '../model-file';
+import { requireAdditive, exposureOf, type ModelFile } from '../model-file';
 import type { Feature } from '../../ml/frame';
 import { sumsOf, type Sum } from '../../ml/predictor';
 import { tasks } from '../../ml/task';
@@ -51,6 +51,7 @@ function meaningOfSum({ task, predictor, classes }: ModelFile, index: number): s
 
 /** Enough to work out a prediction by hand. */
 export function modelAsText(model: ModelFile): string {
+  requireAdditive(model, 'an export as text');
   const { predictor, floor } = model;
   const features = predictorFeatures(model);
   const exposure = exposureOf(model);

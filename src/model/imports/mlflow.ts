@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { messageOf, quote, quoteAll, Unprocessable } from '../../common/errors';
 import type { Limits } from '../../common/settings';
 import type { SourceFile } from '../../data/tables/source-file';
-import { readModelBytes, SAVE_NATIVELY } from './model-bytes';
+import { readModelBytes } from './model-bytes';
 import { warnIfNewer } from '../tested-versions';
 
 const MAX_DESCRIPTION_BYTES = 2 ** 22;
@@ -33,6 +33,8 @@ const descriptionSchema = z.object({
     python_function: z.object({ predict_fn: z.string().optional() }).optional(),
     xgboost: boosterFlavor.optional(),
     lightgbm: boosterFlavor.optional(),
+    onnx: z.object({ data: z.string() }).optional(),
+    catboost: z.object({ data: z.string() }).optional(),
     sklearn: z.object({ pickled_model: z.string() }).optional(),
   }),
   signature: z
@@ -110,10 +112,10 @@ export async function readMlflowFolder(
   const description = await readDescription(mlmodel, limits);
   const { flavors, signature, saved_input_example_info: example } = description;
   const booster = flavors.xgboost ?? flavors.lightgbm;
-  const path = booster?.data ?? flavors.sklearn?.pickled_model;
+  const path = (booster ?? flavors.onnx ?? flavors.catboost)?.data ?? flavors.sklearn?.pickled_model;
   if (path === undefined) {
     throw new Unprocessable(
-      `The MLflow model has the flavors ${quoteAll(Object.keys(flavors))}, which hold a pickle or code that tipjar never runs. It reads the flavors "xgboost" and "lightgbm". ${SAVE_NATIVELY}`,
+      `The MLflow model has the flavors ${quoteAll(Object.keys(flavors))}, which hold a pickle or code that tipjar never runs. It reads the flavors "xgboost", "lightgbm" and "onnx". Save the model as one of those.`,
     );
   }
   const nameOf = (own: string) => mlmodel.name.replace(/MLmodel$/, () => own);

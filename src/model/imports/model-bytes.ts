@@ -8,17 +8,22 @@ import { isLightgbm, readLightgbm } from './boosters/lightgbm';
 import { isUbjson, parseUbjson } from './boosters/ubjson';
 import { isXgboost, readXgboost } from './boosters/xgboost';
 import type { ImportOptions } from '../imported-model';
+import { conversions } from './conversions';
 
 const HEAD_BYTES = 1024;
 
-export const SAVE_NATIVELY =
-  'Load it in Python and save it again: model.save_model("model.json") for XGBoost, or model.booster_.save_model("model.txt") for LightGBM.';
-
 /** By how they start: files that hold a model, but not one that can be read exactly and without running it. */
-const refusals: [RegExp, string][] = [
+const refusals: [RegExp, string, string?][] = [
   [
-    /^\x80\p{Cc}|^x[\x5e\x9c\xda]|^c(copy_reg|xgboost|lightgbm)/u,
+    // eslint-disable-next-line no-control-regex
+    /^\x80\p{Cc}|^x[\x01\x5e\x9c\xda]|^c(copy_reg|xgboost|lightgbm)/u,
     'a pickle or a joblib file, which can run any code, so tipjar never opens one',
+    conversions.pickle,
+  ],
+  [
+    /^CBM1|^\s*\{\s*"(features_info|ctr_data|model_info|oblivious_trees)"/,
+    'a model of CatBoost, which tipjar serves as ONNX',
+    conversions.catboost,
   ],
   [
     /^binf|^CONFIG-offset:|^[^]{4}[^]{2}\0\0[^]{0,200}\0(reg|binary|multi|count|rank):/,
@@ -53,10 +58,11 @@ export function recognise(
   if (isLightgbm(head)) return { booster: readLightgbm(bytes.toString(), reading) };
   if (isUbjson(bytes)) return { booster: readXgboost(parseUbjson(bytes), reading) };
   const refusal = refusals.find(([start]) => start.test(bytes.toString('latin1', 0, HEAD_BYTES)));
-  if (refusal) throw new Unprocessable(`${quote(name)} is ${refusal[1]}. ${SAVE_NATIVELY}`);
+  if (refusal)
+    throw new Unprocessable(`${quote(name)} is ${refusal[1]}. ${refusal[2] ?? conversions.booster}`);
   if (!/^\s*\{/.test(head)) {
     throw new Unprocessable(
-      `${quote(name)} is neither a JSON object nor a zip, nor a model of XGBoost or LightGBM. Send the file from export?format=json or from save_model, or a zip of an MLflow model or a saved Spark PipelineModel.`,
+      `${quote(name)} is neither a JSON object nor a zip, nor a model of XGBoost, LightGBM or ONNX. Send the file from export?format=json or from save_model, an ONNX file, or a zip of an MLflow model or a saved Spark PipelineModel.`,
     );
   }
   // XGBoost writes NaN, and tipjar's own numbers may have any number of digits.

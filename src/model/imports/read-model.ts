@@ -10,6 +10,8 @@ import { asServedByMlflow } from './mlflow-booster';
 import { readModelBytes, recognise } from './model-bytes';
 import { isSkops, readSkops } from './skops';
 import { readSparkModel } from './spark-model';
+import { isOnnx } from '../graphs/onnx-file';
+import { type OnnxModel, readOnnx, withSignature } from './onnx/read-onnx';
 
 export interface ModelReading {
   recipe?: string;
@@ -19,8 +21,10 @@ export interface ModelReading {
   unzip(file: SourceFile): Promise<SourceFile[]>;
 }
 
-/** A booster still lacks what the request and a dataset may add to it. */
-export type FoundModel = ({ booster: Booster } | { imported: ImportedModel }) & { example?: SourceFile };
+/** A booster or an ONNX model still lacks what the request and a dataset may add to it. */
+export type FoundModel = ({ booster: Booster } | { onnx: OnnxModel } | { imported: ImportedModel }) & {
+  example?: SourceFile;
+};
 
 /** A zip may hold an MLflow folder, which holds a skops file, which is a zip. */
 const MAX_NESTING = 4;
@@ -41,7 +45,9 @@ async function readMlflow(
   );
   if ('booster' in found)
     return { booster: asServedByMlflow(found.booster, folder), example: folder.example };
-  throw new Unprocessable(`${quote(folder.file.name)} is no model of XGBoost or LightGBM.`);
+  if ('onnx' in found)
+    return { onnx: withSignature(found.onnx, folder.columns, folder.warnings), example: folder.example };
+  throw new Unprocessable(`${quote(folder.file.name)} is no model of XGBoost, LightGBM or ONNX.`);
 }
 
 async function readFile(file: SourceFile, reading: ModelReading, depth: number): Promise<FoundModel> {
@@ -49,7 +55,9 @@ async function readFile(file: SourceFile, reading: ModelReading, depth: number):
   if (depth < MAX_NESTING && containerOf(await readEdge(file.path, 8)) === 'zip') {
     return findModel(await reading.unzip(file), reading, depth + 1);
   }
-  const found = recognise(file.name, await readModelBytes(file, limits), options, limits);
+  const bytes = await readModelBytes(file, limits);
+  if (isOnnx(bytes)) return { onnx: await readOnnx(bytes, options, limits) };
+  const found = recognise(file.name, bytes, options, limits);
   return 'booster' in found ? found : { imported: readJsonModel(found.json, recipe) };
 }
 
@@ -73,18 +81,24 @@ async function findModel(all: SourceFile[], reading: ModelReading, depth: number
     : { imported: await readSparkModel(files, recipe, scratch) };
 }
 
-/** The model in some files, whatever wrote it: tipjar, Spark, XGBoost, LightGBM or MLflow. Nothing in them is run. */
+function requireAbsent(options: ImportOptions, models: string): void {
+  const [misplaced] = Object.entries(options).find(([, value]) => value !== undefined) ?? [];
+  if (misplaced)
+    throw InvalidInput.about(misplaced, `?${misplaced} is for a model of ${models}. Leave it out.`);
+}
+
+/** The model in some files, whatever wrote it: tipjar, Spark, XGBoost, LightGBM, MLflow or a converter to ONNX. */
 export async function readModel(files: SourceFile[], reading: ModelReading): Promise<FoundModel> {
   const found = await findModel(files, reading, 0);
-  if ('booster' in found) {
-    if ((reading.recipe ?? 'table') === 'table') return found;
+  const { output, iterations, ...shared } = reading.options;
+  if (!('onnx' in found)) requireAbsent({ output }, 'ONNX');
+  if (!('booster' in found)) requireAbsent({ iterations }, 'XGBoost or LightGBM');
+  if ('imported' in found) requireAbsent(shared, 'XGBoost, LightGBM or ONNX');
+  else if ((reading.recipe ?? 'table') !== 'table') {
     throw InvalidInput.about(
       'recipe',
-      'A model of XGBoost or LightGBM reads its columns as they are. Leave out ?recipe, which is for Spark pipelines.',
+      'A model of XGBoost, LightGBM or ONNX reads its columns as they are. Leave out ?recipe, which is for Spark pipelines.',
     );
   }
-  const [misplaced] = Object.entries(reading.options).find(([, value]) => value !== undefined) ?? [];
-  if (misplaced)
-    throw InvalidInput.about(misplaced, `?${misplaced} is for a model of XGBoost or LightGBM. Leave it out.`);
   return found;
 }

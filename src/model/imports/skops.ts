@@ -4,7 +4,8 @@ import { parseJson } from '../../common/json';
 import type { Limits } from '../../common/settings';
 import type { SourceFile } from '../../data/tables/source-file';
 import type { Booster } from './boosters/booster';
-import { readModelBytes, SAVE_NATIVELY } from './model-bytes';
+import { conversions } from './conversions';
+import { readModelBytes } from './model-bytes';
 
 /** skops spends several levels on each Python object. */
 const MAX_DEPTH = 128;
@@ -24,7 +25,7 @@ type Classes = Pick<Booster, 'classes' | 'textClasses'>;
 
 export const isSkops = (files: SourceFile[]): boolean => files.some(({ name }) => name === 'schema.json');
 
-const refuse = (what: string): Error => new Unprocessable(`The skops file ${what}. ${SAVE_NATIVELY}`);
+const refuse = (what: string): Error => new Unprocessable(`The skops file ${what}. ${conversions.skops}`);
 
 function readItem(kind: string, item: Buffer): string {
   if (kind === 'b') return String(item[0] !== 0);

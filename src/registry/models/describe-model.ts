@@ -116,6 +116,8 @@ export function describeModel(file: ModelFile, insights: TrainingInsights = {}):
         ? Object.fromEntries(derived.map(({ name, expression }) => [name, expression]))
         : undefined,
     threshold,
-    ...(isLinear ? describeTerms(file, insights) : { importances: describeImportances(file, insights) }),
+    ...(isLinear
+      ? describeTerms(file, insights)
+      : { importances: file.graph ? undefined : describeImportances(file, insights) }),
   };
 }

@@ -45,13 +45,19 @@ function Answer({ target, answer }: { target: string; answer: Schemas['PredictRe
         <Stats items={[['Prediction interval', `${figure(interval[0])} – ${figure(interval[1])}`]]} />
       )}
       {probability !== undefined && <Stats items={chancesOf(prediction)} />}
-      <Drivers
-        prediction={prediction}
-        format={(push) => figure(Number(push.toFixed(4)))}
-        unit={
-          prediction.probabilities ? ` in the score of ${label}` : inLogOdds(prediction) ? ' in log-odds' : ''
-        }
-      />
+      {prediction.contributions && (
+        <Drivers
+          prediction={prediction}
+          format={(push) => figure(Number(push.toFixed(4)))}
+          unit={
+            prediction.probabilities
+              ? ` in the score of ${label}`
+              : inLogOdds(prediction)
+                ? ' in log-odds'
+                : ''
+          }
+        />
+      )}
       <Warnings warnings={answer.warnings.map(({ message }) => message)} />
     </section>
   );
@@ -62,7 +68,8 @@ function RowForm({ version, typical }: { version: Version; typical: Schemas['Typ
   const inputs = rankedInputs(version);
   const [typed, setTyped] = useState(() => inputs.map(({ name }) => String(typical[name] ?? '')));
   const [body, setBody] = useState<{ rows: Schemas['Row'][] } | null>(null);
-  const params = { path: { name: model }, query: { explain: true } };
+  const explain = version.algorithm !== 'onnx';
+  const params = { path: { name: model }, query: { explain } };
   const load = useLoad(
     async () => (body ? unwrap(api.POST('/v1/models/{name}/predict', { params, body })) : undefined),
     [body],
@@ -107,7 +114,7 @@ function RowForm({ version, typical }: { version: Version; typical: Schemas['Typ
           </Card>
         )}
       </div>
-      {body && <Curl path={`/v1/models/${model}/predict?explain=true`} body={body} />}
+      {body && <Curl path={`/v1/models/${model}/predict${explain ? '?explain=true' : ''}`} body={body} />}
     </>
   );
 }

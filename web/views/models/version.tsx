@@ -79,11 +79,13 @@ function Lineage({ version }: { version: Version }): VNode {
     );
     saveFile(file, `${model}-${version.version}.${extension}`);
   });
-  const downloads = exportFormats.map((format) => (
-    <button class="button compact" disabled={save.busy} onClick={() => save.run(format)}>
-      <Icon name="download" /> {format[1]}
-    </button>
-  ));
+  const downloads = exportFormats
+    .filter(([format]) => format !== 'text' || version.algorithm !== 'onnx')
+    .map((format) => (
+      <button class="button compact" disabled={save.busy} onClick={() => save.run(format)}>
+        <Icon name="download" /> {format[1]}
+      </button>
+    ));
   return (
     <Card title="How it was made">
       <Facts

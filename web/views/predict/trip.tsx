@@ -27,8 +27,10 @@ async function missingModels(): Promise<string[]> {
 }
 
 function predict(trip: TypedTrip): Promise<Schemas['Tip']> {
-  const request = { params: { query: { explain: true } }, body: rowOf(trip) };
-  return unwrap(api.POST('/v1/tips/predict', request));
+  const ask = (explain: boolean) =>
+    api.POST('/v1/tips/predict', { params: { query: { explain } }, body: rowOf(trip) });
+  // An ONNX version has no explanations.
+  return unwrap(ask(true).then((reply) => (reply.response.status === 422 ? ask(false) : reply)));
 }
 
 function Answer({ tip }: { tip: Schemas['Tip'] }): VNode {
@@ -49,7 +51,7 @@ function Answer({ tip }: { tip: Schemas['Tip'] }): VNode {
           ['Chance of a tip', percent(tip.probability)],
         ]}
       />
-      <Drivers prediction={tip.explanations?.['tip-amount'] ?? {}} format={dollars} />
+      {tip.explanations && <Drivers prediction={tip.explanations['tip-amount']} format={dollars} />}
       <p class="muted small">
         Answered by <a href={`/models/tip-amount/versions/${tip.versions['tip-amount']}`}>tip-amount</a> and{' '}
         <a href={`/models/tipped/versions/${tip.versions.tipped}`}>tipped</a>. Cash tips are never recorded.

@@ -7,6 +7,7 @@ import { bindNames, objectRows, type Row } from '../../../model/row-source';
 import type { Axis, Chart } from '../charts/chart';
 import { counted, withUnit } from '../charts/labels';
 import type { PlottedDataset, Select } from '../datasets/dataset-plot';
+import type { GraphLimits } from '../../../model/graphs/graph-runner';
 
 const SAMPLE_ROWS = 500;
 const MAX_BARS = 15;
@@ -56,11 +57,17 @@ export async function dependenceChart(
   dataset: PlottedDataset,
   choice: DependenceChoice,
   select: Select,
+  limits: GraphLimits,
 ): Promise<Chart> {
   const { file } = model;
   const index = file.features.findIndex(({ name }) => name === choice.feature);
   const feature = file.features[index];
-  const dependence = partialDependence(model, objectRows(await sampleRows(model, dataset, select)), index);
+  const dependence = await partialDependence(
+    model,
+    objectRows(await sampleRows(model, dataset, select)),
+    index,
+    limits,
+  );
   const { rows, grid, means } = dependence;
   if (grid.length === 0)
     throw new Unprocessable(

@@ -1,5 +1,12 @@
 import { tipjarVersion } from '../../../common/package-info';
-import { doublesField, integerField, integersField, messageField, textField, textsField } from './protobuf';
+import {
+  doublesField,
+  integerField,
+  integersField,
+  messageField,
+  textField,
+  textsField,
+} from '../../../common/protobuf';
 
 // The numbers in this file are the field numbers and enumerations of onnx.proto.
 

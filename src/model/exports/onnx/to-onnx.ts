@@ -150,8 +150,9 @@ function writeQuantiles(graph: Graph, writer: PredictorWriter, model: ModelFile,
   return graph.stack(columns);
 }
 
-/** The model as one ONNX file, with an input per feature and the outputs of `predict`. */
+/** The model as one ONNX file, with an input per feature and the outputs of `predict`. An imported graph is given back as it came. */
 export function toOnnx(model: ModelFile): Uint8Array {
+  if (model.graph) return Buffer.concat(model.graph.onnx.map((piece) => Buffer.from(piece, 'base64')));
   const graph = new Graph();
   const writer = new PredictorWriter(graph, model);
   const score = writer.write(model.predictor);
@@ -168,13 +169,10 @@ export function toOnnx(model: ModelFile): Uint8Array {
   }
   if (model.quantiles)
     graph.output('quantiles', writeQuantiles(graph, writer, model, score), 'double', model.quantiles.length);
-  const { algorithm, task, target, recipe, classes, notations } = model;
-  return graph.toModel({
-    algorithm,
-    task,
-    target,
-    recipe,
-    ...(classes && { classes: JSON.stringify(classes) }),
-    ...(notations && { notations: JSON.stringify(notations) }),
-  });
+  const { algorithm, task, target, recipe, classes, notations, threshold, features, unnamed, notices } =
+    model;
+  const described = Object.entries({ classes, notations, threshold, features, unnamed, notices }).flatMap(
+    ([key, value]): [string, string][] => (value === undefined ? [] : [[key, JSON.stringify(value)]]),
+  );
+  return graph.toModel({ algorithm, task, target, recipe, ...Object.fromEntries(described) });
 }

@@ -1,7 +1,7 @@
-// A thread of the job process, since a job may block the main one for as long as it likes.
+// A thread of a job's or an ONNX graph's process, since either may block the main one for as long as it likes.
 import { writeSync } from 'node:fs';
 import { workerData } from 'node:worker_threads';
-import { outOfMemory } from './messages';
+import { outOfMemory } from './task-messages';
 
 const { parent, memoryBytes } = workerData as { parent: number; memoryBytes: number };
 
