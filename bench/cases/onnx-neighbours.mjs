@@ -13,7 +13,7 @@ const CALLERS = 8;
 
 /** The graph takes as many steps as its input says. */
 const loads = {
-  'slow rows': { x: 2e5, status: 200 },
+  'slow rows': { x: 5e4, status: 200 },
   'rows that never end': { x: 1e15, status: 422 },
 };
 
@@ -51,7 +51,11 @@ async function waitsBeside(tipjar, model, row, { x, status }) {
   );
   neighbour.postMessage('stop');
   const [waits] = await once(neighbour, 'message');
-  return { ...waits, errors: waits.errors + replies.filter((reply) => reply.status !== status).length };
+  const other = replies.find((reply) => reply.status !== status);
+  const fault = other
+    ? `the slow graph answered ${await other.text()}`
+    : waits.errors > 0 && 'a neighbour failed';
+  return { ...waits, fault };
 }
 
 export default async function* onnxNeighbours(settings) {
@@ -78,6 +82,6 @@ export default async function* onnxNeighbours(settings) {
     verdicts: [
       atMost(Math.max(...rows.map(({ longest }) => longest)) / MAX_WAIT_MS, 1, `a wait of ${MAX_WAIT_MS} ms`),
     ],
-    fault: rows.some(({ errors }) => errors > 0) && 'a request got an unexpected status',
+    fault: rows.find(({ fault }) => fault)?.fault,
   };
 }

@@ -29,6 +29,7 @@ from onnx_graphs import odd_graphs
 from skl2onnx import to_onnx
 from sklearn.compose import ColumnTransformer
 from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
+from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.neural_network import MLPClassifier, MLPRegressor
@@ -111,6 +112,11 @@ def further_cases(x: pd.DataFrame, y: Any) -> Iterator[Case]:
     joblib.dump(model, "model.pkl")
     x.to_csv("rows.csv", index=False)
     yield case("a dropped column", convert("pickle"), model, x[["rooms"]], x)
+    notes = pd.DataFrame({"note": [f"{['Cheap', 'FAIR', 'dear'][grade // 5]} and Quiet" for grade in y]})
+    model = make_pipeline(ColumnTransformer([("words", TfidfVectorizer(), "note")]), Ridge()).fit(notes, y)
+    joblib.dump(model, "model.pkl")
+    notes.to_csv("rows.csv", index=False)
+    yield case("text", convert("pickle"), model, notes)
 
 
 def generated_cases() -> Iterator[Case]:

@@ -4,9 +4,8 @@ import type { InferenceSession, Tensor } from 'onnxruntime-node';
 import { messageOf, Unprocessable } from '../../common/errors';
 import { builtFile } from '../../common/package-info';
 import { serveTasks } from '../../common/processes/serve-tasks';
-import { messageField, textField } from '../../common/protobuf';
 import type { Graph, GraphRow, RowOutputs } from './graph';
-import { withoutOutputs } from './onnx-file';
+import { runnableFile } from './runnable-file';
 
 /** Its input `onnx` is the file, which the process asks for once. */
 export interface GraphTask extends Pick<Graph, 'inputs' | 'rowByRow'> {
@@ -26,13 +25,10 @@ const reasonOf = (error: unknown): string =>
     .slice(0, 500)
     .replace(/[.\s]*$/, '');
 
-/** ONNX Runtime for Node cannot return a ZipMap, so the graph is given the outputs that are wanted. */
 async function openSession(file: Buffer, { outputs, memoryBytes }: GraphTask): Promise<InferenceSession> {
   const workerData = { parent: process.ppid, memoryBytes: process.memoryUsage.rss() + memoryBytes };
   new Worker(builtFile('common', 'processes', 'watchdog.js'), { workerData }).unref();
-  const { modelFields, graphFields } = withoutOutputs(file);
-  const declared = outputs.map((name) => messageField(12, [textField(1, name)]));
-  const model = Buffer.concat([...modelFields, messageField(7, [...graphFields, ...declared])]);
+  const model = runnableFile(file, outputs);
   process.env.ORT_DISABLE_TELEMETRY = '1';
   try {
     runtime = await import('onnxruntime-node');

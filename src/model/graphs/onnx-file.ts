@@ -1,5 +1,5 @@
 import { quote, Unprocessable } from '../../common/errors';
-import { fieldsOf, integersOf, messageAt, textOf, textsOf, valuesOf } from './wire-format';
+import { integersOf, messageAt, textOf, textsOf, valuesOf } from './wire-format';
 
 // The numbers in this file are the field numbers and enumerations of onnx.proto.
 
@@ -146,20 +146,4 @@ export function constantList({ constants }: OnnxFile, name: string): string[] | 
     size === 4 ? raw.readInt32LE(4 * i) : raw.readBigInt64LE(8 * i),
   );
   return [...textsOf(tensor, 6), ...integersOf(tensor, 5), ...integersOf(tensor, 7), ...packed].map(String);
-}
-
-/** The model's fields but for its graph, and its graph's but for the outputs, ZipMaps and unused inputs. */
-export function withoutOutputs(model: Buffer): { modelFields: Buffer[]; graphFields: Buffer[] } {
-  const { unusedInputs, nodes } = readOnnxFile(model);
-  const read = new Set(nodes.flatMap(({ inputs }) => inputs));
-  const isDropped = (number: number, value: Buffer): boolean =>
-    number === 12 ||
-    (number === 11 && unusedInputs.includes(textOf(value, 1))) ||
-    (number === 1 && textOf(value, 4) === 'ZipMap' && !read.has(textOf(value, 2)));
-  return {
-    modelFields: fieldsOf(model).flatMap(({ number, encoded }) => (number === 7 ? [] : encoded)),
-    graphFields: fieldsOf(messageAt(model, 7)).flatMap(({ number, value, encoded }) =>
-      isDropped(number, value) ? [] : encoded,
-    ),
-  };
 }
