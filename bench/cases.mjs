@@ -19,6 +19,7 @@ export const cases = {
   'serving-while-training': './cases/serving-while-training.mjs',
   'serving-logged': './cases/serving-logged.mjs',
   neighbours: './cases/neighbours.mjs',
+  memory: './cases/memory.mjs',
   'live-performance': './cases/live-performance.mjs',
   ingestion: './cases/ingestion.mjs',
   growth: './cases/growth.mjs',

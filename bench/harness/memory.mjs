@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { parentPort, Worker, workerData } from 'node:worker_threads';
 
 const SAMPLE_MILLISECONDS = 50;
 
@@ -50,4 +52,40 @@ export async function watchMemory(server, work) {
 export function peakOfChild(server, command) {
   const children = childrenOf(server).filter((pid) => read(`/proc/${pid}/cmdline`).includes(command));
   return Math.max(...children.map((pid) => bytesOf(pid, 'VmHWM')));
+}
+
+const descendantsOf = (pid) =>
+  read(`/proc/${pid}/task/${pid}/children`)
+    .split(' ')
+    .filter(Boolean)
+    .flatMap((child) => [child, ...descendantsOf(child)]);
+
+/** A child that has not yet run its own program shares its parent's pages, and has the same command. */
+function measureAll(server) {
+  const own = read(`/proc/${server}/cmdline`);
+  const all = [server, ...descendantsOf(server).filter((pid) => read(`/proc/${pid}/cmdline`) !== own)];
+  const [resident, files] = ['VmRSS', 'RssFile'].map((field) => all.map((pid) => bytesOf(pid, field)));
+  const sum = (values) => values.reduce((total, value) => total + value, 0);
+  return { resident: sum(resident), charged: sum(resident) - sum(files) + Math.max(...files) };
+}
+
+/** Gives a function that stops, and gives the peaks: `charged` counts the pages of Node's own code once, as a container does, and `resident` for each process. */
+export function watchAllProcesses(server) {
+  const sampler = new Worker(import.meta.filename, { workerData: { server } });
+  return async () => {
+    sampler.postMessage('stop');
+    const [peak] = await once(sampler, 'message');
+    await sampler.terminate();
+    return peak;
+  };
+}
+
+// In a thread, so that it goes on while the benchmark parses an answer.
+if (workerData?.server) {
+  const peak = { resident: 0, charged: 0 };
+  setInterval(() => {
+    for (const [kind, bytes] of Object.entries(measureAll(workerData.server)))
+      peak[kind] = Math.max(peak[kind], bytes);
+  }, 5);
+  parentPort.on('message', () => parentPort.postMessage(peak));
 }

@@ -2,6 +2,8 @@ import type { CoreOptions } from '../api/core/core.module';
 import { Instruments } from '../api/core/instruments';
 import { createLogger } from '../common/logger';
 import { builtFile } from '../common/package-info';
+import { collectBuffers, stopYoungHeapGrowing } from '../common/processes/frugal';
+import { memoryBudget } from '../common/processes/memory-budget';
 import type { Settings } from '../common/settings';
 import { openQueue } from '../jobs/queue/open-queue';
 import { openStorage } from '../storage/open-storage';
@@ -14,6 +16,9 @@ export async function withResources(
 ): Promise<void> {
   const log = await createLogger(settings);
   const instruments = new Instruments();
+  stopYoungHeapGrowing(settings.limits.memoryBytes);
+  memoryBudget.start(settings.limits.memoryBytes);
+  memoryBudget.onPressure = collectBuffers;
   const storage = await openStorage(settings, { onError: () => instruments.storageErrors.inc() });
   try {
     const { store, connection } = storage;
@@ -39,5 +44,6 @@ export async function withResources(
     }
   } finally {
     await storage.close();
+    memoryBudget.stop();
   }
 }

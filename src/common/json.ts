@@ -93,13 +93,13 @@ export function parseJson(json: Buffer, limits: Limits): unknown {
 const MIN_REQUEST_VALUES = 20_000;
 export const MAX_REQUEST_BYTES = 4 * 2 ** 20;
 
+export const requestTooLarge = (): Error =>
+  new TooLarge(`The body is larger than ${MAX_REQUEST_BYTES} bytes, which no request to this route needs.`);
+
 /** For a body that describes a request. Its longest lists are of blobs and of columns, and checking each value takes time. */
 export function parseRequestJson(json: Buffer, limits: Limits): unknown {
   if (json.length === 0) return undefined;
-  if (json.length > MAX_REQUEST_BYTES)
-    throw new TooLarge(
-      `The body is larger than ${MAX_REQUEST_BYTES} bytes, which no request to this route needs.`,
-    );
+  if (json.length > MAX_REQUEST_BYTES) throw requestTooLarge();
   const values = Math.max(MIN_REQUEST_VALUES, limits.files + 5 * limits.columns);
   const tooMany = (): Error =>
     new TooLarge(

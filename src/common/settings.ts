@@ -48,7 +48,7 @@ const origin = z
   .regex(/^(\*|https?:\/\/[^/\s]+)$/, 'must be origins such as https://app.example.com');
 
 /** Where there is no container limit, `constrainedMemory` gives nothing, 0 or 2^64, by Node's version. */
-const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+const machineMemory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
 
 type Reader = <T>(name: string, schema: z.ZodType<T>) => T;
 
@@ -63,8 +63,22 @@ function both<A, B, Joined>(
   return join(first, second);
 }
 
+const LEAST_MEMORY = 448 * MiB;
+/** The server takes as much as one thread. */
+const MEMORY_PER_THREAD = 256 * MiB;
+
 function readLimits(read: Reader) {
+  const memory = read(
+    'TIPJAR_MEMORY',
+    bytes
+      .refine((given) => given >= LEAST_MEMORY, `must be at least ${LEAST_MEMORY / MiB}MiB`)
+      .default(machineMemory),
+  );
+  /** A size whose default is smaller where a share of the memory is. */
+  const sizeUpTo = (usual: number, share: number) =>
+    bytes.default(Math.floor(Math.min(usual, share * memory)));
   return {
+    memoryBytes: memory,
     bodyBytes: read('TIPJAR_MAX_BODY', bytes.default(32 * MiB)),
     uploadBytes: read('TIPJAR_MAX_UPLOAD', bytes.default(64 * GiB)),
     unpackedBytes: read('TIPJAR_MAX_UNPACKED', bytes.default(128 * GiB)),
@@ -74,27 +88,28 @@ function readLimits(read: Reader) {
     jsonDepth: read('TIPJAR_MAX_JSON_DEPTH', whole(8).default(32)),
     levels: read('TIPJAR_MAX_LEVELS', whole(2, 65_000).default(10_000)),
     modelBytes: read('TIPJAR_MAX_MODEL', bytes.default(256 * MiB)),
-    modelCacheBytes: read('TIPJAR_MODEL_CACHE', bytes.default(512 * MiB)),
+    modelCacheBytes: read('TIPJAR_MODEL_CACHE', sizeUpTo(512 * MiB, 1 / 8)),
     datasetCacheBytes: read('TIPJAR_DATASET_CACHE', bytes.optional()),
     gridSize: read('TIPJAR_MAX_GRID', whole(1).default(500)),
     queuedJobs: read('TIPJAR_MAX_QUEUED_JOBS', whole(1).default(100)),
     requestsPerSecond: read('TIPJAR_MAX_REQUESTS_PER_SECOND', whole(1).default(100_000)),
     jobSeconds: read('TIPJAR_MAX_JOB_SECONDS', whole(1, 2_000_000).default(6 * 3600)),
-    jobMemoryBytes: read('TIPJAR_MAX_JOB_MEMORY', bytes.default(Math.floor(0.75 * memory))),
+    jobMemoryBytes: read('TIPJAR_MAX_JOB_MEMORY', sizeUpTo(Infinity, 3 / 4)),
     explainSeconds: read('TIPJAR_MAX_EXPLAIN_SECONDS', whole(1, 3600).default(60)),
     contributions: read('TIPJAR_MAX_CONTRIBUTIONS', whole(1).default(5_000_000)),
     batchConcurrency: read('TIPJAR_BATCH_CONCURRENCY', whole(1, 64).default(2)),
-    batchMemoryBytes: read('TIPJAR_MAX_BATCH_MEMORY', bytes.default(4 * GiB)),
+    batchMemoryBytes: read('TIPJAR_MAX_BATCH_MEMORY', sizeUpTo(4 * GiB, 3 / 4)),
     graphSeconds: read('TIPJAR_MAX_GRAPH_SECONDS', whole(1, 3600).default(30)),
-    graphMemoryBytes: read('TIPJAR_MAX_GRAPH_MEMORY', bytes.default(2 * GiB)),
+    graphMemoryBytes: read('TIPJAR_MAX_GRAPH_MEMORY', sizeUpTo(2 * GiB, 1 / 2)),
     querySeconds: read('TIPJAR_MAX_QUERY_SECONDS', whole(1, 2_000_000).default(30)),
-    queryMemoryBytes: read('TIPJAR_MAX_QUERY_MEMORY', bytes.default(GiB)),
+    queryMemoryBytes: read('TIPJAR_MAX_QUERY_MEMORY', sizeUpTo(GiB, 1 / 2)),
     queryRows: read('TIPJAR_MAX_QUERY_ROWS', whole(1).default(10_000)),
     queryConcurrency: read('TIPJAR_QUERY_CONCURRENCY', whole(1, 64).default(2)),
   };
 }
 
 function readAll(read: Reader) {
+  const limits = readLimits(read);
   return {
     port: read('PORT', whole(0, 65_535).default(3000)),
     host: read('HOST', z.string().default('127.0.0.1')),
@@ -116,7 +131,12 @@ function readAll(read: Reader) {
         .default('tipjar'),
     ),
     storageTimeoutSeconds: read('TIPJAR_STORAGE_TIMEOUT_SECONDS', whole(1, 600).default(3)),
-    threads: read('TIPJAR_THREADS', whole(1, 256).default(usableCores)),
+    threads: read(
+      'TIPJAR_THREADS',
+      whole(1, 256).default(() =>
+        Math.max(1, Math.min(usableCores(), Math.floor(limits.memoryBytes / MEMORY_PER_THREAD) - 1)),
+      ),
+    ),
     jobConcurrency: read('TIPJAR_JOB_CONCURRENCY', whole(1, 64).default(1)),
     jobLeaseSeconds: read('TIPJAR_JOB_LEASE_SECONDS', whole(1, 3600).default(15)),
     jobRetentionDays: read('TIPJAR_JOB_RETENTION_DAYS', whole(1).default(30)),
@@ -150,9 +170,12 @@ function readAll(read: Reader) {
       sampleRate: read('TIPJAR_PREDICTION_LOG_SAMPLE_RATE', share.default(1)),
       retentionDays: read('TIPJAR_PREDICTION_LOG_RETENTION_DAYS', whole(1).default(90)),
       flushSeconds: read('TIPJAR_PREDICTION_LOG_FLUSH_SECONDS', whole(1, 3600).default(5)),
-      bufferBytes: read('TIPJAR_PREDICTION_LOG_BUFFER', bytes.default(64 * MiB)),
+      bufferBytes: read(
+        'TIPJAR_PREDICTION_LOG_BUFFER',
+        bytes.default(Math.floor(Math.min(64 * MiB, limits.memoryBytes / 32))),
+      ),
     },
-    limits: readLimits(read),
+    limits,
   };
 }
 

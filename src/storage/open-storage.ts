@@ -21,7 +21,7 @@ export async function openStorage(
 ): Promise<Storage> {
   const { connectionString, accountUrl, container } = settings;
   const account = connectionString ? { connectionString } : accountUrl ? { accountUrl } : undefined;
-  const azurite = new EmbeddedAzurite(join(settings.dataDir, 'blobs'));
+  const azurite = new EmbeddedAzurite(join(settings.dataDir, 'blobs'), settings.limits.memoryBytes);
   const close = (): Promise<void> => azurite.stop();
   try {
     // Azurite starts while the SDK loads.

@@ -2,8 +2,13 @@ import { PassThrough } from 'node:stream';
 import { BodyBudget } from '../../src/api/http/body-budget';
 import { RequestBody } from '../../src/api/http/request-body';
 import { readSettings } from '../../src/common/settings';
+import { temporaryFolder } from '../support/service';
 
-const { limits } = readSettings({ TIPJAR_BATCH_CONCURRENCY: '1', TIPJAR_MAX_BODY: '1MiB' });
+const { limits } = readSettings({
+  TIPJAR_BATCH_CONCURRENCY: '1',
+  TIPJAR_MAX_BODY: '1MiB',
+  TIPJAR_MEMORY: '4GiB',
+});
 
 beforeEach(() => jest.useFakeTimers({ doNotFake: ['nextTick'] }));
 afterEach(() => jest.useRealTimers());
@@ -12,10 +17,12 @@ it('refuses a large body that has stalled for a minute, which makes room for oth
   const budget = new BodyBudget(limits);
   function begin() {
     const message = Object.assign(new PassThrough(), { headers: {} });
-    const outcome = new RequestBody(message as never, limits, budget).bytes().then(
-      ({ length }) => length,
-      (error) => error.message,
-    );
+    const outcome = new RequestBody(message as never, limits, { rows: budget, json: budget })
+      .rows(temporaryFolder)
+      .then(
+        ({ length }) => length,
+        (error) => error.message,
+      );
     message.write(Buffer.alloc(2 ** 20 - 1));
     return { message, outcome };
   }

@@ -6,6 +6,7 @@ import secondAnswers from '../fixtures/container-v2-answers.json';
 import thirdAnswers from '../fixtures/container-v3-answers.json';
 import datasetAnswers from '../fixtures/container-v3-datasets-answers.json';
 import lossAnswers from '../fixtures/container-v3-losses-answers.json';
+import { generatedTripsCsv } from '../../src/data/recipes/taxi/generate';
 import type { BlobStore } from '../../src/storage/blob-store';
 import { collect } from '../support/eventually';
 import { startAzurite, type TestAzurite } from '../support/azurite';
@@ -91,4 +92,33 @@ it('names a damaged file of coefficients, still predicts and shows the job, and 
   await service.http.delete('/v1/models/line?force=true').expect(204);
   expect(await collect(store.list('models/line/'))).toEqual([]);
   expect((await service.http.get(`/v1/jobs/${job}`).expect(200)).body.result.version).toBe(version);
+});
+
+it("retrains the first release's model, which has no stored request, and only scores trips with no tip", async () => {
+  const [model] = readdirSync(join(fixture, 'registry/versions')).filter((name) => /tip/.test(name));
+  const path = `/v1/models/${model}`;
+  const { version } = (await service.http.get(path)).body;
+  const { algorithm, params, features } = (await service.http.get(`${path}/versions/${version}`)).body;
+  const [header, ...lines] = generatedTripsCsv(500, 3)
+    .trimEnd()
+    .split('\n')
+    .map((line) => line.split(','));
+  const blank = lines.map((cells) => cells.with(header.indexOf('tip_amount'), ''));
+  await store.create('incoming/labelled.csv', [header, ...lines].join('\n'));
+  await store.create('incoming/unlabelled.csv', [header, ...blank].join('\n'));
+  await service.http
+    .put(`${path}/automation`)
+    .send({ watch: 'incoming', cron: '@yearly', retrain: { promote: 'never' } })
+    .expect(200);
+  const { files, training } = await service.result(service.http.post(`${path}/automation/runs`));
+  expect(files.map(({ error, dataset }) => [error, Boolean(dataset)])).toEqual([
+    [undefined, true],
+    [undefined, false],
+  ]);
+  expect(training.error).toBeUndefined();
+  expect((await service.http.get(`${path}/versions/${training.version}`)).body).toMatchObject({
+    algorithm,
+    params,
+    features,
+  });
 });

@@ -82,6 +82,7 @@ it('kills a query whose caller leaves, and lets the next one in', async () => {
   const running = run(ENDLESS, caller.signal);
   const [id] = pool.processIds;
   const next = run('from data');
+  await delay(0);
   caller.abort();
   await expect(running).rejects.toThrow('connection closed');
   expect(await gone(id)).toBe(true);

@@ -4,7 +4,7 @@ import { builtFile } from '../../common/package-info';
 import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
 import { CallerLeft } from '../../common/semaphore';
 import type { Settings } from '../../common/settings';
-import { readLimitsOf } from '../../data/tables/read-limits';
+import { databaseShareOf, readLimitsOf } from '../../data/tables/read-limits';
 import { fetchOrigin } from '../../jobs/datasets/origin';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { BlobStore } from '../../storage/blob-store';
@@ -52,7 +52,10 @@ export class PreviewsService implements OnApplicationShutdown {
         loadModel: async ({ model, version }) =>
           (await this.served.require(model, version)).primary.model.file,
       });
-      const limits = { ...readLimitsOf(settings), memoryBytes: settings.limits.batchMemoryBytes / 2 };
+      const limits = {
+        ...readLimitsOf(settings),
+        memoryBytes: Math.min(settings.limits.batchMemoryBytes / 2, databaseShareOf(settings.limits)),
+      };
       return await this.runner.run({ origin, asked, scratch, threads: settings.threads, limits }, signal);
     } finally {
       await rm(scratch, { recursive: true, force: true });

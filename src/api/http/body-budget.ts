@@ -11,12 +11,16 @@ export interface BudgetShare {
   release(): void;
 }
 
-/** Bounds the memory of all the large bodies that are still arriving. */
+/** Bounds all the large bodies that are still arriving. */
 export class BodyBudget {
   private free: number;
 
-  constructor({ batchConcurrency, bodyBytes }: Pick<Limits, 'batchConcurrency' | 'bodyBytes'>) {
-    this.free = BODIES_PER_PLACE * batchConcurrency * bodyBytes;
+  /** `most` is for bodies that stay in memory. */
+  constructor(
+    { batchConcurrency, bodyBytes }: Pick<Limits, 'batchConcurrency' | 'bodyBytes'>,
+    private readonly most = Infinity,
+  ) {
+    this.free = Math.min(most, BODIES_PER_PLACE * batchConcurrency * bodyBytes);
   }
 
   /** One body's share. `refuse` is called if the budget is spent, or if it stalls and so keeps others out. */
@@ -33,7 +37,7 @@ export class BodyBudget {
         if ((this.free -= bytes) >= 0) return;
         refuse(
           new Busy(
-            'Too many large bodies are arriving at once. Try again shortly, or raise TIPJAR_BATCH_CONCURRENCY.',
+            `Too many large bodies are arriving at once. Try again shortly, or raise ${this.most < Infinity ? 'TIPJAR_MEMORY' : 'TIPJAR_BATCH_CONCURRENCY'}.`,
           ),
         );
       },

@@ -5,6 +5,7 @@ import { builtFile } from '../../common/package-info';
 import { batchTaskLimits, TaskRunner } from '../../common/processes/task-runner';
 import type { Settings } from '../../common/settings';
 import type { DatabaseOptions } from '../../data/tables/database';
+import { databaseShareOf } from '../../data/tables/read-limits';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { LogStore } from '../../registry/logs/log-store';
 import { SETTINGS } from '../core/tokens';
@@ -23,12 +24,14 @@ const never = new AbortController().signal;
 export class LogTasksService {
   private readonly writer: TaskRunner<LogTask, string[] | undefined>;
   private readonly readers: TaskRunner<LogTask, PerformanceResult | string[]>;
+  private readonly bufferBytes: number;
 
   constructor(
     private readonly logs: LogStore,
     private readonly queue: JobQueue,
     @Inject(SETTINGS) private readonly settings: Settings,
   ) {
+    this.bufferBytes = Math.min(BUFFER_BYTES, databaseShareOf(settings.limits));
     const entry = builtFile('api', 'log', 'log-process.js');
     this.writer = new TaskRunner(entry, {
       ...batchTaskLimits(settings.limits),
@@ -42,7 +45,7 @@ export class LogTasksService {
   write(name: string, task: WriteTask, lines?: () => Buffer): Promise<string[] | undefined> {
     return this.withScratch(async (scratch) => {
       const merged = await this.writer.run(
-        { ...task, scratch, threads: 1, memoryBytes: BUFFER_BYTES },
+        { ...task, scratch, threads: 1, memoryBytes: this.bufferBytes },
         never,
         {
           input: lines,
@@ -70,7 +73,7 @@ export class LogTasksService {
   private read(task: ReadTask, signal: AbortSignal): Promise<PerformanceResult | string[]> {
     const { threads } = this.settings;
     return this.withScratch((scratch) =>
-      this.readers.run({ ...task, scratch, threads, memoryBytes: BUFFER_BYTES }, signal),
+      this.readers.run({ ...task, scratch, threads, memoryBytes: this.bufferBytes }, signal),
     );
   }
 

@@ -69,7 +69,7 @@ export class ServedModels implements OnApplicationBootstrap, OnApplicationShutdo
     @Inject(LOGGER) private readonly log: Logger,
   ) {
     this.changes = new RegistryChanges(store);
-    this.cache = new VersionCache(registry, files, settings.limits.modelCacheBytes);
+    this.cache = new VersionCache(registry, files, settings.limits);
   }
 
   async onApplicationBootstrap(): Promise<void> {

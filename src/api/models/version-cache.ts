@@ -1,4 +1,6 @@
 import { LRUCache } from 'lru-cache';
+import { TooLarge } from '../../common/errors';
+import type { Limits } from '../../common/settings';
 import type { Registry } from '../../registry/models/registry';
 import { LoadedVersion } from './loaded-version';
 import { ModelFilesService } from './model-files.service';
@@ -19,8 +21,9 @@ export class VersionCache {
   constructor(
     private readonly registry: Registry,
     private readonly files: ModelFilesService,
-    maxSize: number,
+    private readonly limits: Pick<Limits, 'modelCacheBytes' | 'memoryBytes'>,
   ) {
+    const maxSize = limits.modelCacheBytes;
     this.loaded = new LRUCache({
       maxSize,
       dispose: (version, _key, reason) => reason === 'evict' && this.onEvict?.(version),
@@ -61,6 +64,11 @@ export class VersionCache {
 
   private async download(model: string, version: string): Promise<LoadedVersion> {
     const manifest = await this.registry.requireVersion(model, version);
+    const bytes = MEMORY_PER_FILE_BYTE * manifest.files['model.json'].bytes;
+    if (bytes > this.limits.memoryBytes / 3)
+      throw new TooLarge(
+        `Version ${version} of "${model}" takes about ${Math.round(bytes / 2 ** 20)} MiB when it is loaded, and a model may take a third of tipjar's memory. Raise TIPJAR_MEMORY.`,
+      );
     const loaded = await this.files.load(manifest);
     this.loaded.set(cacheKey(model, version), loaded);
     return loaded;

@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
+import { memoryBudget } from '../../common/processes/memory-budget';
 import type { Settings } from '../../common/settings';
 import { within } from '../../common/time-slices';
 import { JobQueue } from '../../jobs/queue/job-queue';
@@ -141,6 +142,11 @@ export class MetricsService {
       metric('tipjar_model_ready', 'Whether a model that has been asked for can answer.', ['model']),
     );
     for (const state of this.served.readiness()) ready.set({ model: state.name }, Number(state.ready));
+    const memory = new Gauge(
+      metric('tipjar_memory_bytes', 'The memory of all processes, and its limit.', ['state']),
+    );
+    memory.set({ state: 'used' }, memoryBudget.usedBytes);
+    memory.set({ state: 'limit' }, this.settings.limits.memoryBytes);
     const jobs = new Gauge(metric('tipjar_jobs', 'Jobs that are waiting or running.', ['state']));
     const counts = this.queue.counts();
     for (const state of ['queued', 'running'] as const) jobs.set({ state }, counts[state]);

@@ -1,4 +1,4 @@
-import { rm } from 'node:fs/promises';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { builtFile } from '../../common/package-info';
@@ -43,15 +43,15 @@ export class OutcomesService implements OnApplicationShutdown {
     const { limits, predictionLog } = this.settings;
     this.runner.requireCapacity();
     const versions = await this.versionsFor(names);
-    const bytes = await body.bytes();
     const targets = versions.map(({ model: { file } }) => {
       const { recipe, task, target, classes, notations } = file;
       return { recipe, task, target, classes, notations };
     });
     const request = { isJson: body.isJson, contentType: body.contentType, options: { ...options } };
-    const time = (this.lastTime = Math.max(Date.now(), this.lastTime + 1));
     const scratch = await this.queue.newUploadFolder();
     try {
+      const bytes = await body.rows(() => mkdtemp(join(scratch, 'body-')));
+      const time = (this.lastTime = Math.max(Date.now(), this.lastTime + 1));
       const { accepted, skipped, notices } = await this.runner.run(
         { request, targets, limits, scratch, time },
         signal,

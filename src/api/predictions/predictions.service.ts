@@ -6,6 +6,7 @@ import { batchTaskLimits, MAX_BURST_BYTES, TaskRunner } from '../../common/proce
 import type { Settings } from '../../common/settings';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { SETTINGS } from '../core/tokens';
+import { discardBody, type ReceivedBody } from '../http/body-file';
 import type { Caller } from '../http/caller';
 import { jsonStreamOf } from '../http/pieces';
 import { RequestBody } from '../http/request-body';
@@ -76,12 +77,26 @@ export class PredictionsService implements OnApplicationShutdown {
     if (body.contentLength > MAX_BURST_BYTES) this.runner.requireCapacity();
     const { isJson, contentType, contentEncoding } = body;
     const request = { route, options, jsonLength, isJson, contentType, contentEncoding };
-    const bytes = await body.bytes();
+    const received = await body.rows(this.here.newFolder);
+    try {
+      return await this.answerBody(models, received, request, caller);
+    } finally {
+      if (!Buffer.isBuffer(received)) await discardBody(received);
+    }
+  }
+
+  private async answerBody(
+    models: ModelRef[],
+    bytes: ReceivedBody,
+    request: RowsRequest,
+    caller: Caller,
+  ): Promise<Answered> {
     const servings: Serving[] = [];
     for (const { name, ref } of models)
       servings.push(this.served.find(name, ref) ?? (await this.served.require(name, ref)));
     try {
-      if (isSmall(bytes, request)) return await answerRequest(bytes, request, servings, this.here);
+      if (Buffer.isBuffer(bytes) && isSmall(bytes, request))
+        return await answerRequest(bytes, request, servings, this.here);
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
     }
@@ -93,7 +108,7 @@ export class PredictionsService implements OnApplicationShutdown {
   }
 
   private async answerElsewhere(
-    body: Buffer,
+    body: ReceivedBody,
     request: RowsRequest,
     servings: Serving[],
     signal: AbortSignal,
@@ -113,7 +128,7 @@ export class PredictionsService implements OnApplicationShutdown {
         share: rollout.share,
       },
     }));
-    const inputs = new Map([
+    const inputs = new Map<string, ReceivedBody>([
       ['body', body],
       ...versions.map(({ manifest, bytes }) => [manifest.files['model.json'].sha256, bytes] as const),
     ]);

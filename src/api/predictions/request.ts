@@ -29,7 +29,7 @@ export interface Environment {
   /** For work that the answer need not wait for. */
   defer(work: () => Promise<void>): void;
   /** An empty folder, which the caller removes. */
-  newFolder(): Promise<string>;
+  newFolder: () => Promise<string>;
 }
 
 export class OverBudget extends Error {}

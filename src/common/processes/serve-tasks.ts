@@ -1,5 +1,13 @@
+import { readFile } from 'node:fs/promises';
 import { asDiskFull, messageOf, TipjarError } from '../errors';
-import { PIECE_BYTES, type InputPiece, type Interim, type Reply, type TaskMessage } from './task-messages';
+import {
+  PIECE_BYTES,
+  type InputFile,
+  type InputPiece,
+  type Interim,
+  type Reply,
+  type TaskMessage,
+} from './task-messages';
 
 const WATCH_MILLISECONDS = 20;
 
@@ -19,14 +27,16 @@ export interface TaskIo {
 const send = (message: Interim): Promise<void> =>
   new Promise((resolve) => process.send?.(message, () => resolve()));
 
-let onPiece: ((message: InputPiece) => void) | undefined;
+let onPiece: ((message: InputPiece | InputFile) => void) | undefined;
 
 const io: TaskIo = {
   read(wants) {
     const pieces: Uint8Array[] = [];
     return new Promise((resolve) => {
-      onPiece = ({ piece, isLast }) =>
-        pieces.push(piece) && isLast && resolve(Buffer.concat(pieces.splice(0)));
+      onPiece = (message) => {
+        if ('path' in message) resolve(readFile(message.path));
+        else if (pieces.push(message.piece) && message.isLast) resolve(Buffer.concat(pieces.splice(0)));
+      };
       void send({ wants });
     });
   },
@@ -65,8 +75,8 @@ export function serveTasks<Task, Result>(
     }
   }
 
-  process.on('message', (message: TaskMessage<Task> | InputPiece) =>
-    'piece' in message ? onPiece?.(message) : void answer(message),
+  process.on('message', (message: TaskMessage<Task> | InputPiece | InputFile) =>
+    'task' in message ? void answer(message) : onPiece?.(message),
   );
   process.on('disconnect', die);
 }

@@ -14,6 +14,12 @@ export interface InputPiece {
   isLast: boolean;
 }
 
+/** An input that waits on disk. */
+export interface InputFile {
+  path: string;
+  length: number;
+}
+
 /** From the child, while it works: a request for an input, or a piece of its output. */
 export type Interim = { wants: string } | { piece: Buffer };
 

@@ -1,8 +1,17 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { constants, setPriority } from 'node:os';
 import { CallerLeft } from '../semaphore';
+import { frugalOptions } from './frugal';
+import { memoryBudget } from './memory-budget';
 import type { PooledProcess } from './process-pool';
-import { PIECE_BYTES, type InputPiece, type Interim, type Reply, type TaskMessage } from './task-messages';
+import {
+  PIECE_BYTES,
+  type InputFile,
+  type InputPiece,
+  type Interim,
+  type Reply,
+  type TaskMessage,
+} from './task-messages';
 
 const MiB = 2 ** 20;
 
@@ -12,9 +21,9 @@ export type TaskOutcome<Result> = Reply<Result> | { outcome: 'out-of-time' };
 export interface Attachments {
   /** Fetches what the task needs, just before it starts. A cached file may have been evicted meanwhile. */
   prepare?(): Promise<unknown>;
-  /** The memory that the task holds while it waits, such as its request's body. */
+  /** The size of what the task holds while it waits and reads when it runs, such as its request's body. */
   heldBytes?: number;
-  input?(name: string): Uint8Array;
+  input?(name: string): Uint8Array | InputFile;
   output?(piece: Buffer): void;
 }
 
@@ -27,9 +36,10 @@ export class TaskProcess<Task, Result> implements PooledProcess {
     private readonly entry: string,
     private readonly memoryBytes: number,
   ) {
+    const frugal = frugalOptions(memoryBudget.limit);
     this.child = fork(entry, {
-      env: { TZ: 'UTC' },
-      execArgv: [`--max-old-space-size=${Math.max(128, Math.ceil(memoryBytes / MiB))}`],
+      env: { TZ: 'UTC', ...frugal.env },
+      execArgv: [`--max-old-space-size=${Math.max(128, Math.ceil(memoryBytes / MiB))}`, ...frugal.execArgv],
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       serialization: 'advanced',
     });
@@ -67,7 +77,8 @@ export class TaskProcess<Task, Result> implements PooledProcess {
     return Promise.resolve();
   }
 
-  private sendInput(bytes: Uint8Array, at: number): void {
+  private sendInput(bytes: Uint8Array | InputFile, at: number): void {
+    if ('path' in bytes) return void this.child.send(bytes, () => {});
     const isLast = at + PIECE_BYTES >= bytes.length;
     const message: InputPiece = { piece: bytes.subarray(at, at + PIECE_BYTES), isLast };
     this.child.send(

@@ -1,10 +1,13 @@
 import { Busy, TipjarError, Unavailable, Unprocessable } from '../errors';
 import { CallerLeft, Semaphore } from '../semaphore';
 import type { Limits } from '../settings';
+import { memoryBudget } from './memory-budget';
 import { ProcessPool } from './process-pool';
-import { TaskProcess, type Attachments } from './task-process';
+import { TaskProcess, type Attachments, type TaskOutcome } from './task-process';
 
-const IDLE_MS = 120_000;
+/** What a task claims of the memory budget: its process, and its input several times over. */
+const [PROCESS_BYTES, COPIES_OF_INPUT] = [112 * 2 ** 20, 5];
+const MEMORY_WAIT_MS = 30_000;
 const WAITING_PER_PROCESS = 32;
 /** A task that holds more never waits in a burst, since many such would hold much memory. */
 export const MAX_BURST_BYTES = 2 ** 20;
@@ -18,6 +21,8 @@ export interface TaskLimits {
   burst?: { tasks: number; seconds: number };
   seconds: number;
   memoryBytes: number;
+  /** Whether its process answers for a loaded model, and so comes first in the memory budget. */
+  isModel?: boolean;
   tooMany: string;
   tooSlow: string;
   tooLarge: string;
@@ -71,7 +76,9 @@ export class TaskRunner<Task, Result> {
     entry: string,
     private readonly limits: TaskLimits,
   ) {
-    this.pool = new ProcessPool(() => new TaskProcess(entry, limits.memoryBytes), { idleMs: IDLE_MS });
+    this.pool = new ProcessPool(() => new TaskProcess(entry, limits.memoryBytes), {
+      kind: limits.isModel ? 'model' : 'task',
+    });
     this.semaphore = new Semaphore(limits.concurrency);
   }
 
@@ -85,14 +92,12 @@ export class TaskRunner<Task, Result> {
   }
 
   async run(task: Task, signal: AbortSignal, attachments: Attachments = {}): Promise<Result> {
-    const { seconds, tooSlow, tooLarge } = this.limits;
+    const { tooSlow, tooLarge } = this.limits;
     if ((attachments.heldBytes ?? 0) > MAX_BURST_BYTES) this.requireCapacity();
-    const reply = await this.whenFree(signal, async () => {
-      if (attachments.prepare) await attachments.prepare();
-      if (signal.aborted) throw new CallerLeft();
-      this.requireOpen();
-      return this.pool.use((process) => process.run(task, seconds, signal, attachments));
-    });
+    const deadline = performance.now() + MEMORY_WAIT_MS;
+    const reply = await this.whenFree(signal, () =>
+      this.runWithinBudget(task, signal, attachments, deadline),
+    );
     if (reply.outcome === 'done') return reply.result;
     this.requireOpen();
     if (reply.outcome !== 'failed')
@@ -106,6 +111,36 @@ export class TaskRunner<Task, Result> {
     this.closed = true;
     for (const process of this.pool.processes) void process.kill();
     void this.pool.close();
+  }
+
+  /** A task that others have crowded out waits for more memory and runs again, unless some of its answer has left. */
+  private async runWithinBudget(
+    task: Task,
+    signal: AbortSignal,
+    attachments: Attachments,
+    deadline: number,
+  ): Promise<TaskOutcome<Result>> {
+    let [bytes, hasOutput] = [PROCESS_BYTES + COPIES_OF_INPUT * (attachments.heldBytes ?? 0), false];
+    const output = (piece: Buffer): void => {
+      hasOutput = true;
+      attachments.output?.(piece);
+    };
+    for (;;) {
+      if (attachments.prepare) await attachments.prepare();
+      this.requireOpen();
+      const { reply, killed } = await this.pool
+        .use({ bytes, signal, deadline }, async (process, lease) => {
+          if (signal.aborted) throw new CallerLeft();
+          this.requireOpen();
+          const reply = await process.run(task, this.limits.seconds, signal, { ...attachments, output });
+          return { reply, killed: lease.killed };
+        })
+        .catch((error: unknown) => Promise.reject(signal.aborted ? new CallerLeft() : (error as Error)));
+      if (!killed || reply.outcome !== 'out-of-memory') return reply;
+      if (killed.wasAlone) throw new Unprocessable(memoryBudget.tooLarge('request'));
+      if (hasOutput) throw memoryBudget.refusal();
+      bytes = 2 * Math.max(bytes, killed.bytes);
+    }
   }
 
   private async whenFree<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {

@@ -1,7 +1,9 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { LRUCache } from 'lru-cache';
 import { SYSTEM_ACTOR } from '../../common/attribution';
 import { NotFound } from '../../common/errors';
+import { memoryBudget } from '../../common/processes/memory-budget';
 import type { ProcessPool } from '../../common/processes/process-pool';
 import { Attempt } from './attempt';
 import { coordinate } from './coordinate';
@@ -9,6 +11,7 @@ import type { Coordinator } from './coordinator';
 import { conclude, logFailure, outlastOutage, type Instance } from './instance';
 import { hasEnded, toJobError, type Job, type JobKind, type Outcome } from './job';
 import type { JobQueue } from './job-queue';
+import type { Task } from './messages';
 import type { ProcessHandle, TaskHooks } from './process-handle';
 import { parentOf, started, type JobRecord } from './job-record';
 import { stagingOf, type StoredRecord } from './job-records';
@@ -16,6 +19,8 @@ import { partsRunner } from './run-parts';
 
 /** How long a job that is publishing its result may hold up a shutdown. */
 const publishGraceMs = 5000;
+/** What a job claims of the memory budget at first. */
+const firstClaimBytes = 256 * 2 ** 20;
 
 /** A job's record as last seen, or as it is being stored. */
 export type KnownRecord = StoredRecord | Promise<StoredRecord | undefined>;
@@ -24,6 +29,8 @@ export type KnownRecord = StoredRecord | Promise<StoredRecord | undefined>;
 export class JobRunner {
   private readonly runs = new Map<string, Promise<JobRecord | undefined>>();
   private readonly attempts = new Map<string, Attempt>();
+  /** The larger claims of jobs that another job crowded out. */
+  private readonly claims = new LRUCache<string, number>({ max: 1000 });
 
   constructor(
     private readonly instance: Instance,
@@ -125,15 +132,32 @@ export class JobRunner {
         staging: stagingOf(job.id),
         canRunParts: this.offerPart !== undefined && !parentOf(job.id),
       };
-      const outcome = await this.pool.use((process) =>
-        process.run(task, this.hooksFor(attempt), attempt.stopped),
-      );
-      return outcome.state === 'failed' && attempt.stopped.aborted ? undefined : outcome;
+      return await this.runInProcess(task, attempt);
     } catch (error) {
       return attempt.stopped.aborted ? undefined : { state: 'failed', error: toJobError(error) };
     } finally {
       folders.remove(folder).catch(logFailure(log, 'remove a scratch folder'));
     }
+  }
+
+  /** A job that another has crowded out is handed back, and so runs again once there is more memory. */
+  private runInProcess(task: Task, attempt: Attempt): Promise<Outcome | undefined> {
+    const claim = {
+      bytes: this.claims.get(task.jobId) ?? firstClaimBytes,
+      isNested: this.attempts.has(parentOf(task.jobId)?.id ?? ''),
+      signal: attempt.stopped,
+      onWait: () => attempt.progress(0, 'Waiting for memory (TIPJAR_MEMORY)'),
+    };
+    return this.pool.use(claim, async (process, lease) => {
+      const outcome = await process.run(task, this.hooksFor(attempt), attempt.stopped);
+      if (outcome.state === 'succeeded') return outcome;
+      if (attempt.stopped.aborted) return undefined;
+      if (!lease.killed) return outcome;
+      if (lease.killed.wasAlone)
+        return { state: 'failed', error: { kind: 'too-large', message: memoryBudget.tooLarge('job') } };
+      this.claims.set(task.jobId, 2 * Math.max(claim.bytes, lease.killed.bytes));
+      return undefined;
+    });
   }
 
   private hooksFor(attempt: Attempt): TaskHooks {

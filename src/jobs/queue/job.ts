@@ -45,6 +45,12 @@ export function resultOf<Kind extends JobKind>(kind: Kind, job: Job): ResultOf<K
 }
 
 export function toJobError(thrown: unknown): JobError {
+  if (messageOf(thrown).startsWith('Out of Memory Error'))
+    return {
+      kind: 'too-large',
+      message:
+        'The job needs more memory than its share. Use less data, or raise TIPJAR_MEMORY or TIPJAR_MAX_JOB_MEMORY.',
+    };
   const error = asDiskFull(thrown) ?? thrown;
   return error instanceof TipjarError
     ? { kind: error.kind, message: error.message, errors: error.errors }

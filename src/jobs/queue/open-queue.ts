@@ -62,7 +62,10 @@ async function openDispatcher(
 ): Promise<Dispatcher> {
   const { settings, connection, entry, log, role } = options;
   const newPool = (): ProcessPool<ProcessHandle> =>
-    new ProcessPool(() => new ProcessHandle(entry, { settings, connection }, log), { prestart: true });
+    new ProcessPool(() => new ProcessHandle(entry, { settings, connection }, log), {
+      kind: 'job',
+      prestart: true,
+    });
   if (!settings.redisUrl) {
     if (role === 'worker') throw new InvalidInput('A worker takes its jobs from Redis. Set REDIS_URL.');
     return new LocalDispatcher(instance, new JobRunner(instance, queue, newPool()));

@@ -1,6 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { constants, getPriority, setPriority } from 'node:os';
 import type { Logger } from 'pino';
+import { frugalOptions } from '../../common/processes/frugal';
 import type { PooledProcess } from '../../common/processes/process-pool';
 import { toJobError, type JobError, type Outcome } from './job';
 import { outOfMemory } from '../../common/processes/task-messages';
@@ -52,9 +53,11 @@ export class ProcessHandle implements PooledProcess {
     private readonly setup: Setup,
     private readonly log: Logger,
   ) {
+    const frugal = frugalOptions(setup.settings.limits.memoryBytes);
     this.child = fork(entry, {
       // V8 does not count shared memory when it decides to collect, so the learners call `gc` to free theirs.
-      execArgv: ['--expose-gc', ...heapFlags(setup.settings.limits.jobMemoryBytes)],
+      execArgv: ['--expose-gc', ...heapFlags(setup.settings.limits.jobMemoryBytes), ...frugal.execArgv],
+      env: { ...process.env, ...frugal.env },
       stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
     });
     if (this.child.pid) lowerPriority(this.child.pid);
@@ -73,6 +76,10 @@ export class ProcessHandle implements PooledProcess {
     this.send({ type: 'setup', ...setup });
   }
 
+  get id(): number | undefined {
+    return this.child.pid;
+  }
+
   /** Never throws: a crash is an outcome too. The signal kills the process. */
   async run(task: Task, hooks: TaskHooks, signal: AbortSignal): Promise<Outcome> {
     const { jobSeconds } = this.setup.settings.limits;
@@ -86,8 +93,7 @@ export class ProcessHandle implements PooledProcess {
     if (signal.aborted) kill();
     this.errorOutput = '';
     const outcome = await new Promise<Outcome>((resolve) => {
-      this.onEnd = (how) =>
-        resolve({ state: 'failed', error: this.explainEnd(how, overtime, signal.aborted) });
+      this.onEnd = (how) => resolve({ state: 'failed', error: this.explainEnd(how, overtime) });
       this.onMessage = (message) => {
         if (message.type === 'progress') hooks.progress(message.progress, message.message);
         else if (message.type === 'done') resolve(this.conclude(task, message));
@@ -128,17 +134,17 @@ export class ProcessHandle implements PooledProcess {
     }
   }
 
-  private explainEnd(how: string, overtime: boolean, stopped: boolean): JobError {
+  private explainEnd(how: string, overtime: boolean): JobError {
     const { jobSeconds, jobMemoryBytes } = this.setup.settings.limits;
     if (overtime) {
       const message = `The job ran past its limit of ${jobSeconds} s. Give it less to do, or raise TIPJAR_MAX_JOB_SECONDS.`;
       return { kind: 'unprocessable', message };
     }
     if (this.errorOutput.includes(outOfMemory)) {
-      const message = `The job needed more than ${Math.round(jobMemoryBytes / MiB)} MiB of memory. Use less data, or raise TIPJAR_MAX_JOB_MEMORY.`;
+      const message = `The job needed more than ${Math.round(jobMemoryBytes / MiB)} MiB of memory. Use less data, or raise TIPJAR_MAX_JOB_MEMORY, which by default is three quarters of TIPJAR_MEMORY.`;
       return { kind: 'too-large', message };
     }
-    if (!stopped) this.log.error({ output: this.errorOutput }, `A job's process crashed (${how})`);
+    if (!this.child.killed) this.log.error({ output: this.errorOutput }, `A job's process crashed (${how})`);
     const hint =
       how === 'SIGKILL' ? 'The machine may have run out of memory.' : "The server's log has its last output.";
     return { kind: 'internal', message: `The job's process crashed (${how}). ${hint}` };

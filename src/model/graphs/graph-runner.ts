@@ -51,6 +51,7 @@ export class GraphRunner {
       waiting: 1,
       seconds,
       memoryBytes,
+      isModel: true,
       tooMany: '',
       tooSlow: this.tooSlow,
       tooLarge: `The ONNX graph crashed, or needed more than ${Math.round(memoryBytes / 2 ** 20)} MiB of memory (TIPJAR_MAX_GRAPH_MEMORY), and was stopped.`,

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { messageOf, TipjarError, Unavailable, type ErrorKind } from '../../common/errors';
 import { builtFile } from '../../common/package-info';
+import { frugalOptions } from '../../common/processes/frugal';
 
 export type AzuriteReport = { connectionString: string } | { kind: ErrorKind; message: string };
 
@@ -13,7 +14,10 @@ export class EmbeddedAzurite {
   private child?: ChildProcess;
   private stopped = false;
 
-  constructor(private readonly folder: string) {}
+  constructor(
+    private readonly folder: string,
+    private readonly budgetBytes = Infinity,
+  ) {}
 
   get pid(): number | undefined {
     return this.child?.pid;
@@ -39,10 +43,12 @@ export class EmbeddedAzurite {
   }
 
   private launch(mode: 'start' | 'restart'): Promise<string> {
+    const frugal = frugalOptions(this.budgetBytes);
     const child = fork(builtFile('storage', 'embedded', 'azurite-process.js'), [mode], {
       cwd: this.folder,
       // With a lower limit, a large upload's buffers would start one full collection after another.
-      execArgv: ['--no-deprecation', '--initial-old-space-size=96'],
+      execArgv: ['--no-deprecation', '--initial-old-space-size=96', ...frugal.execArgv],
+      env: { ...process.env, ...frugal.env },
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     this.child = child;
