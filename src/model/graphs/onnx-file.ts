@@ -1,5 +1,5 @@
 import { quote, Unprocessable } from '../../common/errors';
-import { integersOf, messageAt, textOf, textsOf, valuesOf } from './wire-format';
+import { fieldsOf, integersOf, messageAt, textOf, textsOf, valuesOf } from './wire-format';
 
 // The numbers in this file are the field numbers and enumerations of onnx.proto.
 
@@ -72,8 +72,10 @@ function requireSelfContained(model: Buffer): Set<string> {
       }
       for (const input of textsOf(message, 1)) read.add(input);
     }
-    for (const [number, inner] of Object.entries<Kind>(nested[kind]))
-      for (const each of valuesOf(message, Number(number))) visit(each, inner, depth + 1);
+    const inner: Record<number, Kind> = nested[kind];
+    if (kind !== 'tensor')
+      for (const { number, value } of fieldsOf(message, ...Object.keys(inner).map(Number)))
+        visit(value, inner[number], depth + 1);
   }
   visit(model, 'model', 0);
   return read;

@@ -10,35 +10,40 @@ export interface Field {
   encoded: Buffer;
 }
 
-/** Gives the number, which is exact below 2^53, and where it ends. */
-function readVarint(bytes: Buffer, start: number): [number, number] {
-  let value = 0;
-  for (let at = start; at < bytes.length && at < start + 10; at++) {
-    value += (bytes[at] & 127) * 2 ** (7 * (at - start));
-    if (bytes[at] < 128) return [value, at + 1];
-  }
+function varintEnd(bytes: Buffer, start: number): number {
+  for (let at = start; at < bytes.length && at < start + 10; at++) if (bytes[at] < 128) return at + 1;
   throw new RangeError('a number is cut off');
 }
 
-function valueBounds(message: Buffer, type: number, at: number): [number, number] {
-  if (type === FIXED_64 || type === FIXED_32) return [at, at + (type === FIXED_64 ? 8 : 4)];
-  if (type !== VARINT && type !== LENGTH_DELIMITED) throw new RangeError('a field is of no known type');
-  const [length, end] = readVarint(message, at);
-  return type === VARINT ? [at, end] : [end, end + length];
+/** Exact below 2^53. */
+function varintValue(bytes: Buffer, start: number, end: number): number {
+  let value = 0;
+  for (let at = end - 1; at >= start; at--) value = value * 128 + (bytes[at] & 127);
+  return value;
 }
 
-/** A message's fields in order, or those with some numbers. */
+function valueEnd(message: Buffer, type: number, at: number): number {
+  if (type === FIXED_64 || type === FIXED_32) return at + (type === FIXED_64 ? 8 : 4);
+  if (type !== VARINT && type !== LENGTH_DELIMITED) throw new RangeError('a field is of no known type');
+  const end = varintEnd(message, at);
+  return type === VARINT ? end : end + varintValue(message, at, end);
+}
+
+/** A message's fields in order, or those with some numbers. A forest has millions, so passing over one allocates nothing. */
 export function fieldsOf(message: Buffer, ...wanted: number[]): Field[] {
   const fields: Field[] = [];
   for (let at = 0; at < message.length;) {
-    const [tag, afterTag] = readVarint(message, at);
+    const afterTag = varintEnd(message, at);
+    const tag = varintValue(message, at, afterTag);
     // ONNX Runtime would drop a longer tag's high bits, and so read another field than this does.
     if (tag >= 2 ** 32) throw new RangeError('a field has no valid number');
-    const [start, end] = valueBounds(message, tag & 7, afterTag);
+    const end = valueEnd(message, tag & 7, afterTag);
     if (end > message.length) throw new RangeError('a field runs past its end');
     const number = tag >>> 3;
-    if (wanted.length === 0 || wanted.includes(number))
+    if (wanted.length === 0 || wanted.includes(number)) {
+      const start = (tag & 7) === LENGTH_DELIMITED ? varintEnd(message, afterTag) : afterTag;
       fields.push({ number, value: message.subarray(start, end), encoded: message.subarray(at, end) });
+    }
     at = end;
   }
   return fields;
