@@ -50,11 +50,11 @@ async function doesMainJob(
   expect(tip.tipped).toBe(true);
   expect(tip.tipAmount).toBeGreaterThan(1);
   const [{ file, rows, predicted }] = recordedOnnx();
-  await fetch(`${api.url}/v1/models/forest/imports?wait=true`, {
+  await fetch(`${api.url}/v1/models/random-forest/imports?wait=true`, {
     method: 'POST',
     body: new Blob([Buffer.from(file, 'base64')]),
   });
-  const { predictions } = await api.call('POST', '/v1/models/forest/predict', { rows });
+  const { predictions } = await api.call('POST', '/v1/models/random-forest/predict', { rows });
   expect(predictions[0].value).toBeCloseTo(predicted[0] as number, 4);
   await whileUp?.(PORT);
   await service.signalGroup('SIGINT');
