@@ -10,6 +10,8 @@ export const cases = {
   'file-scoring': './cases/file-scoring.mjs',
   logistic: './cases/logistic.mjs',
   tables: './cases/tables.mjs',
+  search: './cases/search.mjs',
+  'serving-defaults': './cases/serving-defaults.mjs',
   counts: './cases/counts.mjs',
   forecasts: './cases/forecasts.mjs',
   serving: './cases/serving.mjs',
@@ -28,4 +30,4 @@ export const cases = {
 };
 
 /** These run only when named. */
-export const heavyCases = ['whole-year'];
+export const heavyCases = ['search', 'whole-year'];

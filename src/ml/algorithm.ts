@@ -48,7 +48,7 @@ export interface BlendMember {
   weight: number;
   /** The models of this kind that are averaged. */
   fits: number;
-  /** Of boosting, over all of those models. */
+  /** Of boosting, or a network's epochs, over all of those models. */
   rounds?: number;
 }
 
@@ -91,8 +91,6 @@ export interface Algorithm {
   monotone?: boolean;
   /** Decides how columns are encoded for it, and how its model is described. */
   form: 'trees' | 'linear';
-  /** Whether its sums are means of labels. If not, they are on the scale of the loss's link. */
-  averagesLabels?: boolean;
   /** Whether a fit holds rows out by itself, and gives their scores as `validation` unless there are too few. */
   validates?: boolean;
   params: ParamSpec[];

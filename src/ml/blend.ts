@@ -26,5 +26,8 @@ export function blendPredictors(parts: readonly { predictor: Predictor; weight: 
     }
     return blended;
   });
-  return predictorOf(parts[0].predictor.link, sums);
+  const networks = parts.flatMap(({ predictor, weight }) =>
+    (predictor.networks ?? []).map((network) => ({ ...network, scale: (network.scale * weight) / total })),
+  );
+  return { ...predictorOf(parts[0].predictor.link, sums), ...(networks.length > 0 && { networks }) };
 }

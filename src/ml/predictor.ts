@@ -1,3 +1,4 @@
+import type { Network } from './network/network';
 import type { Link } from './task';
 
 /**
@@ -27,6 +28,8 @@ export interface Predictor extends Sum {
   centre?: number;
   /** Present with the last three links. The predictor's own sum is then empty. */
   perClass?: Sum[];
+  /** Each adds to every sum, after its trees. */
+  networks?: Network[];
 }
 
 /** Adds `coefficient * x`, with `fill` for a missing `x`. */
@@ -114,7 +117,25 @@ export function predictorOf(link: Link, sums: Sum[]): Predictor {
 }
 
 export function mapSums(predictor: Predictor, change: (sum: Sum, index: number) => Sum): Predictor {
-  return predictorOf(predictor.link, sumsOf(predictor).map(change));
+  const { link, networks } = predictor;
+  return { ...predictorOf(link, sumsOf(predictor).map(change)), ...(networks && { networks }) };
+}
+
+/** The same predictor, for a frame that has its feature `i` at `positions[i]`. */
+export function renumberFeatures(predictor: Predictor, positions: readonly number[]): Predictor {
+  const moved = <Part extends { feature: number }>(part: Part): Part => ({
+    ...part,
+    feature: positions[part.feature],
+  });
+  const networks = predictor.networks?.map((network) => ({ ...network, inputs: network.inputs.map(moved) }));
+  return mapSums({ ...predictor, networks }, ({ intercept, terms, trees }) => ({
+    intercept,
+    terms: terms.map(moved),
+    trees: trees.map((tree) => ({
+      ...tree,
+      feature: tree.feature.map((f) => (f === LEAF ? LEAF : positions[f])),
+    })),
+  }));
 }
 
 /** Turns a row's `width` sums, which start at `at`, into its scores. */

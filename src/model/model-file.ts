@@ -12,6 +12,7 @@ import {
   seriesOf,
 } from '../ml/features/encodings';
 import { featureTypes, graphSchema } from './graphs/graph';
+import { isSound, networkSchema } from './network-schema';
 
 /** What new models are written as. Every earlier version is still read, and answers as it always did. */
 export const MODEL_FORMAT_VERSION = 3;
@@ -65,6 +66,7 @@ const predictorSchema = z
       .describe(
         "A sum for each class, with the link `softmax`, `normalize` or `one-vs-rest`. The predictor's own sum is then empty.",
       ),
+    networks: z.array(networkSchema).min(1).optional().describe('Each adds to every sum, after its trees.'),
   })
   .meta({ id: 'Predictor' });
 
@@ -343,6 +345,12 @@ function checkModel(file: ModelFile): void {
     );
   }
   for (const sum of predictorsOf(file).flatMap(sumsOf)) checkSum(sum, all);
+  for (const each of predictorsOf(file))
+    for (const network of each.networks ?? [])
+      ensure(
+        isSound(network, all, sumsOf(each).length),
+        'a network does not fit its features or its own layers',
+      );
 }
 
 /** Checks a model's shape and every index in it, so that scoring can trust them. */

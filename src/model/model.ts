@@ -6,7 +6,6 @@ import {
   predictorFeatures,
 } from '../ml/features/encodings';
 import type { Feature } from '../ml/frame';
-import { sumsOf } from '../ml/predictor';
 import { compileExplainer, type Explainer } from '../ml/scoring/explain';
 import { compileScorer, type Scorer } from '../ml/scoring/scorer';
 import { answers } from './answers';
@@ -36,6 +35,8 @@ export interface Prediction {
   quantiles?: Record<string, number>;
   baseValue?: number;
   contributions?: Record<string, number>;
+  /** Present where a network's share of the contributions is approximate. They still add up. */
+  approximate?: true;
 }
 
 export interface ScoreOptions {
@@ -233,6 +234,7 @@ export class Model {
       prediction.contributions = Object.fromEntries(
         this.explained.map((name, f) => [name, contributions[i][f]]),
       );
+      if (this.file.predictor.networks) prediction.approximate = true;
     }
     return prediction;
   }
@@ -289,6 +291,6 @@ export class Model {
   private explainerFor(score: number): Explainer {
     const { predictor } = this.file;
     const index = predictor.perClass ? score || 0 : 0;
-    return (this.explainers[index] ??= compileExplainer(this.features, sumsOf(predictor)[index]));
+    return (this.explainers[index] ??= compileExplainer(this.features, predictor, index));
   }
 }

@@ -66,6 +66,21 @@ describe('the automatic fit', () => {
     expect(JSON.stringify(actual)).toBe(JSON.stringify(expected));
   });
 
+  it('gives a smooth surface to a network, and leaves out the trees that add nothing to it', async () => {
+    const smooth = ([a, b, c]: number[]) => Math.sin(3 * (a + b - c));
+    const [training, test] = [generate(800, 3, smooth), generate(1000, 3, smooth, 2)];
+    const fit = await fitAll(training);
+    expect(rmseOf(test, fit)).toBeLessThan(rmseOf(test, await fitWith(gradientBoosting, training, {})) / 3);
+    expect(fit.members!.find(({ algorithm }) => algorithm === 'neural-network')!.weight).toBeGreaterThan(0.8);
+  });
+
+  it('finds the few features that matter among very many', async () => {
+    const sparse = (x: number[], random: Random) => Number(x[17] > 0.5) * x[444] * 4 + random() / 10;
+    const fit = await fitAll(generate(300, 450, sparse));
+    const test = generate(500, 450, sparse, 2);
+    expect(evaluate('regression', test.labels, scoresOf(test, fit)).r2).toBeGreaterThan(0.9);
+  });
+
   it('is used only where no parameter is given', async () => {
     const examples = generate(100, 2, ([a], random) => a + random());
     const train = (params: Record<string, number>) =>

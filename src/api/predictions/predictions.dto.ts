@@ -83,6 +83,12 @@ const explanationSchema = z
       .describe(
         'With `baseValue` they add up to the prediction, to its logarithm under a log link, or to its log-odds for boosting and logistic regression. Among several classes, they add up to the score of the predicted one.',
       ),
+    approximate: z
+      .boolean()
+      .optional()
+      .describe(
+        'True where the model has a network, whose contributions add up but only approximate Shapley values.',
+      ),
   })
   .meta({ id: 'Explanation' });
 

@@ -56,8 +56,8 @@ export async function predictTips(
 }
 
 function explanationAt({ version, scores }: Scored, row: number): NonNullable<Tip['explanations']>['tipped'] {
-  const { baseValue, contributions } = version.model.predictionAt(scores, row);
-  return { baseValue, contributions };
+  const { baseValue, contributions, approximate } = version.model.predictionAt(scores, row);
+  return { baseValue, contributions, approximate };
 }
 
 /** The two models mostly warn of the same things. A warning with no row is about every trip. */

@@ -78,7 +78,7 @@ function modelSection(version: StoredVersion): Html {
   const { members, loss, tweediePower, classWeights } = version;
   const blend = members?.map(
     ({ algorithm, params, weight, fits, rounds }) =>
-      markup`<div>${Math.round(100 * weight)}% ${algorithm}${rounds ? `: ${figure(Math.round(rounds / fits))} rounds of depth ${params.maxDepth}` : ''}${fits > 1 && `, the mean of ${fits} fits`}</div>`,
+      markup`<div>${Math.round(100 * weight)}% ${algorithm}${rounds ? `: ${figure(Math.round(rounds / fits))} ${params.epochs ? 'epochs' : `rounds of depth ${params.maxDepth}`}` : ''}${fits > 1 && `, the mean of ${fits} fits`}</div>`,
   );
   return section(
     'Model and constraints',

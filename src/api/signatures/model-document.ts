@@ -54,7 +54,10 @@ function predictionSchema({ task, classes, interval, quantiles }: StoredVersion)
     }),
   };
   const contributions = { type: 'object', additionalProperties: number };
-  return object({ ...always, baseValue: number, contributions, prediction_id: text }, Object.keys(always));
+  return object(
+    { ...always, baseValue: number, contributions, approximate: { type: 'boolean' }, prediction_id: text },
+    Object.keys(always),
+  );
 }
 
 /** `sources` are the columns from which the version's recipe derives some of its inputs. */

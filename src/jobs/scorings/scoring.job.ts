@@ -85,11 +85,14 @@ async function datasetFile(dataset: StoredDataset, context: JobContext): Promise
 function summarise(
   model: Model,
   reports: FileReport[],
+  explain?: boolean,
 ): Pick<Scoring, 'rows' | 'warnings' | 'warningGroups'> {
   const tally = new RowTally();
   for (const report of reports) tally.add(report);
   const { rows, counter } = tally;
   const warnings = new Set([...(model.file.notices ?? []), ...reports.flatMap((report) => report.warnings)]);
+  if (explain && model.file.predictor.networks)
+    warnings.add('The model has a network, whose contributions add up but only approximate Shapley values.');
   if (rows.failed > 0)
     warnings.add(
       `${rows.failed} of ${rows.total} rows could not be scored. The column "prediction_error" says why.`,
@@ -129,7 +132,7 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
     version,
     tippedVersion: input.tipped,
     format,
-    ...summarise(model, reports),
+    ...summarise(model, reports, input.explain),
   };
   const published = await scorings.publish(draft, path, () => context.commit());
   await addDrift(manifest, reports, context).catch(undefinedIfCorrupt);

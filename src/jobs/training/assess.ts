@@ -1,6 +1,6 @@
 import { gather, gatherScores, scoreWidth } from '../../ml/frame';
 import { blendImportances } from '../../ml/automatic/importances';
-import { renumberFeatures } from '../../ml/features/engineer';
+import { renumberFeatures } from '../../ml/predictor';
 import { evaluate, evaluationCurves } from '../../ml/metrics';
 import type { Trained } from '../../ml/training/train';
 import { systematicSample } from '../../ml/validation/partition';

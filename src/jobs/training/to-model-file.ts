@@ -1,8 +1,7 @@
 import { requireRowRules } from '../../data/recipes/rules';
-import { renumberFeatures } from '../../ml/features/engineer';
 import { seriesOf } from '../../ml/features/encodings';
 import { onSeriesScale } from '../../ml/features/series-target';
-import type { Predictor } from '../../ml/predictor';
+import { renumberFeatures, type Predictor } from '../../ml/predictor';
 import { regressionLosses, tasks } from '../../ml/task';
 import type { Trained } from '../../ml/training/train';
 import { MODEL_FORMAT_VERSION, type ModelFile } from '../../model/model-file';

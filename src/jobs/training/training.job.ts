@@ -13,6 +13,7 @@ import { lineageOf, refitWarnings } from './lineage';
 import { withMovedSplit } from './move-split';
 import { decidePromotion, promote } from './promotion';
 import { sampleTrainingRows, testModel } from './test-model';
+import { measureRowTime } from './row-time';
 import { loadTrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 import type { TrainingResult } from './training-request';
@@ -71,6 +72,7 @@ export async function train(given: TrainingPlan, context: JobContext): Promise<T
   const timings = {
     loadSeconds: Math.round(loaded - started) / 1000,
     fitSeconds: Math.round(performance.now() - loaded) / 1000,
+    rowMicroseconds: measureRowTime(kept.file, kept.data),
   };
 
   const testing = (): Promise<void> => context.progress(0.95, 'Testing');

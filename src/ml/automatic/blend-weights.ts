@@ -1,78 +1,35 @@
-import type { Examples, Selection } from '../frame';
-import { addScaled, dot } from '../linear/vectors';
-import { lossOf, meanLoss } from '../losses';
-import { applyLink } from '../predictor';
-import { createRandom } from '../random';
+import type { Labelled, Selection } from '../frame';
+import { addScaled } from '../linear/vectors';
+import { meanLossOfSums } from '../losses';
 
-/** The weights that are tried are multiples of its inverse. */
-const PARTS = 10;
-const BLOCKS = 50;
-const RESAMPLES = 100;
-/** This share of the weight goes equally to the members whose own loss is near the best: an average seldom loses. */
-const EQUAL_SHARE = 0.4;
-const NEAR = 1.15;
-/** A member that weighs less is not worth its size. */
-const MIN_WEIGHT = 0.08;
+const STEPS = 12;
+/** Members whose own loss is near the best start in the blend: an average seldom loses, and few rows cannot tell them apart. */
+const NEAR = 1.1;
+const MAX_STARTERS = 5;
 
-/** Every way to share out `total` among `count`, those that give most to the first coming first. */
-function shareOut(total: number, count: number): number[][] {
-  if (count === 1) return [[total]];
-  return Array.from({ length: total + 1 }, (_, rest) =>
-    shareOut(rest, count - 1).map((others) => [total - rest, ...others]),
-  ).flat();
+/** The weights add up to 1. */
+export function blendSums(sumsByMember: Float64Array[], weights: number[]): Float64Array {
+  const sums = new Float64Array(sumsByMember[0].length);
+  weights.forEach((weight, member) => weight > 0 && addScaled(sums, weight, sumsByMember[member]));
+  return sums;
 }
 
-/** The scores of a blend, from its members' sums. */
-export function blendScores(
-  examples: Examples,
-  rows: number,
-  sumsByMember: Float64Array[],
-  weights: number[],
-): Float64Array {
-  const scores = new Float64Array(sumsByMember[0].length);
-  const width = scores.length / rows;
-  weights.forEach((weight, member) => addScaled(scores, weight, sumsByMember[member]));
-  const { link } = lossOf(examples);
-  for (let at = 0; at < scores.length; at += width) applyLink(link, scores, at, width);
-  return scores;
-}
-
-function lossByBlock(examples: Examples, rows: Selection, scores: Float64Array): Float64Array {
-  const width = scores.length / rows.length;
-  const blocks = Math.min(BLOCKS, rows.length);
-  return new Float64Array(blocks).map((_, block) => {
-    const [from, to] = [block, block + 1].map((edge) => Math.floor((edge * rows.length) / blocks));
-    const own = rows.subarray(from, to);
-    const weight = own.reduce((sum, row) => sum + (examples.weights?.[row] ?? 1), 0);
-    return weight * meanLoss(examples, own, scores.subarray(from * width, to * width));
-  });
-}
-
-/**
- * The members' weights: the mean of those that are best on each of many resamples of the validation rows. A member
- * is then dropped only on firm evidence, and not for a few odd rows (Caruana and others, 2004).
- */
-export function chooseWeights(examples: Examples, rows: Selection, sumsByMember: Float64Array[]): number[] {
+/** Each step adds the member that lowers the blend's loss most, perhaps once more (Caruana and others, 2004). */
+export function chooseWeights(examples: Labelled, rows: Selection, sumsByMember: Float64Array[]): number[] {
   if (sumsByMember.length === 1) return [1];
-  const blends = shareOut(PARTS, sumsByMember.length).map((parts) => parts.map((part) => part / PARTS));
-  const losses = blends.map((weights) =>
-    lossByBlock(examples, rows, blendScores(examples, rows.length, sumsByMember, weights)),
-  );
-  const random = createRandom(0);
-  const means = new Float64Array(sumsByMember.length);
-  for (let resample = 0; resample < RESAMPLES; resample++) {
-    const draws = new Float64Array(losses[0].length);
-    for (let i = 0; i < draws.length; i++) draws[Math.floor(random() * draws.length)]++;
-    const totals = losses.map((byBlock) => dot(byBlock, draws));
-    const best = totals.reduce((lowest, total, i) => (total < totals[lowest] ? i : lowest), 0);
-    addScaled(means, (1 - EQUAL_SHARE) / RESAMPLES, Float64Array.from(blends[best]));
+  const lossOf = (sums: Float64Array): number => {
+    const loss = meanLossOfSums(examples, rows, sums);
+    return Number.isNaN(loss) ? Infinity : loss;
+  };
+  const alone = sumsByMember.map(lossOf);
+  const order = [...alone.keys()].sort((a, b) => alone[a] - alone[b] || a - b);
+  const chosen = order.slice(0, MAX_STARTERS).filter((m, i) => i === 0 || alone[m] <= NEAR * alone[order[0]]);
+  const sharesOf = (size: number) => alone.map((_, m) => chosen.filter((own) => own === m).length / size);
+  for (let step = 0; step < STEPS; step++) {
+    const size = chosen.length + 1;
+    const others = blendSums(sumsByMember, sharesOf(size));
+    const losses = sumsByMember.map((sums) => lossOf(blendSums([others, sums], [1, 1 / size])));
+    chosen.push(losses.indexOf(Math.min(...losses)));
   }
-  const alone = sumsByMember.map((sums) =>
-    meanLoss(examples, rows, blendScores(examples, rows.length, [sums], [1])),
-  );
-  const near = [...alone.keys()].filter((member) => alone[member] <= NEAR * Math.min(...alone));
-  for (const member of near) means[member] += EQUAL_SHARE / near.length;
-  const kept = Array.from(means, (weight) => (weight < MIN_WEIGHT ? 0 : weight));
-  const total = kept.reduce((sum, weight) => sum + weight);
-  return kept.map((weight) => weight / total);
+  return sharesOf(chosen.length);
 }

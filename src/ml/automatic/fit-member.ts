@@ -1,13 +1,15 @@
 import type { FitRequest } from '../algorithm';
 import type { Selection } from '../frame';
+import { fitNetwork, NETWORK, type NetworkParams } from '../network/fit-network';
 import type { Predictor } from '../predictor';
+import { deriveSeed } from '../random';
 import { boost } from '../trees/boost';
 import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
 import { FOLDS, predictSums } from '../validation/partition';
-import { linearAlgorithmOf, type Member } from './members';
-import { deriveSeed } from '../random';
 import { fitClipped } from './clipped-linear';
 import { coarseCopies } from './coarse-copies';
+import { linearAlgorithmOf, type Member } from './members';
+import { screenFeatures } from './screening';
 
 /**
  * A large table validates on less than a fold, which may lack a rare case that matters. It gets `MIN_ROUNDS` whatever
@@ -17,43 +19,95 @@ const MIN_ROUNDS = 100;
 
 export interface MemberRequest extends Omit<FitRequest, 'params'> {
   member: Member;
-  /** Validation rows, on which boosting stops. */
+  /** The training rows of the whole blend. */
+  allRows: Selection;
+  /** Validation rows, on which boosting and a network stop. */
   held?: Selection;
   /** For a refit, which has no validation rows. */
   rounds?: number;
+  /** The fit is given up at this time, as `Date.now()` counts it. */
+  deadline?: number;
 }
 
 export interface MemberFit {
   predictor: Predictor;
-  /** Boosting's training loss after each round that it kept. Empty for a linear model. */
+  /** Of boosting, or a network's epochs. */
+  rounds: number;
+  minRounds?: number;
+  /** Boosting's training loss after each round that it kept. Empty for any other model. */
   history: number[];
   /** Of the validation rows, laid out [row][class]. */
   sums?: Float64Array;
+  seconds: number;
 }
 
-export async function fitMember({ member, held, rounds, ...rest }: MemberRequest): Promise<MemberFit> {
+type Fitted = Omit<MemberFit, 'seconds'>;
+
+class PastDeadline extends Error {}
+
+async function fitBooster({ member, held, ...request }: MemberRequest): Promise<Fitted> {
   const { params } = member;
-  const { examples, rows } = rest;
-  const linear = linearAlgorithmOf(member);
-  if (linear) {
-    const predictor = await fitClipped(linear, { ...rest, params });
-    return { predictor, history: [], sums: held && predictSums(examples, held, predictor) };
-  }
+  const { examples, rows, seed } = request;
   const stopping = held && {
     rows: held,
     patience: Number(params.earlyStoppingRounds),
     tolerance: Number(params.validationTol),
     minRounds: rows.length > Math.max(MAX_ROWS_TO_CROSS_FIT, FOLDS * held.length) ? MIN_ROUNDS : 1,
   };
-  const copies = member.randomThresholds
-    ? coarseCopies(examples, rows, deriveSeed(rest.seed, -2))
-    : undefined;
+  const copies = member.randomThresholds ? coarseCopies(examples, rows, deriveSeed(seed, -2)) : undefined;
   const { predictor, history, validationSums } = await boost({
-    ...rest,
+    ...request,
     examples: copies?.examples ?? examples,
     params,
     stopping,
-    rounds,
   });
-  return { predictor: copies?.restore(predictor) ?? predictor, history, sums: validationSums };
+  return {
+    predictor: copies?.restore(predictor) ?? predictor,
+    rounds: history.length,
+    minRounds: stopping?.minRounds,
+    history,
+    sums: validationSums,
+  };
+}
+
+async function fitByKind(request: MemberRequest): Promise<Fitted> {
+  const { member, examples, rows, allRows } = request;
+  const linear = linearAlgorithmOf(member);
+  if (linear)
+    return {
+      predictor: await fitClipped(linear, { ...request, params: member.params }),
+      rounds: 0,
+      history: [],
+    };
+  const screened = await screenFeatures(request);
+  const own = { ...request, examples: screened.examples };
+  // Folds that scale their inputs alike share that work when they score. No later row may have a say in it.
+  const scalingRows = examples.times ? rows : allRows;
+  const fit =
+    member.algorithm === NETWORK
+      ? {
+          ...(await fitNetwork({ ...own, scalingRows, params: member.params as NetworkParams })),
+          history: [],
+        }
+      : await fitBooster(own);
+  return { ...fit, predictor: screened.restore(fit.predictor) };
+}
+
+/** Gives nothing once the deadline has passed. */
+export async function fitMember(request: MemberRequest): Promise<MemberFit | undefined> {
+  const { examples, held, deadline = Infinity } = request;
+  const start = performance.now();
+  const onProgress = async (fraction: number): Promise<void> => {
+    if (Date.now() > deadline) throw new PastDeadline();
+    await request.onProgress?.(fraction);
+  };
+  try {
+    await onProgress(0);
+    const fit = await fitByKind({ ...request, onProgress });
+    const sums = fit.sums ?? (held && predictSums(examples, held, fit.predictor));
+    return { ...fit, sums, seconds: (performance.now() - start) / 1000 };
+  } catch (error) {
+    if (error instanceof PastDeadline) return undefined;
+    throw error;
+  }
 }

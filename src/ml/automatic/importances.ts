@@ -1,50 +1,47 @@
 import type { BlendMember } from '../algorithm';
 import type { Examples, Selection } from '../frame';
-import { sumsOf, type Predictor } from '../predictor';
-import { termValue } from '../scoring/scorer';
+import { NETWORK } from '../network/fit-network';
+import { mapSums, sumsOf, type Predictor } from '../predictor';
+import { compileExplainer } from '../scoring/explain';
 import { treeImportances } from '../trees/importances';
 import { systematicSample } from '../validation/partition';
+import { total } from './folds';
 import { linearAlgorithmOf } from './members';
 
-const MAX_ROWS = 1000;
+/** Over all classes. */
+const MAX_EXPLANATIONS = 200;
 
-/** Each feature's share of the variance that the linear terms add, each feature taken alone. */
-function termImportances(
-  { features, columns }: Examples,
-  training: Selection,
-  predictor: Predictor,
-): number[] {
-  const rows = systematicSample(training.length, MAX_ROWS).map((i) => training[i]);
-  const variances = features.map(() => 0);
-  for (const { terms } of sumsOf(predictor)) {
-    const effects = features.map(() => new Float64Array(terms.length && rows.length));
-    for (const term of terms) {
-      rows.forEach(
-        (row, i) => (effects[term.feature][i] += termValue(term, columns[term.feature][row]) - term.mean),
-      );
-    }
-    effects.forEach((effect, feature) => (variances[feature] += effect.reduce((sum, x) => sum + x * x, 0)));
-  }
-  const total = variances.reduce((sum, variance) => sum + variance, 0);
-  return variances.map((variance) => (total > 0 ? variance / total : 0));
+function sharesOf(values: number[]): number[] {
+  const sum = total(values);
+  return values.map((value) => (sum > 0 ? value / sum : 0));
 }
 
-/** The importances of a blend's trees and of its linear terms, mixed by their members' weights. */
+/** Each feature's share of the squared contributions of all but the trees. */
+function otherImportances({ features, columns }: Examples, training: Selection, whole: Predictor): number[] {
+  const predictor = mapSums(whole, (sum) => ({ ...sum, trees: [] }));
+  const explainers = sumsOf(predictor).map((_, k) => compileExplainer(features, predictor, k));
+  const squares = features.map(() => 0);
+  systematicSample(training.length, MAX_EXPLANATIONS).forEach((place, i) => {
+    const row = Float64Array.from(columns, (column) => column[training[place]]);
+    explainers[i % explainers.length].explain(row).forEach((x, feature) => (squares[feature] += x * x));
+  });
+  return sharesOf(squares);
+}
+
+/** The importances of a blend's trees and of its other parts, mixed by their members' weights. */
 export function blendImportances(
   examples: Examples,
   training: Selection,
   predictor: Predictor,
   members: BlendMember[],
 ): number[] {
-  const linearWeight = members.filter(linearAlgorithmOf).reduce((sum, { weight }) => sum + weight, 0);
+  const others = members.filter((member) => member.algorithm === NETWORK || linearAlgorithmOf(member));
+  const weight = total(others.map((member) => member.weight));
   const ofTrees = treeImportances(
     examples.features,
     sumsOf(predictor).flatMap(({ trees }) => trees),
   );
-  const ofTerms = termImportances(examples, training, predictor);
-  const mixed = ofTrees.map(
-    (share, feature) => Math.max(0, 1 - linearWeight) * share + linearWeight * ofTerms[feature],
-  );
-  const total = mixed.reduce((sum, share) => sum + share, 0);
-  return mixed.map((share) => (total > 0 ? share / total : 0));
+  if (others.length === 0) return ofTrees;
+  const ofOthers = otherImportances(examples, training, predictor);
+  return sharesOf(ofTrees.map((share, f) => Math.max(0, 1 - weight) * share + weight * ofOthers[f]));
 }

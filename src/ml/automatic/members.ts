@@ -1,12 +1,14 @@
 import type { Algorithm, Params } from '../algorithm';
-import { classShares, scoreWidth, type Examples, type Selection } from '../frame';
+import { classShares, scoreWidth, signOf, type Examples, type Selection } from '../frame';
 import { linearRegression, logisticRegression } from '../linear';
 import { momentsOf } from '../linear/design';
 import { lossOf } from '../losses';
 import { meanVariance } from '../losses/softmax';
+import { NETWORK } from '../network/fit-network';
 import { resolveParams } from '../params';
 import { tasks } from '../task';
 import { gradientBoosting } from '../trees/boosting';
+import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
 
 /** Up to this many rows, times classes, fits are quick and one model's errors are largely noise that others cancel. */
 const MAX_LABELS_TO_BLEND = 30_000;
@@ -18,6 +20,12 @@ const MIN_ROUNDS = 100;
 const MIN_FEATURES_TO_DRAW = 12;
 const MAX_ROWS_TO_DRAW_BOTH = 10_000;
 const MAX_COEFFICIENTS = 3000;
+/** A default network sees at least this many rows over all its epochs, and has at least this many of those. */
+const MIN_NETWORK_ROWS = 160_000;
+const MIN_EPOCHS = 12;
+const MAX_EPOCHS = 300;
+/** Numbers are cut into fewer bins where there would be more inputs. */
+const MAX_NETWORK_INPUTS = 400;
 /** What all the features together are expected to add to the variance of a mean's logarithm. */
 const LOG_EFFECT_VARIANCE = 0.1;
 
@@ -42,15 +50,28 @@ function informativeRows(examples: Examples, rows: Selection): number {
 
 const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
 
-function boostingMember(examples: Examples, rows: Selection, isSmall: boolean, own: Params): Member {
+const isSmall = (examples: Examples, rows: Selection): boolean =>
+  informativeRows(examples, rows) * scoreWidth(examples) <= MAX_LABELS_TO_BLEND;
+
+/** Drawing rows softens outliers but loses rare values, so a table with rows and features enough draws only features. */
+function drawsOf(examples: Examples, rows: Selection): Params {
+  const drawsFeatures = examples.features.length >= MIN_FEATURES_TO_DRAW;
+  const drawsRows = isSmall(examples, rows) && !(drawsFeatures && rows.length > MAX_ROWS_TO_DRAW_BOTH);
+  return {
+    subsamplingRate: drawsRows ? 0.7 : 1,
+    ...(drawsFeatures && { featureSubsetStrategy: 'onethird' }),
+  };
+}
+
+export function boosterOf(examples: Examples, rows: Selection, own: Params): Member {
   const width = scoreWidth(examples);
   const rounds = clamp(Math.floor(MAX_TREES / width), MIN_ROUNDS, MAX_ROUNDS);
-  const stepSize = Math.max(isSmall ? 0.05 : 0.1, Math.round(2500 / rounds) / 100);
+  const stepSize = Math.max(isSmall(examples, rows) ? 0.05 : 0.1, Math.round(2500 / rounds) / 100);
   const rarity = rows.length / informativeRows(examples, rows);
   const params = {
     maxIter: clamp(Math.floor((MAX_TREES_PER_ROW * rows.length) / width), MIN_ROUNDS, rounds),
     stepSize,
-    subsamplingRate: isSmall ? 0.7 : 1,
+    ...drawsOf(examples, rows),
     minInstancesPerNode: Math.round(rarity * clamp(rows.length / rarity / 2000, 2, 10)),
     regLambda: Number(
       (meanCurvature(examples, rows) * rarity * clamp(rows.length / rarity / 1000, 4, 100)).toPrecision(3),
@@ -72,12 +93,12 @@ function ridgeUnit(examples: Examples, rows: Selection): number {
   return dispersion / LOG_EFFECT_VARIANCE || 1;
 }
 
+const coefficientCount = ({ features }: Examples): number =>
+  features.reduce((sum, feature) => sum + (feature.kind === 'category' ? feature.levels.length : 1), 0);
+
 /** A ridge penalty that grows with the number of coefficients for each row. */
 function linearMembers(examples: Examples, rows: Selection): Member[] {
-  const size = examples.features.reduce(
-    (sum, feature) => sum + (feature.kind === 'category' ? feature.levels.length : 1),
-    0,
-  );
+  const size = coefficientCount(examples);
   if (size * scoreWidth(examples) > MAX_COEFFICIENTS) return [];
   const { hasClasses } = tasks[examples.task];
   const algorithm = hasClasses ? logisticRegression : linearRegression;
@@ -86,26 +107,52 @@ function linearMembers(examples: Examples, rows: Selection): Member[] {
   return [{ algorithm: algorithm.name, params: resolveParams(algorithm, { regParam, tol: 1e-4 }) }];
 }
 
+/** A network has no constraints, and needs a loss with a slope everywhere. `work` is in weights times rows. */
+export function networksOf(examples: Examples, rows: Selection, own: Params = {}, work?: number): Member[] {
+  if (!lossOf(examples).linear || examples.features.some(signOf)) return [];
+  const params = { layers: 2, units: 64, bins: 8, batchSize: 64, stepSize: 0.04, weightDecay: 0.01, ...own };
+  const { features } = examples;
+  const numbers = features.filter(({ kind }) => kind === 'number').length;
+  params.bins = clamp(Math.floor(MAX_NETWORK_INPUTS / numbers), 1, params.bins);
+  const inputs = Math.min(MAX_NETWORK_INPUTS, coefficientCount(examples) + numbers * params.bins);
+  const weights = params.units * (inputs + (params.layers - 1) * params.units + scoreWidth(examples));
+  const seen = work ? work / weights : Math.max(MIN_NETWORK_ROWS, MIN_EPOCHS * rows.length);
+  return [
+    {
+      algorithm: NETWORK,
+      params: { ...params, epochs: clamp(Math.round(seen / rows.length), 1, MAX_EPOCHS) },
+    },
+  ];
+}
+
+/** Shallow trees with random thresholds resist noise and follow smooth curves. */
+export const SHALLOW = { maxDepth: 3, featureSubsetStrategy: 'sqrt', stepSize: 0.08 };
+
 /**
- * Deep trees find interactions, shallow ones with random thresholds resist noise and follow smooth curves, and a
- * linear model needs the fewest rows. Which of them suits a table is left to its validation rows. A large table gets only the first.
+ * Trees find steps and interactions, a network follows smooth surfaces, and a linear model needs the fewest rows. Which
+ * of them suits a table is left to its validation rows. A large table gets only the first.
  */
-export function chooseMembers(examples: Examples, rows: Selection): Member[] {
-  const isSmall = informativeRows(examples, rows) * scoreWidth(examples) <= MAX_LABELS_TO_BLEND;
-  // Drawing rows softens outliers but loses rare values, so a table with rows and features enough draws only features.
-  const draws: Params = {};
-  if (examples.features.length >= MIN_FEATURES_TO_DRAW) {
-    draws.featureSubsetStrategy = 'onethird';
-    if (rows.length > MAX_ROWS_TO_DRAW_BOTH) draws.subsamplingRate = 1;
-  }
-  const deep = boostingMember(examples, rows, isSmall, { maxDepth: 6, ...draws });
-  if (!isSmall) return [deep];
-  const shallow = boostingMember(examples, rows, isSmall, {
-    maxDepth: 3,
-    featureSubsetStrategy: 'sqrt',
-    stepSize: 0.08,
-  });
-  return [deep, { ...shallow, randomThresholds: true }, ...linearMembers(examples, rows)];
+export function defaultMembers(examples: Examples, rows: Selection): Member[] {
+  const deep = boosterOf(examples, rows, { maxDepth: 6 });
+  if (informativeRows(examples, rows) > MAX_ROWS_TO_CROSS_FIT) return [deep];
+  const networks = rows.length <= MAX_ROWS_TO_CROSS_FIT ? networksOf(examples, rows) : [];
+  if (!isSmall(examples, rows)) return [deep, ...networks];
+  const shallow = { ...boosterOf(examples, rows, SHALLOW), randomThresholds: true };
+  return [deep, ...(networks.length > 0 ? networks : [shallow]), ...linearMembers(examples, rows)];
+}
+
+/** A booster that goes on gaining for very many rounds may lack depth. */
+export function deeperBooster({ member, fits }: { member: Member; fits: { rounds: number }[] }): Member[] {
+  const { maxIter, regLambda } = member.params;
+  if (fits[0].rounds < 0.75 * MAX_ROUNDS) return [];
+  const params = {
+    maxDepth: 10,
+    maxIter: Number(maxIter) / 4,
+    stepSize: 0.1,
+    regLambda: Number(regLambda) / 4,
+    featureSubsetStrategy: 'onethird',
+  };
+  return [{ ...member, params: { ...member.params, ...params } }];
 }
 
 export const linearAlgorithmOf = ({ algorithm }: Member): Algorithm | undefined =>

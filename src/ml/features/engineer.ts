@@ -10,7 +10,6 @@ import {
   type Selection,
 } from '../frame';
 import { parseExpression, usesOf } from '../expressions/parse';
-import { LEAF, mapSums, type Predictor } from '../predictor';
 import { weightedMean } from '../statistics';
 import { tasks, type LossSpec } from '../task';
 import { timeBlocks } from '../validation/forward';
@@ -219,16 +218,4 @@ export async function engineerFeatures(
   );
   for (const pair of pairs) add(fitLevelStatistics(pair, sources, supervision));
   return soFar();
-}
-
-/** A predictor that was fitted on engineered examples, with its features numbered as the model numbers them. */
-export function renumberFeatures(predictor: Predictor, positions: readonly number[]): Predictor {
-  return mapSums(predictor, ({ intercept, terms, trees }) => ({
-    intercept,
-    terms: terms.map((term) => ({ ...term, feature: positions[term.feature] })),
-    trees: trees.map((tree) => ({
-      ...tree,
-      feature: tree.feature.map((f) => (f === LEAF ? LEAF : positions[f])),
-    })),
-  }));
 }

@@ -1,4 +1,5 @@
 import { withExposure, type Labelled, type Selection } from '../frame';
+import { applyLink } from '../predictor';
 import { tasks, type LossSpec } from '../task';
 import { gamma } from './gamma';
 import { logistic } from './logistic';
@@ -50,3 +51,14 @@ export function meanLoss(examples: Labelled, rows: Selection, scores: Float64Arr
   }
   return sum / total;
 }
+
+/** The scores of `rows` rows, from their sums. */
+export function scoresOfSums(examples: HasLoss, rows: number, sums: Float64Array): Float64Array {
+  const [scores, width, { link }] = [sums.slice(), sums.length / rows, lossOf(examples)];
+  if (link !== 'identity')
+    for (let at = 0; at < scores.length; at += width) applyLink(link, scores, at, width);
+  return scores;
+}
+
+export const meanLossOfSums = (examples: Labelled, rows: Selection, sums: Float64Array): number =>
+  meanLoss(examples, rows, scoresOfSums(examples, rows.length, sums));

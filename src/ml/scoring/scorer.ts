@@ -1,6 +1,7 @@
 import type { Column, Feature, Frame } from '../frame';
 import { applyLink, offsetOf, sumsOf, type Predictor, type Sum, type Term } from '../predictor';
 import { compileEnsemble } from './ensemble';
+import { compileNetworks } from './networks';
 
 /**
  * Gives each row `width` scores: a regression's value, a binary task's probability, or the probability of each of
@@ -65,12 +66,15 @@ export function interleave(columns: readonly Float64Array[]): Float64Array {
 export function compileScorer(features: readonly Feature[], predictor: Predictor): Scorer {
   const { link, scale = 1, exposure, unit, centre } = predictor;
   const sums = sumsOf(predictor).map((sum) => compileSum(features, sum));
+  const networks = predictor.networks && compileNetworks(predictor.networks);
   const width = sums.length;
   const spare = new Float64Array(width);
   return {
     width,
     scoreRow(row, scores = spare, at = 0) {
-      for (let k = 0; k < width; k++) scores[at + k] = scale * sums[k].ofRow(row);
+      for (let k = 0; k < width; k++) scores[at + k] = sums[k].ofRow(row);
+      networks?.addRow(row, scores, at);
+      if (scale !== 1) for (let k = 0; k < width; k++) scores[at + k] *= scale;
       if (exposure !== undefined) scores[at] += offsetOf(row[exposure]);
       if (unit !== undefined) scores[at] *= row[unit];
       if (centre !== undefined) scores[at] += row[centre];
@@ -79,6 +83,7 @@ export function compileScorer(features: readonly Feature[], predictor: Predictor
     },
     score(frame) {
       const scores = interleave(sums.map((sum) => sum.ofFrame(frame)));
+      networks?.addFrame(frame, scores);
       if (scale !== 1) for (let at = 0; at < scores.length; at++) scores[at] *= scale;
       if (exposure !== undefined) frame.columns[exposure].forEach((x, row) => (scores[row] += offsetOf(x)));
       if (unit !== undefined) frame.columns[unit].forEach((x, row) => (scores[row] *= x));

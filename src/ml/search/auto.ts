@@ -19,20 +19,12 @@ const MAX_AVERAGED = 3;
 const MAX_AVERAGING_SHARE = 0.4;
 
 export interface AutoSettings {
-  algorithms: readonly Algorithm[];
+  algorithm: Algorithm;
   budgetSeconds: number;
   rows: number;
   threads: number;
-  /** Whether the loss's link leaves sums as they are. */
-  hasIdentityLink: boolean;
   /** How many fits on all the rows follow the search, inside the budget. */
   finalFits: number;
-}
-
-/** The best trials whose sums mean the same. Under a link, a forest's mean labels are on another scale. */
-function averageable(best: Trial[], hasIdentityLink: boolean): Trial[] {
-  const scaleOf = (trial: Trial): boolean => hasIdentityLink || algorithmOf(trial).averagesLabels === true;
-  return best.filter((trial) => scaleOf(trial) === scaleOf(best[0])).slice(0, MAX_AVERAGED);
 }
 
 function averageOf(trials: Trial[]): Candidate {
@@ -45,7 +37,7 @@ function averageOf(trials: Trial[]): Candidate {
 }
 
 /**
- * A local search in waves. The first trial always finishes, so that there is a winner. Later trials have a
+ * A local search of one algorithm's parameters, in waves. The first trial, which is what no search gives, always finishes, so that there is a winner. Later trials have a
  * time limit such that their wave, and then the refit of the slowest possible winner, end within the budget.
  * The last trial is the average of the best few, for which time is kept unless it would take too much.
  */
@@ -53,7 +45,7 @@ export async function searchAutomatically(
   settings: AutoSettings,
   context: SearchContext,
 ): Promise<SearchReport> {
-  const { algorithms, budgetSeconds, rows, threads, finalFits, hasIdentityLink } = settings;
+  const { algorithm, budgetSeconds, rows, threads, finalFits } = settings;
   const start = performance.now();
   const spent = () => (performance.now() - start) / 1000;
   const timed = { ...context, onProgress: () => context.onProgress(Math.min(1, spent() / budgetSeconds)) };
@@ -63,7 +55,7 @@ export async function searchAutomatically(
   const validation = splits > 1 ? { folds: FOLDS } : { validationFraction: 1 / FOLDS };
   const refitPerTask = (finalFits * rows) / (sampleRows * (1 - 1 / FOLDS));
 
-  const proposer = new Proposer(algorithms, context.fixed, deriveSeed(context.seed, 103));
+  const proposer = new Proposer(algorithm, context.fixed, deriveSeed(context.seed, 103));
   /** How many tasks' time a wave takes, with the refit after it. */
   const tasksFor = (candidates: number) => Math.ceil((candidates * splits) / threads) + refitPerTask;
   let reserved = 0;
@@ -74,16 +66,14 @@ export async function searchAutomatically(
   const tryWave = async (wave: Candidate[], limitSeconds?: number) =>
     trials.push(...(await tryCandidates(wave, validation, timed, { sampleRows, limitSeconds })));
 
-  const [first, ...others] = proposer.defaults();
-  await tryWave([first]);
-  const usual = withoutParams(algorithms[0]);
-  if (usual !== algorithms[0] && Object.keys(context.fixed).length === 0)
-    others.push({ ...refOf(usual), params: {} });
-  if (others.length > 0 && limitFor(others.length) > 0) await tryWave(others, limitFor(others.length));
+  const usual = Object.keys(context.fixed).length === 0 ? withoutParams(algorithm) : algorithm;
+  const plain = proposer.first();
+  await tryWave([{ ...refOf(usual), params: {} }]);
+  if (usual !== algorithm && limitFor(1) > 0) await tryWave([plain], limitFor(1));
   for (;;) {
     const best = ranked(trials, context.metric);
     if (best.length === 0 || trials.length - trials.indexOf(best[0]) > PATIENCE) break;
-    const averagingSeconds = taskSecondsOf(averageable(best, hasIdentityLink)) * tasksFor(1);
+    const averagingSeconds = taskSecondsOf(best.slice(0, MAX_AVERAGED)) * tasksFor(1);
     reserved = averagingSeconds <= MAX_AVERAGING_SHARE * budgetSeconds ? averagingSeconds : 0;
     const taskSeconds = taskSecondsOf(
       best.filter((trial) => algorithmOf(trial).params.length > 0).slice(0, 1),
@@ -98,7 +88,7 @@ export async function searchAutomatically(
     await tryWave(wave, limitSeconds);
   }
   reserved = 0;
-  const last = averageable(ranked(trials, context.metric), hasIdentityLink);
+  const last = ranked(trials, context.metric).slice(0, MAX_AVERAGED);
   if (last.length > 1 && limitFor(1) > taskSecondsOf(last)) await tryWave([averageOf(last)], limitFor(1));
   return reportOf(trials, validation, context.metric);
 }

@@ -21,7 +21,7 @@ export interface SearchContext {
   onProgress: OnProgress;
 }
 
-function summarize(candidate: Candidate, results: TrialResult[]): Trial {
+export function summarize(candidate: Candidate, results: TrialResult[]): Trial {
   const seconds = Math.round(1000 * results.reduce((sum, result) => sum + result.seconds, 0)) / 1000;
   const failed = results.find((result) => 'error' in result);
   if (failed) return { ...candidate, seconds, error: failed.error };

@@ -15,51 +15,46 @@ function nearestIndex(choices: ParamValue[], value: ParamValue | undefined): num
   return distances.indexOf(Math.min(...distances));
 }
 
-/** Suggests what to try next: each space's starting points, then neighbours of the best trials. Never a repeat. */
+/** Suggests what to try next: the space's starting points, then neighbours of the best trials. Never a repeat. */
 export class Proposer {
   private readonly tried = new Set<string>();
   private readonly random: Random;
 
   constructor(
-    private readonly algorithms: readonly Algorithm[],
+    private readonly algorithm: Algorithm,
     private readonly fixed: Params,
     seed: number,
   ) {
     this.random = createRandom(seed);
   }
 
-  defaults(): Candidate[] {
-    return this.algorithms.flatMap(({ name }) => this.claim(name, {}) ?? []);
+  first(): Candidate {
+    return this.claim({})!;
   }
 
   /** `best` is the trials so far, best first. */
   next(best: Candidate[]): Candidate | undefined {
-    for (const algorithm of [...new Set(best.map((trial) => trial.algorithm))].slice(0, 2)) {
-      for (const params of spaces[algorithm]?.starts ?? []) {
-        const candidate = this.claim(algorithm, params);
-        if (candidate) return candidate;
-      }
+    for (const params of spaces[this.algorithm.name]?.starts ?? []) {
+      const candidate = this.claim(params);
+      if (candidate) return candidate;
     }
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       let place = 0;
       while (place < best.length - 1 && this.random() < PASS_OVER) place++;
-      const candidate = this.claim(best[place].algorithm, this.neighbour(best[place]));
+      const candidate = this.claim(this.neighbour(best[place]));
       if (candidate) return candidate;
     }
     return undefined;
   }
 
-  private resolve({ algorithm, params }: Candidate): Params {
-    return resolveParams(
-      this.algorithms.find(({ name }) => name === algorithm)!,
-      { ...params, ...this.fixed },
-    );
+  private resolve(params: Params): Params {
+    return resolveParams(this.algorithm, { ...params, ...this.fixed });
   }
 
   /** Moves about two parameters to a neighbouring value each. */
   private neighbour(candidate: Candidate): Params {
-    const current = this.resolve(candidate);
-    const values = Object.entries(spaces[candidate.algorithm]?.values ?? {});
+    const current = this.resolve(candidate.params);
+    const values = Object.entries(spaces[this.algorithm.name]?.values ?? {});
     const params = { ...candidate.params };
     for (const [name, choices] of values) {
       if (this.random() >= Math.min(0.5, 2 / values.length)) continue;
@@ -69,13 +64,13 @@ export class Proposer {
     return params;
   }
 
-  private claim(algorithm: string, proposed: Params): Candidate | undefined {
+  private claim(proposed: Params): Candidate | undefined {
     const params = Object.fromEntries(
       Object.entries(proposed).filter(([name]) => !Object.hasOwn(this.fixed, name)),
     );
-    const key = JSON.stringify([algorithm, this.resolve({ algorithm, params })]);
+    const key = JSON.stringify(this.resolve(params));
     if (this.tried.has(key)) return undefined;
     this.tried.add(key);
-    return { algorithm, params };
+    return { algorithm: this.algorithm.name, params };
   }
 }

@@ -15,7 +15,7 @@ const linear: Space = {
 
 const leafSizes = [1, 5, 20, 50, 100, 200, 500, 1000];
 
-/** An algorithm that is not here is tried only when a request names it, and only with its defaults. */
+/** An algorithm that is not here is tried only with its defaults. */
 export const spaces: Record<string, Space | undefined> = {
   'gradient-boosting': {
     starts: [

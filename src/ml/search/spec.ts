@@ -21,7 +21,9 @@ const autoSearchSchema = z
       .describe(`The time for the trials and the winner's final fit. Default ${DEFAULT_BUDGET_SECONDS}.`),
     metric,
   })
-  .describe('Tries algorithms and parameters for a time. A named algorithm and given params stay fixed.')
+  .describe(
+    "Validates different models for a time, and blends them. With an algorithm or params, it tries that algorithm's other parameters.",
+  )
   .meta({ id: 'AutoSearch' });
 
 const gridSearchSchema = z
@@ -58,9 +60,19 @@ const singleShape = {
   automatic: z.boolean().optional().describe('Boosting that chooses its own parameters, as with no search.'),
 };
 
+const randomThresholds = z
+  .boolean()
+  .optional()
+  .describe('Whether each node chose among a few random thresholds.');
+
 const trialSchema = z
   .object({
     ...singleShape,
+    randomThresholds,
+    members: z
+      .array(z.object({ algorithm: z.string(), params, randomThresholds }))
+      .optional()
+      .describe('Earlier trials of which this one is a blend.'),
     averagedWith: z
       .array(z.object(singleShape))
       .optional()
@@ -86,7 +98,7 @@ export const searchReportSchema = z
     folds: z.int().optional().describe('Present after cross-validation.'),
     validationFraction: z.number().optional().describe('Present after one validation split.'),
     trials: z.array(trialSchema).describe('In the order in which they were planned.'),
-    winner: trialSchema.describe('The best trial, which was refitted.'),
+    winner: trialSchema.describe('The best trial, which the version holds.'),
   })
   .meta({ id: 'SearchReport' });
 export type SearchReport = z.infer<typeof searchReportSchema>;

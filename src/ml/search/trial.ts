@@ -60,12 +60,16 @@ function splitFor({
   throw new Unprocessable(`${rows.length} training rows are too few to validate on. Train without a search.`);
 }
 
-/** From the scores of a few interleaved parts of the rows. */
-function standardError(
-  { examples, task: { metric, threshold } }: TrialRequest,
-  labels: Float64Array,
-  scores: Float64Array,
+type Judging = Pick<TrialTask, 'metric' | 'threshold'>;
+
+/** Of a predictor's scores of the held rows, from those of a few interleaved parts of them. */
+export function standardError(
+  examples: Examples,
+  { metric, threshold }: Judging,
+  held: Selection,
+  raw: Float64Array,
 ): number {
+  const [labels, scores] = [gather(examples.labels, held), withExposure(examples, held, raw)];
   const partScores = Array.from({ length: ERROR_PARTS }, (_, part) => {
     const size = Math.max(0, Math.ceil((labels.length - part) / ERROR_PARTS));
     const rows = new Uint32Array(size).map((_, i) => part + i * ERROR_PARTS);
@@ -98,10 +102,26 @@ function asFailure(error: unknown): { error: string } {
   throw error;
 }
 
+/** The metric of a predictor's scores of the held rows, or why they have none. */
+export function scoreTrial(
+  examples: Examples,
+  { metric, threshold }: Judging,
+  held: Selection,
+  raw: Float64Array,
+): { score: number } | { error: string } {
+  try {
+    const [labels, scores] = [gather(examples.labels, held), withExposure(examples, held, raw)];
+    const plain = requireMetric(examples.task, metric, labels, scores, threshold, examples.loss);
+    return { score: weightedScore(examples, metric, held, raw) ?? plain };
+  } catch (error) {
+    return asFailure(error);
+  }
+}
+
 /** Gives the result for the task's `params`, and then one for each of its `parts`. */
 export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
   const { examples, task, threads } = request;
-  const { metric, threshold, seed, parts = [], limitSeconds = Infinity } = task;
+  const { seed, parts = [], limitSeconds = Infinity } = task;
   let start = performance.now();
   const elapsed = () => (performance.now() - start) / 1000;
   const onProgress = async () => {
@@ -121,7 +141,6 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
       cacheKey: {},
     };
     const { predictor } = await fitCandidate(task, fitting);
-    const labels = gather(examples.labels, held);
     const predict = rowPredictor(examples, held);
     const assess = async (part?: Params): Promise<TrialResult> => {
       try {
@@ -130,11 +149,13 @@ export async function runTrial(request: TrialRequest): Promise<TrialResult[]> {
             (await fitCandidate({ ...task, params: part }, fitting)).predictor)
           : predictor;
         const raw = predict(model);
-        const scores = withExposure(examples, held, raw);
-        const plain = requireMetric(examples.task, metric, labels, scores, threshold, examples.loss);
-        const score = weightedScore(examples, metric, held, raw) ?? plain;
-        const error = 'folds' in task.validation ? undefined : standardError(request, labels, scores);
-        return { score, standardError: error, seconds: elapsed() };
+        const result = scoreTrial(examples, task, held, raw);
+        const isAlone = 'score' in result && !('folds' in task.validation);
+        return {
+          ...result,
+          standardError: isAlone ? standardError(examples, task, held, raw) : undefined,
+          seconds: elapsed(),
+        };
       } catch (error) {
         return { ...asFailure(error), seconds: elapsed() };
       }

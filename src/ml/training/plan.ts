@@ -38,7 +38,7 @@ function unmetField(algorithm: Algorithm, { loss, isConstrained }: Plan): 'loss'
   return isConstrained && !algorithm.monotone ? 'monotone' : undefined;
 }
 
-export function algorithmsFor(task: Task, plan: Plan): Algorithm[] {
+function algorithmsFor(task: Task, plan: Plan): Algorithm[] {
   return algorithms.filter((algorithm) => algorithm.tasks.includes(task) && !unmetField(algorithm, plan));
 }
 

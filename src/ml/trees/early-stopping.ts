@@ -1,6 +1,6 @@
 import { gather, type Examples, type Selection } from '../frame';
-import { lossOf, meanLoss } from '../losses';
-import { applyLink, LEAF, type Tree } from '../predictor';
+import { meanLossOfSums } from '../losses';
+import { LEAF, type Tree } from '../predictor';
 import { interleave } from '../scoring/scorer';
 
 export interface StoppingRule {
@@ -39,10 +39,7 @@ export class EarlyStopping {
     const { examples, rule } = this;
     trees.forEach((tree, k) => this.addSubtree(tree, 0, this.sums[k], 0, this.order.length));
     const sums = interleave(this.sums);
-    const scores = sums.slice();
-    const { link } = lossOf(examples);
-    for (let at = 0; at < scores.length; at += trees.length) applyLink(link, scores, at, trees.length);
-    const loss = meanLoss(examples, rule.rows, scores);
+    const loss = meanLossOfSums(examples, rule.rows, sums);
     if (++this.rounds <= (rule.minRounds ?? 1) || loss < this.bestLoss * (1 - rule.tolerance)) {
       [this.bestRounds, this.bestLoss, this.bestSums] = [this.rounds, loss, sums.slice()];
     }

@@ -130,7 +130,6 @@ export const decisionTree: Algorithm = {
   description: 'One exact tree, by ml-cart, on a sample of the rows: a model that can be read.',
   tasks: [...taskNames],
   form: 'trees',
-  averagesLabels: true,
   params: [
     {
       name: 'maxRows',

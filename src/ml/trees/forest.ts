@@ -109,7 +109,6 @@ export const randomForest: Algorithm = {
   tasks: [...taskNames],
   monotone: true,
   form: 'trees',
-  averagesLabels: true,
   params: [
     {
       name: 'numTrees',

@@ -49,7 +49,7 @@ function meaningOfSum({ task, predictor, classes }: ModelFile, index: number): s
   return `${predictor.link === 'logit' ? 'log-odds' : 'probability'} of ${show(classes?.[1] ?? '1')}`;
 }
 
-/** Enough to work out a prediction by hand. */
+/** Enough to work out by hand a prediction of a model without networks. */
 export function modelAsText(model: ModelFile): string {
   requireAdditive(model, 'an export as text');
   const { predictor, floor } = model;
@@ -60,6 +60,7 @@ export function modelAsText(model: ModelFile): string {
     predictor.link === 'softmax' && "A class's probability is in proportion to e to the power of its score",
     predictor.link === 'normalize' && "A class's probability is in proportion to its score",
     predictor.link === 'one-vs-rest' && "A class's score is its own log-odds",
+    predictor.networks && 'The networks in the JSON export add to each sum below',
     predictor.scale && `Each sum below is multiplied by ${predictor.scale}`,
     seriesOf(model) &&
       `The sum below corrects the forecast of the row's series: ${predictor.link === 'log' ? 'the logarithm of that is added to it' : 'it is in units of the usual error, and is added to that'}`,

@@ -86,6 +86,7 @@ export function describeModel(file: ModelFile, insights: TrainingInsights = {}):
   const derived = file.encodings?.filter((encoding) => encoding.kind === 'derived') ?? [];
   const isLinear =
     !insights.importances &&
+    !predictor.networks &&
     terms.length > 0 &&
     (trees.length === 0 || algorithms.some(({ name, form }) => name === algorithm && form === 'linear'));
   return {

@@ -136,7 +136,11 @@ export class Registry {
   describe(version: StoredVersion): ModelVersion {
     const shown = Object.entries(version).filter(([field]) => field in versionSchema.shape);
     const location = this.store.url(blobOf(version, 'model.json'));
-    return { ...Object.fromEntries(shown), location } as ModelVersion;
+    return {
+      ...Object.fromEntries(shown),
+      sizeBytes: version.files['model.json'].bytes,
+      location,
+    } as ModelVersion;
   }
 
   /** `commit` is the last chance to call it off. */

@@ -102,7 +102,10 @@ export const versionSchema = z
               .describe('Whether each node chose among a few random thresholds.'),
             weight: z.number(),
             fits: z.int().describe('The models of this kind that are averaged.'),
-            rounds: z.int().optional().describe('Of boosting, over all of those models.'),
+            rounds: z
+              .int()
+              .optional()
+              .describe("Of boosting, or a network's epochs, over all of those models."),
           })
           .meta({ id: 'BlendMember' }),
       )
@@ -164,12 +167,25 @@ export const versionSchema = z
       .optional()
       .describe('The coverage that its prediction intervals are calibrated for.'),
     metrics: testMetricsSchema,
-    timings: z.object({ loadSeconds: z.number(), fitSeconds: z.number() }).optional(),
+    timings: z
+      .object({
+        loadSeconds: z.number(),
+        fitSeconds: z.number(),
+        rowMicroseconds: z
+          .number()
+          .optional()
+          .describe(
+            "What its predictors take for one row on the machine that trained it, without the request's own time.",
+          ),
+      })
+      .optional(),
     search: searchReportSchema.optional(),
     importances: z
       .array(z.object({ feature: z.string(), importance: z.number() }))
       .optional()
-      .describe("Each feature's share of the trees' gain, largest first."),
+      .describe(
+        "Each feature's share of the trees' gain, and of what a blend's other parts add, largest first.",
+      ),
     coefficients: z.array(coefficientSchema).optional().describe("On the features' own scale."),
     intercept: z.number().optional(),
     interceptStandardError: z.number().optional(),
@@ -190,6 +206,7 @@ export const versionSchema = z
       ),
     job: z.string().describe('The job that made it.'),
     tipjarVersion: z.string(),
+    sizeBytes: z.int().describe('Of its model file.'),
     location: z.string().describe("Its model file's address in Blob storage."),
   })
   .meta({ id: 'ModelVersion' });
@@ -217,19 +234,21 @@ export const VERSION_FORMAT_VERSION = 3;
  * A version's manifest, as stored. Its format version also covers the files that it names. Formats 1 and 2 hold
  * `coefficients`, and format 3 has `coefficients.json` and `coefficientSummary` in their place.
  */
-export const storedVersionSchema = versionSchema.omit({ location: true, note: true }).extend({
-  formatVersion: z.literal([1, 2, VERSION_FORMAT_VERSION]),
-  files: z.object({
-    'model.json': contentSchema,
-    'report.json': contentSchema.optional(),
-    'coefficients.json': contentSchema.optional(),
-    /** Little-endian float64: the test rows' labels, then their scores, laid out [row][class] for several classes. */
-    'test-scores.bin': contentSchema.optional(),
-  }),
-  coefficientSummary: coefficientSummarySchema.optional(),
-  baseline: baselineSchema.optional(),
-  distribution: distributionSchema.optional(),
-});
+export const storedVersionSchema = versionSchema
+  .omit({ location: true, sizeBytes: true, note: true })
+  .extend({
+    formatVersion: z.literal([1, 2, VERSION_FORMAT_VERSION]),
+    files: z.object({
+      'model.json': contentSchema,
+      'report.json': contentSchema.optional(),
+      'coefficients.json': contentSchema.optional(),
+      /** Little-endian float64: the test rows' labels, then their scores, laid out [row][class] for several classes. */
+      'test-scores.bin': contentSchema.optional(),
+    }),
+    coefficientSummary: coefficientSummarySchema.optional(),
+    baseline: baselineSchema.optional(),
+    distribution: distributionSchema.optional(),
+  });
 export type StoredVersion = z.infer<typeof storedVersionSchema>;
 
 /** Some test rows' mean label and mean prediction, where a row has one score, and their mean loss as the model's metric. */

@@ -183,7 +183,8 @@ describe('a grid search', () => {
   });
 });
 
-describe('an automatic search', () => {
+describe("an automatic search of one algorithm's parameters", () => {
+  const boosting = { algorithm: 'gradient-boosting' };
   afterEach(() => jest.restoreAllMocks());
 
   /** Trials that only move the clock: each takes `seconds`, and deeper boosting scores better up to depth 8. */
@@ -200,13 +201,12 @@ describe('an automatic search', () => {
       });
   }
 
-  it('tries each algorithm, climbs to better parameters, and leaves time for the refit', async () => {
-    const { search, params, warnings } = await train({ search: 'auto' }, { runTrials: simulate(0.5) });
-    expect(search!.trials.slice(0, 3).map(({ algorithm }) => algorithm)).toEqual([
-      'gradient-boosting',
-      'random-forest',
-      'linear-regression',
-    ]);
+  it('starts from the default model, climbs to better parameters, and leaves time for the refit', async () => {
+    const { search, params, warnings } = await train(
+      { ...boosting, search: 'auto' },
+      { runTrials: simulate(0.5) },
+    );
+    expect(search!.trials.slice(0, 2).map(({ automatic }) => automatic)).toEqual([true, undefined]);
     expect(new Set(search!.trials.map(untimed)).size).toBe(search!.trials.length);
     expect(params.maxDepth).toBe(8);
     expect(performance.now()).toBeGreaterThan(45_000);
@@ -236,7 +236,7 @@ describe('an automatic search', () => {
 
   it('warns when even the first trial overruns the budget', async () => {
     const { search, warnings } = await train(
-      { search: { auto: true, budgetSeconds: 5 } },
+      { ...boosting, search: { auto: true, budgetSeconds: 5 } },
       { runTrials: simulate(2) },
     );
     expect(search!.trials).toHaveLength(1);

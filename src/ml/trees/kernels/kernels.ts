@@ -5,8 +5,38 @@ import { builtFile } from '../../../common/package-info';
 /** A position in the kernels' memory, in bytes. */
 type Address = number;
 
+/** The exports of `assembly/dense.ts`. They work on whole groups of four floats. */
+export interface DenseKernels {
+  /** `product = start + left × right`, where `start` is one row. The steps between `left`'s floats are in bytes. */
+  multiply(
+    product: Address,
+    left: Address,
+    rowStep: number,
+    innerStep: number,
+    right: Address,
+    start: Address,
+    rows: number,
+    inner: number,
+    width: number,
+  ): void;
+  /** Writes the hard swish of each sum. */
+  activate(outputs: Address, sums: Address, count: number): void;
+  /** Multiplies each gradient by the hard swish's slope at its sum. */
+  multiplyBySlopes(gradients: Address, sums: Address, count: number): void;
+  /** Adam with decays of 0.9 and 0.95. A value is first multiplied by `kept`. */
+  adamStep(
+    values: Address,
+    gradients: Address,
+    means: Address,
+    squares: Address,
+    count: number,
+    rate: number,
+    kept: number,
+  ): void;
+}
+
 /** The exports of `assembly/index.ts`. */
-export interface Kernels {
+export interface Kernels extends DenseKernels {
   /** Codes each float64 as the number of edges below it. The edges come from `padEdges`. */
   rankValues(
     rows: number,

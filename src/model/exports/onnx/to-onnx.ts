@@ -3,6 +3,7 @@ import { sumsOf, type Predictor, type Sum, type Term } from '../../../ml/predict
 import type { Task } from '../../../ml/task';
 import type { ModelFile } from '../../model-file';
 import { elementTypes, Graph } from './graph';
+import { writeNetworks } from './networks';
 import { treeAttributes } from './tree-attributes';
 import { predictorFeatures } from '../../../ml/features/encodings';
 import { featureColumns } from './feature-columns';
@@ -30,7 +31,10 @@ class PredictorWriter {
     const { scale } = predictor;
     const scaled = (sum: string) =>
       scale ? graph.apply('Mul', [sum, graph.constant('double', [scale])]) : sum;
-    const sums = sumsOf(predictor).map((sum) => scaled(this.sum(sum)));
+    const added = predictor.networks && writeNetworks(graph, predictor.networks, this.features, this.columns);
+    const sums = sumsOf(predictor).map((sum, k) =>
+      scaled(added ? graph.apply('Add', [this.sum(sum), added[k]]) : this.sum(sum)),
+    );
     switch (predictor.link) {
       case 'identity':
         return sums[0];

@@ -1,0 +1,107 @@
+import { scoreWidth, type Examples, type Selection } from '../frame';
+import { meanLossOfSums } from '../losses';
+import { sumsOf } from '../predictor';
+import { costOf } from '../scoring/cost';
+import { tasks } from '../task';
+import { FOLDS, type Holdout } from '../validation/partition';
+import { blendSums, chooseWeights } from './blend-weights';
+import { heldRows, heldSums, total, withRounds, type Validated } from './folds';
+
+/** What a request for one row takes beside its model, in the nanoseconds of `costOf`. */
+const REQUEST_TIME = 40_000;
+/** A booster is cut to this share of its rounds, again and again, while that pays. */
+const CUT = 0.75;
+/** A longer run shows a regression that wants more rows, and gains more from a refit than from an average of folds. */
+const MAX_ROUNDS_TO_AVERAGE = 250;
+
+/** What accuracy may cost in serving. */
+export interface Economy {
+  /** The share of the loss that a model must remove to make a request e times as slow. */
+  price: number;
+  /** The most nodes of a member whose folds' models are all kept. */
+  maxNodes: number;
+}
+
+export interface Part extends Validated {
+  weight: number;
+}
+
+/** Whether the model keeps this member's folds' models, and not one that is fitted again on every row. */
+export function keepsFolds(examples: Examples, { fits }: Validated, { maxNodes }: Economy): boolean {
+  // Among classes, a long run may only show folds without a hard row.
+  const isShort =
+    tasks[examples.task].hasClasses || fits.every(({ history }) => history.length <= MAX_ROUNDS_TO_AVERAGE);
+  const nodes = total(fits.map(({ predictor }) => costOf(predictor).nodes));
+  return !examples.times && fits.length === FOLDS && isShort && nodes <= maxNodes;
+}
+
+/** The validation rows' sums under a blend. */
+export const sumsOfParts = (parts: Part[]): Float64Array =>
+  blendSums(
+    parts.map(heldSums),
+    parts.map(({ weight }) => weight),
+  );
+
+/** Gives a function for a blend's loss plus the price of its time. Where little can be learnt, the price is a share of that little. */
+function pricing(examples: Examples, rows: Selection, first: Part[], economy: Economy) {
+  const lossOf = (parts: Part[]): number => meanLossOfSums(examples, rows, sumsOfParts(parts));
+  const [sums, width] = [sumsOfParts(first), scoreWidth(examples)];
+  const means = new Float64Array(width);
+  sums.forEach((sum, at) => (means[at % width] += sum / rows.length));
+  const constant = meanLossOfSums(
+    examples,
+    rows,
+    sums.map((_, at) => means[at % width]),
+  );
+  const unit = Math.max(0, Math.min(lossOf(first), constant - lossOf(first)));
+  const timeOf = (part: Part): number =>
+    total(part.fits.map(({ predictor }) => costOf(predictor).perRow)) /
+    (keepsFolds(examples, part, economy) ? 1 : part.fits.length);
+  return (parts: Part[]): number =>
+    lossOf(parts) + economy.price * unit * Math.log(REQUEST_TIME + total(parts.map(timeOf)));
+}
+
+function without(parts: Part[], dropped: Part): Part[] {
+  const kept = parts.filter((part) => part !== dropped);
+  const sum = total(kept.map(({ weight }) => weight));
+  return kept.map((part) => ({ ...part, weight: part.weight / sum }));
+}
+
+/** Weighs the members by their validation rows, and then drops those, and those last trees, that are not worth their time. */
+export function chooseBlend(
+  examples: Examples,
+  splits: Holdout[],
+  all: Validated[],
+  economy: Economy,
+): Part[] {
+  const rows = heldRows(splits);
+  const weights = chooseWeights(examples, rows, all.map(heldSums));
+  let parts = all.map((own, m) => ({ ...own, weight: weights[m] })).filter(({ weight }) => weight > 0);
+  const priceOf = pricing(examples, rows, parts, economy);
+  let best = priceOf(parts);
+  function takeIfBetter(others: Part[]): boolean {
+    const price = priceOf(others);
+    if (!(price < best)) return false;
+    [parts, best] = [others, price];
+    return true;
+  }
+  for (const { member } of parts.toSorted((a, b) => a.weight - b.weight))
+    if (parts.length > 1)
+      takeIfBetter(
+        without(
+          parts,
+          parts.find((part) => part.member === member)!,
+        ),
+      );
+  for (let m = 0; m < parts.length; m++) {
+    for (;;) {
+      const { fits, weight } = parts[m];
+      const rounds = Math.floor(
+        CUT * Math.max(...fits.map(({ predictor }) => sumsOf(predictor)[0].trees.length)),
+      );
+      if (rounds < Math.max(1, fits[0].minRounds ?? 0)) break;
+      if (!takeIfBetter(parts.with(m, { ...withRounds(examples, splits, parts[m], rounds), weight }))) break;
+    }
+  }
+  return parts;
+}

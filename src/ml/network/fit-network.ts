@@ -1,0 +1,128 @@
+import type { FitRequest } from '../algorithm';
+import type { Selection } from '../frame';
+import { lossOf, meanLossOfSums } from '../losses';
+import { predictorOf, type Predictor } from '../predictor';
+import { createRandom, shuffle } from '../random';
+import { chooseInputs, inputMatrix } from './inputs';
+import { objectiveOf } from './objective';
+import { Trainer } from './trainer';
+
+export const NETWORK = 'neural-network';
+
+/** The share of the steps over which the rate rises, before it falls along a cosine. */
+const WARM_UP = 0.03;
+/** The validation rows are scored after at most this many of the epochs. */
+const MAX_CHECKS = 64;
+/** A fit ends early once it has had this many times its best number of epochs, with a loss this many times the best. */
+const PATIENCE = 2;
+const OVERFITTED = 1.03;
+
+export type NetworkParams = {
+  /** The hidden layers, and the units of each: a multiple of 8. */
+  layers: number;
+  units: number;
+  epochs: number;
+  batchSize: number;
+  stepSize: number;
+  weightDecay: number;
+  /** A number gets a further input for each of this many stretches between its quantiles. */
+  bins: number;
+};
+
+export interface NetworkRequest extends Omit<FitRequest, 'params'> {
+  params: NetworkParams;
+  /** The rows whose features, and not their labels, set the inputs' scales. By default `rows`. */
+  scalingRows?: Selection;
+  /** Validation rows. The epoch that suits them best is kept. */
+  held?: Selection;
+  /** Ends after this many epochs, on the schedule that `epochs` would have. */
+  rounds?: number;
+}
+
+const rateAt = (done: number): number => Math.min(done / WARM_UP, (1 + Math.cos(Math.PI * done)) / 2);
+
+function columnMeans(matrix: Float32Array, width: number): number[] {
+  const sums = new Array<number>(width).fill(0);
+  for (let at = 0; at < matrix.length; at++) sums[at % width] += matrix[at];
+  return sums.map((sum) => Math.fround((sum * width) / matrix.length));
+}
+
+/** Gives a function for the loss of the validation rows, whose inputs are `matrix`, under the weights of the moment. */
+function validator(
+  { examples, params: { batchSize } }: NetworkRequest,
+  held: Selection,
+  matrix: Float32Array,
+  trainer: Trainer,
+  { intercepts, scale }: { intercepts: number[]; scale: number },
+): () => number {
+  const [size, width] = [matrix.length / held.length, intercepts.length];
+  const sums = new Float64Array(held.length * width);
+  return () => {
+    for (let start = 0; start < held.length; start += batchSize) {
+      const count = Math.min(batchSize, held.length - start);
+      trainer.inputs.set(matrix.subarray(start * size, (start + count) * size));
+      trainer.predict(count);
+      for (let i = 0; i < count; i++)
+        for (let k = 0; k < width; k++)
+          sums[(start + i) * width + k] = intercepts[k] + scale * trainer.outputs[i * trainer.width + k];
+    }
+    return meanLossOfSums(examples, held, sums);
+  };
+}
+
+/** A multilayer perceptron, and the number of epochs that it has had. It is a constant if no feature varies. */
+export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: Predictor; rounds: number }> {
+  const { examples, rows, params, held, seed, onProgress } = request;
+  const { layers, units, epochs, batchSize, stepSize, weightDecay } = params;
+  const objective = objectiveOf(examples, rows, batchSize);
+  const sums = objective.intercepts.map((intercept) => ({ intercept, terms: [], trees: [] }));
+  const constant = predictorOf(lossOf(examples).link, sums);
+  const inputs = chooseInputs(examples, request.scalingRows ?? rows, params.bins);
+  const size = inputs.length;
+  if (size === 0) return { predictor: constant, rounds: 0 };
+
+  const random = createRandom(seed);
+  const trainer = new Trainer(
+    [size, ...new Array<number>(layers).fill(units), sums.length],
+    batchSize,
+    random,
+  );
+  const matrix = inputMatrix(inputs, examples.columns, rows);
+  const validate =
+    held && validator(request, held, inputMatrix(inputs, examples.columns, held), trainer, objective);
+  const order = rows.map((_, i) => i);
+  const batches = Math.ceil(rows.length / batchSize);
+  const last = Math.min(request.rounds ?? epochs, epochs);
+  let best = { loss: validate?.() ?? Infinity, rounds: 0, weights: trainer.snapshot() };
+  for (let epoch = 1; epoch <= last; epoch++) {
+    shuffle(order, random);
+    for (let batch = 0; batch < batches; batch++) {
+      const [from, to] = [batch, batch + 1].map((edge) => Math.floor((edge * rows.length) / batches));
+      for (let i = from, at = 0; i < to; i++)
+        for (let j = order[i] * size, end = j + size; j < end; j++) trainer.inputs[at++] = matrix[j];
+      trainer.predict(to - from);
+      objective.differentiate(
+        order.subarray(from, to).map((i) => rows[i]),
+        trainer.outputs,
+        trainer.width,
+      );
+      trainer.learn(
+        to - from,
+        stepSize * rateAt((epoch - 1 + (batch + 0.5) / batches) / epochs),
+        weightDecay,
+      );
+    }
+    if ((last - epoch) % Math.ceil(epochs / MAX_CHECKS) !== 0) continue;
+    const loss = validate?.() ?? -epoch;
+    if (loss < best.loss) best = { loss, rounds: epoch, weights: trainer.snapshot() };
+    await onProgress?.(epoch / last);
+    if (validate && epoch > PATIENCE * (best.rounds + 1) && !(loss < OVERFITTED * best.loss)) break;
+  }
+  const network = {
+    inputs,
+    layers: trainer.layersOf(best.weights),
+    scale: objective.scale,
+    means: columnMeans(matrix, size),
+  };
+  return { predictor: { ...constant, networks: [network] }, rounds: best.rounds };
+}

@@ -1,0 +1,45 @@
+import { hardSwish, inputValue, type Layer, type Network } from '../network/network';
+
+/** Across a shorter step, an activation's difference is mostly rounding. */
+const MIN_STEP = 1e-9;
+
+/** Each layer's sums, in float64. */
+function sumsByLayer(layers: readonly Layer[], inputs: ArrayLike<number>): Float64Array[] {
+  let values = inputs;
+  return layers.map(({ weights, biases }) => {
+    const sums = Float64Array.from(biases);
+    for (let i = 0, at = 0; i < values.length; i++)
+      for (let j = 0; j < sums.length; j++) sums[j] += values[i] * weights[at++];
+    values = sums.map(hardSwish);
+    return sums;
+  });
+}
+
+/**
+ * Shares out how far one output lies from its value at the mean inputs, by DeepLIFT's rescale rule (Shrikumar, Greenside
+ * and Kundaje, 2017). The shares add up to that distance, and approximate Shapley values.
+ */
+export function compileDeepLift({ inputs, layers, means, scale }: Network, output: number) {
+  const reference = sumsByLayer(layers, means);
+  return {
+    baseValue: scale * reference[layers.length - 1][output],
+    addContributions(row: Float64Array, contributions: Float64Array): void {
+      const values = inputs.map((input) => inputValue(input, row[input.feature]));
+      const sums = sumsByLayer(layers, values);
+      let multipliers = sums[layers.length - 1].map((_, k) => (k === output ? scale : 0));
+      for (let layer = layers.length - 1; layer >= 0; layer--) {
+        const { weights } = layers[layer];
+        const earlier = new Float64Array(weights.length / multipliers.length);
+        for (let i = 0, at = 0; i < earlier.length; i++) {
+          for (let j = 0; j < multipliers.length; j++) earlier[i] += weights[at++] * multipliers[j];
+          if (layer === 0) continue;
+          const [from, to] = [reference[layer - 1][i], sums[layer - 1][i]];
+          const end = Math.abs(to - from) < MIN_STEP ? from + MIN_STEP : to;
+          earlier[i] *= (hardSwish(end) - hardSwish(from)) / (end - from);
+        }
+        multipliers = earlier;
+      }
+      inputs.forEach(({ feature }, i) => (contributions[feature] += multipliers[i] * (values[i] - means[i])));
+    },
+  };
+}

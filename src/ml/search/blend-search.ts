@@ -1,0 +1,146 @@
+import type { Fit } from '../algorithm';
+import { DEFAULT_ECONOMY, validateDefaults, type Validations } from '../automatic';
+import { assemble, needsRefit } from '../automatic/assemble';
+import { chooseWeights } from '../automatic/blend-weights';
+import { chooseBlend, sumsOfParts, type Economy, type Part } from '../automatic/choose-blend';
+import {
+  heldRows,
+  heldSums,
+  keepsFirstFit,
+  splitsOf,
+  total,
+  validateMembers,
+  type AutomaticRequest,
+  type Validated,
+} from '../automatic/folds';
+import { portfolio } from '../automatic/portfolio';
+import { scoreWidth } from '../frame';
+import { scoresOfSums } from '../losses';
+import type { MetricName } from '../metrics/metrics';
+import { deriveSeed } from '../random';
+import { gradientBoosting } from '../trees/boosting';
+import type { Holdout } from '../validation/partition';
+import { ranked, summarize } from './candidates';
+import type { SearchReport, Trial } from './spec';
+import { scoreTrial, standardError } from './trial';
+
+/** Whoever asks for a search wants accuracy more than a small model. */
+export const SEARCH_ECONOMY: Economy = { price: 0.002, maxNodes: 300_000 };
+const SAFETY = 0.93;
+/** Every fold is fitted if the default members need no more than this share of the budget for them. */
+const SHARE_FOR_DEFAULTS = 0.2;
+const SHARE_FOR_NETWORK = 0.3;
+/** With more members in hand, those without a weight are let go. */
+const MAX_KEPT = 20;
+/** More would only fit the validation rows' noise. */
+const MAX_TRIED = 200;
+
+export interface BlendSearch {
+  budgetSeconds: number;
+  metric: MetricName;
+  threshold?: number;
+}
+
+const secondsOf = (members: Validated[]): number =>
+  total(members.flatMap(({ fits }) => fits.map(({ seconds }) => seconds)));
+
+function trialOf(
+  { examples }: AutomaticRequest,
+  splits: Holdout[],
+  parts: Part[],
+  search: BlendSearch,
+): Trial {
+  const scores = scoresOfSums(examples, heldRows(splits).length, sumsOfParts(parts));
+  let at = 0;
+  const results = splits.map(({ held }) => {
+    const own = scores.subarray(at, (at += held.length * scoreWidth(examples)));
+    return {
+      ...scoreTrial(examples, search, held, own),
+      standardError: splits.length === 1 ? standardError(examples, search, held, own) : undefined,
+      seconds: secondsOf(parts) / splits.length,
+    };
+  });
+  return summarize(parts[0].member, results);
+}
+
+/** The default members, on more splits than the default model takes if there is time for them. */
+async function validateFirst(request: AutomaticRequest, budgetSeconds: number): Promise<Validations> {
+  const { splits, validated } = await validateDefaults(request);
+  const { count, at } = splitsOf(request);
+  const seconds = (secondsOf(validated) * count) / splits.length / request.threads;
+  if (keepsFirstFit(request) || seconds > SHARE_FOR_DEFAULTS * budgetSeconds) return { splits, validated };
+  const all = Array.from({ length: count }, (_, fold) => splits.at(fold) ?? at(fold));
+  return { splits: all, validated: await validateMembers(request, validated, all, { progress: [0, 0] }) };
+}
+
+/**
+ * Validates one member after another until the time is used, and blends them. Each is a trial, as is the default model.
+ * The last trial is the winner: the blend, unless the metric prefers one of the others.
+ */
+export async function searchBlends(
+  given: AutomaticRequest,
+  search: BlendSearch,
+): Promise<Fit & { search: SearchReport }> {
+  const { examples, rows, seed, threads } = given;
+  const { budgetSeconds, metric } = search;
+  const start = Date.now();
+  const onProgress = async () => given.onProgress?.(Math.min(1, (Date.now() - start) / 1000 / budgetSeconds));
+  const request = { ...given, onProgress };
+  const { splits, validated: defaults } = await validateFirst(request, budgetSeconds);
+
+  const trials: Trial[] = [];
+  let best: { trial: Trial; parts: Part[] } | undefined;
+  function judge(parts: Part[], name: Partial<Trial> = {}): void {
+    const trial = { ...trialOf(request, splits, parts, search), ...name };
+    trials.push(trial);
+    if (!best || ranked([best.trial, trial], metric)[0] === trial) best = { trial, parts };
+  }
+  const blend = {
+    algorithm: gradientBoosting.name,
+    params: {},
+    randomThresholds: undefined,
+    automatic: true,
+  };
+  judge(chooseBlend(examples, splits, defaults, DEFAULT_ECONOMY), blend);
+  for (const own of defaults) judge([{ ...own, weight: 1 }]);
+
+  const fitSeconds = (SHARE_FOR_NETWORK * budgetSeconds * threads) / (splits.length + 1);
+  const members = portfolio(examples, rows, deriveSeed(seed, 104), fitSeconds);
+  // A refit has a quarter more rows than a fold, and as many more rounds.
+  const refitSeconds = (some: Validated[]) =>
+    (1.6 * secondsOf(some.filter((own) => needsRefit(request, own, SEARCH_ECONOMY)))) / splits.length;
+  let pool = defaults;
+  for (let place = defaults.length; place < MAX_TRIED;) {
+    const left =
+      SAFETY * budgetSeconds - (Date.now() - start) / 1000 - refitSeconds(pool) / Math.min(2, threads);
+    // The wave may need a refit too.
+    const deadline = Date.now() + (1000 * left * splits.length) / (splits.length + 1.6);
+    const size = Math.max(Math.min(2, threads), Math.ceil(threads / splits.length));
+    const wave = Array.from({ length: size }, () => ({
+      member: members.next().value as Part['member'],
+      fits: [],
+    }));
+    const done = await validateMembers(request, wave, splits, { place, progress: [0, 0], deadline });
+    for (const own of done) judge([{ ...own, weight: 1 }]);
+    pool = [...pool, ...done];
+    if (pool.length > MAX_KEPT) {
+      const weights = chooseWeights(examples, heldRows(splits), pool.map(heldSums));
+      pool = pool.filter((_, m) => weights[m] > 0);
+    }
+    if (done.length < size) break;
+    place += size;
+  }
+
+  judge(chooseBlend(examples, splits, pool, SEARCH_ECONOMY));
+  const { trial, parts } = best!;
+  const winner = { ...trial, ...blend, members: parts.map(({ member }) => member) };
+  const validation =
+    splits.length > 1
+      ? { folds: splits.length }
+      : { validationFraction: splits[0].held.length / rows.length };
+  return {
+    ...(await assemble(request, splits, parts, SEARCH_ECONOMY)),
+    params: { ...defaults[0].member.params, seed },
+    search: { metric, ...validation, trials: trials.with(-1, winner), winner },
+  };
+}
