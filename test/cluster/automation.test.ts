@@ -54,7 +54,7 @@ describeRealData.each(isLong ? ['replicas', 'a worker'] : ['replicas'])('with jo
       const runs = await eventually(async () => {
         const all = (await api.all(`${model}/automation/runs`)).reverse();
         expect(all.filter(({ state }) => state !== 'succeeded')).toEqual([]);
-        expect(all.at(-1).files.at(-1).blob).toBe(`incoming/${months[11]}`);
+        expect(all.flatMap((run) => run.files).at(-1).blob).toBe(`incoming/${months[11]}`);
         return all;
       }, 120);
 

@@ -9,7 +9,7 @@ import { logFailure } from '../../jobs/queue/instance';
 import { hasEnded } from '../../jobs/queue/job';
 import { JobQueue } from '../../jobs/queue/job-queue';
 import { nextRunOf, type StoredAutomation } from '../../registry/automations/automation';
-import { AutomationStore, type ActiveAutomation } from '../../registry/automations/automation-store';
+import { AutomationStore } from '../../registry/automations/automation-store';
 import { BlobStore } from '../../storage/blob-store';
 import { LOGGER, SETTINGS } from '../core/tokens';
 
@@ -67,7 +67,8 @@ export class SchedulerService {
     const automation = await this.automations.require(model);
     const [due, now] = [nextRunOf(automation), new Date()];
     if (!due || due > now) return this.follow(automation);
-    if (await this.isRunning(automation)) return void this.dueAt.set(model, Date.now() + BUSY_PAUSE_MS);
+    for (const id of new Set([automation.run, automation.scheduled]))
+      if (id && (await this.isOpen(id))) return void this.dueAt.set(model, Date.now() + BUSY_PAUSE_MS);
     // A run reports what is wrong where the user looks.
     const isNeeded = await hasWork(automation, { store: this.store, settings: this.settings }).catch(
       (error: unknown) => {
@@ -75,24 +76,25 @@ export class SchedulerService {
         return true;
       },
     );
-    if (isNeeded)
-      await this.queue.submit({
-        kind: 'automation',
-        input: { model, trigger: 'schedule' },
-        actor: AUTOMATION_ACTOR,
-        idempotency: { key: `automation ${automation.id} ${due.toISOString()}`, fingerprint: model },
-      });
+    const job = isNeeded
+      ? await this.queue.submit({
+          kind: 'automation',
+          input: { model, trigger: 'schedule' },
+          actor: AUTOMATION_ACTOR,
+          idempotency: { key: `automation ${automation.id} ${due.toISOString()}`, fingerprint: model },
+        })
+      : undefined;
     const checkedAt = now.toISOString();
     this.follow(
       await this.automations.update(model, (stored) =>
-        stored.checkedAt === automation.checkedAt ? { ...stored, checkedAt } : stored,
+        stored.checkedAt === automation.checkedAt ? { ...stored, checkedAt, scheduled: job?.id } : stored,
       ),
     );
   }
 
-  private async isRunning({ run }: ActiveAutomation): Promise<boolean> {
+  private async isOpen(id: string): Promise<boolean> {
     try {
-      return run !== undefined && !hasEnded(await this.queue.get(run));
+      return !hasEnded(await this.queue.get(id));
     } catch (error) {
       if (error instanceof NotFound) return false;
       throw error;

@@ -78,29 +78,20 @@ export class PredictionsService implements OnApplicationShutdown {
     const { isJson, contentType, contentEncoding } = body;
     const request = { route, options, jsonLength, isJson, contentType, contentEncoding };
     const received = await body.rows(this.here.newFolder);
+    const servings: Serving[] = [];
     try {
-      return await this.answerBody(models, received, request, caller);
+      for (const { name, ref } of models)
+        servings.push(this.served.find(name, ref) ?? (await this.served.require(name, ref)));
+      try {
+        if (Buffer.isBuffer(received) && isSmall(received, request))
+          return await answerRequest(received, request, servings, this.here);
+      } catch (error) {
+        if (!(error instanceof OverBudget)) throw error;
+      }
+      return await this.answerElsewhere(received, request, servings, caller.signal);
     } finally {
       if (!Buffer.isBuffer(received)) await discardBody(received);
     }
-  }
-
-  private async answerBody(
-    models: ModelRef[],
-    bytes: ReceivedBody,
-    request: RowsRequest,
-    caller: Caller,
-  ): Promise<Answered> {
-    const servings: Serving[] = [];
-    for (const { name, ref } of models)
-      servings.push(this.served.find(name, ref) ?? (await this.served.require(name, ref)));
-    try {
-      if (Buffer.isBuffer(bytes) && isSmall(bytes, request))
-        return await answerRequest(bytes, request, servings, this.here);
-    } catch (error) {
-      if (!(error instanceof OverBudget)) throw error;
-    }
-    return this.answerElsewhere(bytes, request, servings, caller.signal);
   }
 
   onApplicationShutdown(): void {

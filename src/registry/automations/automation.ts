@@ -56,6 +56,8 @@ export const storedAutomationSchema = z.object({
   updatedAt: z.iso.datetime(),
   actor: z.string(),
   checkedAt: z.iso.datetime().optional(),
+  /** The job that the schedule last submitted, which may still be waiting for a worker. */
+  scheduled: z.string().optional(),
   /** The job that may change the fields below, until it ends. */
   run: z.string().optional(),
   /** The keys of the files that are done. */
