@@ -31,6 +31,8 @@ export function readingLike(dataset?: StoredDataset): { options: ValueOptions; t
   const missing = notations[0]?.missing?.filter((code) =>
     notations.every((each) => each.missing?.includes(code)),
   );
+  // A declared text is taken as written, which would part `Yes` from `yes` where the dataset had not.
+  const declared = columns.filter(({ type, notation }) => type !== 'category' || notation?.literal);
   return {
     options: {
       decimal: agreed(notations.map(({ decimal }) => decimal)),
@@ -39,7 +41,7 @@ export function readingLike(dataset?: StoredDataset): { options: ValueOptions; t
       missing: missing?.join() || undefined,
     },
     types: requireRecipe(dataset.recipe).infersColumns
-      ? columns.map(({ name, type }) => [name, type, 'if-present'])
+      ? declared.map(({ name, type }) => [name, type, 'if-present'])
       : undefined,
   };
 }
