@@ -1,4 +1,4 @@
-// Fits AutoGluon on the arena tables, which takes half an hour, and records its losses for the case `tables`.
+// Fits AutoGluon on the arena tables, which takes about an hour, and records its losses for the case `tables`.
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

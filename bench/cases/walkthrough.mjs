@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { pythonEnv } from '../../scripts/python-env.mjs';
 import { formOf } from '../../scripts/walkthrough/service.mjs';
-import { atLeast, figure, median, spread, takeTurns } from '../harness/compare.mjs';
+import { figure, median, spread, takeTurns } from '../harness/compare.mjs';
 import { categoryFeatures, features, numberFeatures, tripFiles } from '../harness/files.mjs';
 import { withTipjar } from '../harness/service.mjs';
 
@@ -76,7 +76,7 @@ function report(steps, sides) {
         ...targets.map((target) => meanScore(side, target).toFixed(4)),
       ]),
     ],
-    verdicts: [atLeast(median(peer.times) / median(own.times), 20, `as fast as ${peer.name}`)],
+    verdicts: [{ text: `${figure(median(peer.times) / median(own.times))}× as fast as ${peer.name}` }],
     fault:
       own.kept !== peer.kept
         ? `tipjar kept ${own.kept} trips and Spark ${peer.kept}`

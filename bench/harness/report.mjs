@@ -17,12 +17,15 @@ function printTable(lines) {
     console.log(`| ${line.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`);
 }
 
-/** Prints a case's result as Markdown. The first line of `table` is its header; a verdict is `{ text, met }`. */
+/** Prints a case's result as Markdown. The first line of `table` is its header; a verdict is `{ text, met }`, with no `met` where there is no target. */
 export function printResult({ title, table, verdicts = [], fault, skipped }) {
   console.log(`\n### ${title}\n`);
   if (skipped) return console.log(`SKIPPED, since ${skipped}.`);
   const [header, ...rows] = table;
   printTable([header, header.map(() => '---'), ...rows]);
-  for (const { text, met } of verdicts)
-    console.log(`\n${text}: ${fault ? `VOID, since ${fault}` : met ? 'met' : 'MISSED'}.`);
+  for (const { text, met } of verdicts) {
+    const outcome = met === undefined ? '' : `: ${met ? 'met' : 'MISSED'}`;
+    console.log(`\n${text}${fault ? '' : outcome}.`);
+  }
+  if (fault) console.log(`\nVOID, since ${fault}.`);
 }
