@@ -15,6 +15,7 @@ const sections: Link[] = [
   ['Train', '/train'],
   ['Models', '/models'],
   ['Jobs', '/jobs'],
+  ['Events', '/events'],
 ];
 
 function Masthead(): VNode {

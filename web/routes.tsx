@@ -3,6 +3,7 @@ import { Empty } from './components/feedback';
 import { Card, Page } from './components/page';
 import { DatasetView } from './views/datasets/dataset';
 import { DatasetsView } from './views/datasets/datasets';
+import { EventsView } from './views/events/events';
 import { JobView } from './views/jobs/job';
 import { JobsView } from './views/jobs/jobs';
 import { ImportView } from './views/models/import';
@@ -20,17 +21,18 @@ const routes: [RegExp, (...parts: string[]) => VNode][] = [
     /^\/datasets\/([\w-]+)(?:\/(rows|plots|sql))?$/,
     (name, tab) => <DatasetView key={name} name={name} tab={tab} />,
   ],
-  [/^\/train$/, () => <TrainView />],
+  [/^\/train$/, () => <TrainView key={location.search} />],
   [/^\/import$/, () => <ImportView />],
   [/^\/models$/, () => <ModelsView />],
   [
-    /^\/models\/([\w-]+)(?:\/(predict|score|drift|performance))?$/,
+    /^\/models\/([\w-]+)(?:\/(predict|score|drift|performance|evaluations|automation))?$/,
     (name, tab) => <ModelView key={name} name={name} tab={tab} />,
   ],
   [
     /^\/models\/([\w-]+)\/versions\/(\w[\w.-]*)$/,
     (name, ref) => <VersionView key={`${name}/${ref}`} name={name} versionRef={ref} />,
   ],
+  [/^\/events$/, () => <EventsView />],
   [/^\/jobs$/, () => <JobsView />],
   [/^\/jobs\/(\w[\w.-]*)$/, (id) => <JobView key={id} id={id} />],
 ];

@@ -120,10 +120,17 @@ export class Decoder {
     );
   }
 
-  /** Writes one value per feature, and tells whether the row can be scored. */
-  decode(cells: unknown[], values: Float64Array, row: number, notes: Notes): boolean {
+  /** Writes one value per feature, and tells whether the row can be scored. `fixed` stands in for one feature's cell. */
+  decode(
+    cells: unknown[],
+    values: Float64Array,
+    row: number,
+    notes: Notes,
+    fixed?: { input: number; value: number },
+  ): boolean {
     const { resolved, features } = this;
     for (let slot = 0; slot < resolved.length; slot++) resolved[slot] = UNRESOLVED;
+    if (fixed) resolved[fixed.input] = this.valueFor(fixed.input, fixed.value);
     this.row = row;
     this.notes = notes;
     let faulty: string[] | undefined;
@@ -173,6 +180,14 @@ export class Decoder {
       sources: [],
     });
     return this.inputs.length - 1;
+  }
+
+  /** The value that a feature's number stands for, as a derivation reads it. */
+  private valueFor(slot: number, encoded: number): Value {
+    const { levels, type } = this.columns[slot];
+    if (!levels) return encoded;
+    const level = levels[encoded];
+    return type === 'number' && String(Number(level)) === level ? Number(level) : level;
   }
 
   private encode(slot: number, value: Value | undefined, cell: unknown): number {

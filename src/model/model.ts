@@ -42,7 +42,7 @@ export interface Prediction {
 export interface ScoreOptions {
   notes: Notes;
   explain?: boolean;
-  /** Gives one input the same decoded value in every row, before the encodings read it. */
+  /** Gives one input the same decoded value in every row, before a recipe or an encoding reads it. */
   fixed?: { input: number; value: number };
   /** Sees each decoded row, in a buffer that the next row overwrites. */
   observe?: (values: Float64Array, row: number) => void;
@@ -241,16 +241,10 @@ export class Model {
 
   /** Turns `cells` into `values`, and tells whether the row can be scored. */
   private decodeRow(row: number, notes: Notes, fixed?: ScoreOptions['fixed']): boolean {
-    const isValid = this.decoder.decode(this.cells, this.values, row, notes);
+    const isValid = this.decoder.decode(this.cells, this.values, row, notes, fixed);
     if (!isValid) {
       this.values.fill(NaN);
       return false;
-    }
-    if (fixed) {
-      const feature = this.features[fixed.input];
-      this.values[fixed.input] = fixed.value;
-      this.decoder.resolved[fixed.input] =
-        feature.kind === 'category' ? feature.levels[fixed.value] : fixed.value;
     }
     this.encode(this.values, this.decoder.resolved);
     for (const check of this.checks) warnIfOutside(check, this.values[check.feature], row, notes);

@@ -49,7 +49,6 @@ export async function partialDependence(
   const input = model.file.features[feature];
   const grid =
     input.kind === 'category' ? histogramOf(input, Float64Array.from(seen)).edges : quantilesOf(seen);
-  // The value is set after decoding, so that a recipe cannot derive it again from the row's other columns.
   const byPoint: number[][] = [];
   for (const value of grid) byPoint.push(meansOf(await score({ fixed: { input: feature, value } })));
   const means = (byPoint.at(0) ?? []).map((_, output) => byPoint.map((point) => point[output]));

@@ -32,6 +32,7 @@ it('asks for a key, says when it is wrong, and carries on, all by keyboard', asy
   await page.goto('/datasets');
   for (const [key, outcome] of [
     ['wrong', 'does not know that key'],
+    ['wrong', 'does not know that key'],
     [KEY, 'odd'],
   ]) {
     await page.getByRole('dialog').waitFor();
@@ -67,7 +68,6 @@ it("gives the service's own reason for a missing page, a bad query and a refused
     .getByLabel('Drop files here')
     .setInputFiles({ name: 'pets.csv', mimeType: 'text/csv', buffer: Buffer.from('pet,legs\ncat,4\n') });
   await page.getByLabel('Kind of data').selectOption('taxi');
-  await page.getByRole('button', { name: 'Create dataset' }).click();
   await alert('pets.csv');
 });
 

@@ -77,7 +77,7 @@ it("starts a new version from the last one's settings", async () => {
   });
   await page.goto('/models/sold');
   await user.follow('Train a new version');
-  await page.getByText('These are the settings of version').waitFor();
+  await page.getByText('began with the settings of version').waitFor();
   await screenshot(page, 'train-again');
   const second = await get(`models/sold/versions/${await user.train()}`);
   expect(second.request).toEqual({ ...first.request, promote: 'never' });

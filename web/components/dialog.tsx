@@ -1,7 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { useAction } from '../state/use-action';
-import { Failure } from './feedback';
+import { useLoad } from '../state/use-load';
+import { Failure, Skeleton } from './feedback';
 import { Form } from './fields';
 
 interface DialogProps {
@@ -41,12 +42,35 @@ interface ConfirmProps {
   look?: string;
   danger?: boolean;
   act: () => Promise<unknown>;
+  /** Finds what depends on the thing, once the question is asked. */
+  dependents?: () => Promise<string[]>;
   /** What will follow. */
   children: ComponentChildren;
 }
 
+function Dependents({ find }: { find: () => Promise<string[]> }): VNode {
+  const { value, error } = useLoad(find, []);
+  if (!value) return error ? <Failure error={error} /> : <Skeleton />;
+  if (value.length === 0) return <p>Nothing depends on it.</p>;
+  return (
+    <ul class="consequences" aria-label="What depends on it">
+      {value.map((sentence) => (
+        <li>{sentence}</li>
+      ))}
+    </ul>
+  );
+}
+
 /** A button that asks before it acts. */
-export function Confirm({ label, question, look = '', danger, act, children }: ConfirmProps): VNode {
+export function Confirm({
+  label,
+  question,
+  look = '',
+  danger,
+  act,
+  dependents,
+  children,
+}: ConfirmProps): VNode {
   const [open, setOpen] = useState(false);
   const action = useAction(() => act().then(() => setOpen(false)));
   const submit = (
@@ -62,6 +86,7 @@ export function Confirm({ label, question, look = '', danger, act, children }: C
       {open && (
         <Dialog title={question} action={submit} onSubmit={action.run} onClose={() => setOpen(false)}>
           <p class="muted">{children}</p>
+          {dependents && <Dependents find={dependents} />}
           <Failure error={action.error} />
         </Dialog>
       )}

@@ -32,7 +32,11 @@ export function DropZone({ label, hint, files, onChange }: DropZoneProps): VNode
         type="file"
         multiple
         aria-label={label}
-        onChange={(event) => take(event.currentTarget.files)}
+        onChange={({ currentTarget }) => {
+          take(currentTarget.files);
+          // So that the same file can be chosen again once it has been mended.
+          currentTarget.value = '';
+        }}
       />
       <Icon name={files.length > 0 ? 'check' : 'upload'} />
       <strong>{files.length > 0 ? chosen : label}</strong>

@@ -1,8 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { ApiError } from 'tipjar/client';
+import { ApiError, type Schemas } from 'tipjar/client';
 import type { Load } from '../state/use-load';
 import { Icon, type IconName } from './icon';
 import { Card } from './page';
+import { type Advice, Message, Worded } from './advice';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
 
@@ -29,22 +30,36 @@ export function Notice({ tone, children }: Toned): VNode {
   );
 }
 
-export function Warnings({ warnings = [] }: { warnings?: string[] }): VNode | null {
+export function Warnings({
+  warnings = [],
+  advice,
+}: {
+  warnings?: string[];
+  advice?: Advice[];
+}): VNode | null {
   if (warnings.length === 0) return null;
   return (
     <Notice tone="warn">
       {warnings.map((warning) => (
-        <p key={warning}>{warning}</p>
+        <Message key={warning} message={warning} advice={advice} />
       ))}
     </Notice>
   );
 }
 
+function wordsOf(error: Error | Schemas['Problem']): { message: string; advice?: Advice[] } {
+  if (!(error instanceof Error)) return { message: error.detail, advice: error.advice };
+  return { message: error.message, advice: error instanceof ApiError ? error.problem?.advice : undefined };
+}
+
 /** A message of several lines is DuckDB's, whose caret points into the line above it. */
-export function Failure({ error }: { error?: { message: string } }): VNode | null {
+export function Failure({ error }: { error?: Error | Schemas['Problem'] }): VNode | null {
   if (!error) return null;
+  const words = wordsOf(error);
   return (
-    <Notice tone="bad">{error.message.includes('\n') ? <pre>{error.message}</pre> : error.message}</Notice>
+    <Notice tone="bad">
+      {words.message.includes('\n') ? <pre>{words.message}</pre> : <Message {...words} />}
+    </Notice>
   );
 }
 
@@ -92,7 +107,15 @@ export function Loaded<Value>({
   children: (value: NonNullable<Value>) => VNode;
 }): VNode {
   const { value, error, reload } = load;
-  if (value !== undefined && value !== null) return children(value);
+  if (value !== undefined && value !== null)
+    return (
+      <>
+        {error && (
+          <Notice tone="warn">The service does not answer, so this may be out of date. Trying again…</Notice>
+        )}
+        {children(value)}
+      </>
+    );
   if (!error)
     return (
       <Card>
@@ -114,7 +137,7 @@ export function Loaded<Value>({
           </button>
         }
       >
-        {error.message}
+        <Worded {...wordsOf(error)} />
       </Empty>
     </div>
   );

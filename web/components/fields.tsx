@@ -1,50 +1,78 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useId } from 'preact/hooks';
+import { useId, useLayoutEffect, useRef } from 'preact/hooks';
+import { type Limits, nameFault, numberFault } from '../text/faults';
+import { labelOf } from '../text/options';
+import { reveal } from './advice';
 
-interface FieldProps {
-  label: string;
+/** A field has a label of its own, or that of the request's option that it holds. */
+type FieldProps = ({ label: string; option?: string } | { label?: string; option: string }) & {
   hint?: ComponentChildren;
+  /** What is wrong with its value. The form cannot be sent until it is mended. */
+  fault?: string;
   /** Takes the whole row. */
   wide?: boolean;
-}
+};
 
-interface Bound {
+export interface Bound {
   value: string;
   onChange: (value: string) => void;
 }
 
-type Wiring = { id: string; 'aria-describedby'?: string };
+type Wiring = { id: string; 'aria-describedby'?: string; 'aria-invalid'?: true };
 
 export function Field({
   label,
+  option,
   hint,
+  fault,
   wide,
   children,
 }: FieldProps & { children: (wiring: Wiring) => VNode }): VNode {
   const id = useId();
+  const field = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => field.current?.querySelector('input')?.setCustomValidity(fault ?? ''), [fault]);
+  const note = fault ?? hint;
   return (
-    <div class={wide ? 'field wide' : 'field'}>
-      <label for={id}>{label}</label>
-      {children({ id, 'aria-describedby': hint ? `${id}-hint` : undefined })}
-      {hint && <p id={`${id}-hint`}>{hint}</p>}
+    <div class={wide ? 'field wide' : 'field'} data-option={option} ref={field}>
+      <label for={id}>{label ?? labelOf(option!)}</label>
+      {children({
+        id,
+        'aria-describedby': note ? `${id}-note` : undefined,
+        'aria-invalid': fault ? true : undefined,
+      })}
+      {note && (
+        <p id={`${id}-note`} key={fault ? 'fault' : 'hint'} role={fault ? 'alert' : undefined}>
+          {note}
+        </p>
+      )}
     </div>
   );
 }
 
-interface InputProps extends FieldProps, Bound {
-  type?: 'number' | 'password' | 'datetime-local';
-  placeholder?: string;
-  required?: boolean;
-  pattern?: string;
-  min?: number;
-  max?: number;
-  step?: number | 'any';
-  suggestions?: string[];
-}
+type InputProps = FieldProps &
+  Bound & {
+    type?: 'number' | 'password' | 'datetime-local';
+    inputMode?: 'decimal';
+    placeholder?: string;
+    required?: boolean;
+    min?: number;
+    max?: number;
+    step?: number | 'any';
+    suggestions?: string[];
+  };
 
-export function Input({ label, hint, wide, onChange, suggestions, ...input }: InputProps): VNode {
+export function Input({
+  label,
+  option,
+  hint,
+  fault,
+  wide,
+  onChange,
+  suggestions,
+  ...input
+}: InputProps): VNode {
   return (
-    <Field label={label} hint={hint} wide={wide}>
+    <Field {...({ label, option, hint, fault, wide } as FieldProps)}>
       {(wiring) => (
         <>
           <input
@@ -69,12 +97,28 @@ export function Input({ label, hint, wide, onChange, suggestions, ...input }: In
   );
 }
 
+/** Plain text, since a browser's own number field drops a comma without a word and so reads `0,5` as 5. */
+export function NumberInput({
+  min,
+  max,
+  whole,
+  ...props
+}: FieldProps & Bound & Limits & Pick<InputProps, 'placeholder' | 'required'>): VNode {
+  return (
+    <Input
+      inputMode={(min ?? -1) >= 0 ? 'decimal' : undefined}
+      fault={numberFault(props.value, { min, max, whole })}
+      {...props}
+    />
+  );
+}
+
 export function NameInput(props: FieldProps & Bound): VNode {
   return (
     <Input
       required
-      pattern="[a-z0-9][a-z0-9\-]{0,62}"
       hint="Lower-case letters, digits and hyphens."
+      fault={nameFault(props.value)}
       {...props}
     />
   );
@@ -86,13 +130,21 @@ export function Select({
   value,
   onChange,
   choices,
+  required,
   ...field
-}: FieldProps & Bound & { choices: Choice[] }): VNode {
+}: FieldProps & Bound & { choices: Choice[]; required?: boolean }): VNode {
   const pairs = choices.map((choice) => (typeof choice === 'string' ? [choice, choice] : choice));
+  // A value that is in force is never hidden, even if it is not among the choices.
+  if (value && !pairs.some(([choice]) => choice === value)) pairs.push([value, value]);
   return (
     <Field {...field}>
       {(wiring) => (
-        <select {...wiring} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
+        <select
+          {...wiring}
+          required={required}
+          value={value}
+          onChange={(event) => onChange(event.currentTarget.value)}
+        >
           {pairs.map(([choice, label]) => (
             <option key={choice} value={choice}>
               {label}
@@ -119,13 +171,46 @@ export function Check({ checked, onChange, children }: CheckProps): VNode {
   );
 }
 
+interface ChecksProps {
+  option: string;
+  hint?: string;
+  names: string[];
+  value: string[];
+  onChange: (chosen: string[]) => void;
+}
+
+/** Any number of some names. */
+export function Checks({ option, hint, names, value, onChange }: ChecksProps): VNode {
+  const toggle = (name: string, on: boolean) =>
+    onChange(on ? [...value, name] : value.filter((other) => other !== name));
+  return (
+    <fieldset class="wide" data-option={option}>
+      <legend>{labelOf(option)}</legend>
+      {hint && <p class="muted small">{hint}</p>}
+      <div class="checks">
+        {[...new Set([...names, ...value])].map((name) => (
+          <Check key={name} checked={value.includes(name)} onChange={(on) => toggle(name, on)}>
+            {name}
+          </Check>
+        ))}
+      </div>
+    </fieldset>
+  );
+}
+
 export function Form({ onSubmit, children }: { onSubmit: () => void; children: ComponentChildren }): VNode {
   function submit(event: Event): void {
     event.preventDefault();
-    onSubmit();
+    // A dialog's form may lie within another.
+    event.stopPropagation();
+    const form = event.currentTarget as HTMLFormElement;
+    const faulty = form.querySelector<HTMLInputElement>(':is(input, select, textarea):invalid');
+    if (!faulty) return onSubmit();
+    reveal(faulty);
+    faulty.reportValidity();
   }
   return (
-    <form class="stack" onSubmit={submit}>
+    <form class="stack" noValidate onSubmit={submit}>
       {children}
     </form>
   );

@@ -1,6 +1,16 @@
 import { useEffect, useState } from 'preact/hooks';
+import { mayPass } from '../api/api';
 import { apiKey } from './key';
 import { useStore } from './store';
+
+const RETRY_MILLISECONDS = 1000;
+const TYPING_MILLISECONDS = 300;
+
+/** For a load that follows typing: waits for a pause in it. */
+export async function pause(signal: AbortSignal): Promise<void> {
+  await new Promise((resolve) => setTimeout(resolve, TYPING_MILLISECONDS));
+  signal.throwIfAborted();
+}
 
 export interface Load<Value> {
   /** The last value, which stays while the next one loads. */
@@ -12,7 +22,8 @@ export interface Load<Value> {
 
 /**
  * Loads when `inputs` or the key change, and abandons a load that is no longer wanted.
- * `refreshAfter` gives the milliseconds until the next load, if the value can still change.
+ * `refreshAfter` gives the milliseconds until the next load, if the value can still change. Such a load
+ * keeps its value and goes on trying while the service cannot be reached.
  */
 export function useLoad<Value>(
   load: (signal: AbortSignal) => Promise<Value>,
@@ -35,7 +46,12 @@ export function useLoad<Value>(
         const wait = refreshAfter?.(value);
         if (wait !== undefined) timer = setTimeout(reload, wait);
       },
-      (error: Error) => wanted.signal.aborted || setState({ error, loading: false }),
+      (error: Error) => {
+        if (wanted.signal.aborted) return;
+        const retries = refreshAfter !== undefined && mayPass(error);
+        setState(({ value }) => ({ value: retries ? value : undefined, error, loading: false }));
+        if (retries) timer = setTimeout(reload, RETRY_MILLISECONDS);
+      },
     );
     return () => {
       wanted.abort();

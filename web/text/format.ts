@@ -20,12 +20,22 @@ export function figure(value: number | null | undefined): string {
   );
 }
 
-/** Fixed decimals, so that metrics line up in a column. */
-export function metric(value: number | null | undefined): string {
-  return typeof value === 'number' && Math.abs(value) < 100 && Math.abs(value) >= 0.001
-    ? value.toFixed(4)
-    : figure(value);
+type Figure = number | null | undefined;
+
+/** A format with the decimals that suit the largest of these values, so that they line up and compare at a glance. */
+export function alike(values: Figure[]): (value: Figure) => string {
+  const size = Math.max(0, ...values.map((value) => Math.abs(value ?? 0)));
+  const small = size > 0 && size < 0.001 ? Math.min(20, 3 - Math.floor(Math.log10(size))) : 4;
+  const digits = size >= 1000 ? 0 : size >= 100 ? 2 : small;
+  const format = new Intl.NumberFormat(LOCALE, {
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+    signDisplay: 'negative',
+  });
+  return (value) => (typeof value === 'number' ? format.format(value) : NONE);
 }
+
+export const metric = (value: Figure): string => alike([value])(value);
 
 /** Never rounds a part up to all, or down to nothing. */
 export function percent(share: number): string {
@@ -70,3 +80,11 @@ export function toName(text: string): string {
     .slice(0, 58)
     .replace(/^-|-$/g, '');
 }
+
+export function freeName(stem: string, taken: string[]): string {
+  let name = stem;
+  for (let copy = 2; taken.includes(name); copy++) name = `${stem}-${copy}`;
+  return name;
+}
+
+export const sqlName = (column: string): string => `"${column.replaceAll('"', '""')}"`;

@@ -22,6 +22,7 @@ import { BlobStore } from '../../storage/blob-store';
 import { identify, type JobRequest } from '../jobs/job-request';
 import type { SetAutomationDto } from './automations.dto';
 import { SchedulerService } from './scheduler.service';
+import { adviceIn } from '../../common/advice';
 
 function describe(stored: StoredAutomation): Automation {
   const { model, settings, updatedAt, actor, checkedAt, run, handled, failures } = stored;
@@ -31,6 +32,11 @@ function describe(stored: StoredAutomation): Automation {
     lastRun: run,
     files: { handled: handled.length, failed: Object.keys(failures).length },
   };
+}
+
+function withAdvice(run: AutomationRun): AutomationRun {
+  const ofFiles = run.files.flatMap(({ error, warnings }) => [error, ...warnings]);
+  return { ...run, advice: adviceIn([run.error, run.training?.error, ...run.warnings, ...ofFiles]) };
 }
 
 @Injectable()
@@ -82,7 +88,7 @@ export class AutomationsService {
   async listRuns(model: string, query: PageQuery): Promise<Page<AutomationRun>> {
     await this.registry.requireIndex(model);
     const { items, next } = await this.automations.listRuns(model, query);
-    return { items: await Promise.all(items.map((run) => this.withEnd(run))), next };
+    return { items: await Promise.all(items.map((run) => this.withEnd(run).then(withAdvice))), next };
   }
 
   /** A run that was cut short could not say so, but its job does. */

@@ -21,6 +21,7 @@ const views = [
   '/',
   'train',
   'import',
+  'events',
   ...['datasets', 'models', 'jobs'].flatMap((list) => [list, `${list}/*`]),
 ];
 

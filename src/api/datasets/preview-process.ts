@@ -9,6 +9,7 @@ import { identifier, parquetRelation } from '../../data/tables/sql';
 import type { Origin } from '../../jobs/datasets/origin';
 import { readDataset, type DatasetOptions } from '../../jobs/datasets/read-dataset';
 import { PREVIEW_ROWS, type Preview } from './preview';
+import { adviceIn } from '../../common/advice';
 
 export interface PreviewTask extends Pick<IngestRequest, 'scratch' | 'threads' | 'limits'> {
   origin: Origin;
@@ -50,5 +51,6 @@ serveTasks(async ({ origin, asked, ...run }: PreviewTask): Promise<Preview> => {
     matched,
     options: { recipe, clean: asked.clean, types, ...options },
     warnings,
+    advice: adviceIn(warnings),
   };
 });

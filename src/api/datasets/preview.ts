@@ -3,7 +3,7 @@ import { datasetSchema } from '../../registry/datasets/dataset';
 
 export const PREVIEW_ROWS = 20;
 
-const { columns, rows, matched, warnings } = datasetSchema.shape;
+const { columns, rows, matched, warnings, advice } = datasetSchema.shape;
 
 export const previewSchema = z
   .object({
@@ -32,6 +32,7 @@ export const previewSchema = z
         'The options that were given or guessed. One that differs between files or columns is left out.',
       ),
     warnings,
+    advice,
   })
   .meta({ id: 'DatasetPreview' });
 export type Preview = z.infer<typeof previewSchema>;

@@ -3,6 +3,7 @@ import { Catch, HttpException, Inject, type ArgumentsHost, type ExceptionFilter 
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import { z } from 'zod';
+import { adviceIn, adviceListSchema } from '../../common/advice';
 import {
   asDiskFull,
   messageOf,
@@ -56,6 +57,7 @@ export const problemSchema = z
     status: z.int(),
     detail: z.string().describe('The cause and the remedy.'),
     errors: z.array(z.object({ row: z.int().optional(), field: z.string(), message: z.string() })).optional(),
+    advice: adviceListSchema,
     requestId: z.string().optional(),
   })
   .meta({ id: 'Problem', description: 'RFC 9457 problem details.' });
@@ -78,6 +80,7 @@ function problemOf(status: number, detail: string, kind?: string, errors?: Field
     status,
     detail,
     errors,
+    advice: adviceIn([detail], errors),
   };
 }
 

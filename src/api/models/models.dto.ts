@@ -5,6 +5,7 @@ import { nameSchema, stampSchema } from '../../common/names';
 import { driftReportSchema } from '../../model/drift-report';
 import { IsFlag, IsName, IsRef, MayBeOmitted } from '../validation/decorators';
 import { ReasonDto } from '../validation/reason.dto';
+import { raisedAlarmSchema } from '../../registry/models/alarms';
 
 /** `tip-amount` is trained at start-up. */
 export class ModelPath {
@@ -64,6 +65,8 @@ export const modelSchema = z
     versionCount: z.int(),
     generated: z.boolean().optional().describe('Present if `version` was trained on generated trips.'),
     aliases: z.record(z.string(), stampSchema),
+    alarms: z.array(raisedAlarmSchema).optional().describe('Those of `version` that are on, if any are.'),
+    automated: z.boolean().optional().describe('Present if it has an automation.'),
   })
   .meta({ id: 'Model' });
 export type ModelDto = z.infer<typeof modelSchema>;

@@ -17,6 +17,7 @@ import { PredictionLogService } from '../log/prediction-log.service';
 import type { ModelDto, ModelStatus } from './models.dto';
 import { ServedModels } from './served-models';
 import { ShownVersions, type ShownVersion } from './shown-versions';
+import { Alarms } from '../../registry/models/alarms';
 
 @Injectable()
 export class ModelsService {
@@ -32,6 +33,7 @@ export class ModelsService {
     private readonly summaries: LiveSummaries,
     private readonly logs: LogStore,
     private readonly log: PredictionLogService,
+    private readonly alarms: Alarms,
   ) {}
 
   /** In both listings a damaged entry is left out, and says what is wrong when it is asked for by name. */
@@ -105,9 +107,18 @@ export class ModelsService {
   }
 
   private async summarise(index: ModelIndex): Promise<ModelDto> {
+    const { version } = requireTarget(index);
+    const [alarms, automation] = await Promise.all([
+      this.alarms.raised({ model: index.model, version }),
+      this.automations
+        .require(index.model)
+        .catch((error: unknown) => (error instanceof NotFound ? undefined : undefinedIfCorrupt(error))),
+    ]);
     return {
       name: index.model,
-      version: requireTarget(index).version,
+      version,
+      alarms: alarms.length > 0 ? alarms : undefined,
+      automated: automation && true,
       latest: requireTarget(index, 'latest').version,
       versionCount: index.versions.length,
       generated: (await this.registry.findTarget(index))?.dataset?.generated || undefined,

@@ -32,19 +32,22 @@ interface QueryPlot {
   mark?: QueryMark;
 }
 
+export type ModelPlot =
+  { name: 'dependence'; choice: DependenceChoice } | { name: 'forecast'; series?: string[] };
+
 /** The model's file is the task's input. */
-interface Dependence {
-  kind: 'dependence';
+interface ModelScoring {
+  kind: 'model';
   source: DatasetSource;
   dataset: PlottedDataset;
   model: string;
   version: string;
-  choice: DependenceChoice;
+  plot: ModelPlot;
   limits: GraphLimits;
 }
 
 /** A drawing answers with SVG, and the others with a chart as JSON text. */
-export type PlotTask = Aggregation | QueryPlot | Dependence | { kind: 'draw'; chart: Chart; look: Look };
+export type PlotTask = Aggregation | QueryPlot | ModelScoring | { kind: 'draw'; chart: Chart; look: Look };
 
 function selectOn(connection: DuckDBConnection, filter?: RowFilter): Select {
   return async <Row>(sql: string) => {
@@ -75,17 +78,21 @@ async function chartQuery({ source, sql, mark }: QueryPlot): Promise<Chart> {
   return queryChart(JSON.parse(body) as QueryRows, mark);
 }
 
-async function chartDependence(task: Dependence, modelBytes: Buffer): Promise<Chart> {
+async function chartModel(task: ModelScoring, modelBytes: Buffer): Promise<Chart> {
   // No other plot needs the scorer, so the first one does not wait for it to load.
-  const [{ Model }, { parseStoredModel }, { dependenceChart }] = await Promise.all([
+  const [{ Model }, { parseStoredModel }, { dependenceChart }, { forecastChart }] = await Promise.all([
     import('../../model/model.js'),
     import('../../registry/models/version-files.js'),
     import('./versions/dependence-chart.js'),
+    import('./versions/forecast-chart.js'),
   ]);
   const model = new Model(parseStoredModel(task, modelBytes));
+  const { dataset, plot, limits } = task;
   // A sample is repeatable only on one thread.
   return withDatasetView({ ...task.source, threads: 1 }, (connection) =>
-    dependenceChart(model, task.dataset, task.choice, selectOn(connection), task.limits),
+    plot.name === 'forecast'
+      ? forecastChart(model, dataset, plot.series, selectOn(connection))
+      : dependenceChart(model, dataset, plot.choice, selectOn(connection), limits),
   );
 }
 
@@ -97,7 +104,7 @@ serveTasks(async (task: PlotTask, io): Promise<string> => {
       return JSON.stringify(await aggregate(task));
     case 'query':
       return JSON.stringify(await chartQuery(task));
-    case 'dependence':
-      return JSON.stringify(await chartDependence(task, await io.read('model')));
+    case 'model':
+      return JSON.stringify(await chartModel(task, await io.read('model')));
   }
 });

@@ -102,6 +102,25 @@ export class DependenceQuery {
 
 export class DependencePictureQuery extends IntersectionType(DependenceQuery, PictureQuery) {}
 
+export class ForecastQuery {
+  @ApiPropertyOptional({
+    description:
+      "A value for each of the version's series columns, as `a,b` or a JSON array. By default the series with the most rows.",
+  })
+  @MayBeOmitted()
+  @IsString()
+  series?: string;
+
+  @MayBeOmitted()
+  @IsName({
+    required: false,
+    description: 'The history. By default the rows that the version was trained on.',
+  })
+  dataset?: string;
+}
+
+export class ForecastPictureQuery extends IntersectionType(ForecastQuery, PictureQuery) {}
+
 export const plotLinkSchema = z
   .object({
     name: nameSchema,

@@ -18,15 +18,17 @@ import { plotsOfDataset } from './datasets';
 import { distribution } from './datasets/distribution';
 import type { QueryMark } from './datasets/query-chart';
 import type { Look } from './drawing/look';
-import type { PlotTask } from './plot-process';
+import type { ModelPlot, PlotTask } from './plot-process';
 import {
   DatasetPlotQuery,
   type DatasetPlotPath,
   type DependenceQuery,
+  type ForecastQuery,
   type PlotLink,
   type VersionPlotPath,
 } from './plots.dto';
 import { plotsOfVersion } from './versions';
+import { parseNames } from '../../model/import-options';
 
 const CACHED_CHARACTERS = 8_000_000;
 
@@ -123,23 +125,14 @@ export class PlotsService implements OnApplicationShutdown {
     signal: AbortSignal,
   ): Promise<Chart> {
     const manifest = await this.registry.requireVersion(name, ref);
-    const { model, version } = manifest;
     const choice = { feature: requireVariedFeature(manifest, query.feature), class: query.class };
-    const dataset = query.dataset
-      ? await this.datasets.require(query.dataset)
-      : await this.trainingDataset(manifest);
-    return this.remembered(JSON.stringify([dataset.blob, model, version, choice]), () => {
-      const task = (source: DatasetSource): PlotTask => ({
-        kind: 'dependence',
-        source,
-        dataset,
-        model,
-        version,
-        choice,
-        limits: this.settings.limits,
-      });
-      return this.runOn(dataset, task, signal, manifest);
-    });
+    return this.modelChart(manifest, query.dataset, { name: 'dependence', choice }, signal);
+  }
+
+  async forecastChart({ name, ref }: VersionPath, query: ForecastQuery, signal: AbortSignal): Promise<Chart> {
+    const manifest = await this.registry.requireVersion(name, ref);
+    const series = query.series === undefined ? undefined : parseNames('series', query.series);
+    return this.modelChart(manifest, query.dataset, { name: 'forecast', series }, signal);
   }
 
   async listForVersion(path: VersionPath): Promise<Page<PlotLink>> {
@@ -157,6 +150,25 @@ export class PlotsService implements OnApplicationShutdown {
 
   onApplicationShutdown(): void {
     this.runner.close();
+  }
+
+  private async modelChart(
+    manifest: StoredVersion,
+    datasetName: string | undefined,
+    plot: ModelPlot,
+    signal: AbortSignal,
+  ): Promise<Chart> {
+    const { model, version } = manifest;
+    const dataset = await (datasetName ? this.datasets.require(datasetName) : this.trainingDataset(manifest));
+    const { limits } = this.settings;
+    return this.remembered(JSON.stringify([dataset.blob, model, version, plot]), () =>
+      this.runOn(
+        dataset,
+        (source) => ({ kind: 'model', source, dataset, model, version, plot, limits }),
+        signal,
+        manifest,
+      ),
+    );
   }
 
   private async remembered(key: string, compute: () => Promise<string>): Promise<Chart> {
@@ -193,7 +205,7 @@ export class PlotsService implements OnApplicationShutdown {
     const cause = lineage
       ? `The dataset of version ${version} has been deleted`
       : `Version ${version} was imported`;
-    throw new Conflict(`${cause}, so there are no rows to average over. Name some with ?dataset=.`);
+    throw new Conflict(`${cause}, so there are no rows to draw from. Name some with ?dataset=.`);
   }
 
   async versionPlots({

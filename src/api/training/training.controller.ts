@@ -1,4 +1,4 @@
-import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { Page } from '../../common/page';
 import type { Job } from '../../jobs/queue/job';
@@ -14,9 +14,11 @@ import { DatasetPath } from '../datasets/datasets.dto';
 import { CurrentJobRequest, type JobRequest } from '../jobs/job-request';
 import { StartsJob } from '../jobs/job.decorators';
 import { WaitQuery } from '../jobs/job.dto';
-import { pageOf } from '../openapi/schemas';
+import { pageOf, refTo } from '../openapi/schemas';
 import { TrainingDto } from './training.dto';
 import { TrainingService } from './training.service';
+import { planSummarySchema, type PlanSummary } from '../../jobs/training/plan-summary';
+import { ApiProblems } from '../openapi/decorators';
 
 const base = { model: 'my-model', dataset: 'trips', target: 'tip_amount' };
 const examples = {
@@ -54,6 +56,17 @@ export class TrainingController {
     @CurrentJobRequest() request: JobRequest,
   ): Promise<Job> {
     return this.training.start(body, request);
+  }
+
+  @Post('training-previews')
+  @HttpCode(200)
+  @Requires('read')
+  @ApiOperation({ summary: 'Check a training, and show what it would do with each column' })
+  @ApiBody({ type: TrainingDto, examples: { 'the defaults': { value: base } } })
+  @ApiOkResponse({ schema: refTo(planSummarySchema) })
+  @ApiProblems(404, 422)
+  previewTraining(@Body() body: TrainingDto): Promise<PlanSummary> {
+    return this.training.preview(body);
   }
 
   @Get('datasets/:name/targets')

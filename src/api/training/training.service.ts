@@ -3,7 +3,7 @@ import type { Page } from '../../common/page';
 import type { Settings } from '../../common/settings';
 import type { Job } from '../../jobs/queue/job';
 import { listTargets } from '../../jobs/training/target';
-import { planTraining } from '../../jobs/training/training-plan';
+import { planTraining, type TrainingPlan } from '../../jobs/training/training-plan';
 import {
   algorithmSchema,
   withDefaults,
@@ -16,6 +16,7 @@ import { SETTINGS } from '../core/tokens';
 import type { JobRequest } from '../jobs/job-request';
 import { JobsService } from '../jobs/jobs.service';
 import { TrainingDto } from './training.dto';
+import { summarisePlan, type PlanSummary } from '../../jobs/training/plan-summary';
 
 @Injectable()
 export class TrainingService {
@@ -33,9 +34,16 @@ export class TrainingService {
     return { items: listTargets(await this.datasets.require(dataset)), next: null };
   }
 
+  async preview(body: TrainingDto): Promise<PlanSummary> {
+    return summarisePlan(await this.plan(body));
+  }
+
   async start(body: TrainingDto, request: JobRequest): Promise<Job> {
+    return this.jobs.submit('training', request, await this.plan(body));
+  }
+
+  private async plan(body: TrainingDto): Promise<TrainingPlan> {
     const training = withDefaults(body);
-    const dataset = await this.datasets.require(training.dataset);
-    return this.jobs.submit('training', request, planTraining(training, dataset, this.settings.limits));
+    return planTraining(training, await this.datasets.require(training.dataset), this.settings.limits);
   }
 }

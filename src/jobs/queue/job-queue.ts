@@ -180,7 +180,7 @@ export class JobQueue {
     this.admitting++;
     try {
       const held = owner ? { owner, files, uploadFolder } : { files: await this.stage(id, files) };
-      const record = { ...newRecord(id, kind, input, actor), ...held };
+      const record = { ...newRecord(id, kind, input, actor, files), ...held };
       if (!(await this.dispatcher.accept(record))) return undefined;
       this.unfinished.add(id);
       return record;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { idPattern, idPrefixAt } from '../../common/ids';
-import { jobSchema, type Outcome } from './job';
+import { jobSchema, MAX_NAMED_FILES, type Job, type Outcome } from './job';
 
 /** A job as it is stored. */
 export const recordSchema = z.object({
@@ -48,10 +48,42 @@ export function parentOf(id: string): { id: string; attempt: number } | undefine
 export const modelOf = (input: unknown): string | undefined =>
   (input as { model?: string } | undefined)?.model;
 
-export function newRecord(id: string, kind: string, input: unknown, actor?: string): JobRecord {
-  const model = modelOf(input);
+interface NamedInput {
+  name?: string;
+  dataset?: { name?: string };
+  blobs?: string[] | Record<string, string | string[]>;
+}
+
+/** What tells a job from others of its kind. */
+function subjectOf(input: unknown, uploads: { name: string }[]): Pick<Job, 'model' | 'dataset' | 'files'> {
+  const { name, dataset, blobs = [] } = (input ?? {}) as NamedInput;
+  // A blob's address may end in a signature, which is a secret.
+  const blobNames = Object.values(blobs).flatMap((names) => [names].flat().map((blob) => blob.split('?')[0]));
+  const files = [...uploads.map((file) => file.name), ...blobNames].slice(0, MAX_NAMED_FILES);
+  return {
+    model: modelOf(input),
+    dataset: name ?? dataset?.name,
+    files: files.length > 0 ? files : undefined,
+  };
+}
+
+export function newRecord(
+  id: string,
+  kind: string,
+  input: unknown,
+  actor?: string,
+  uploads: { name: string }[] = [],
+): JobRecord {
   const createdAt = new Date().toISOString();
-  const job = { id, kind, model, actor, state: 'queued' as const, progress: 0, createdAt };
+  const job = {
+    id,
+    kind,
+    ...subjectOf(input, uploads),
+    actor,
+    state: 'queued' as const,
+    progress: 0,
+    createdAt,
+  };
   return { formatVersion: 1, job, input, files: [], attempt: 0, deaths: 0, committed: false };
 }
 
@@ -61,8 +93,12 @@ export function started(record: JobRecord, owner: string): JobRecord {
 }
 
 export function queuedAgain(record: JobRecord, owner?: string): JobRecord {
-  const { id, kind, model, actor, createdAt } = record.job;
-  return { ...record, job: { id, kind, model, actor, state: 'queued', progress: 0, createdAt }, owner };
+  const { id, kind, model, dataset, files, actor, createdAt } = record.job;
+  return {
+    ...record,
+    job: { id, kind, model, dataset, files, actor, state: 'queued', progress: 0, createdAt },
+    owner,
+  };
 }
 
 export function ended(

@@ -8,10 +8,14 @@ export type JobKind = keyof JobKinds;
 export type InputOf<Kind extends JobKind> = JobKinds[Kind]['input'];
 export type ResultOf<Kind extends JobKind> = JobKinds[Kind]['result'];
 
+export const MAX_NAMED_FILES = 10;
+
 export const jobSchema = z.object({
   id: z.string(),
   kind: z.string(),
   model: z.string().optional().describe('The model that it works on.'),
+  dataset: z.string().optional().describe('The dataset that it makes or reads.'),
+  files: z.array(z.string()).optional().describe('The names of the first ten files or blobs that it reads.'),
   actor: z.string().optional().describe('Who started it.'),
   state: z.enum(['queued', 'running', 'succeeded', 'failed', 'cancelled']),
   progress: z.number().min(0).max(1),

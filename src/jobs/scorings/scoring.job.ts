@@ -18,6 +18,7 @@ import type { JobContext } from '../queue/job-context';
 import { RowTally } from './score-batch';
 import { scoreFile, type FileReport, type FileScoring } from './score-file';
 import { scoreFiles, type PartInput } from './score-files';
+import { MAX_NAMED_FILES } from '../queue/job';
 
 export interface ScoringInput {
   model: string;
@@ -131,6 +132,7 @@ export async function score(input: ScoringInput, context: JobContext): Promise<S
     model: input.model,
     version,
     tippedVersion: input.tipped,
+    sources: files.slice(0, MAX_NAMED_FILES).map(({ name }) => name),
     format,
     ...summarise(model, reports, input.explain),
   };

@@ -3,6 +3,7 @@ import type { Encoding } from '../../ml/features/encodings';
 import type { ModelVersion } from '../../registry/models/version';
 import type { TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
+import type { LeftOut } from './plan-features';
 
 function describeEncoding(encoding: Encoding, others: string): string {
   switch (encoding.kind) {
@@ -43,21 +44,27 @@ function describeInput(index: number, { sources, encodings, positions }: Trainin
   return `The model uses ${[...(positions.includes(index) ? [plain] : []), ...encoded].join('; ')}.`;
 }
 
+type ColumnUses = NonNullable<ModelVersion['columns']>;
+
 /** What the training did with each column of its dataset. */
-export function describeColumns(
+export function describeColumns(plan: TrainingPlan, data: TrainingData): ColumnUses {
+  const uses = new Map(data.sources.map(({ input }, index) => [input.name, describeInput(index, data)]));
+  return describeColumnsBy(plan, uses, [...(plan.leftOut ?? []), ...data.leftOut]);
+}
+
+/** `uses` describes each input of the model. */
+export function describeColumnsBy(
   plan: TrainingPlan,
-  data: TrainingData,
-): NonNullable<ModelVersion['columns']> {
-  const reasons = new Map(
-    [...(plan.leftOut ?? []), ...data.leftOut].map(({ name, reason }) => [name, reason]),
-  );
-  const inputs = new Map(data.sources.map(({ input }, index) => [input.name, index]));
+  uses: Map<string, string>,
+  leftOut: LeftOut[],
+): ColumnUses {
+  const reasons = new Map(leftOut.map(({ name, reason }) => [name, reason]));
   return plan.dataset.columns.map(({ name }) => {
-    const index = inputs.get(name);
+    const detail = uses.get(name);
     if (name === plan.exposure)
       return { name, role: 'exposure', detail: 'The prediction is in proportion to it.' };
-    if (index !== undefined) return { name, role: 'feature', detail: describeInput(index, data) };
-    if (name === data.target.column.name) return { name, role: 'target', detail: 'The model predicts it.' };
+    if (detail !== undefined) return { name, role: 'feature', detail };
+    if (name === plan.target.column.name) return { name, role: 'target', detail: 'The model predicts it.' };
     if (name === plan.weight)
       return { name, role: 'weight', detail: 'It says how much each training row counts.' };
     if (name === plan.time?.column || name === plan.split.groupBy || name === plan.split.column)

@@ -25,6 +25,10 @@ export const curvesSchema = z
       .array(
         z.object({
           threshold: threshold.nullable(),
+          cutoff: z
+            .number()
+            .optional()
+            .describe("A training's `threshold` that gives this point: the same rows score above it."),
           falsePositiveRate: z.number(),
           truePositiveRate: z.number(),
         }),
@@ -60,19 +64,29 @@ export const curvesSchema = z
   .meta({ id: 'Curves' });
 export type Curves = z.infer<typeof curvesSchema>;
 
+/** A short decimal that is at least `low` and under `high`. */
+function decimalBetween(low: number, high: number): number {
+  for (let digits = 1; digits < 17; digits++) {
+    const middle = Number(((low + high) / 2).toPrecision(digits));
+    if (middle > low && middle < high) return middle;
+  }
+  return low;
+}
+
 /** Keeps a point each time the ROC curve has travelled a fixed length, and the point before a long jump. */
 function rankingCurves(labels: ArrayLike<number>, scores: Float64Array): Curves {
   const ranking = rank(labels, scores);
   const { positives, negatives } = ranking;
   if (positives === 0) return {};
   const step = 2 / CURVE_POINTS;
-  const kept: [score: number, ones: number, zeros: number][] = [];
+  const kept: [score: number, ones: number, zeros: number, nextScore?: number][] = [];
   const previous = new Float64Array(3);
   let keptAt = -Infinity;
   let previousAt = -Infinity;
   ranking.sweep((score, ones, zeros) => {
     const at = ones / positives + zeros / Math.max(negatives, 1);
     if (at - previousAt >= step && previousAt > keptAt) kept.push([previous[0], previous[1], previous[2]]);
+    if (kept.length > 0) kept[kept.length - 1][3] ??= score;
     if (at - keptAt >= step || ones + zeros === scores.length) {
       kept.push([score, ones, zeros]);
       keptAt = at;
@@ -88,8 +102,9 @@ function rankingCurves(labels: ArrayLike<number>, scores: Float64Array): Curves 
     precision: ones / (ones + zeros),
   }));
   if (negatives === 0) return { precisionRecall };
-  const roc = kept.map(([threshold, ones, zeros]) => ({
+  const roc = kept.map(([threshold, ones, zeros, nextScore = 0]) => ({
     threshold,
+    cutoff: nextScore < threshold ? decimalBetween(nextScore, threshold) : undefined,
     falsePositiveRate: zeros / negatives,
     truePositiveRate: ones / positives,
   }));

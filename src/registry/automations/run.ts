@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
 import { evaluationSchema } from '../evaluations/evaluation';
 import { scoringSchema } from '../scorings/scoring';
+import { adviceListSchema } from '../../common/advice';
 
 const fileSchema = z
   .object({
@@ -49,6 +50,7 @@ export const runSchema = z
     training: trainingSchema.optional(),
     pruned: z.array(stampSchema).describe('The versions that it deleted.'),
     warnings: z.array(z.string()),
+    advice: adviceListSchema,
   })
   .meta({ id: 'AutomationRun' });
 export type AutomationRun = z.infer<typeof runSchema>;

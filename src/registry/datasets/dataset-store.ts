@@ -14,6 +14,7 @@ import {
   type StoredDataset,
 } from './dataset';
 import { FileCache } from './file-cache';
+import { adviceIn } from '../../common/advice';
 
 const MANIFESTS = 'registry/datasets/';
 const manifestOf = (name: string): string => `${MANIFESTS}${name}.json`;
@@ -61,7 +62,11 @@ export class DatasetStore {
 
   /** The dataset as callers see it. */
   describe(dataset: StoredDataset): Dataset {
-    return datasetSchema.parse({ ...dataset, location: this.store.url(dataset.blob) });
+    return datasetSchema.parse({
+      ...dataset,
+      location: this.store.url(dataset.blob),
+      advice: adviceIn(dataset.warnings),
+    });
   }
 
   /** The dataset's Parquet file on this machine, downloaded and checked the first time. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { nameSchema } from '../../common/names';
 import { datasetSummarySchema } from '../../data/ingestion/summary';
+import { adviceListSchema } from '../../common/advice';
 
 export const datasetSchema = z
   .object({
@@ -28,6 +29,7 @@ export const datasetSchema = z
       .regex(/^[0-9a-f]{64}$/)
       .describe('The SHA-256 of its Parquet file.'),
     bytes: z.int(),
+    advice: adviceListSchema,
     location: z.string().describe("Its Parquet file's address in Blob storage."),
   })
   .meta({ id: 'Dataset' });
@@ -37,7 +39,7 @@ export type Dataset = z.infer<typeof datasetSchema>;
 export const DATASET_FORMAT_VERSION = 3;
 
 /** A dataset's manifest, as stored. */
-export const storedDatasetSchema = datasetSchema.omit({ location: true }).extend({
+export const storedDatasetSchema = datasetSchema.omit({ location: true, advice: true }).extend({
   formatVersion: z.literal([1, 2, DATASET_FORMAT_VERSION]),
   blob: z.string(),
   job: z.string(),

@@ -28,7 +28,13 @@ const eventTypes = {
   drift: { on: 'tipjar.drift.detected', off: 'tipjar.drift.ended' },
 } as const;
 
-type Traffic = 'online' | 'batch';
+export const raisedAlarmSchema = z.object({
+  kind: z.enum(['performance', 'drift']),
+  traffic: z.enum(['online', 'batch']),
+  causes: z.array(z.string()).describe('The checks or columns that raised it.'),
+});
+type RaisedAlarm = z.infer<typeof raisedAlarmSchema>;
+type Traffic = RaisedAlarm['traffic'];
 
 /** A version's alarms. Each gives one event when it turns on and one when it turns off, whoever notices and however often. */
 export class Alarms {
@@ -73,6 +79,15 @@ export class Alarms {
       drifted,
       reason: drifted.length > 0 ? `These have drifted: ${drifted.slice(0, 10).join(', ')}.` : undefined,
     });
+  }
+
+  async raised(version: VersionName): Promise<RaisedAlarm[]> {
+    return Object.entries((await this.read(version))?.value.alarms ?? {})
+      .filter(([, { causes }]) => causes.length > 0)
+      .map(([key, { causes }]) => {
+        const [kind, traffic] = key.split(' ');
+        return raisedAlarmSchema.parse({ kind, traffic, causes });
+      });
   }
 
   async isWorse(version: VersionName, traffic: Traffic): Promise<boolean> {

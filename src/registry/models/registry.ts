@@ -41,6 +41,7 @@ import {
   type FileName,
 } from './version-files';
 import { VersionNotes } from './version-notes';
+import { adviceIn } from '../../common/advice';
 
 const allFiles = [...fileNames, DRIFT_FILE, ALARMS_FILE] as const;
 const MANIFESTS = 'registry/versions/';
@@ -140,6 +141,7 @@ export class Registry {
       ...Object.fromEntries(shown),
       sizeBytes: version.files['model.json'].bytes,
       location,
+      advice: adviceIn([...version.warnings, ...(version.columns ?? []).map(({ detail }) => detail)]),
     } as ModelVersion;
   }
 

@@ -6,6 +6,7 @@ import { distributionSchema } from '../../model/drift';
 import { nameSchema, stampSchema } from '../../common/names';
 import { regressionLosses, taskNames } from '../../ml/task';
 import { coefficientSchema, coefficientSummarySchema } from './coefficients';
+import { adviceListSchema } from '../../common/advice';
 
 export const paramsSchema = z.record(z.string(), z.union([z.number(), z.string(), z.boolean()]));
 
@@ -197,6 +198,7 @@ export const versionSchema = z
     objectiveHistory: z.array(z.number()).optional(),
     converged: z.boolean().optional(),
     warnings: z.array(z.string()),
+    advice: adviceListSchema,
     note: z.string().optional().describe('What someone has written about it.'),
     request: z
       .record(z.string(), z.unknown())
@@ -235,7 +237,7 @@ export const VERSION_FORMAT_VERSION = 3;
  * `coefficients`, and format 3 has `coefficients.json` and `coefficientSummary` in their place.
  */
 export const storedVersionSchema = versionSchema
-  .omit({ location: true, sizeBytes: true, note: true })
+  .omit({ location: true, sizeBytes: true, note: true, advice: true })
   .extend({
     formatVersion: z.literal([1, 2, VERSION_FORMAT_VERSION]),
     files: z.object({

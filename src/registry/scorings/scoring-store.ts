@@ -11,6 +11,7 @@ import {
   type Scoring,
   type StoredScoring,
 } from './scoring';
+import { adviceIn } from '../../common/advice';
 
 const folderOf = (model: string): string => `registry/scorings/${model}/`;
 const manifestOf = (model: string, id: string): string => `${folderOf(model)}${id}.json`;
@@ -49,7 +50,11 @@ export class ScoringStore {
   /** The scoring as callers see it. */
   describe(scoring: StoredScoring): Scoring {
     const download = `/v1/models/${scoring.model}/scorings/${scoring.id}/download`;
-    return scoringSchema.parse({ ...scoring, location: this.store.url(scoring.blob), download });
+    const advice = adviceIn([
+      ...scoring.warnings,
+      ...(scoring.warningGroups ?? []).map(({ message }) => message),
+    ]);
+    return scoringSchema.parse({ ...scoring, location: this.store.url(scoring.blob), download, advice });
   }
 
   /** `commit` is the last chance to call it off. */

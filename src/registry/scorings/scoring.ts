@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { nameSchema, stampSchema } from '../../common/names';
 import { warningGroupSchema } from '../../model/warning-groups';
+import { adviceListSchema } from '../../common/advice';
 
 export const scoringSchema = z
   .object({
@@ -9,6 +10,7 @@ export const scoringSchema = z
     version: stampSchema,
     tippedVersion: stampSchema.optional().describe('Of a scoring of tips: the version of `tipped`.'),
     createdAt: z.iso.datetime(),
+    sources: z.array(z.string()).optional().describe('The dataset that was scored, or the first ten files.'),
     format: z.enum(['csv', 'parquet']),
     rows: z.object({
       total: z.int(),
@@ -20,6 +22,7 @@ export const scoringSchema = z
       .array(warningGroupSchema)
       .optional()
       .describe('The warnings about rows, by field and cause.'),
+    advice: adviceListSchema,
     bytes: z.int(),
     location: z.string().describe("The file's address in Blob storage."),
     download: z.string().describe('The route that gives the file.'),
@@ -27,9 +30,9 @@ export const scoringSchema = z
   .meta({ id: 'Scoring' });
 export type Scoring = z.infer<typeof scoringSchema>;
 
-/** A scoring's manifest, as stored. Version 2 added `warningGroups`. */
+/** A scoring's manifest, as stored. Version 2 added `warningGroups` and `sources`. */
 export const storedScoringSchema = scoringSchema
-  .omit({ location: true, download: true })
+  .omit({ location: true, download: true, advice: true })
   .extend({ formatVersion: z.literal([1, 2]), blob: z.string(), sha256: z.string() });
 export type StoredScoring = z.infer<typeof storedScoringSchema>;
 

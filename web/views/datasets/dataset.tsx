@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
+import { dependentsOfDataset } from '../../api/dependents';
 import { Confirm } from '../../components/dialog';
 import { Loaded } from '../../components/feedback';
 import { type Link, Page } from '../../components/page';
@@ -29,8 +30,15 @@ export function DatasetView({ name, tab = 'profile' }: { name: string; tab?: str
     unwrap(api.DELETE('/v1/datasets/{name}', { params })).then(() => navigate('/datasets'));
   const actions = (
     <>
-      <Confirm label="Delete" question={`Delete the dataset ${name}?`} look="quiet" danger act={remove}>
-        This cannot be undone. Models that were trained on it keep working.
+      <Confirm
+        label="Delete"
+        question={`Delete the dataset ${name}?`}
+        look="quiet"
+        danger
+        act={remove}
+        dependents={() => dependentsOfDataset(found!)}
+      >
+        This cannot be undone.
       </Confirm>
       <a class="button primary" href={`/train?dataset=${name}`}>
         Train a model

@@ -83,7 +83,12 @@ export function Profile({ dataset }: { dataset: Dataset }): VNode {
             ['Stored size', bytes(dataset.bytes)],
           ]}
         />
-        <Warnings warnings={dataset.warnings} />
+        <Warnings warnings={dataset.warnings} advice={dataset.advice} />
+        {dataset.advice && (
+          <p class="muted small">
+            A dataset never changes. To read its file in another way, <a href="/datasets">drop it again</a>.
+          </p>
+        )}
       </Card>
       {dataset.source && (
         <Card

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { saveFile } from '../../api/files';
@@ -12,8 +12,9 @@ import { fromAddress, rememberInAddress } from '../../state/address';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';
 import { AnswerTable, isNumeric } from './answer-table';
-import { QueryChart } from './query-chart';
+import { QueryCharts } from './query-chart';
 import { SaveQuery } from './save-query';
+import { useKept } from '../../state/use-kept';
 
 const SHOWN_ROWS = 500;
 /** A longer address than this would be refused on reloading. */
@@ -79,7 +80,7 @@ function Answer({ name, sql, answer, charted, onCharted }: AnswerProps): VNode {
         </Notice>
       )}
       <Failure error={download.error} />
-      {canChart && charted && <QueryChart name={name} sql={sql} />}
+      {canChart && charted && <QueryCharts name={name} sql={sql} answer={answer} />}
       <AnswerTable label="Answer" columns={answer.columns} rows={rows.slice(0, SHOWN_ROWS)} />
     </Card>
   );
@@ -87,9 +88,12 @@ function Answer({ name, sql, answer, charted, onCharted }: AnswerProps): VNode {
 
 export function Sql({ dataset }: { dataset: Schemas['Dataset'] }): VNode {
   const { name } = dataset;
-  const [text, setText] = useState(fromAddress('q') ?? firstQuery(dataset));
-  const [asked, setAsked] = useState<{ sql: string } | null>({ sql: text });
-  const [charted, setCharted] = useState(false);
+  const linked = fromAddress('q');
+  const sql = linked ?? firstQuery(dataset);
+  const first = { text: sql, asked: { sql } as { sql: string } | null, charted: false };
+  const [{ text, asked, charted }, change] = useKept(`sql ${name} ${dataset.digest}`, first);
+  // A link's own query replaces the one that was kept.
+  useLayoutEffect(() => (linked === undefined || linked === asked?.sql ? undefined : change(first)), []);
   const { value, error, loading } = useLoad(
     async (signal) =>
       asked &&
@@ -97,7 +101,7 @@ export function Sql({ dataset }: { dataset: Schemas['Dataset'] }): VNode {
     [asked],
   );
   function run(): void {
-    setAsked({ sql: text });
+    change({ asked: { sql: text } });
     if (encodeURIComponent(text).length <= MAX_REMEMBERED) rememberInAddress({ q: text });
   }
   function runOnControlEnter({ key, ctrlKey, metaKey }: KeyboardEvent): void {
@@ -116,7 +120,7 @@ export function Sql({ dataset }: { dataset: Schemas['Dataset'] }): VNode {
                 spellcheck={false}
                 autocapitalize="off"
                 value={text}
-                onInput={(event) => setText(event.currentTarget.value)}
+                onInput={(event) => change({ text: event.currentTarget.value })}
                 onKeyDown={runOnControlEnter}
               />
             )}
@@ -124,7 +128,7 @@ export function Sql({ dataset }: { dataset: Schemas['Dataset'] }): VNode {
           <div class="row">
             <button class="button primary">Run</button>
             {loading && (
-              <button type="button" class="button quiet" onClick={() => setAsked(null)}>
+              <button type="button" class="button quiet" onClick={() => change({ asked: null })}>
                 Stop
               </button>
             )}
@@ -148,7 +152,7 @@ export function Sql({ dataset }: { dataset: Schemas['Dataset'] }): VNode {
             sql={asked.sql}
             answer={value as Schemas['QueryAnswer']}
             charted={charted}
-            onCharted={setCharted}
+            onCharted={(on) => change({ charted: on })}
           />
         )
       )}

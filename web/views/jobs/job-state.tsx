@@ -13,7 +13,7 @@ const tones: Record<Job['state'], Tone> = {
   cancelled: 'warn',
 };
 
-export function JobState({ job }: { job: Job }): VNode {
+export function JobState({ job }: { job: Pick<Job, 'state'> }): VNode {
   return <Badge tone={tones[job.state]}>{job.state}</Badge>;
 }
 
@@ -26,6 +26,12 @@ export function duration({ startedAt, finishedAt }: Job): string | undefined {
   return seconds(
     Math.max(0, (finishedAt ? Date.parse(finishedAt) : Date.now()) - Date.parse(startedAt)) / 1000,
   );
+}
+
+/** What a job works on, such as `march.csv → trips` or `trips → tip-amount`. */
+export function subjectOf({ files = [], dataset, model }: Job): string {
+  const named = files.length > 1 ? `${files[0]} and others` : files.at(0);
+  return [named, dataset, model].filter(Boolean).join(' → ');
 }
 
 /** The dataset or version that a job made, with its view. */

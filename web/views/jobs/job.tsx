@@ -9,7 +9,7 @@ import { moment, sentence } from '../../text/format';
 import { fromAddress, navigate } from '../../state/address';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';
-import { duration, isActive, type Job, JobState, productOf } from './job-state';
+import { duration, isActive, type Job, JobState, productOf, subjectOf } from './job-state';
 import { ScoringResult } from './scoring-result';
 
 const POLL_MILLISECONDS = 400;
@@ -25,15 +25,23 @@ function Status({ job, onChange }: { job: Job; onChange: () => void }): VNode {
       {job.state === 'cancelled' && (
         <Notice tone="warn">This job was cancelled, and nothing of it was kept.</Notice>
       )}
-      {job.state === 'failed' && <Failure error={job.error && { message: job.error.detail }} />}
+      {job.state === 'failed' && <Failure error={job.error} />}
       <Facts
         items={[
           ['State', <JobState job={job} />],
           ['Created', moment(job.createdAt)],
           [isActive(job) ? 'Running for' : 'Took', duration(job)],
+          ['Started by', job.actor],
           ['Id', <code>{job.id}</code>],
         ]}
       />
+      {job.state === 'failed' && fromAddress('follow') !== undefined && (
+        <div class="row">
+          <button class="button" onClick={() => history.back()}>
+            Back to the form
+          </button>
+        </div>
+      )}
       {isActive(job) && (
         <div class="row">
           <button class="button danger" disabled={cancel.busy} onClick={() => cancel.run()}>
@@ -60,6 +68,7 @@ export function JobView({ id }: { id: string }): VNode {
   return (
     <Page
       title={load.value ? sentence(load.value.kind) : 'Job'}
+      lead={load.value && subjectOf(load.value)}
       crumbs={[['Jobs', '/jobs']]}
       actions={
         product && (

@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
-import { Empty, Loaded } from '../../components/feedback';
+import { Empty } from '../../components/feedback';
 import { Card, Page } from '../../components/page';
 import { type Column, Table } from '../../components/table';
 import { moment, sentence } from '../../text/format';
-import { useLoad } from '../../state/use-load';
-import { duration, isActive, type Job, JobState, productOf } from './job-state';
+import { duration, isActive, type Job, JobState, productOf, subjectOf } from './job-state';
+import { Worded } from '../../components/advice';
+import { Paged } from '../../components/pager';
 
 const PAGE = 25;
 
@@ -16,33 +16,29 @@ function outcome(job: Job): VNode | string | undefined {
   if (product) return <a href={product.href}>{product.name}</a>;
   return job.state === 'running'
     ? `${Math.floor(100 * job.progress)}% · ${job.message ?? ''}`
-    : job.error?.detail;
+    : job.error && <Worded message={job.error.detail} advice={job.error.advice} />;
 }
 
 const columns: Column<Job>[] = [
   { head: 'Job', cell: ({ id, kind }) => <a href={`/jobs/${id}`}>{sentence(kind)}</a> },
+  { head: 'Of', wraps: true, cell: subjectOf },
   { head: 'State', cell: (job) => <JobState job={job} /> },
   { head: 'Outcome', minor: true, cell: outcome },
-  { head: 'Took', end: true, cell: duration },
+  { head: 'Took', end: true, minor: true, cell: duration },
   { head: 'Created', end: true, minor: true, cell: ({ createdAt }) => moment(createdAt) },
 ];
 
 export function JobsView(): VNode {
-  const [cursors, setCursors] = useState<string[]>([]);
-  const cursor = cursors.at(-1);
-  const load = useLoad(
-    () => unwrap(api.GET('/v1/jobs', { params: { query: { limit: PAGE, cursor } } })),
-    [cursor],
-    ({ items }) => (items.some(isActive) ? 1000 : 5000),
-  );
-  const next = load.value?.next;
   return (
     <Page
       title="Jobs"
       lead="Ingesting, training and scoring run here, apart from the process that serves predictions."
     >
-      <Loaded load={load}>
-        {({ items }) => (
+      <Paged
+        page={(cursor) => unwrap(api.GET('/v1/jobs', { params: { query: { limit: PAGE, cursor } } }))}
+        refreshAfter={(items) => (items.some(isActive) ? 1000 : 5000)}
+      >
+        {(items) => (
           <Card>
             {items.length > 0 ? (
               <Table label="Jobs" columns={columns} rows={items} />
@@ -61,19 +57,7 @@ export function JobsView(): VNode {
             )}
           </Card>
         )}
-      </Loaded>
-      <div class="row">
-        {cursor && (
-          <button class="button" onClick={() => setCursors(cursors.slice(0, -1))}>
-            Newer
-          </button>
-        )}
-        {next && (
-          <button class="button" onClick={() => setCursors([...cursors, next])}>
-            Older
-          </button>
-        )}
-      </div>
+      </Paged>
     </Page>
   );
 }

@@ -37,15 +37,17 @@ export function DownloadScoring({
 
 export function ScoringResult({ scoring }: { scoring: Scoring }): VNode {
   const { model, version, rows } = scoring;
-  const failures =
-    rows.failed > 0 ? ['A row that could not be scored has its reason in the column prediction_error.'] : [];
+  const warnings = [...scoring.warnings, ...(scoring.warningGroups ?? []).map(({ message }) => message)];
   return (
     <Card
       title="Your scored file"
       note={
         <>
           Every row, in order, with its prediction from{' '}
-          <a href={`/models/${model}/versions/${version}`}>{model}</a>.
+          <a href={`/models/${model}/versions/${version}`}>
+            {model} {version}
+          </a>
+          .
         </>
       }
       actions={<DownloadScoring scoring={scoring} look="primary" />}
@@ -58,7 +60,12 @@ export function ScoringResult({ scoring }: { scoring: Scoring }): VNode {
           ['Size', bytes(scoring.bytes)],
         ]}
       />
-      <Warnings warnings={[...scoring.warnings, ...failures]} />
+      <Warnings warnings={warnings} advice={scoring.advice} />
+      {scoring.advice && (
+        <p class="muted small">
+          To read the file in another way, <a href={`/models/${model}/score`}>score it again</a>.
+        </p>
+      )}
     </Card>
   );
 }

@@ -88,6 +88,10 @@ function SetChampion({ model, onChange }: Props): VNode {
     )
       .then((move) => lastMove.set(move))
       .finally(onChange);
+  const unset = (etag: string) =>
+    unwrap(
+      api.DELETE('/v1/models/{name}/aliases/{alias}', { params: { path, header: { 'if-match': etag } } }),
+    ).finally(onChange);
   const warnings = useMoveWarnings(model, model.aliases[ALIAS]);
   return (
     <Loaded load={load}>
@@ -96,10 +100,19 @@ function SetChampion({ model, onChange }: Props): VNode {
           title="Champion"
           note="It answers every request that names no version."
           actions={
-            alias.previousVersion && (
+            alias.previousVersion ? (
               <Confirm label="Roll back" question="Roll the champion back?" act={() => rollBack(alias.etag)}>
                 <code>{alias.previousVersion}</code> will answer again, in place of{' '}
                 <code>{alias.version}</code>.
+              </Confirm>
+            ) : (
+              <Confirm
+                label="Undo the promotion"
+                question="Go back to having no champion?"
+                act={() => unset(alias.etag)}
+              >
+                The latest version, <code>{model.latest}</code>, will answer, and each training will take over
+                at once.
               </Confirm>
             )
           }

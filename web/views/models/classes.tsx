@@ -2,12 +2,13 @@ import type { VNode } from 'preact';
 import type { Schemas } from 'tipjar/client';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { count, metric } from '../../text/format';
+import { alike, count } from '../../text/format';
 import { ConfusionTable } from './confusion';
 import { metricLabels, type Version } from './metrics';
 
 /** With more, the table is too wide to read, and the plot of it serves better. */
 const MAX_TABULATED_CLASSES = 8;
+const MAX_CLASSES_BESIDE = 3;
 
 type Row = Schemas['ClassMetrics'] & { name: string };
 
@@ -16,7 +17,7 @@ const columns: Column<Row>[] = [
   ...(['precision', 'recall', 'f1'] as const).map((name) => ({
     head: metricLabels[name],
     end: true,
-    cell: (row: Row) => metric(row[name]),
+    cell: (row: Row) => alike([1])(row[name]),
   })),
   { head: 'Rows', end: true, minor: true, cell: ({ rows }) => count(rows) },
 ];
@@ -27,8 +28,8 @@ export function Classes({ version: { classes = [], metrics } }: { version: Versi
   if (!rows) return null;
   const matrix = classes.length <= MAX_TABULATED_CLASSES && metrics.test?.confusionMatrix;
   return (
-    <div class={matrix ? 'columns' : undefined}>
-      <Card title="By class">
+    <div class={classes.length <= MAX_CLASSES_BESIDE ? 'columns' : 'stack'}>
+      <Card title="By class" note="Higher is better.">
         <Table
           label="Test metrics by class"
           columns={columns}

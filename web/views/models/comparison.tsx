@@ -4,20 +4,20 @@ import { Notice } from '../../components/feedback';
 import { Select } from '../../components/fields';
 import { Card } from '../../components/page';
 import { Table } from '../../components/table';
-import { count, metric, seconds, sentence } from '../../text/format';
+import { alike, count, seconds } from '../../text/format';
 import { fromAddress, rememberInAddress } from '../../state/address';
-import { metricLabels, metricsOf, type Version } from './metrics';
+import { algorithmOf, directionOf, metricLabels, metricsFor, type Version } from './metrics';
 
 type Line = [label: string, of: (version: Version) => string | undefined];
 
 /** Every metric, then whatever else differs between the two. */
 function linesOf(pair: Version[]): Line[] {
-  const metrics = [...new Set(pair.flatMap(({ task }) => metricsOf[task]))];
+  const metrics = [...new Set(pair.flatMap(metricsFor))];
   const params = Object.keys(pair[0].params).filter(
     (name) => pair[0].algorithm === pair[1].algorithm || name in pair[1].params,
   );
   const others: Line[] = [
-    ['Algorithm', ({ algorithm }) => sentence(algorithm)],
+    ['Algorithm', algorithmOf],
     ['Target', ({ target }) => target],
     ['Dataset', ({ dataset }) => dataset?.name],
     ['Training rows', ({ split }) => split && count(split.trainingRows)],
@@ -27,10 +27,16 @@ function linesOf(pair: Version[]): Line[] {
         features.filter((name) => !pair.every((other) => other.features.includes(name))).join(', '),
     ],
     ['Fit time', ({ timings }) => timings && seconds(timings.fitSeconds)],
-    ...params.map((name): Line => [name, (version) => version.params[name]?.toString()]),
+    ...params.map((name): Line => [
+      name,
+      ({ members, params: own }) => (members ? 'automatic' : own[name]?.toString()),
+    ]),
   ];
   return [
-    ...metrics.map((name): Line => [metricLabels[name], (version) => metric(version.metrics.test?.[name])]),
+    ...metrics.map((name): Line => [
+      `${metricLabels[name]} (${directionOf(name)})`,
+      (version) => alike(pair.map((each) => each.metrics.test?.[name]))(version.metrics.test?.[name]),
+    ]),
     ...others.filter(([, of]) => of(pair[0]) !== of(pair[1])),
   ];
 }

@@ -7,7 +7,11 @@ export function ConfusionTable({ classes, matrix }: { classes: string[]; matrix:
   const columns: Column<number>[] = [
     { head: 'Actual', cell: (actual) => classes[actual] },
     ...classes.map((name, predicted) => ({
-      head: `Predicted ${name}`,
+      head: (
+        <>
+          <small>Predicted</small> {name}
+        </>
+      ),
       end: true,
       cell: (actual: number) => {
         const rows = count(matrix[actual][predicted]);

@@ -47,7 +47,7 @@ function DependencePlot({ version: { model, version }, query }: { version: Versi
 }
 
 /** The version's own dataset, or else the first that has its inputs. */
-async function findDataset({ dataset, inputs }: Version): Promise<string | undefined> {
+export async function findDataset({ dataset, inputs }: Version): Promise<string | undefined> {
   const all = await listDatasets();
   const found =
     all.find(({ digest }) => digest === dataset?.digest) ??

@@ -1,105 +1,107 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import { type paths, type Schemas, unwrap } from 'tipjar/client';
+import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { listDatasets } from '../../api/lists';
-import { DropZone } from '../../components/drop-zone';
-import { Loaded } from '../../components/feedback';
-import { type Choice, Input, NameInput, Select } from '../../components/fields';
+import { Failure, Loaded } from '../../components/feedback';
+import { Input, NameInput, Select } from '../../components/fields';
+import { useFileForm } from '../../components/file-form';
 import { Card, Page } from '../../components/page';
-import { UploadForm } from '../../components/upload-form';
+import { UploadForm, type Zone } from '../../components/upload-form';
 import { useLoad } from '../../state/use-load';
+import type { StartJob } from '../../state/use-upload';
 import { toName } from '../../text/format';
+import { choicesOf } from '../../text/options';
+import { useTakeoverCheck } from './takeover';
 
-type Query = NonNullable<paths['/v1/models/{name}/imports']['post']['parameters']['query']>;
-type Option = Exclude<keyof Query, 'wait'>;
-
-const typedOptions: [Option, label: string, placeholder: string, hint: string][] = [
-  ['features', 'Features', 'age, city', 'In order, if the file has no names.'],
-  ['classes', 'Classes', 'no, yes', 'In the order of their codes.'],
-  ['categories', 'Categories', '{"city": ["Lyon", "Paris"]}', "Each feature's, in the order of their codes."],
-  ['missing', 'Missing values', '-999', 'What meant missing in training.'],
+const zones: Zone[] = [
+  [
+    'file',
+    'Drop a model here, or choose it',
+    "XGBoost, LightGBM, ONNX, tipjar's JSON, or a zipped Spark pipeline or MLflow model",
+  ],
+  [
+    'check',
+    'Rows to check it on',
+    "Optional: rows with the model's own answers, which the import must match",
+  ],
 ];
-const iterations: Choice[] = [
-  ['', 'Up to the best'],
-  ['all', 'All'],
+const typedOptions = [
+  ['features', 'age, city', 'In order, if the file has no names.'],
+  ['classes', 'no, yes', 'In the order of their codes.'],
+  ['categories', '{"city": ["Lyon", "Paris"]}', "Each feature's, in the order of their codes."],
+  ['missing', '-999', 'What meant missing in training.'],
+  ['output', '', 'Of an ONNX model that has several.'],
 ];
-const recipes: Choice[] = [
-  ['', 'None'],
-  ['taxi', 'NYC taxi trips'],
-  ['flights', 'US flights'],
-];
+const options = [...typedOptions.map(([option]) => option), 'dataset', 'target', 'iterations', 'recipe'];
 
 function ImportForm({ datasets }: { datasets: Schemas['Dataset'][] }): VNode {
-  const [files, setFiles] = useState<File[]>([]);
-  const [typedName, setName] = useState<string | null>(null);
-  const [options, setOptions] = useState<Partial<Record<Option, string>>>({});
-  const bound = (option: Option) => ({
-    value: options[option] ?? '',
-    onChange: (value: string) => setOptions((current) => ({ ...current, [option]: value })),
-  });
-  const name = typedName ?? (toName(files.at(0)?.name.split('.')[0] ?? '') || 'imported');
-  const columns = datasets.find((dataset) => dataset.name === options.dataset)?.columns;
-  const query = Object.fromEntries(
-    Object.entries(options).filter(([, value]) => value.trim() !== ''),
-  ) as Query;
+  const form = useFileForm('import');
+  const check = useTakeoverCheck();
+  const model = form.bind('model', toName(form.files.file?.at(0)?.name.split('.')[0] ?? '') || 'imported');
+  const columns = datasets.find(({ name }) => name === form.values.dataset)?.columns;
+  const startAs =
+    (name: string): StartJob =>
+    (sending) =>
+      unwrap(
+        api.POST('/v1/models/{name}/imports', {
+          params: { path: { name }, query: form.query(options) },
+          ...sending,
+        }),
+      );
+  const ask = (send: (start: StartJob) => void): void =>
+    check.start({
+      model: model.value,
+      promotes: false,
+      difference: ({ target }) =>
+        Promise.resolve(
+          `It predicts ${target}. If the file's model has another target or other inputs, its callers get other answers or errors.`,
+        ),
+      start: (name) => Promise.resolve(send(startAs(name))),
+    });
   return (
     <Card>
       <UploadForm
+        form={form}
         label="Import"
-        files={{ file: files }}
-        ready={files.length > 0}
-        start={(sending) =>
-          unwrap(api.POST('/v1/models/{name}/imports', { params: { path: { name }, query }, ...sending }))
-        }
+        zones={zones}
+        options={options}
+        start={startAs(model.value)}
+        beforeSending={ask}
       >
-        <DropZone
-          label="Drop a model here, or choose it"
-          hint="XGBoost, LightGBM, tipjar's JSON, or a zipped Spark pipeline or MLflow model"
-          files={files}
-          onChange={setFiles}
-        />
         <div class="fields">
-          <NameInput
-            label="Model name"
-            hint="A name in use gets a new version."
-            value={name}
-            onChange={setName}
-          />
+          <NameInput {...model} hint="A name in use gets a new version." />
           <Select
-            label="Dataset"
+            {...form.bind('dataset')}
             hint="To measure it on, and to tell drift from."
-            choices={[['', 'None'], ...datasets.map((dataset) => dataset.name)]}
-            {...bound('dataset')}
+            choices={[['', 'None'], ...datasets.map(({ name }) => name)]}
           />
           <Input
-            label="Target"
+            {...form.bind('target')}
             hint="By default the dataset's only other column."
-            suggestions={columns?.map((column) => column.name)}
-            {...bound('target')}
+            suggestions={columns?.map(({ name }) => name)}
           />
         </div>
         <details>
           <summary>What the file may not say</summary>
           <div class="fields">
-            {typedOptions.map(([option, label, placeholder, hint]) => (
-              <Input key={option} label={label} placeholder={placeholder} hint={hint} {...bound(option)} />
+            {typedOptions.map(([option, placeholder, hint]) => (
+              <Input key={option} placeholder={placeholder} hint={hint} {...form.bind(option)} />
             ))}
             <Select
-              label="Iterations"
+              {...form.bind('iterations', 'best')}
               hint="For XGBoost with early stopping."
-              choices={iterations}
-              {...bound('iterations')}
+              choices={choicesOf('iterations')}
             />
             <Select
-              label="Recipe"
+              {...form.bind('recipe', 'table')}
               hint="For a Spark pipeline's derived features."
-              choices={recipes}
-              {...bound('recipe')}
+              choices={choicesOf('recipe')}
             />
           </div>
         </details>
+        <Failure error={check.error} />
       </UploadForm>
+      {check.dialog}
     </Card>
   );
 }

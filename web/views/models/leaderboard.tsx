@@ -4,14 +4,12 @@ import { api } from '../../api/api';
 import { Badge, GeneratedBadge, Loaded } from '../../components/feedback';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { counted, metric, signed } from '../../text/format';
+import { alike, counted, signed } from '../../text/format';
 import { useLoad } from '../../state/use-load';
-import { metricLabels, type Version } from './metrics';
+import { directionOf, metricLabels, type Version } from './metrics';
 
 type Board = Schemas['Leaderboard'];
 type Entry = Board['items'][number];
-
-const change = (difference: number): string => signed(difference, (size) => size.toFixed(4));
 
 function verdict({ version, rank, interval: [low, high] }: Entry, board: Board): VNode {
   if (version === board.reference) return <Badge tone="info">serving</Badge>;
@@ -21,6 +19,8 @@ function verdict({ version, rank, interval: [low, high] }: Entry, board: Board):
 }
 
 function columnsOf(board: Board): Column<Entry>[] {
+  const metric = alike(board.items.map(({ score }) => score));
+  const change = (difference: number): string => signed(difference, metric);
   const unlessReference = (text: (entry: Entry) => string) => (entry: Entry) =>
     entry.version === board.reference ? '' : text(entry);
   return [
@@ -33,7 +33,16 @@ function columnsOf(board: Board): Column<Entry>[] {
         </span>
       ),
     },
-    { head: metricLabels[board.metric], end: true, minor: true, cell: ({ score }) => metric(score) },
+    {
+      head: (
+        <>
+          {metricLabels[board.metric]} <small>{directionOf(board.metric)}</small>
+        </>
+      ),
+      end: true,
+      minor: true,
+      cell: ({ score }) => metric(score),
+    },
     {
       head: 'Difference',
       end: true,

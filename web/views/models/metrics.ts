@@ -1,4 +1,5 @@
 import type { Schemas } from 'tipjar/client';
+import { sentence } from '../../text/format';
 
 export type Version = Schemas['ModelVersion'];
 type MetricName = Schemas['MetricName'];
@@ -28,3 +29,22 @@ export const metricsOf: Record<Version['task'], MetricName[]> = {
   binary: ['auc', 'aucPr', 'f1', 'precision', 'recall', 'errorRate', 'logLoss'],
   multiclass: ['logLoss', 'accuracy', 'macroF1', 'weightedF1'],
 };
+
+/** With the deviance first, where that is what the version minimised. */
+export function metricsFor({ task, metrics }: Version): MetricName[] {
+  return typeof metrics.test?.deviance === 'number'
+    ? ['deviance', 'devianceExplained', ...metricsOf[task]]
+    : metricsOf[task];
+}
+
+const losses: MetricName[] = ['rmse', 'mae', 'errorRate', 'logLoss', 'deviance', 'brier'];
+
+export const directionOf = (name: MetricName): string =>
+  `${losses.includes(name) ? 'lower' : 'higher'} is better`;
+
+export const algorithmOf = ({ algorithm, members = [] }: Version): string =>
+  members.length > 1 ? `Blend of ${members.length} models` : sentence(members.at(0)?.algorithm ?? algorithm);
+
+/** The training form, filled in as it was for a version. `change` then sets one option. */
+export const trainFrom = ({ model, version }: Version, change?: { set: string; to: string }): string =>
+  `/train?${new URLSearchParams({ model, from: version, ...change })}`;

@@ -11,10 +11,14 @@ import { navigate } from '../../state/address';
 import { useLoad } from '../../state/use-load';
 import { RowPrediction } from './try-row';
 import { Drift } from './drift';
-import type { Version } from './metrics';
+import { trainFrom, type Version } from './metrics';
 import { Performance } from './performance';
 import { Score } from './score';
 import { Versions } from './versions';
+import { dependentsOfModel } from '../../api/dependents';
+import { Automation } from '../automation/automation';
+import { Alarms } from './alarms';
+import { Evaluations } from './evaluations';
 
 const POLL_MILLISECONDS = 3000;
 const tabViews = {
@@ -23,6 +27,8 @@ const tabViews = {
   score: Score,
   drift: Drift,
   performance: Performance,
+  evaluations: Evaluations,
+  automation: Automation,
 };
 
 export interface ModelFacts {
@@ -45,28 +51,35 @@ function useModelChanges(model: Schemas['ModelStatus'] | undefined, onChange: ()
     if (!model) return undefined;
     async function check(name: string): Promise<void> {
       if (document.hidden) return;
-      const { data } = await api.GET('/v1/models/{name}', { params: { path: { name } } });
-      if (!data) clearInterval(timer);
-      else if (JSON.stringify(data) !== JSON.stringify(model)) onChange();
+      const { data, response } = await api.GET('/v1/models/{name}', { params: { path: { name } } });
+      if (response.status === 404 || response.status === 401) clearInterval(timer);
+      else if (data && JSON.stringify(data) !== JSON.stringify(model)) onChange();
     }
     const timer = setInterval(() => void check(model.name).catch(() => undefined), POLL_MILLISECONDS);
     return () => clearInterval(timer);
   }, [model]);
 }
 
-function Actions({ model: { name }, serving }: ModelFacts): VNode {
+function Actions({ model, serving }: ModelFacts): VNode {
+  const { name } = model;
   const params = { path: { name }, query: { force: true } };
   const remove = () => unwrap(api.DELETE('/v1/models/{name}', { params })).then(() => navigate('/models'));
-  const again = new URLSearchParams({ model: name, from: serving.version });
   return (
     <>
-      <Confirm label="Delete" question={`Delete the model ${name}?`} look="quiet" danger act={remove}>
-        All its versions and aliases go, and it stops answering. This cannot be undone.
+      <Confirm
+        label="Delete"
+        question={`Delete the model ${name}?`}
+        look="quiet"
+        danger
+        act={remove}
+        dependents={() => Promise.resolve(dependentsOfModel(model))}
+      >
+        This cannot be undone.
       </Confirm>
       <a class="button" href={`/docs?model=${name}`} target="_blank">
         API
       </a>
-      <a class="button primary" href={`/train?${again}`}>
+      <a class="button primary" href={trainFrom(serving)}>
         Train a new version
       </a>
     </>
@@ -76,13 +89,16 @@ function Actions({ model: { name }, serving }: ModelFacts): VNode {
 export function ModelView({ name, tab = 'versions' }: { name: string; tab?: string }): VNode {
   const load = useLoad(() => loadModel(name), [name]);
   const found = load.value;
-  useModelChanges(tab === 'versions' ? found?.model : undefined, load.reload);
+  useModelChanges(found?.model, load.reload);
   const tabs: Link[] = [
     ['Versions', `/models/${name}`],
     ['Try a row', `/models/${name}/predict`],
     ['Score a file', `/models/${name}/score`],
     ['Drift', `/models/${name}/drift`],
     ['Live performance', `/models/${name}/performance`],
+    ['Evaluations', `/models/${name}/evaluations`],
+    ['Automation', `/models/${name}/automation`],
+    ['Events', `/events?model=${name}`],
   ];
   const Tab = tabViews[tab as keyof typeof tabViews];
   return (
@@ -94,6 +110,7 @@ export function ModelView({ name, tab = 'versions' }: { name: string; tab?: stri
       tabs={found && tabs}
     >
       {found?.model.cause && <Notice tone="bad">{found.model.cause}</Notice>}
+      {found && <Alarms model={found.model} />}
       <Loaded load={load}>{(facts) => <Tab {...facts} onChange={load.reload} />}</Loaded>
     </Page>
   );

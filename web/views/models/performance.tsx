@@ -2,28 +2,22 @@ import type { VNode } from 'preact';
 import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { Curl } from '../../components/curl';
-import { Badge, Empty, Loaded, Notice, type Tone } from '../../components/feedback';
+import { Empty, Loaded, Notice } from '../../components/feedback';
 import { Facts } from '../../components/figures';
 import { Card } from '../../components/page';
 import { Plot } from '../../components/plot';
 import { type Column, Table } from '../../components/table';
 import { useLoad } from '../../state/use-load';
-import { count, counted, metric, percent, signed } from '../../text/format';
-import { metricLabels, metricsOf, type Version } from './metrics';
+import { alike, count, counted, metric, percent, signed } from '../../text/format';
+import { directionOf, metricLabels, metricsOf, type Version } from './metrics';
 import type { ModelFacts } from './model';
+import { LiveChecks, Verdict } from './live-checks';
 
 type Item = Schemas['VersionPerformance'];
 
-const verdicts: Record<Item['status'], [Tone, string]> = {
-  'too-few-outcomes': ['plain', 'too few outcomes'],
-  untested: ['plain', 'never tested'],
-  'as-tested': ['good', 'as tested'],
-  better: ['good', 'better than tested'],
-  worse: ['bad', 'worse than tested'],
-};
-
-function columnsOf({ model, task, interval, loss }: Version): Column<Item>[] {
-  const name = loss ? 'deviance' : metricsOf[task][0];
+function columnsOf({ model, task, interval, metrics: own }: Version, items: Item[]): Column<Item>[] {
+  const name = typeof own.test?.deviance === 'number' ? 'deviance' : metricsOf[task][0];
+  const format = alike(items.flatMap(({ metrics, test }) => [metrics[name], test?.[name]]));
   const coverage: Column<Item> = {
     head: 'In interval',
     end: true,
@@ -41,13 +35,21 @@ function columnsOf({ model, task, interval, loss }: Version): Column<Item>[] {
     },
     { head: 'Predictions', end: true, minor: true, cell: ({ predictions }) => count(predictions) },
     { head: 'Outcomes', end: true, minor: true, cell: ({ outcomes }) => count(outcomes) },
-    { head: `Live ${metricLabels[name]}`, end: true, cell: ({ metrics }) => metric(metrics[name]) },
-    { head: `Test ${metricLabels[name]}`, end: true, minor: true, cell: ({ test }) => metric(test?.[name]) },
+    {
+      head: (
+        <>
+          Live {metricLabels[name]} <small>{directionOf(name)}</small>
+        </>
+      ),
+      end: true,
+      cell: ({ metrics }) => format(metrics[name]),
+    },
+    { head: `Test ${metricLabels[name]}`, end: true, minor: true, cell: ({ test }) => format(test?.[name]) },
     ...(interval === undefined ? [] : [coverage]),
     {
       head: 'Verdict',
       end: true,
-      cell: ({ status }) => <Badge tone={verdicts[status][0]}>{verdicts[status][1]}</Badge>,
+      cell: ({ status }) => <Verdict status={status} />,
     },
   ];
 }
@@ -101,17 +103,16 @@ function Report({ report, serving }: { report: Schemas['Performance']; serving: 
         </Notice>
       )}
       <Card title="On live rows" note="Logged predictions against the outcomes that were reported for them.">
-        <Table label="Live performance" columns={columnsOf(serving)} rows={items} />
+        <Table label="Live performance" columns={columnsOf(serving, items)} rows={items} />
       </Card>
-      {items.flatMap(({ version, checks = [] }) =>
-        checks
-          .filter(({ status }) => status === 'worse')
-          .map(({ check, live, test, plausible }) => (
-            <Notice tone="warn">
-              {version} fails the check {check}: {metric(live)} against {metric(test)} as tested, where chance
-              gives {plausible.map((end) => metric(end)).join(' to ')}.
-            </Notice>
-          )),
+      {items.map(
+        ({ version, status, checks }) =>
+          checks &&
+          (status === 'worse' || version === serving.version) && (
+            <Card title={`${status === 'worse' ? 'Why it is worse' : 'Checks'}: ${version}`}>
+              <LiveChecks checks={checks} />
+            </Card>
+          ),
       )}
       {rollout && <Rollout rollout={rollout} />}
       {items.some(({ outcomes }) => outcomes > 0) && (

@@ -9,44 +9,29 @@ import { Card } from '../../components/page';
 import { useLoad } from '../../state/use-load';
 import { figure, metric } from '../../text/format';
 import { ConfusionTable } from './confusion';
-import type { Version } from './metrics';
-
-type Cut = Schemas['Confusion'] & { threshold: number };
+import { trainFrom, type Version } from './metrics';
+import { type Cut, cutsOf } from './cuts';
 
 const ratio = (part: number, whole: number): string => metric(whole > 0 ? part / whole : null);
 
-/** Each point of the ROC curve is an exact count at its threshold, so the slider stops only at those. */
-function cutsOf(own: Cut, { roc = [] }: Schemas['Curves']): Cut[] {
-  const positives = own.truePositives + own.falseNegatives;
-  const negatives = own.falsePositives + own.trueNegatives;
-  const cuts = roc.flatMap(({ threshold, truePositiveRate, falsePositiveRate }) => {
-    if (threshold === null) return [];
-    const truePositives = Math.round(truePositiveRate * positives);
-    const falsePositives = Math.round(falsePositiveRate * negatives);
-    return {
-      threshold,
-      truePositives,
-      falsePositives,
-      falseNegatives: positives - truePositives,
-      trueNegatives: negatives - falsePositives,
-    };
-  });
-  return [...cuts, own].sort((a, b) => a.threshold - b.threshold);
-}
-
-function Slider({ own, curves, classes }: { own: Cut; curves: Schemas['Curves']; classes: string[] }): VNode {
+function Slider({ own, curves, version }: { own: Cut; curves: Schemas['Curves']; version: Version }): VNode {
+  const { classes = ['0', '1'] } = version;
   const cuts = cutsOf(own, curves);
   const [at, setAt] = useState(cuts.indexOf(own));
   const { threshold, truePositives, falsePositives, trueNegatives, falseNegatives } = cuts[at];
   const errors = falsePositives + falseNegatives;
-  const hint =
-    cuts[at] === own
-      ? "The version's own."
-      : `The version answers with ${figure(own.threshold)}. To change that, train with "threshold".`;
+  const hint = cuts[at] === own ? "The version's own." : `The version answers with ${figure(own.threshold)}.`;
   return (
     <Card
       title="Confusion matrix"
-      note={`On the test rows. A lower threshold predicts ${classes[1]} more often.`}
+      note={`A row is predicted as ${classes[1]} if its probability is above the threshold.`}
+      actions={
+        cuts[at] !== own && (
+          <a class="button compact" href={trainFrom(version, { set: 'threshold', to: String(threshold) })}>
+            Train with this threshold
+          </a>
+        )
+      }
     >
       <Field label="Threshold" hint={hint}>
         {(wiring) => (
@@ -56,14 +41,14 @@ function Slider({ own, curves, classes }: { own: Cut; curves: Schemas['Curves'];
             min={0}
             max={cuts.length - 1}
             value={at}
-            aria-valuetext={figure(threshold)}
+            aria-valuetext={String(threshold)}
             onInput={(event) => setAt(event.currentTarget.valueAsNumber)}
           />
         )}
       </Field>
       <Stats
         items={[
-          ['At threshold', figure(threshold)],
+          ['At threshold', threshold],
           ['Precision', ratio(truePositives, truePositives + falsePositives)],
           ['Recall', ratio(truePositives, truePositives + falseNegatives)],
           ['F1', ratio(2 * truePositives, 2 * truePositives + errors)],
@@ -81,21 +66,17 @@ function Slider({ own, curves, classes }: { own: Cut; curves: Schemas['Curves'];
   );
 }
 
-export function Threshold({
-  version: { model, version, metrics, classes = ['0', '1'] },
-}: {
-  version: Version;
-}): VNode | null {
-  const { confusion, threshold = 0.5 } = metrics.test ?? {};
-  const params = { path: { name: model, ref: version } };
+export function Threshold({ version }: { version: Version }): VNode | null {
+  const { confusion, threshold = 0.5 } = version.metrics.test ?? {};
+  const params = { path: { name: version.model, ref: version.version } };
   const load = useLoad(
     async () => confusion && unwrap(api.GET('/v1/models/{name}/versions/{ref}/curves', { params })),
-    [version],
+    [version.version],
   );
   if (!confusion) return null;
   return (
     <Loaded load={load}>
-      {(curves) => <Slider own={{ ...confusion, threshold }} curves={curves} classes={classes} />}
+      {(curves) => <Slider own={{ ...confusion, threshold }} curves={curves} version={version} />}
     </Loaded>
   );
 }

@@ -9,18 +9,23 @@ import { Facts } from '../../components/figures';
 import { Icon } from '../../components/icon';
 import { Card, Page } from '../../components/page';
 import { Plot } from '../../components/plot';
-import { count, counted, moment, seconds, sentence } from '../../text/format';
+import { bytes, count, counted, figure, moment, seconds } from '../../text/format';
 import { navigate } from '../../state/address';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';
 import { AliasBadges, Promote, useMoveWarnings } from './champion';
-import type { Version } from './metrics';
+import { algorithmOf, trainFrom, type Version } from './metrics';
 import { Quality } from './quality';
 import { Classes } from './classes';
 import { Dependence } from './dependence';
 import { Note } from './note';
 import { Threshold } from './threshold';
 import { type Column, Table } from '../../components/table';
+import { dependentsOfVersion } from '../../api/dependents';
+import { RemedyContext, Worded } from '../../components/advice';
+import { trainingOptions } from '../training/remedies';
+import { Forecast } from './forecast';
+import { Parameters } from './parameters';
 
 const MAX_OPEN_COLUMNS = 15;
 const exportFormats = [
@@ -29,9 +34,9 @@ const exportFormats = [
   ['text', 'Text', 'txt'],
 ] as const;
 
-const columnUses: Column<NonNullable<Version['columns']>[number]>[] = [
+const columnUses = ({ advice }: Version): Column<Schemas['ColumnUse']>[] => [
   { head: 'Column', cell: ({ name }) => name },
-  { head: 'Use', cell: ({ detail }) => detail },
+  { head: 'Use', cell: ({ detail }) => <Worded message={detail} advice={advice} /> },
 ];
 
 function VersionPlots({ version: { model, version } }: { version: Version }): VNode {
@@ -93,7 +98,28 @@ function Lineage({ version }: { version: Version }): VNode {
           ['Dataset', dataset && <a href={`/datasets/${dataset.name}`}>{dataset.name}</a>],
           ['Rows', split && `${count(split.trainingRows)} to train, ${count(split.testRows)} to test`],
           ['Features', version.features.join(', ')],
+          ['Loss', version.loss],
+          ['Exposure', version.exposure],
+          [
+            'Derived',
+            version.derive &&
+              Object.entries(version.derive)
+                .map((pair) => pair.join(' = '))
+                .join('; '),
+          ],
+          [
+            'Constraints',
+            version.monotone &&
+              Object.entries(version.monotone)
+                .map((pair) => pair.join(' '))
+                .join(', '),
+          ],
           ['Fit time', timings && seconds(timings.fitSeconds)],
+          ['Size', bytes(version.sizeBytes)],
+          [
+            'Time for a row',
+            timings?.rowMicroseconds === undefined ? undefined : `${figure(timings.rowMicroseconds)} µs`,
+          ],
           ['Stored at', <code>{version.location}</code>],
         ]}
       />
@@ -105,9 +131,34 @@ function Lineage({ version }: { version: Version }): VNode {
   );
 }
 
-function VersionWarnings({ model, version }: { model: Schemas['ModelStatus']; version: Version }): VNode {
+function ReportButton({ version: { model, version } }: { version: Version }): VNode {
+  const params = { path: { name: model, ref: version } };
+  const save = useAction(async () =>
+    saveFile(
+      await unwrap(api.GET('/v1/models/{name}/versions/{ref}/report', { params, parseAs: 'blob' })),
+      `${model}-${version}.html`,
+    ),
+  );
   return (
-    <Warnings warnings={[...new Set([...useMoveWarnings(model, version.version), ...version.warnings])]} />
+    <>
+      <button class="button" disabled={save.busy} onClick={() => save.run()}>
+        <Icon name="download" /> {save.busy ? 'Writing…' : 'Report'}
+      </button>
+      <Failure error={save.error} />
+    </>
+  );
+}
+
+/** A version never changes, so its advice is followed by training another. */
+function VersionWarnings({ model, version }: { model: Schemas['ModelStatus']; version: Version }): VNode {
+  const warnings = [...new Set([...useMoveWarnings(model, version.version), ...version.warnings])];
+  const apply = (set: string, to: string): void => navigate(trainFrom(version, { set, to }));
+  return (
+    <RemedyContext.Provider
+      value={version.dataset && { options: trainingOptions, apply, prefix: 'Train again · ' }}
+    >
+      <Warnings warnings={warnings} advice={version.advice} />
+    </RemedyContext.Provider>
   );
 }
 
@@ -141,17 +192,29 @@ export function VersionView({ name, versionRef }: { name: string; versionRef: st
     <>
       <GeneratedBadge generated={version.dataset?.generated} />
       <AliasBadges model={model} version={version.version} />
-      <Confirm label="Delete" question="Delete this version?" look="quiet" danger act={remove}>
-        This cannot be undone. A version that an alias points at is kept.
+      <Confirm
+        label="Delete"
+        question="Delete this version?"
+        look="quiet"
+        danger
+        act={remove}
+        dependents={() => dependentsOfVersion(model, version.version)}
+      >
+        This cannot be undone.
       </Confirm>
+      <ReportButton version={version} />
+      <a class="button" href={trainFrom(version)}>
+        Train from this version
+      </a>
       <Promote model={model} version={version.version} look="primary" onChange={load.reload} />
     </>
   );
-  const lead = `${sentence(version.algorithm)} · predicts ${version.target} · ${moment(version.createdAt)}`;
+  const lead = `${algorithmOf(version)} · predicts ${version.target} · ${moment(version.createdAt)}`;
   return (
     <Page title={version.version} crumbs={crumbs} lead={lead} actions={actions}>
       <VersionWarnings model={model} version={version} />
       <Quality version={version} />
+      <Forecast version={version} />
       <Classes version={version} />
       <Threshold version={version} />
       <VersionPlots version={version} />
@@ -163,7 +226,7 @@ export function VersionView({ name, versionRef }: { name: string; versionRef: st
             <summary>What was done with each of {counted(version.columns.length, 'column')}</summary>
             <Table
               label="What was done with each column"
-              columns={columnUses}
+              columns={columnUses(version)}
               rows={version.columns}
               layout="even"
             />
@@ -172,9 +235,7 @@ export function VersionView({ name, versionRef }: { name: string; versionRef: st
       )}
       <div class="columns">
         <Lineage version={version} />
-        <Card title="Parameters">
-          <Facts items={Object.entries(version.params).map(([param, value]) => [param, String(value)])} />
-        </Card>
+        <Parameters version={version} />
       </div>
     </Page>
   );

@@ -2,12 +2,12 @@ import type { VNode } from 'preact';
 import { GeneratedBadge } from '../../components/feedback';
 import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
-import { metric, sentence } from '../../text/format';
 import { AliasBadges, Champion, Promote } from './champion';
 import { Comparison } from './comparison';
 import { Leaderboard } from './leaderboard';
-import { metricLabels, metricsOf, type Version } from './metrics';
+import { algorithmOf, metricsFor, type Version } from './metrics';
 import type { ModelFacts } from './model';
+import { metricColumn } from './metric-column';
 
 export function Versions({
   model,
@@ -32,18 +32,15 @@ export function Versions({
         </>
       ),
     },
-    { head: 'Algorithm', minor: true, cell: ({ algorithm }) => sentence(algorithm) },
+    { head: 'Algorithm', minor: true, cell: algorithmOf },
     {
       head: 'Dataset',
       minor: true,
       cell: ({ dataset }) => dataset?.name ?? <span class="muted">imported</span>,
     },
-    ...metricsOf[serving.task].slice(0, 3).map((name, rank) => ({
-      head: metricLabels[name],
-      end: true,
-      minor: rank > 0,
-      cell: ({ metrics }: Version) => metric(metrics.test?.[name]),
-    })),
+    ...metricsFor(serving)
+      .slice(0, 3)
+      .map((name, rank) => metricColumn(name, versions, ({ metrics }) => metrics.test, { minor: rank > 0 })),
     {
       head: <span class="unseen">Actions</span>,
       end: true,

@@ -13,7 +13,7 @@ interface DriversProps {
 
 /** Each feature's push on a prediction, largest first. With the base value, they add up to it. */
 export function Drivers({
-  prediction: { baseValue = 0, contributions = {} },
+  prediction: { baseValue = 0, contributions = {}, approximate },
   format,
   unit = '',
 }: DriversProps): VNode {
@@ -34,10 +34,13 @@ export function Drivers({
         <h3>What drove it</h3>
         <p class="muted small">
           From the average of {format(baseValue)}
-          {unit}, each feature moved it by:
+          {unit}, each feature moved it by{approximate && ' about'}:
         </p>
       </div>
       <Bars label="Contributions" bars={bars} />
+      {approximate && (
+        <p class="muted small">The model has a neural network, so these add up but are approximate.</p>
+      )}
     </div>
   );
 }

@@ -1,6 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import { Form, Input, Select } from '../../components/fields';
+import { Form, Input, NumberInput, Select } from '../../components/fields';
 
 export const exampleTrip = {
   fare: '18.50',
@@ -12,11 +11,13 @@ export const exampleTrip = {
   vendor: 'VTS',
   rate: '1',
 };
-export type TypedTrip = typeof exampleTrip;
+/** `more` has the inputs that the live models need beyond these, by their own names. */
+export type TypedTrip = typeof exampleTrip & { more?: Record<string, string> };
 
 /** The trip in the API's names and units. */
-export function rowOf(trip: TypedTrip): Record<string, string | number> {
+export function rowOf(trip: TypedTrip): Record<string, string | number | null> {
   return {
+    ...Object.fromEntries(Object.entries(trip.more ?? {}).map(([name, text]) => [name, text.trim() || null])),
     payment_type: trip.payment,
     vendor_id: trip.vendor,
     rate_code: Number(trip.rate),
@@ -31,22 +32,23 @@ export function rowOf(trip: TypedTrip): Record<string, string | number> {
 const rates = ['Standard', 'JFK', 'Newark', 'Nassau or Westchester', 'Negotiated', 'Group ride'];
 
 export function TripForm({
-  first,
+  trip,
+  onChange,
   onSubmit,
 }: {
-  first: TypedTrip;
-  onSubmit: (trip: TypedTrip) => void;
+  trip: TypedTrip;
+  onChange: (trip: TypedTrip) => void;
+  onSubmit: () => void;
 }): VNode {
-  const [trip, setTrip] = useState(first);
-  const bound = (name: keyof TypedTrip) => ({
+  const bound = (name: keyof typeof exampleTrip) => ({
     value: trip[name],
-    onChange: (value: string) => setTrip((current) => ({ ...current, [name]: value })),
+    onChange: (value: string) => onChange({ ...trip, [name]: value }),
   });
-  const amount = { type: 'number', required: true, min: 0, step: 'any' } as const;
+  const amount = { required: true, min: 0 };
   return (
-    <Form onSubmit={() => onSubmit(trip)}>
+    <Form onSubmit={onSubmit}>
       <div class="fields pairs">
-        <Input label="Fare (US$)" {...amount} {...bound('fare')} />
+        <NumberInput label="Fare (US$)" {...amount} {...bound('fare')} />
         <Select
           label="Paid by"
           choices={[
@@ -55,10 +57,10 @@ export function TripForm({
           ]}
           {...bound('payment')}
         />
-        <Input label="Distance (miles)" {...amount} {...bound('miles')} />
-        <Input label="Duration (minutes)" {...amount} {...bound('minutes')} />
+        <NumberInput label="Distance (miles)" {...amount} {...bound('miles')} />
+        <NumberInput label="Duration (minutes)" {...amount} {...bound('minutes')} />
         <Input label="Pickup (New York time)" type="datetime-local" required wide {...bound('pickup')} />
-        <Input label="Passengers" {...amount} step={1} {...bound('passengers')} />
+        <NumberInput label="Passengers" {...amount} whole {...bound('passengers')} />
         <Select label="Rate" choices={rates.map((label, at) => [String(at + 1), label])} {...bound('rate')} />
         <Select
           label="Meter vendor"
@@ -69,6 +71,15 @@ export function TripForm({
           ]}
           {...bound('vendor')}
         />
+        {Object.entries(trip.more ?? {}).map(([name, value]) => (
+          <Input
+            key={name}
+            label={name}
+            hint="The live models need this too."
+            value={value}
+            onChange={(text) => onChange({ ...trip, more: { ...trip.more, [name]: text } })}
+          />
+        ))}
       </div>
       <button class="button primary">Predict the tip</button>
     </Form>

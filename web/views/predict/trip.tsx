@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import { ApiError, type Schemas, unwrap } from 'tipjar/client';
-import { api } from '../../api/api';
+import { useEffect, useState } from 'preact/hooks';
+import { ApiError, type Schemas } from 'tipjar/client';
 import { listModels } from '../../api/lists';
 import { Curl } from '../../components/curl';
 import { Empty, Loaded, Warnings } from '../../components/feedback';
@@ -12,76 +11,72 @@ import { fromAddress, rememberInAddress } from '../../state/address';
 import { useLoad } from '../../state/use-load';
 import { Drivers } from './drivers';
 import { exampleTrip, rowOf, TripForm, type TypedTrip } from './trip-form';
-
-const targets: Record<string, string> = { 'tip-amount': 'tip_amount', tipped: 'tipped' };
+import { AnswerCard, quantileFacts } from './answer-card';
+import { askTip, tipTargets } from './ask-tip';
 
 /** A key that may only predict cannot list models, and so just tries them. */
 async function missingModels(): Promise<string[]> {
   try {
     const models = await listModels();
-    return Object.keys(targets).filter((wanted) => !models.some(({ name }) => name === wanted));
+    return Object.keys(tipTargets).filter((wanted) => !models.some(({ name }) => name === wanted));
   } catch (error) {
     if (error instanceof ApiError && error.status === 403) return [];
     throw error;
   }
 }
 
-function predict(trip: TypedTrip): Promise<Schemas['Tip']> {
-  const ask = (explain: boolean) =>
-    api.POST('/v1/tips/predict', { params: { query: { explain } }, body: rowOf(trip) });
-  // An ONNX version has no explanations.
-  return unwrap(ask(true).then((reply) => (reply.response.status === 422 ? ask(false) : reply)));
-}
-
-function Answer({ tip }: { tip: Schemas['Tip'] }): VNode {
+function Answer({ tip, ...state }: { tip: Schemas['Tip']; loading: boolean; edited: boolean }): VNode {
   const range = tip.interval ? (
     `${dollars(tip.interval[0])} – ${dollars(tip.interval[1])}`
   ) : (
     <span class="muted">not calibrated</span>
   );
   return (
-    <section class="card" aria-label="Prediction" aria-live="polite">
-      <div>
-        <h2>Expected tip</h2>
-        <p class="headline">{dollars(tip.tipAmount)}</p>
-      </div>
+    <AnswerCard title="Expected tip" headline={dollars(tip.tipAmount)} versions={tip.versions} {...state}>
       <Stats
         items={[
           ['Prediction interval', range],
           ['Chance of a tip', percent(tip.probability)],
+          ...quantileFacts(tip, dollars),
         ]}
       />
       {tip.explanations && <Drivers prediction={tip.explanations['tip-amount']} format={dollars} />}
-      <p class="muted small">
-        Answered by <a href={`/models/tip-amount/versions/${tip.versions['tip-amount']}`}>tip-amount</a> and{' '}
-        <a href={`/models/tipped/versions/${tip.versions.tipped}`}>tipped</a>. Cash tips are never recorded.
-      </p>
-    </section>
+      <p class="muted small">Cash tips are never recorded.</p>
+    </AnswerCard>
   );
 }
 
 function Predictor(): VNode {
-  const [trip, setTrip] = useState(
+  const [trip, setTrip] = useState<TypedTrip>(
     () =>
       Object.fromEntries(
         Object.entries(exampleTrip).map(([name, usual]) => [name, fromAddress(name) ?? usual]),
-      ) as TypedTrip,
+      ) as typeof exampleTrip,
   );
-  const load = useLoad(() => predict(trip), [trip]);
-  function submit(typed: TypedTrip): void {
-    setTrip({ ...typed });
-    rememberInAddress(typed);
+  const [asked, setAsked] = useState(trip);
+  const load = useLoad(() => askTip(asked), [asked]);
+  const answered = load.value?.trip;
+  useEffect(() => setTrip((typed) => ({ ...typed, more: { ...answered?.more, ...typed.more } })), [answered]);
+  function submit(): void {
+    setAsked({ ...trip });
+    rememberInAddress({ ...trip, more: undefined });
   }
+  const edited =
+    answered !== undefined &&
+    JSON.stringify(rowOf({ ...trip, more: { ...answered.more, ...trip.more } })) !==
+      JSON.stringify(rowOf(answered));
   return (
     <>
       <div class="columns">
         <Card>
-          <TripForm first={trip} onSubmit={submit} />
+          <TripForm trip={trip} onChange={setTrip} onSubmit={submit} />
         </Card>
-        <Loaded load={load}>{(tip) => <Answer tip={tip} />}</Loaded>
+        <Loaded load={load}>
+          {({ tip }) => <Answer tip={tip} loading={load.loading} edited={edited} />}
+        </Loaded>
       </div>
-      <Warnings warnings={load.value?.warnings.map(({ message }) => message)} />
-      <Curl path="/v1/tips/predict" body={rowOf(trip)} />
+      <Warnings warnings={load.value?.tip.warnings.map(({ message }) => message)} />
+      <Curl path="/v1/tips/predict" body={rowOf(answered ?? asked)} />
     </>
   );
 }
@@ -93,7 +88,7 @@ function FirstSteps({ missing }: { missing: string[] }): VNode {
         Add taxi trips
       </a>
       {missing.map((model) => (
-        <a class="button" href={`/train?model=${model}&target=${targets[model]}`}>
+        <a class="button" href={`/train?model=${model}&target=${tipTargets[model]}`}>
           Train {model}
         </a>
       ))}

@@ -1,17 +1,44 @@
 import type { Schemas } from 'tipjar/client';
+import type { Bound } from '../../components/fields';
+import { listOf } from '../../text/faults';
 import { toName } from '../../text/format';
 
 export type Algorithm = Schemas['Algorithm'];
 export type Param = Algorithm['params'][number];
-
 export type Task = Schemas['TargetChoice']['task'];
-type Training = Schemas['Training'];
+export type Training = Schemas['Training'];
+
+/** The options that one control holds as text. */
+export const typedOptions = [
+  ...[
+    'time',
+    'horizon',
+    'groupBy',
+    'column',
+    'testFrom',
+    'testFraction',
+    'interval',
+    'loss',
+    'tweediePower',
+    'exposure',
+  ],
+  ...[
+    'quantiles',
+    'floor',
+    'weight',
+    'classWeights',
+    'positiveClass',
+    'threshold',
+    'thresholdMetric',
+    'promote',
+    'budgetSeconds',
+  ],
+] as const;
+export type TypedOption = (typeof typedOptions)[number];
 
 /** An earlier version's settings for which the form has no field. */
-export interface Carried extends Pick<
-  Training,
-  'positiveClass' | 'categorical' | 'threshold' | 'thresholdMetric' | 'weight' | 'classWeights' | 'split'
-> {
+export interface Carried {
+  split?: Pick<Schemas['SplitRequest'], 'seed' | 'sampleFraction'>;
   search?: Omit<Schemas['GridSearch'], 'grid'>;
   /** What an automatic search keeps fixed. */
   automaticStart?: Pick<Training, 'algorithm' | 'params'>;
@@ -27,79 +54,67 @@ export interface Draft {
   task?: Task;
   /** Undefined while it follows the target. */
   model?: string;
+  /** Which rows the model is for, and so how its test rows are chosen. */
+  purpose: 'alike' | 'later' | 'groups' | 'range';
+  values: Partial<Record<TypedOption, string>>;
+  /** Undefined for the service's own choice, less `exclude`. */
+  features?: string[];
+  exclude: string[];
+  categorical: string[];
+  /** Undefined where the rows are no series. */
+  series?: string[];
+  derive: [name: string, formula: string][];
+  monotone: [column: string, direction: string][];
   algorithm: string;
   params: Record<string, string>;
-  /** Undefined for the recipe's own choice. */
-  features?: string[];
-  testPercent: string;
-  intervalPercent: string;
   automatic: boolean;
-  budgetSeconds: string;
   /** The version whose settings the form began with. */
   earlier?: Schemas['ModelVersion'];
   carried?: Carried;
 }
 
+export interface SectionProps {
+  draft: Draft;
+  change: (change: Partial<Draft>) => void;
+}
+
+export const DEFAULT_ALGORITHM = 'gradient-boosting';
 const usualTargets = ['tip_amount', 'arr_del15'];
 
-export function firstTarget(targets: Draft['targets'], wanted?: string): string {
+export function blankDraft(dataset: Draft['dataset'], targets: Draft['targets'], wanted?: string): Draft {
   const names = targets.map(({ name }) => name);
-  return [wanted ?? '', ...usualTargets].find((name) => names.includes(name)) ?? names.at(-1) ?? '';
+  return {
+    ...{ dataset, targets, purpose: 'alike', values: { interval: '80', budgetSeconds: '60' } },
+    target: [wanted ?? '', ...usualTargets].find((name) => names.includes(name)) ?? names.at(-1) ?? '',
+    ...{ exclude: [], categorical: [], derive: [], monotone: [] },
+    ...{ algorithm: DEFAULT_ALGORITHM, params: {}, automatic: false },
+  };
 }
+
+export const bind = ({ draft, change }: SectionProps, option: TypedOption): Bound & { option: string } => ({
+  option,
+  value: draft.values[option] ?? '',
+  onChange: (value) => change({ values: { ...draft.values, [option]: value } }),
+});
+
+/** The columns beside the target, of any type or of these. */
+export const columnsOf = (
+  { dataset, target }: Draft,
+  ...types: Schemas['ColumnProfile']['type'][]
+): string[] =>
+  dataset.columns
+    .filter(({ name, type }) => name !== target && (types.length === 0 || types.includes(type)))
+    .map(({ name }) => name);
 
 export const targetOf = ({ targets, target }: Draft): Schemas['TargetChoice'] | undefined =>
   targets.find(({ name }) => name === target);
 
-export function taskOf(draft: Draft): Task {
-  return draft.task ?? targetOf(draft)?.task ?? 'regression';
-}
+export const taskOf = (draft: Draft): Task => draft.task ?? targetOf(draft)?.task ?? 'regression';
 
-export function modelOf({ model, target }: Draft): string {
-  return model ?? (toName(target) || 'model');
-}
+export const modelOf = ({ model, target }: Draft): string => model ?? (toName(target) || 'model');
 
-/** Text that is no number goes as it is, for the service to refuse by name. */
-function valuesOf({ type }: Param, text: string): (number | string | boolean)[] {
-  const parts = text
-    .split(',')
-    .map((part) => part.trim())
-    .filter(Boolean);
-  if (type === 'boolean') return parts.map((part) => part === 'true');
-  return parts.map((part) => (type !== 'choice' && Number.isFinite(Number(part)) ? Number(part) : part));
-}
+export const hasLogLink = ({ values }: Draft): boolean =>
+  ['poisson', 'gamma', 'tweedie'].includes(values.loss ?? '');
 
-/** A parameter with one value is fixed, and those with several make a grid to search. */
-export function requestOf(draft: Draft, algorithm: Algorithm): Schemas['Training'] {
-  const given = algorithm.params.map(
-    (param) => [param.name, valuesOf(param, draft.params[param.name] ?? '')] as const,
-  );
-  const fixed = given
-    .filter(([, values]) => values.length === 1)
-    .map(([name, [value]]) => [name, value] as const);
-  const grid = given.filter(([, values]) => values.length > 1);
-  const { split, search, automaticStart, ...carried } = draft.carried ?? {};
-  const choice: Partial<Schemas['Training']> = draft.automatic
-    ? {
-        ...automaticStart,
-        search: { auto: true, budgetSeconds: Number(draft.budgetSeconds), metric: search?.metric },
-      }
-    : {
-        algorithm: algorithm.name,
-        params: fixed.length > 0 ? Object.fromEntries(fixed) : undefined,
-        search: grid.length > 0 ? { ...search, grid: Object.fromEntries(grid) } : undefined,
-      };
-  return {
-    model: modelOf(draft),
-    dataset: draft.dataset.name,
-    target: draft.target,
-    task: draft.task,
-    features: draft.features,
-    ...choice,
-    ...carried,
-    split: { ...split, testFraction: split?.column ? undefined : Number(draft.testPercent) / 100 },
-    interval:
-      taskOf(draft) === 'regression' && draft.intervalPercent
-        ? Number(draft.intervalPercent) / 100
-        : undefined,
-  };
-}
+export const hasParams = ({ params }: Draft): boolean =>
+  Object.values(params).some((text) => listOf(text).length > 0);
