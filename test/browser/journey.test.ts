@@ -1,6 +1,7 @@
 import { execSync } from 'node:child_process';
 import type { Browser, Page } from 'playwright-core';
 import { startService, trip, type Service } from '../support/service';
+import { audit } from './audit';
 import { controlsOf, download, launchChromium, openTab, settled, taxiFile } from './chromium';
 
 // One newcomer's visit, from an empty service: each step builds on the one before.
@@ -177,39 +178,37 @@ it('shows which feature has drifted', async () => {
     .waitFor();
 });
 
-it('fits every view on a phone in the dark, from its own address', async () => {
-  const phone = await openTab(browser, service.url, {
-    viewport: { width: 360, height: 700 },
-    colorScheme: 'dark',
-  });
-  const under = (owner: string, tabs: string[]) => tabs.map((tab) => owner + tab);
-  const addresses = [
-    ...['/', '/train', '/import', '/datasets', '/models', '/jobs', '/jobs/latest'],
-    ...under('/datasets/january-trips', ['', '/rows', '/plots', '/sql']),
-    ...under('/models/tip-amount', [
-      '',
-      '/predict',
-      '/score',
-      '/drift',
-      '/performance',
-      '/versions/champion',
-    ]),
-  ];
-  for (const address of addresses) {
-    await phone.page.goto(address);
-    await settled(phone.page);
-    const spill = await phone.page.evaluate('document.documentElement.scrollWidth - innerWidth');
-    expect({
-      address,
-      fits: Number(spill) <= 0,
-      alerts: await phone.page.getByRole('alert').count(),
-    }).toEqual({ address, fits: true, alerts: 0 });
-  }
-  expect(await phone.page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(
-    'rgb(18, 20, 23)',
-  );
-  expect(phone.faults).toEqual([]);
-});
+it.each([
+  [360, 'dark', 'rgb(18, 20, 23)'],
+  [1280, 'light', 'rgb(247, 246, 243)'],
+] as const)(
+  'fits every view in %d pixels, %s and accessible, from its own address',
+  async (width, colorScheme, background) => {
+    const tab = await openTab(browser, service.url, { viewport: { width, height: 700 }, colorScheme });
+    const under = (owner: string, tabs: string[]) => tabs.map((tab) => owner + tab);
+    const addresses = [
+      ...['/', '/train', '/import', '/datasets', '/models', '/jobs', '/jobs/latest', '/events'],
+      ...under('/datasets/january-trips', ['', '/rows', '/plots', '/sql']),
+      ...under('/models/tip-amount', [
+        '',
+        '/predict',
+        '/score',
+        '/drift',
+        '/performance',
+        '/evaluations',
+        '/automation',
+        '/versions/champion',
+      ]),
+    ];
+    for (const address of addresses) {
+      await tab.page.goto(address);
+      await audit(tab.page, `${width}-${colorScheme}${address.replaceAll('/', '-')}`);
+      expect({ address, alerts: await tab.page.getByRole('alert').count() }).toEqual({ address, alerts: 0 });
+    }
+    expect(await tab.page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(background);
+    expect(tab.faults).toEqual([]);
+  },
+);
 
 describe('Swagger UI', () => {
   async function execute(

@@ -1,5 +1,5 @@
 import type { Browser, Page } from 'playwright-core';
-import { boosterFixtures, readCases, type BoosterCase } from '../support/booster-cases';
+import { recordedBoosters } from '../support/booster-cases';
 import { eventually, startService, type Service } from '../support/service';
 import { controlsOf, download, launchChromium, openTab, screenshot, settled } from './chromium';
 
@@ -141,9 +141,7 @@ it('shows the accuracy on live rows once outcomes arrive', async () => {
 });
 
 it('imports a model with the names that its file lacks', async () => {
-  const booster = readCases<BoosterCase>(`${boosterFixtures}/current.json.gz`).find(({ name }) =>
-    /^XGBoost.*multiclass.*codes/.test(name),
-  );
+  const booster = recordedBoosters().findLast(({ name }) => /^XGBoost.*multiclass.*codes/.test(name));
   await page.goto('/models');
   await screenshot(page, 'models');
   await user.follow('Import a model');
