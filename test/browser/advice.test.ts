@@ -54,7 +54,6 @@ const sold = { model: 'sold', dataset: 'flats', target: 'sold', params: { maxIte
 beforeAll(async () => {
   [service, browser] = await Promise.all([startService(), launchChromium()]);
   ({ page } = await openTab(browser, service.url));
-  page.setDefaultTimeout(Number(process.env.WAIT ?? 60_000));
   user = controlsOf(page);
   await service.upload('flats', csv(flats));
   await service.train(sold);
@@ -149,11 +148,12 @@ it('names the optional column that a scored file lacks, and lists the file', asy
 });
 
 it('starts with the usual features ticked, and says by a field what is wrong with it', async () => {
+  const feature = (name: string) => page.getByRole('region', { name: 'Features' }).getByLabel(name);
   await page.goto('/train?dataset=flats&target=sold&model=fewer');
   await see('4 columns of 5');
-  expect(await user.field('id').isChecked()).toBe(false);
-  await user.field('town').uncheck();
-  await user.field('floor').press('Space');
+  expect(await feature('id').isChecked()).toBe(false);
+  await feature('town').uncheck();
+  await feature('floor').press('Space');
   await user.field('maxIter').fill('0,5');
   await see('Write 0.5 for a decimal');
   await see('The default model is off');
@@ -325,4 +325,24 @@ it('follows a job on after the network was lost, and shows that a wide table scr
   await page.setViewportSize({ width: 390, height: 800 });
   await page.goto('/datasets/trips/rows');
   await see('Scroll sideways for more');
+});
+
+it('shows a confusion matrix of seven classes whole, and metrics with even digits and a direction', async () => {
+  await service.upload('kinds', csv(flats.map(({ size }) => ({ size, kind: `Kind of cover ${size % 7}` }))));
+  await service.train({ model: 'kind', dataset: 'kinds', target: 'kind', params: { maxIter: 2 } });
+  await service.upload(
+    'prices',
+    csv(flats.map(({ size, floor }) => ({ size, price: 400 * size + 900 * floor }))),
+  );
+  await service.train({ model: 'price', dataset: 'prices', target: 'price', algorithm: 'linear-regression' });
+  await page.setViewportSize({ width: 1280, height: 720 });
+  await page.goto('/models/kind/versions/latest');
+  const matrix = page.getByRole('table', { name: 'Confusion matrix' });
+  const { x, width } = await matrix.boundingBox();
+  expect(x + width).toBeLessThan(1280);
+  await audit(page, 'classes');
+  await page.goto('/models/price/versions/latest');
+  expect(await page.getByRole('table', { name: 'Test metrics' }).innerText()).toMatch(
+    /RMSE\s+lower is better.*R²\s+higher is better.*This version\s+\d,\d{3}\s.*Baseline\s+\d\d,\d{3}\s+[\d,]+\s+-?0\.\d{4}\s/s,
+  );
 });

@@ -5,6 +5,24 @@ import { settled } from './chromium';
 
 const API_WORDS = /\?\w+=|"(split\.\w+|features|exclude|threshold|loss|horizon|series|categorical)"/;
 
+/** A wide page is pictured at both widths and in both themes, if TIPJAR_SCREENSHOTS names a folder. */
+async function savePictures(page: Page, name: string): Promise<void> {
+  const folder = process.env.TIPJAR_SCREENSHOTS;
+  if (!folder || page.viewportSize().width !== 1280) return;
+  for (const [width, colorScheme] of [
+    [1280, 'dark'],
+    [390, 'dark'],
+    [390, 'light'],
+    [1280, 'light'],
+  ] as const) {
+    await page.setViewportSize({ width, height: 720 });
+    await page.emulateMedia({ colorScheme });
+    // A plot waits for the resizing to end before it is drawn again.
+    if (await page.locator('.plot').count()) await page.waitForTimeout(1500);
+    await page.screenshot({ path: join(folder, `${name}-${width}-${colorScheme}.png`), fullPage: true });
+  }
+}
+
 /** Checks the page as it stands: no serious fault by axe-core, nothing wider than the window, no advice in the API's words. */
 export async function audit(page: Page, name: string): Promise<void> {
   await settled(page);
@@ -19,11 +37,10 @@ export async function audit(page: Page, name: string): Promise<void> {
     (rest, command) => rest.replace(command, ''),
     await page.locator('body').innerText(),
   );
-  const folder = process.env.TIPJAR_SCREENSHOTS;
-  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
   expect({ name, serious, spill, apiWords: API_WORDS.exec(text)?.[0] }).toEqual({
     name,
     serious: [],
     spill: 0,
   });
+  await savePictures(page, name);
 }

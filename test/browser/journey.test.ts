@@ -202,7 +202,7 @@ it.each([
     ];
     for (const address of addresses) {
       await tab.page.goto(address);
-      await audit(tab.page, `${width}-${colorScheme}${address.replaceAll('/', '-')}`);
+      await audit(tab.page, `view${address.replaceAll('/', '-')}`);
       expect({ address, alerts: await tab.page.getByRole('alert').count() }).toEqual({ address, alerts: 0 });
     }
     expect(await tab.page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(background);

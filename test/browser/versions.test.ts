@@ -2,6 +2,7 @@ import type { Browser, Page } from 'playwright-core';
 import { recordedBoosters } from '../support/booster-cases';
 import { eventually, startService, type Service } from '../support/service';
 import { controlsOf, download, launchChromium, openTab, screenshot, settled } from './chromium';
+import { audit } from './audit';
 
 let service: Service;
 let browser: Browser;
@@ -138,6 +139,19 @@ it('shows the accuracy on live rows once outcomes arrive', async () => {
   );
   expect(await settled(page)).toEqual(['Live accuracy']);
   await screenshot(page, 'performance');
+});
+
+it('says why a version is worse than tested', async () => {
+  const live = [...rows, ...rows].map((row, i) => ({ ...row, sold: 3 - row.sold, prediction_id: `q${i}` }));
+  await service.http.post('/v1/models/sold/predict').send({ rows: live }).expect(200);
+  await service.http.post('/v1/models/sold/outcomes').send({ rows: live }).expect(200);
+  await eventually(async () => expect((await get('models/sold/performance')).items[0].status).toBe('worse'));
+  await page.reload();
+  await page
+    .getByRole('region', { name: 'Why it is worse' })
+    .getByRole('row', { name: /wrong classes.*worse/ })
+    .waitFor();
+  await audit(page, 'worse');
 });
 
 it('imports a model with the names that its file lacks', async () => {
