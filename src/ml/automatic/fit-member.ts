@@ -5,11 +5,11 @@ import type { Predictor } from '../predictor';
 import { deriveSeed } from '../random';
 import { boost } from '../trees/boost';
 import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
-import { FOLDS, predictSums } from '../validation/partition';
+import { FOLDS, predictSums, systematicSample } from '../validation/partition';
 import { fitClipped } from './clipped-linear';
 import { coarseCopies } from './coarse-copies';
-import { linearAlgorithmOf, type Member } from './members';
-import { screenFeatures } from './screening';
+import { linearAlgorithmOf, MAX_NETWORK_ROWS, type Member } from './members';
+import { SCREENED_FEATURES, screenFeatures } from './screening';
 
 /**
  * A large table validates on less than a fold, which may lack a rare case that matters. It gets `MIN_ROUNDS` whatever
@@ -70,8 +70,19 @@ async function fitBooster({ member, held, ...request }: MemberRequest): Promise<
   };
 }
 
+const sampleOf = (rows: Selection): Selection =>
+  systematicSample(rows.length, MAX_NETWORK_ROWS).map((i) => rows[i]);
+
+async function fitNetworkMember({ member, allRows, ...request }: MemberRequest): Promise<Fitted> {
+  const rows = sampleOf(request.rows);
+  // Folds that scale their inputs alike share that work when they score. No later row may have a say in it.
+  const scalingRows = request.examples.times ? rows : sampleOf(allRows);
+  const fit = await fitNetwork({ ...request, rows, scalingRows, params: member.params as NetworkParams });
+  return { ...fit, history: [] };
+}
+
 async function fitByKind(request: MemberRequest): Promise<Fitted> {
-  const { member, examples, rows, allRows } = request;
+  const { member, rows } = request;
   const linear = linearAlgorithmOf(member);
   if (linear)
     return {
@@ -79,18 +90,12 @@ async function fitByKind(request: MemberRequest): Promise<Fitted> {
       rounds: 0,
       history: [],
     };
-  const screened = await screenFeatures(request);
-  const own = { ...request, examples: screened.examples };
-  // Folds that scale their inputs alike share that work when they score. No later row may have a say in it.
-  const scalingRows = examples.times ? rows : allRows;
-  const fit =
-    member.algorithm === NETWORK
-      ? {
-          ...(await fitNetwork({ ...own, scalingRows, params: member.params as NetworkParams })),
-          history: [],
-        }
-      : await fitBooster(own);
-  return { ...fit, predictor: screened.restore(fit.predictor) };
+  const isNetwork = member.algorithm === NETWORK;
+  // With many rows for each feature, trees can tell even a weak one from noise.
+  const most = Math.max(SCREENED_FEATURES, isNetwork ? 0 : Math.floor(rows.length / 10));
+  const { examples, restore } = await screenFeatures(request, most);
+  const fit = await (isNetwork ? fitNetworkMember : fitBooster)({ ...request, examples });
+  return { ...fit, predictor: restore(fit.predictor) };
 }
 
 /** Gives nothing once the deadline has passed. */

@@ -21,9 +21,11 @@ const MIN_FEATURES_TO_DRAW = 12;
 const MAX_ROWS_TO_DRAW_BOTH = 10_000;
 const MAX_COEFFICIENTS = 3000;
 /** A default network sees at least this many rows over all its epochs, and has at least this many of those. */
-const MIN_NETWORK_ROWS = 160_000;
+const MIN_ROWS_SEEN = 160_000;
 const MIN_EPOCHS = 12;
 const MAX_EPOCHS = 300;
+/** A network learns from a sample of a larger table, since it holds every input of its rows. */
+export const MAX_NETWORK_ROWS = 100_000;
 /** Numbers are cut into fewer bins where there would be more inputs. */
 const MAX_NETWORK_INPUTS = 400;
 /** What all the features together are expected to add to the variance of a mean's logarithm. */
@@ -116,11 +118,14 @@ export function networksOf(examples: Examples, rows: Selection, own: Params = {}
   params.bins = clamp(Math.floor(MAX_NETWORK_INPUTS / numbers), 1, params.bins);
   const inputs = Math.min(MAX_NETWORK_INPUTS, coefficientCount(examples) + numbers * params.bins);
   const weights = params.units * (inputs + (params.layers - 1) * params.units + scoreWidth(examples));
-  const seen = work ? work / weights : Math.max(MIN_NETWORK_ROWS, MIN_EPOCHS * rows.length);
+  const seen = work ? work / weights : Math.max(MIN_ROWS_SEEN, MIN_EPOCHS * rows.length);
   return [
     {
       algorithm: NETWORK,
-      params: { ...params, epochs: clamp(Math.round(seen / rows.length), 1, MAX_EPOCHS) },
+      params: {
+        ...params,
+        epochs: clamp(Math.round(seen / Math.min(rows.length, MAX_NETWORK_ROWS)), 1, MAX_EPOCHS),
+      },
     },
   ];
 }

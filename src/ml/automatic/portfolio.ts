@@ -5,6 +5,8 @@ import { boosterOf, networksOf, SHALLOW, type Member } from './members';
 
 /** About what one thread multiplies in a second while a network learns, in weights times rows. */
 const NETWORK_WORK_PER_SECOND = 3e9;
+/** Random thresholds take up to 16 copies of each column. */
+const MAX_ROWS_TO_COPY = 200_000;
 
 const pick = <T>(random: Random, choices: T[]): T => choices[Math.floor(random() * choices.length)];
 
@@ -20,7 +22,7 @@ export function* portfolio(
 ): Generator<Member> {
   const booster = (params: Params, randomThresholds?: boolean): Member => ({
     ...boosterOf(examples, rows, params),
-    randomThresholds,
+    randomThresholds: examples.length <= MAX_ROWS_TO_COPY ? randomThresholds : undefined,
   });
   const network = (params: Params, share: number): Member[] =>
     networksOf(examples, rows, params, share * fitSeconds * NETWORK_WORK_PER_SECOND);
