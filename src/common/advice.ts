@@ -42,7 +42,7 @@ const TOKEN = new RegExp(
 const fields: [name: RegExp, before: RegExp][] = [
   [/^(split\.\w+|testFrom|testFraction|groupBy|classWeights|thresholdMetric|tweediePower)$/, /$/],
   [/^(features|exclude|categorical)$/, /\b(in|of|other|with|takes|or) $/],
-  [/^time$/, /\b(set|needs|With) $|(text|target|value), and $/],
+  [/^time$/, /\b(set|With) $|" needs $|(text|target|value), and $/],
   [/^horizon$/, /(column, with|shorter) $/],
   [/^(series|split|monotone|interval|threshold|column)$/, /(and any|another|take|takes|both|out|hold the) $/],
 ];

@@ -1,9 +1,10 @@
 import { strToU8, zipSync } from 'fflate';
 import iconv from 'iconv-lite';
 import type { Browser, Page } from 'playwright-core';
+import { recordedOnnx } from '../support/onnx-cases';
 import { startService, type Service } from '../support/service';
 import { audit } from './audit';
-import { controlsOf, download, launchChromium, openTab, settled } from './chromium';
+import { controlsOf, download, enter, launchChromium, openTab, settled } from './chromium';
 
 let service: Service;
 let browser: Browser;
@@ -23,19 +24,13 @@ const drop = (file: ReturnType<typeof fileOf>) =>
   page.locator('input[type=file]').first().setInputFiles(file);
 const dayOf = (day: number) => new Date(Date.UTC(2024, 0, 1 + day)).toISOString().slice(0, 10);
 
-/** Reaches a control with the Tab key alone, and presses Enter on it. */
-async function press(name: string): Promise<void> {
-  const control = user
-    .button(name)
-    .or(page.getByRole('link', { name, exact: true }))
-    .last();
-  await control.waitFor();
-  for (let stops = 0; !(await control.evaluate((element) => element.matches(':focus'))); stops++) {
-    expect(stops).toBeLessThan(80);
-    await page.keyboard.press('Tab');
-  }
-  await page.keyboard.press('Enter');
-}
+const press = (name: string) =>
+  enter(
+    user
+      .button(name)
+      .or(page.getByRole('link', { name, exact: true }))
+      .last(),
+  );
 
 const flats = Array.from({ length: 400 }, (_, i) => {
   const size = (i * 37) % 101;
@@ -122,7 +117,7 @@ it('keeps a file that cannot be imported beside its problem, and asks before tak
   await press('Import');
   await see('This would replace the live model sold');
   await user.confirm('Continue');
-  await page.getByRole('alert').waitFor();
+  await page.getByRole('alert').getByText('the file from save_model').waitFor();
   await page.locator('.drop').getByText('sold.json').waitFor();
   await audit(page, 'import-problem');
 
@@ -246,6 +241,51 @@ it('follows a warning to a forecast, and shows its members and its band', async 
   });
   expect(await download(page, user.button('Report'))).toContain('<svg');
   await audit(page, 'forecast');
+});
+
+it('follows a hint to a count model with an exposure, quantiles and a constraint', async () => {
+  const policies = flats.map(({ size, floor }, i) => ({
+    size,
+    years: 1 + floor / 4,
+    claims: (i * 53) % 7 > 2 ? 0 : Math.floor((size * (1 + floor / 4)) / 60),
+  }));
+  await service.upload('policies', csv(policies));
+  await service.train({ model: 'claims', dataset: 'policies', target: 'claims', params: { maxIter: 5 } });
+  await page.goto('/models/claims/versions/latest');
+  await press('Train again · Loss: Poisson (counts)');
+  await user.field('Exposure').selectOption('years');
+  await user.field('Quantiles').fill('0.5, 0.9');
+  await press('Add a constraint');
+  await user.field('Feature 1').selectOption('size');
+  await audit(page, 'train-counts');
+  const { request } = await get(`models/claims/versions/${await user.train()}`);
+  expect(request).toMatchObject({
+    loss: 'poisson',
+    exposure: 'years',
+    quantiles: [0.5, 0.9],
+    monotone: { size: 'increasing' },
+  });
+  await page.goto('/models/claims/predict');
+  await press('Predict');
+  await see('Predicted claims');
+  await audit(page, 'quantiles');
+});
+
+it('imports an ONNX file, and tries a row without an explanation', async () => {
+  const { file, rows, predicted } = recordedOnnx().find(({ name }) => name === 'a forest, regression');
+  await page.goto('/import');
+  await drop(fileOf('homes.onnx', Buffer.from(file, 'base64')));
+  await press('Import');
+  await page.waitForURL('**/models/homes/versions/*');
+  await audit(page, 'onnx');
+  expect(await page.getByRole('alert').count()).toBe(0);
+  await page.goto('/models/homes/predict');
+  const { features } = await get('models/homes/versions/latest');
+  for (const [at, value] of Object.values(rows[0]).entries())
+    await user.field(features[at]).fill(String(value ?? ''));
+  await press('Predict');
+  await see(`${Number(Number(predicted[0]).toPrecision(4))}`);
+  await audit(page, 'onnx-row');
 });
 
 it('measures segments, runs an automation, lists events and marks a model that drifted', async () => {

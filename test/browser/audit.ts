@@ -19,7 +19,8 @@ async function savePictures(page: Page, name: string): Promise<void> {
     await page.emulateMedia({ colorScheme });
     // A plot waits for the resizing to end before it is drawn again.
     if (await page.locator('.plot').count()) await page.waitForTimeout(1500);
-    await page.screenshot({ path: join(folder, `${name}-${width}-${colorScheme}.png`), fullPage: true });
+    const path = join(folder, `${name}-${width}-${colorScheme}.png`);
+    await page.screenshot({ path, fullPage: true, animations: 'disabled' });
   }
 }
 

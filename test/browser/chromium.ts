@@ -60,23 +60,34 @@ export async function screenshot(page: Page, name: string): Promise<void> {
   if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
 }
 
-/** A user's ways around the console. */
+/** Reaches a control with the Tab key alone, and presses Enter on it. */
+export async function enter(control: Locator): Promise<void> {
+  const { keyboard } = control.page();
+  await control.waitFor();
+  for (let stops = 0; !(await control.evaluate((element) => element.matches(':focus'))); stops++) {
+    expect(stops).toBeLessThan(200);
+    await keyboard.press('Tab');
+  }
+  await keyboard.press('Enter');
+}
+
+/** A user's ways around the console, by keyboard. */
 export function controlsOf(page: Page) {
   const button = (name: string) => page.getByRole('button', { name, exact: true });
   return {
     button,
-    follow: (name: string) => page.getByRole('link', { name, exact: true }).first().click(),
+    follow: (name: string) => enter(page.getByRole('link', { name, exact: true }).first()),
     /** Goes to the last of the breadcrumbs. */
-    goUp: () => page.getByRole('navigation', { name: 'Breadcrumbs' }).getByRole('link').last().click(),
+    goUp: () => enter(page.getByRole('navigation', { name: 'Breadcrumbs' }).getByRole('link').last()),
     field: (label: string) => page.getByLabel(label, { exact: true }),
     stat: (label: string) => page.locator(`dt:text-is("${label}") + dd`).innerText(),
     async confirm(name: string) {
-      await page.getByRole('dialog').getByRole('button', { name }).click();
+      await enter(page.getByRole('dialog').getByRole('button', { name }));
       await page.getByRole('dialog').waitFor({ state: 'detached' });
     },
     /** Sends the training form, and gives the new version. */
     async train() {
-      await button('Start training').click();
+      await enter(button('Start training'));
       await page.waitForURL('**/versions/*', { timeout: 240_000 });
       return page.url().split('/').at(-1);
     },

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { adviceIn } from '../../src/common/advice';
 import { quote } from '../../src/common/errors';
+import { warnOfNewInputs } from '../../src/registry/models/new-inputs';
 
 const optionsIn = (message: string, errors = []) =>
   adviceIn([message], errors)?.[0].parts.flatMap(({ option, values = [] }) =>
@@ -30,6 +31,12 @@ it.each([
     [['exclude', 'series']],
   ],
 ])('finds the options in: %s', (message, options) => expect(optionsIn(message)).toEqual(options));
+
+it.each(['time', 'series', 'horizon', 'features'])('takes no column named %s for an option', (name) => {
+  const [warning] = warnOfNewInputs({ inputs: [{ name, type: 'number' }] }, { inputs: [], version: '1' });
+  expect(warning).toContain(`"${name}"`);
+  expect(optionsIn(warning)).toBeUndefined();
+});
 
 it('takes the field of an error as an option, unless it is a column of a row', () => {
   const message = '"weight" must be a number.';

@@ -38,7 +38,9 @@ function actionOf(option: string, value: string): string {
 /** The message shows a value only where it wrote one beside the option. */
 function Words({ part: { text, option, values = [] } }: { part: Part }): VNode {
   if (!option) return <>{text}</>;
-  const shown = values.length === 1 && text.includes(values[0]) ? `: ${valueLabelOf(option, values[0])}` : '';
+  const written = text.replace(option, '');
+  const shown =
+    values.length === 1 && written.includes(values[0]) ? `: ${valueLabelOf(option, values[0])}` : '';
   return <strong>{labelOf(option) + shown}</strong>;
 }
 

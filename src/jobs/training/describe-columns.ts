@@ -72,7 +72,7 @@ export function describeColumnsBy(
     return {
       name,
       role: 'left-out',
-      detail: `It is left out: ${reasons.get(name) ?? 'it is not among the features'}.`,
+      detail: reasons.has(name) ? `It is left out: ${reasons.get(name)}.` : 'It is left out.',
     };
   });
 }

@@ -11,6 +11,8 @@ import type { ImportOptions } from '../imported-model';
 import { conversions } from './conversions';
 
 const HEAD_BYTES = 1024;
+const WHAT_TO_SEND =
+  "Send tipjar's JSON export, the file from save_model, an ONNX file, or a zip of an MLflow model or a saved Spark PipelineModel.";
 
 /** By how they start: files that hold a model, but not one that can be read exactly and without running it. */
 const refusals: [RegExp, string, string?][] = [
@@ -62,10 +64,14 @@ export function recognise(
     throw new Unprocessable(`${quote(name)} is ${refusal[1]}. ${refusal[2] ?? conversions.booster}`);
   if (!/^\s*\{/.test(head)) {
     throw new Unprocessable(
-      `${quote(name)} is neither a JSON object nor a zip, nor a model of XGBoost, LightGBM or ONNX. Send the file from export?format=json or from save_model, an ONNX file, or a zip of an MLflow model or a saved Spark PipelineModel.`,
+      `${quote(name)} is neither a JSON object nor a zip, nor a model of XGBoost, LightGBM or ONNX. ${WHAT_TO_SEND}`,
     );
   }
   // XGBoost writes NaN, and tipjar's own numbers may have any number of digits.
   const json = (/^\s*\{\s*"learner"/.test(head) ? parseRowsJson : parseJson)(bytes, limits);
-  return isXgboost(json) ? { booster: readXgboost(json, reading) } : { json };
+  if (isXgboost(json)) return { booster: readXgboost(json, reading) };
+  if (Object.hasOwn(json as object, 'format')) return { json };
+  throw new Unprocessable(
+    `${quote(name)} is JSON, but not a valid tipjar model or one of XGBoost. ${WHAT_TO_SEND}`,
+  );
 }

@@ -37,11 +37,10 @@ function EvaluationCard({
       metrics: segment.metrics.test,
     })),
   ];
-  const isOwn = own.version === version && own.dataset?.digest === dataset.digest;
   return (
     <Card
       title={`On ${dataset.name}, ${moment(createdAt)}`}
-      note={`Version ${version}.${isOwn ? ' It was trained on this dataset, so these figures flatter it.' : ''}`}
+      note={`Version ${version}.`}
       actions={status && <Verdict status={status} />}
     >
       <Warnings warnings={warnings} />
