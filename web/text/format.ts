@@ -69,7 +69,7 @@ export function moment(time: string): string {
 
 /** `gradient-boosting` as `Gradient boosting`. */
 export function sentence(name: string): string {
-  return name.charAt(0).toUpperCase() + name.slice(1).replaceAll('-', ' ');
+  return name === 'onnx' ? 'ONNX' : name.charAt(0).toUpperCase() + name.slice(1).replaceAll('-', ' ');
 }
 
 /** Any text as a valid name for a dataset or a model. */

@@ -16,8 +16,8 @@ const thresholdMetrics: Choice[] = [
   ['balancedAccuracy', 'The best balanced accuracy'],
 ];
 const directions: Choice[] = [
-  ['increasing', 'The prediction only rises'],
-  ['decreasing', 'The prediction only falls'],
+  ['increasing', 'Only rises'],
+  ['decreasing', 'Only falls'],
 ];
 
 interface PairsProps {
@@ -200,7 +200,11 @@ export function MoreSection(props: SectionProps): VNode {
                     ]}
                     {...column}
                   />
-                  <Select label={`As feature ${number} rises`} choices={directions} {...direction} />
+                  <Select
+                    label={`As feature ${number} rises, the prediction`}
+                    choices={directions}
+                    {...direction}
+                  />
                 </>
               )}
             </Pairs>
