@@ -9,6 +9,7 @@ function varints(values: readonly number[]): Buffer {
   let at = 0;
   for (let i = 0; i < values.length; i++) {
     let rest = values[i];
+    if (rest !== rest >>> 0) throw new RangeError(`${rest} is not a whole number of 32 bits.`);
     for (; rest > 127; rest >>>= 7) bytes[at++] = (rest & 127) | 128;
     bytes[at++] = rest;
   }

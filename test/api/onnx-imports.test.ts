@@ -51,6 +51,17 @@ it("takes back tipjar's own exports, with their recipe, threshold and classes", 
   }
 });
 
+it('takes back the export of a default model that holds a network', async () => {
+  const rows = Array.from({ length: 200 }, (_, i) => {
+    const [a, b] = [(i * 37) % 101, (i * 53) % 89];
+    return { a, b, y: Math.sin(a / 25 + b / 30) };
+  });
+  await service.upload('waves', JSON.stringify(rows));
+  const { members } = await service.train({ model: 'wave', dataset: 'waves', target: 'y' });
+  expect(members.map(({ algorithm }) => algorithm)).toContain('neural-network');
+  await expectSameAsExport(service, 'wave', [...rows, { a: null, b: 1e6 }]);
+});
+
 describe('a version that is a graph', () => {
   const each = caseOf('a forest, regression');
   const expected = each.predicted as number[];

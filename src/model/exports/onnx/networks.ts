@@ -45,7 +45,7 @@ export function writeNetworks(
       );
     matrices.set(key, matrix);
     const last = layers.reduce((values, { weights, biases }, i) => {
-      const shape = graph.constant('int64', [-1, biases.length]);
+      const shape = graph.constant('int64', [weights.length / biases.length, biases.length]);
       const product = graph.apply('MatMul', [
         i > 0 ? writeHardSwish(graph, values) : values,
         graph.apply('Reshape', [graph.constant('double', weights), shape]),
