@@ -153,9 +153,9 @@ describe('a training', () => {
 
   it('leaves out a product number, and not an amount as large', async () => {
     const row = (i: number) =>
-      `${4_006_381_333_931 + ((i * 7_919_113) % 1e9)},${Math.round(1e9 * 1.05 ** i)},${i}`;
-    const { version } = await fit(csvOf('product,revenue,y', row, 120));
-    expect(version.features).toEqual(['revenue']);
+      `${4_006_381_333_931 + ((i * 7_919_113) % 1e9)},${Math.round(1e9 * 1.05 ** i)},1.${101 + 2 * i}e${24 + (i % 7)},${i}`;
+    const { version } = await fit(csvOf('product,revenue,mass,y', row, 120));
+    expect(version.features).toEqual(['revenue', 'mass']);
     expect(version.warnings).toContainEqual(expect.stringMatching(/"product".*identifier/));
   });
 });

@@ -6,6 +6,8 @@ import type { FeatureRequest } from './plan-features';
 const MIN_ROWS = 100;
 const MIN_LONG_CODES = 20;
 const SMALLEST_LONG_CODE = 1e9;
+/** From here a number is written with an exponent, and its length says nothing. */
+const BEYOND_LONG_CODES = 1e21;
 /** Such a column may count time since 1970. */
 const namesEvent = /(^|[_ ])(at|ts)$|created|updated/i;
 const namesTime = /time|date|day|week|month|year|hour|minute|second|period|epoch|step|^t$/i;
@@ -40,7 +42,8 @@ function holdsLongCodes(column: LoadedColumn, rows: Selection): boolean {
   const present = rows.filter((row) => !Number.isNaN(values[row]));
   if (present.length < MIN_LONG_CODES || namesEvent.test(name)) return false;
   const digitsAt = (row: number) => String(values[row]).length;
-  const isCode = (row: number) => values[row] >= SMALLEST_LONG_CODE && Number.isInteger(values[row]);
+  const isCode = (row: number) =>
+    values[row] >= SMALLEST_LONG_CODE && values[row] < BEYOND_LONG_CODES && Number.isInteger(values[row]);
   if (!present.every(isCode)) return false;
   const longest = present.reduce((most, row) => Math.max(most, digitsAt(row)), 0);
   // A code that starts with a zero has lost it.
