@@ -38,6 +38,26 @@ it.each([
   expect(drawSvg(barsOf(text, true), look).split(`>${written}</text>`)).toHaveLength(5);
 });
 
+it('counts an axis of tiny numbers in a power of ten', () => {
+  const frame = { title: '', subtitle: '', x: { label: 'x' }, y: { label: 'y' } };
+  const [low, high] = [1e-30, 7e-30];
+  const points = [low, high].map((x) => ({ x, y: x }));
+  const box = { label: 'a', low, q1: low, median: low, q3: high, high, rows: 2 };
+  const charts: [Chart, string[]][] = [
+    [{ ...frame, kind: 'xy', series: [{ name: 'a', mark: 'line', points }] }, ['x', 'y']],
+    [{ ...frame, kind: 'histogram', bins: [{ from: low, to: high, rows: 2 }] }, ['x']],
+    [{ ...frame, kind: 'ranking', entries: points.map(({ x }) => ({ label: 'a', value: x })) }, ['x']],
+    [{ ...frame, kind: 'bars', bars: [{ label: 'a', value: high }] }, ['y']],
+    [{ ...frame, kind: 'bars', horizontal: true, bars: [{ label: 'a', value: high }] }, ['x']],
+    [{ ...frame, kind: 'boxes', boxes: [box] }, ['y']],
+  ];
+  for (const [chart, sides] of charts) {
+    const svg = drawSvg(chart, look);
+    expect(['x', 'y'].filter((side) => svg.includes(`>${side} (× 1e-30)<`))).toEqual(sides);
+    expect(svg).toContain('>4</text>');
+  }
+});
+
 it('leaves every object as it was after drawing the names of their built-in properties', () => {
   for (const text of ['__proto__', 'constructor', `__proto__${'m'.repeat(99)}`])
     drawSvg(barsOf(text, true), look);

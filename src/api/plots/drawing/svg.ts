@@ -4,6 +4,7 @@ import type { Chart } from '../charts/chart';
 import { printable } from './axes';
 import { type Look, palettes } from './look';
 import { marksOf } from './marks';
+import { inDrawableUnits } from './units';
 
 const MARGIN = 16;
 const fontFamily = 'system-ui, Helvetica, Arial, sans-serif';
@@ -20,7 +21,7 @@ function finish(svg: string, { title, subtitle }: Chart): string {
 
 export function drawSvg(chart: Chart, { theme, width, height }: Look): string {
   const colours = palettes[theme];
-  const marks = marksOf(chart, { width, height, colours });
+  const marks = marksOf(inDrawableUnits(chart), { width, height, colours });
   const room = { width: width - 2 * MARGIN - 16, ellipsis: '…' };
   const wraps = chart.subtitle.length * 6.2 > room.width;
   const drawing = init(null, null, { renderer: 'svg', ssr: true, width, height });
