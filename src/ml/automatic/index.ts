@@ -67,7 +67,7 @@ export async function fitAutomatically(
     return gradientBoosting.fit({ ...request, params: resolveParams(gradientBoosting, {}) });
   const { splits, validated } = await validateDefaults(request, members);
   const parts = chooseBlend(request.examples, splits, validated, economy);
-  const params = { ...validated[0].member.params, seed: request.seed };
+  const params = { ...defaultMembers(request.examples, request.rows)[0].params, seed: request.seed };
   const fit = await assemble(request, splits, parts, economy);
   return { ...fit, params, objectiveHistory: fit.objectiveHistory ?? validated[0].fits[0].history };
 }

@@ -14,13 +14,13 @@ import {
   type Validated,
 } from '../automatic/folds';
 import { portfolio } from '../automatic/portfolio';
-import { scoreWidth } from '../frame';
+import { scoreWidth, type Selection } from '../frame';
 import { scoresOfSums } from '../losses';
 import type { MetricName } from '../metrics/metrics';
 import { deriveSeed } from '../random';
 import { gradientBoosting } from '../trees/boosting';
 import type { Holdout } from '../validation/partition';
-import { ranked, summarize } from './candidates';
+import { ranked, reportOf, summarize } from './candidates';
 import type { SearchReport, Trial } from './spec';
 import { scoreTrial, standardError } from './trial';
 
@@ -51,16 +51,21 @@ function trialOf(
   search: BlendSearch,
 ): Trial {
   const scores = scoresOfSums(examples, heldRows(splits).length, sumsOfParts(parts));
-  let at = 0;
-  const results = splits.map(({ held }) => {
-    const own = scores.subarray(at, (at += held.length * scoreWidth(examples)));
-    return {
-      ...scoreTrial(examples, search, held, own),
-      standardError: splits.length === 1 ? standardError(examples, search, held, own) : undefined,
-      seconds: secondsOf(parts) / splits.length,
-    };
-  });
-  return summarize(parts[0].member, results);
+  const scoreOn = (groups: Selection[]): Trial => {
+    let at = 0;
+    const results = groups.map((held) => {
+      const own = scores.subarray(at, (at += held.length * scoreWidth(examples)));
+      return {
+        ...scoreTrial(examples, search, held, own),
+        standardError: groups.length === 1 ? standardError(examples, search, held, own) : undefined,
+        seconds: secondsOf(parts) / groups.length,
+      };
+    });
+    return summarize(parts[0].member, results);
+  };
+  const bySplit = scoreOn(splits.map(({ held }) => held));
+  // A split that lacks a rare class has no AUC, but all of them together may.
+  return bySplit.error ? scoreOn([heldRows(splits)]) : bySplit;
 }
 
 /** The default members, on more splits than the default model takes if there is time for them. */
@@ -138,9 +143,10 @@ export async function searchBlends(
     splits.length > 1
       ? { folds: splits.length }
       : { validationFraction: splits[0].held.length / rows.length };
+  const report = reportOf(trials.with(-1, winner), validation, metric);
   return {
     ...(await assemble(request, splits, parts, SEARCH_ECONOMY)),
     params: { ...defaults[0].member.params, seed },
-    search: { metric, ...validation, trials: trials.with(-1, winner), winner },
+    search: { ...report, winner },
   };
 }

@@ -68,6 +68,26 @@ describe('an open search', () => {
     expect(trained.interval!.coverage).toBe(0.8);
   });
 
+  it('scores the folds together where one lacks a rare class, and fails where all do', async () => {
+    tick(1000);
+    const withPositives = (isPositive: (row: number) => boolean) => {
+      const labels = Array.from({ length: 200 }, (_, row) => Number(isPositive(row)));
+      return examplesOf(
+        'binary',
+        [number('a')],
+        [labels.map((label, row) => 5 * label + (row % 7) / 7)],
+        labels,
+      );
+    };
+    const rare = await train(
+      withPositives((row) => row % 50 === 7),
+      { search },
+    );
+    expect(rare.search!.winner.score).toBe(1);
+    const early = { ...withPositives((row) => row < 10), times: Float64Array.from(allRows(200)) };
+    await expect(train(early, { search })).rejects.toThrow(/Every trial of the search failed/);
+  });
+
   it('keeps to a monotone feature', async () => {
     tick(4);
     const examples = generate('regression', 200);
@@ -90,6 +110,9 @@ describe('an open search', () => {
     const tried = first.search!.winner.members!.map(({ params }) => params);
     expect(tried).toEqual(expect.arrayContaining(again.members!.map(({ params }) => params)));
     expect(again.members!.map(({ fits }) => fits)).toEqual(again.members!.map(() => 1));
+    const network = first.search!.trials.find(({ algorithm }) => algorithm === 'neural-network')!;
+    const searched = { ...first.search!, winner: { ...first.search!.winner, members: [network] } };
+    expect((await train(timed(400), { search }, { searched })).params).toMatchObject({ maxDepth: 6 });
     const test = generate('regression', 500, 2);
     const scores = compileScorer(test.features, again.predictor).score(test);
     expect(evaluate('regression', test.labels, scores).r2).toBeGreaterThan(0.8);
