@@ -2,7 +2,10 @@ import { likeliestClass, type Task } from '../ml/task';
 import type { ModelFile } from './model-file';
 import type { Scores } from './scores';
 
-type Answering = Pick<ModelFile, 'task' | 'threshold' | 'classes' | 'floor' | 'interval' | 'quantiles'>;
+type Answering = Pick<
+  ModelFile,
+  'task' | 'threshold' | 'classes' | 'floor' | 'predictor' | 'interval' | 'quantiles'
+>;
 
 /** How a task's scores become what a caller is told. */
 interface Answers {
@@ -26,17 +29,18 @@ function raiseToFloor(floor: number, { scores, below, above }: Scores): void {
 
 /** Sorting keeps a row's quantiles from crossing, and never raises their summed loss (Chernozhukov and others, 2010). */
 function collectQuantiles(
-  { quantiles = [], floor = -Infinity }: Answering,
+  { predictor, quantiles = [], floor = -Infinity }: Answering,
   values: Float64Array,
   raw: Float64Array[],
 ): Float64Array {
   const width = quantiles.length;
   const all = new Float64Array(values.length * width);
   for (let row = 0; row < values.length; row++) {
+    const isUnexposed = values[row] === 0 && predictor.exposure !== undefined;
     for (let k = 0; k < width; k++) {
       const { slope, cutoff = -Infinity } = quantiles[k];
       const fitted = slope * values[row] + raw[k][row];
-      const own = Math.max(floor, fitted < cutoff ? 0 : fitted);
+      const own = Math.max(floor, isUnexposed || fitted < cutoff ? 0 : fitted);
       let at = row * width + k;
       for (; at > row * width && all[at - 1] > own; at--) all[at] = all[at - 1];
       all[at] = own;

@@ -76,6 +76,24 @@ describe('a Poisson model with an exposure', () => {
     );
   });
 
+  it('gives quantiles of 0 for no exposure, also through ONNX', async () => {
+    const rows = Array.from({ length: 300 }, (_, i) => ({ x: i % 7, years: 1 + (i % 2), y: 5 + (i % 11) }));
+    await service.upload('even', JSON.stringify(rows));
+    const training = { loss: 'gamma', exposure: 'years', quantiles: [0.9], params: { maxIter: 2 } };
+    await service.train({ model: 'even', dataset: 'even', target: 'y', ...training });
+    const asked = [0, 1].map((years) => ({ x: 1, years }));
+    const ours = (await predict('even', asked)).map(({ quantiles }) => quantiles['0.9']);
+    expect(ours).toEqual([0, expect.closeTo(14, -0.7)]);
+    const exported = service.http.get('/v1/models/even/versions/latest/export?format=onnx');
+    const { body: file } = await exported.responseType('blob');
+    const imports = service.http.post('/v1/models/even-onnx/imports?output=quantiles');
+    await service.result(imports.type('application/octet-stream').send(file));
+    expect((await predict('even-onnx', asked)).map(({ value }) => value)).toEqual([
+      0,
+      expect.closeTo(ours[1], 4),
+    ]);
+  });
+
   it.each([null, -1])('refuses the exposure %s', async (years) => {
     const { body } = await send('claims', [{ age: 30, power: 90, region: 'city', years }]).expect(400);
     expect(body.errors).toEqual([expect.objectContaining({ row: 0, field: 'years' })]);
@@ -237,6 +255,9 @@ it.each([
   [{ quantiles: [0.5, 1] }, 'quantiles'],
   [{ quantiles: [0.5, 0.5] }, 'quantiles'],
   [{ monotone: { age: 'up' } }, 'monotone.age'],
+  [{ monotone: { prototype: 'increasing' } }, 'monotone.prototype'],
+  [{ derive: { constructor: 'age * 2' } }, 'derive.constructor'],
+  [{ derive: { valueOf: 'age * 2' } }, 'derive.valueOf'],
   [{ monotone: { region: 'increasing' } }, 'monotone.region'],
   [{ monotone: { years: 'increasing' } }, 'monotone.years'],
   [{ monotone: { age: 'increasing' }, derive: { ratio: 'power / age' } }, 'monotone.age'],

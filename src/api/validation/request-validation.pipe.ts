@@ -1,12 +1,25 @@
 import { Injectable, ValidationPipe, type ArgumentMetadata, type Type } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { InvalidInput } from '../../common/errors';
+import { InvalidInput, quote } from '../../common/errors';
 import { invalidFields } from '../../common/validate';
 import { RequestBody } from '../http/request-body';
 import { toFieldErrors } from './field-errors';
 
 const MAX_CACHED_PER_DTO = 256;
 const MAX_KEY_LENGTH = 512;
+
+/** Nest and class-transformer drop these keys in silence, and with one a constraint, a formula or a class's weight. */
+function refuseReservedKeys(body: object): void {
+  for (const [field, value] of Object.entries(body) as [string, unknown][]) {
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) continue;
+    const key = Object.keys(value).find((key) => key === 'prototype' || key in Object.prototype);
+    if (key)
+      throw InvalidInput.about(
+        `${field}.${key}`,
+        `"${key}" is reserved, and cannot be a key of ${quote(field)}.`,
+      );
+  }
+}
 
 /**
  * Checks every path, query and JSON body against its DTO class. An unknown field is refused: a misspelt `?version=`
@@ -45,6 +58,7 @@ export class RequestValidationPipe extends ValidationPipe {
     if (json === undefined) throw InvalidInput.about('body', 'The body is required.');
     if (typeof json !== 'object' || json === null || Array.isArray(json))
       throw InvalidInput.about('body', 'The body must be a JSON object.');
+    refuseReservedKeys(json);
     // The pipe removes keys such as "constructor" in place, and the body as it was sent identifies a repeated request.
     return super.transform(structuredClone(json), metadata);
   }

@@ -139,11 +139,12 @@ function writeQuantiles(graph: Graph, writer: PredictorWriter, model: ModelFile,
       graph.apply('Mul', [score, constant(slope)]),
       writer.write(predictor),
     ]);
-    return floored(
-      graph,
-      model,
-      graph.apply('Where', [graph.apply('Less', [fitted, constant(cutoff)]), constant(0), fitted]),
-    );
+    const isLow = graph.apply('Less', [fitted, constant(cutoff)]);
+    const isZero =
+      model.predictor.exposure === undefined
+        ? isLow
+        : graph.apply('Or', [isLow, graph.apply('Equal', [score, constant(0)])]);
+    return floored(graph, model, graph.apply('Where', [isZero, constant(0), fitted]));
   });
   for (let next = 1; next < columns.length; next++) {
     for (let at = next; at > 0; at--) {
