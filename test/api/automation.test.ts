@@ -134,6 +134,17 @@ it("moves a split's date with the rows, adds no new column, and does not let an 
   expect((await get('/v1/models/split')).version).toBe(first.version);
 });
 
+it('asks callers for no column that was empty when the champion was trained', async () => {
+  const withRemark = (text: string, cell: string) =>
+    text.replace('day', 'remark,day').replace(/\n(?=.)/g, `\n${cell},`);
+  await service.upload('unremarked', withRemark(month(1), ''));
+  await train('remarks', { dataset: 'unremarked', features: undefined });
+  await store.overwrite('remarks/2.csv', withRemark(month(2), 'late'));
+  await put('remarks', { score: false, retrain: { promote: 'always' } }).expect(200);
+  expect((await run('remarks')).training.promoted).toBe(true);
+  await service.http.post('/v1/models/remarks/predict').send({ day: '2020-02-21', x: 1 }).expect(200);
+});
+
 it('prunes all but the newest, what an alias holds and what a rollback reaches first', async () => {
   const versions = [];
   for (const promote of ['always', 'always', 'always', 'never', 'never'])

@@ -82,7 +82,7 @@ function requestOf(champion: StoredVersion): Partial<TrainingRequest> {
   };
 }
 
-/** The champion's training, on another dataset. A column that is new is no feature, since callers do not send it. */
+/** The champion's training, on another dataset. A column that is new or was left out is no feature, since callers do not send it. */
 export function requestLike(champion: StoredVersion, dataset: StoredDataset): TrainingRequest {
   requireRetrainable(champion);
   const request = {
@@ -92,7 +92,9 @@ export function requestLike(champion: StoredVersion, dataset: StoredDataset): Tr
     dataset: dataset.name,
   };
   if (request.features) return request;
-  const known = new Set(champion.columns?.map(({ name }) => name));
+  const { infersColumns } = requireRecipe(dataset.recipe);
+  const used = champion.columns?.filter(({ role }) => !infersColumns || role !== 'left-out');
+  const known = new Set(used?.map(({ name }) => name));
   const exclude = dataset.columns
     .map(({ name }) => name)
     .filter((name) => request.exclude?.includes(name) || (known.size > 0 && !known.has(name)));
