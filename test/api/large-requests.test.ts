@@ -1,4 +1,6 @@
 import { request, type IncomingMessage } from 'node:http';
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { readdirSync, readFileSync } from 'node:fs';
 import { loadModel } from '../../src';
 import { eventually, startService, type Service } from '../support/service';
@@ -136,6 +138,23 @@ it.each([
   ['/v1/datasets/rows/query', { sql: ' '.repeat(2 ** 23) }, /bytes/],
 ])('refuses a body for %s that would take long to check (%#)', async (path, body, detail) => {
   expect((await service.http.post(path).send(body).expect(413)).text).toMatch(detail);
+});
+
+it('lets a client that asked to close the connection finish sending a body that it has refused', async () => {
+  const { hostname: host, port } = new URL(service.url);
+  const socket = connect({ host, port: Number(port), allowHalfOpen: true });
+  const head = [
+    'Host: x',
+    'Connection: close',
+    'Content-Type: application/json',
+    `Content-Length: ${2 ** 24}`,
+  ];
+  socket.write(`POST /v1/datasets/rows/query HTTP/1.1\r\n${head.join('\r\n')}\r\n\r\n`);
+  expect(String((await once(socket, 'data'))[0])).toMatch(/^HTTP\/1.1 413/);
+  const ended = once(socket, 'end');
+  expect(await new Promise((resolve) => socket.write(Buffer.alloc(2 ** 24, ' '), resolve))).toBeFalsy();
+  await ended;
+  socket.destroy();
 });
 
 it('refuses an explanation over its limit, and says how many rows fit', async () => {

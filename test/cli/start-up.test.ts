@@ -116,6 +116,11 @@ describe('with no data', () => {
           promote: 'always',
         });
       }
+      if (path.endsWith('/forecast.svg'))
+        await service.train(
+          openApi.paths['/v1/trainings'].post.requestBody.content['application/json'].examples['a forecast']
+            .value,
+        );
       if (method === 'delete' && url === '/v1/models/my-model')
         await service.train({
           model: 'my-model',

@@ -4,7 +4,7 @@ import { runOnnx } from './onnx-rows';
 import { SETUP_MS } from './python';
 
 /** Smooth targets, which the default model gives to a network. */
-const rows = asRows(generatePolicies(600, 1)).map(({ age, power, region }: any, i) => {
+const rows = asRows(generatePolicies(600, 1)).map(({ age, power, region }, i) => {
   const amount = Math.sin(age / 15 + power / 60) + String(region).length / 4;
   const kind = ['low', 'middle', 'high'][Number(amount > 0.5) + Number(amount > 1.5)];
   return { age: i % 20 ? age : null, power, region, amount, kind, isHigh: Number(amount > 1) };

@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http';
+import { finished } from 'node:stream/promises';
 import { Catch, HttpException, Inject, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
@@ -107,7 +108,10 @@ const MAX_DISCARD_MS = 30_000;
 
 /** Closing on a client that is still sending would reset the connection, and it would never read the refusal. */
 function discardBody({ raw }: FastifyRequest, reply: FastifyReply): void {
-  reply.removeHeader('connection');
+  // Node would close as soon as it has answered a client that asks it to.
+  reply.header('connection', 'keep-alive');
+  if (raw.httpVersion === '1.0' || raw.headers.connection?.toLowerCase() === 'close')
+    void Promise.allSettled([finished(raw), finished(reply.raw)]).then(() => raw.socket.end());
   const deadline = setTimeout(() => raw.complete || raw.destroy(), MAX_DISCARD_MS).unref();
   raw.once('close', () => clearTimeout(deadline)).resume();
 }

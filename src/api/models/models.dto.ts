@@ -18,6 +18,15 @@ export class VersionPath extends ModelPath {
   ref!: string;
 }
 
+/** `my-forecast` is what a training example makes. */
+export class ForecastPath {
+  @IsName({ example: 'my-forecast' })
+  name!: string;
+
+  @IsRef({ example: 'latest' })
+  ref!: string;
+}
+
 /** `my-model` is what the training example makes. */
 export class DeleteModelPath {
   @IsName({ example: 'my-model' })

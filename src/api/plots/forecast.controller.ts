@@ -2,7 +2,7 @@ import { Controller, Get, Param, Query } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Requires } from '../access/requires.decorator';
 import { CurrentCaller, type Caller } from '../http/caller';
-import { VersionPath } from '../models/models.dto';
+import { ForecastPath } from '../models/models.dto';
 import { ApiProblems } from '../openapi/decorators';
 import { refTo } from '../openapi/schemas';
 import { chartSchema, type Chart } from './charts/chart';
@@ -24,7 +24,7 @@ export class ForecastController {
   @ApiProblems(409, 422)
   @ApiOperation({ summary: "Draw a version's forecast against its history", description })
   async drawForecast(
-    @Param() path: VersionPath,
+    @Param() path: ForecastPath,
     @Query() query: ForecastPictureQuery,
     @CurrentCaller() { signal }: Caller,
   ): Promise<string> {
@@ -37,7 +37,7 @@ export class ForecastController {
   @ApiOkResponse({ schema: refTo(chartSchema) })
   @ApiProblems(409, 422)
   getForecast(
-    @Param() path: VersionPath,
+    @Param() path: ForecastPath,
     @Query() query: ForecastQuery,
     @CurrentCaller() { signal }: Caller,
   ): Promise<Chart> {

@@ -35,6 +35,14 @@ const examples = {
     search: { grid: { maxDepth: [4, 8] }, folds: 3, metric: 'rmse' },
   },
   'an interval, and champion if it wins': { ...base, interval: 0.8, promote: 'if-better' },
+  'a forecast': {
+    ...base,
+    model: 'my-forecast',
+    features: ['pickup_datetime'],
+    time: 'pickup_datetime',
+    series: [],
+    interval: 0.8,
+  },
 };
 
 @ApiTags('training')
@@ -60,7 +68,7 @@ export class TrainingController {
 
   @Post('training-previews')
   @HttpCode(200)
-  @Requires('read')
+  @Requires('write')
   @ApiOperation({ summary: 'Check a training, and show what it would do with each column' })
   @ApiBody({ type: TrainingDto, examples: { 'the defaults': { value: base } } })
   @ApiOkResponse({ schema: refTo(planSummarySchema) })

@@ -19,7 +19,10 @@ function sumsByLayer(layers: readonly Layer[], inputs: ArrayLike<number>): Float
  * Shares out how far one output lies from its value at the mean inputs, by DeepLIFT's rescale rule (Shrikumar, Greenside
  * and Kundaje, 2017). The shares add up to that distance, and approximate Shapley values.
  */
-export function compileDeepLift({ inputs, layers, means, scale }: Network, output: number) {
+export function compileDeepLift(
+  { inputs, layers, means, scale }: Network,
+  output: number,
+): { baseValue: number; addContributions: (row: Float64Array, contributions: Float64Array) => void } {
   const reference = sumsByLayer(layers, means);
   return {
     baseValue: scale * reference[layers.length - 1][output],

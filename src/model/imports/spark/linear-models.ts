@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { predictorOf, type CategoryTerm, type NumberTerm, type Sum } from '../../../ml/predictor';
 import { lossOf } from '../../../ml/losses';
-import { tasks, type Task } from '../../../ml/task';
+import type { Task } from '../../../ml/task';
 import type { BoundSlot } from './bind-features';
 import { matrix, vector } from './linear-algebra';
 import { type ModelStage, type SavedModel } from './model-stage';

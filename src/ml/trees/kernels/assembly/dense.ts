@@ -59,7 +59,7 @@ export function multiply(
   for (; rows > 0; rows--, left += rowStep, product += line) {
     memory.copy(product, start, line);
     for (let a = left, b = right, end = b + inner * line; b < end; a += innerStep, b += line) {
-      if (load<f32>(a) == 0) continue;
+      if (load<f32>(a) === 0) continue;
       const x = v128.load32_splat(a);
       for (let at: usize = 0; at < line; at += 32) {
         v128.store(product + at, addProduct(v128.load(product + at), x, v128.load(b + at)));
