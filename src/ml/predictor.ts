@@ -1,4 +1,4 @@
-import type { Network } from './network/network';
+import type { Network } from './network-model';
 import type { Link } from './task';
 
 /**

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Feature } from '../ml/frame';
-import type { Network } from '../ml/network/network';
+import type { Network } from '../ml/network-model';
 
 const feature = z.int().nonnegative();
 /** No weight of a trained network is near it, and float32 holds it. */

@@ -1,4 +1,4 @@
-import { ApiError, createClient } from 'tipjar/client';
+import { createClient } from 'tipjar/client';
 import { apiKey, keyPrompt } from '../state/key';
 
 export const api = createClient({ baseUrl: location.origin, apiKey: () => apiKey.value });
@@ -13,10 +13,6 @@ api.use({
     return undefined;
   },
 });
-
-/** Whether the same request may work in a moment. */
-export const mayPass = (error: Error): boolean =>
-  !(error instanceof ApiError) || error.status === 429 || error.status >= 502;
 
 /** Tries a key before it is kept. One whose scope is too narrow for this route is still known. */
 export async function isKnownKey(key: string): Promise<boolean> {

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { type StartJob, useUpload } from '../state/use-upload';
+import { type StartJob, useUpload } from './use-upload';
 import { RemedyContext, type Remedies } from './advice';
 import { DropZone } from './drop-zone';
 import { Failure, Notice, Progress } from './feedback';

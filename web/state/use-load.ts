@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import { mayPass } from '../api/api';
+import { mayPass } from './may-pass';
 import { apiKey } from './key';
 import { useStore } from './store';
 

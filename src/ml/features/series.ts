@@ -70,7 +70,7 @@ const [MIN_ERROR, MIN_FORECAST] = [1e-6, 0.05];
 const MAX_HORIZONS = 2;
 
 export const seriesKey = (texts: readonly unknown[]): string =>
-  JSON.stringify(texts.map((text) => (text === null || text === undefined ? null : String(text))));
+  JSON.stringify(texts.map((text) => ((text ?? null) === null ? null : String(text))));
 
 function pastLevel({ start, end, levels }: SeriesState, step: number): number {
   const place = (Math.max(0, step - start) / Math.max(1, end - start)) * (levels.length - 1);

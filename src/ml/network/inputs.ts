@@ -1,6 +1,6 @@
 import { gather, keepWhere, type Column, type Frame, type Selection } from '../frame';
 import { sortNumbers } from '../sort';
-import { inputValue, type NetworkInput } from './network';
+import { inputValue, type NetworkInput } from '../network-model';
 
 /** A level or a gap in fewer rows gets no input, whose weights would stay near their random start. */
 const MIN_ROWS = 3;

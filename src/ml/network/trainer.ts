@@ -1,8 +1,8 @@
 import type { Random } from '../random';
 import { Arena, type DenseKernels } from '../trees/kernels/kernels';
-import { createDenseMemory } from './dense';
-import { forward, layOut, type LayerLayout } from './layout';
-import type { Layer } from './network';
+import { createDenseMemory } from '../dense/memory';
+import { forward, layOut, type LayerLayout } from '../dense/layout';
+import type { Layer } from '../network-model';
 
 /** The inputs' scales learn this many times faster than the weights (Holzmüller, Grinsztajn and Steinwart, 2024). */
 const SCALE_RATE = 6;

@@ -1,4 +1,4 @@
-import { weightCount } from '../network/network';
+import { weightCount } from '../network-model';
 import { LEAF, sumsOf, type Predictor, type Tree } from '../predictor';
 
 /** Rough nanoseconds on one core. */

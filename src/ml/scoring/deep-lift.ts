@@ -1,4 +1,4 @@
-import { hardSwish, inputValue, type Layer, type Network } from '../network/network';
+import { hardSwish, inputValue, type Layer, type Network } from '../network-model';
 
 /** Across a shorter step, an activation's difference is mostly rounding. */
 const MIN_STEP = 1e-9;

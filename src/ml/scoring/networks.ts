@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Frame } from '../frame';
-import { createDenseMemory } from '../network/dense';
-import { forward, layOut } from '../network/layout';
-import { inputValue, type Network } from '../network/network';
+import { createDenseMemory } from '../dense/memory';
+import { forward, layOut } from '../dense/layout';
+import { inputValue, type Network } from '../network-model';
 import { Arena } from '../trees/kernels/kernels';
 
 const BLOCK_ROWS = 32;

@@ -8,10 +8,10 @@ import { useFileForm } from '../../components/file-form';
 import { Card, Page } from '../../components/page';
 import { UploadForm, type Zone } from '../../components/upload-form';
 import { useLoad } from '../../state/use-load';
-import type { StartJob } from '../../state/use-upload';
+import type { StartJob } from '../../components/use-upload';
 import { toName } from '../../text/format';
 import { choicesOf } from '../../text/options';
-import { useTakeoverCheck } from './takeover';
+import { useTakeoverCheck } from '../training/takeover';
 
 const zones: Zone[] = [
   [

@@ -16,7 +16,7 @@ import { Performance } from './performance';
 import { Score } from './score';
 import { Versions } from './versions';
 import { dependentsOfModel } from '../../api/dependents';
-import { Automation } from '../automation/automation';
+import { Automation } from './automation';
 import { Alarms } from './alarms';
 import { Evaluations } from './evaluations';
 

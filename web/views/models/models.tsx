@@ -8,7 +8,7 @@ import { count, metric, moment } from '../../text/format';
 import { useLoad } from '../../state/use-load';
 import { algorithmOf, metricLabels, metricsFor, type Version } from './metrics';
 import { api } from '../../api/api';
-import { hasFailed } from '../automation/run';
+import { hasFailed } from './automation-run';
 import { type Concern, concernsOf } from './alarms';
 
 /** `serving` is absent if that version cannot be read, which the model's own page explains. */

@@ -8,7 +8,7 @@ import { Failure, Notice, Warnings } from '../../components/feedback';
 import { Form } from '../../components/fields';
 import { navigate } from '../../state/address';
 import { useLoad } from '../../state/use-load';
-import { useTakeoverCheck } from '../models/takeover';
+import { useTakeoverCheck } from './takeover';
 import { AlgorithmSection } from './algorithm-section';
 import { type Algorithm, type Draft, taskOf, type Training } from './draft';
 import { featuresIn, FeaturesSection, type Preview } from './features-section';

@@ -1,4 +1,4 @@
-import { CLIP, type Network, type NetworkInput } from '../../../ml/network/network';
+import { CLIP, type Network, type NetworkInput } from '../../../ml/network-model';
 import type { Feature } from '../../../ml/frame';
 import { elementTypes, type Graph } from './graph';
 

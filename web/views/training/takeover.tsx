@@ -1,13 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { unwrap } from 'tipjar/client';
+import { type Schemas, unwrap } from 'tipjar/client';
 import { api } from '../../api/api';
 import { getVersion, listModels } from '../../api/lists';
 import { Dialog } from '../../components/dialog';
 import { Failure } from '../../components/feedback';
 import { useAction } from '../../state/use-action';
 import { freeName } from '../../text/format';
-import type { Version } from './metrics';
+
+type Version = Schemas['ModelVersion'];
 
 export interface NewVersion {
   model: string;

@@ -1,5 +1,5 @@
 import type { Arena, DenseKernels } from '../trees/kernels/kernels';
-import { padded } from './dense';
+import { padded } from './memory';
 
 /** One layer's addresses in a `DenseMemory`. */
 export interface LayerLayout {

@@ -5,7 +5,7 @@ import { Card } from '../../components/page';
 import { type Column, Table } from '../../components/table';
 import { count, counted, moment } from '../../text/format';
 import { JobState } from '../jobs/job-state';
-import { Verdict } from '../models/live-checks';
+import { Verdict } from './live-checks';
 
 type Run = Schemas['AutomationRun'];
 

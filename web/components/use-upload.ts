@@ -1,8 +1,9 @@
 import { ApiError, type Schemas, unwrap, upload } from 'tipjar/client';
-import { api, mayPass } from '../api/api';
+import { api } from '../api/api';
+import { mayPass } from '../state/may-pass';
 import { fetchWithProgress } from '../api/files';
-import { navigate } from './address';
-import { useKept } from './use-kept';
+import { navigate } from '../state/address';
+import { useKept } from '../state/use-kept';
 
 const POLL_MILLISECONDS = 400;
 

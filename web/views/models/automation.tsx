@@ -13,9 +13,9 @@ import { readOptions } from '../../components/read-options';
 import { useAction } from '../../state/use-action';
 import { useLoad } from '../../state/use-load';
 import { count, moment } from '../../text/format';
-import type { ModelFacts } from '../models/model';
+import type { ModelFacts } from './model';
 import { AutomationForm } from './automation-form';
-import { RunCard } from './run';
+import { RunCard } from './automation-run';
 
 const PAGE = 5;
 const REFRESH_MILLISECONDS = 2000;
