@@ -1,8 +1,7 @@
-import { join } from 'node:path';
 import { toOnnx } from '../../src/model/exports/onnx/to-onnx';
 import { parseModelFile } from '../../src/model/model-file';
 import type { Row } from '../../src/model/row-source';
-import { type BoosterCase, boosterFixtures, importCase, readCases } from '../support/booster-cases';
+import { importCase, recordedBoosters } from '../support/booster-cases';
 import { scoreHere } from '../support/outputs';
 import { runOnnx } from './onnx-rows';
 import { SETUP_MS } from './python';
@@ -10,7 +9,7 @@ import { SETUP_MS } from './python';
 jest.setTimeout(SETUP_MS);
 
 it("gives an imported booster's own answers", async () => {
-  const cases = readCases<BoosterCase>(join(boosterFixtures, 'current.json.gz'));
+  const cases = recordedBoosters();
   const outputs = await runOnnx(
     cases.map((each) => {
       const { model } = importCase(each);

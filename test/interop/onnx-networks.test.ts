@@ -7,7 +7,7 @@ import { SETUP_MS } from './python';
 const rows = asRows(generatePolicies(600, 1)).map(({ age, power, region }, i) => {
   const amount = Math.sin(age / 15 + power / 60) + String(region).length / 4;
   const kind = ['low', 'middle', 'high'][Number(amount > 0.5) + Number(amount > 1.5)];
-  return { age: i % 20 ? age : null, power, region, amount, kind, isHigh: Number(amount > 1) };
+  return { age: i % 20 ? age : null, power, region, amount, kind, high: Number(amount > 1) };
 });
 const odd = [{ age: null }, { age: -1e9 }, { power: null }, { region: 'new' }, { region: null }];
 const asked = [...rows.slice(0, 100), ...odd.map((change, i) => ({ ...rows[i], ...change }))];
@@ -19,7 +19,7 @@ beforeAll(async () => {
 });
 afterAll(() => service.stop());
 
-it.each(['amount', 'isHigh', 'kind'])(
+it.each(['amount', 'high', 'kind'])(
   'ONNX Runtime agrees on a blend with networks for %s',
   async (target) => {
     const version = await service.train({

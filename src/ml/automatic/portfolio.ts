@@ -26,6 +26,7 @@ export function* portfolio(
   });
   const network = (params: Params, share: number): Member[] =>
     networksOf(examples, rows, params, share * fitSeconds * NETWORK_WORK_PER_SECOND);
+  yield booster({ maxDepth: 4, stepSize: 0.05, subsamplingRate: 0.7, regLambda: 1 });
   yield* network({ layers: 3, units: 128, bins: 16, batchSize: 128, stepSize: 0.04 }, 1);
   yield booster({ maxDepth: 10, featureSubsetStrategy: 'onethird', subsamplingRate: 0.8 });
   yield* network({ layers: 3, bins: 1 }, 0.3);

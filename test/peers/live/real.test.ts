@@ -17,6 +17,8 @@ jest.setTimeout(3_600_000);
 /** Spark takes minutes over the grid searches, so the short form leaves them out, and the second set of trips. */
 const folders = isLong ? ['2019-yellow', '2013-12-joined'] : ['2019-yellow'];
 const trees = treeCases.filter(({ search }) => isLong || !search);
+/** A search has a minute by the clock, and for `tipped` it needs all of an idle machine's. */
+const searched = targets.filter((target) => isLong || target !== 'tipped');
 
 describeRealData.each(folders)('on %s, tipjar', (name) => {
   let comparison: Comparison;
@@ -30,7 +32,7 @@ describeRealData.each(folders)('on %s, tipjar', (name) => {
 
   itAgreesWithThePeers(() => comparison, trees);
 
-  it.each(targets)('is at least as good as XGBoost for %s after an automatic search', async (target) => {
+  it.each(searched)('is at least as good as XGBoost for %s after an automatic search', async (target) => {
     const start = performance.now();
     const trained = await train(comparison, target, { search: 'auto' });
     const seconds = (performance.now() - start) / 1000;
