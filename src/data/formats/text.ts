@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
 import iconv from 'iconv-lite';
 import { quote } from '../../common/errors';
 import type { PlainFile, ReadContext } from '../tables/raw-table';
@@ -40,15 +41,20 @@ export function looksBinary(text: TextFile): boolean {
 
 /** What the detector is shown: the first bytes beyond ASCII, however far down they are, with those around them. */
 async function tellingBytes(path: string): Promise<Buffer | undefined> {
-  const blocks: Buffer[] = [];
-  for await (const block of createReadStream(path, { highWaterMark: 2 ** 20 }) as AsyncIterable<Buffer>) {
-    if ((blocks.length > 0 || !isAscii(block)) && blocks.push(block) === 2) break;
+  const file = await open(path);
+  try {
+    const buffer = Buffer.alloc(2 ** 20);
+    const readAt = async (position: number) =>
+      buffer.subarray(0, (await file.read(buffer, { position })).bytesRead);
+    for (let at = 0, block: Buffer; (block = await readAt(at)).length > 0; at += block.length) {
+      if (isAscii(block)) continue;
+      const start = block.findIndex((byte) => byte > 0x7f);
+      return (await readAt(at + start - (start % headBytes))).subarray(0, 2 * headBytes);
+    }
+    return undefined;
+  } finally {
+    await file.close();
   }
-  if (blocks.length === 0) return undefined;
-  const start = blocks[0].findIndex((byte) => byte > 0x7f);
-  return Buffer.concat(blocks)
-    .subarray(start - (start % headBytes))
-    .subarray(0, 2 * headBytes);
 }
 
 export async function openText(file: PlainFile, head: Buffer, context: ReadContext): Promise<TextFile> {

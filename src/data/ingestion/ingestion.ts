@@ -143,11 +143,14 @@ export class Ingestion {
   }
 
   async store(plan: StorePlan): Promise<Omit<DatasetSummary, 'warnings'>> {
-    for (const set of this.sets)
-      await set.prepare(({ name }, rows) =>
-        this.progress(0, `Reading value by value from ${name}: ${rows} rows`),
-      );
-    const kept = await this.copy(plan);
+    await this.prepare({ checks: false });
+    const kept = await this.copy(plan).catch(async (error: unknown) => {
+      // Most files that start plainly are clean, and a check of each beforehand would cost a third more time.
+      if (!this.sets.some(({ tables }) => tables.some(({ isDirect }) => isDirect))) throw error;
+      await this.prepare({ checks: true });
+      return this.copy(plan);
+    });
+    for (const set of this.sets) set.report();
     const rows = await this.countRows(plan.counted, kept);
     if (kept === 0) {
       const reasons = Object.entries(rows.dropped).map(([reason, count]) => `${reason}: ${count}`);
@@ -163,10 +166,16 @@ export class Ingestion {
     return { rows, columns: columns.map((column) => withReading(column, counted)) };
   }
 
+  private async prepare({ checks }: { checks: boolean }): Promise<void> {
+    const onRows = ({ name }: Table, rows: number) =>
+      this.progress(0, `Reading value by value from ${name}: ${rows} rows`);
+    for (const set of this.sets) await set.prepare({ checks, onRows });
+  }
+
   /** A COPY has no second output, so each dropped row advances a sequence: counting them costs no second pass. */
   private async copy({ select, columns }: StorePlan): Promise<number> {
     const query = await select();
-    for (const i of this.reasons.keys()) await this.database.run(`CREATE SEQUENCE dropped_${i}`);
+    for (const i of this.reasons.keys()) await this.database.run(`CREATE OR REPLACE SEQUENCE dropped_${i}`);
     const counters = this.reasons.map((_, i) => `WHEN ${dropReason} = ${i} THEN nextval('dropped_${i}') < 0`);
     const groupRows = Math.min(usualGroupRows, Math.ceil(maxGroupCells / columns.length));
     const { connection } = this.database;

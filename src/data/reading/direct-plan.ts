@@ -3,8 +3,8 @@ import { unitOf } from '../values/notation';
 import { isPlainNumber } from '../values/numbers';
 import type { ColumnPlan } from './cell-reader';
 import { columnSql, type RawTable } from '../tables/raw-table';
-import { failSql, identifier, literal, pathLiteral, repeatsHeaderSql, textSql } from '../tables/sql';
-import { anyUnstorableSql, categorySql, finiteSql } from './value-sql';
+import { failSql, identifier, literal, repeatsHeaderSql, textSql } from '../tables/sql';
+import { isUnstorableSql, categorySql, finiteSql } from './value-sql';
 
 /** A SELECT of named, typed columns from a file. Files with the same one are read as one list. */
 export interface Scan {
@@ -12,17 +12,14 @@ export interface Scan {
   select: (paths: string) => string;
 }
 
-/** A scan of the file itself. */
-export interface DirectScan extends Scan {
-  /** A query that fails if the file holds anything that the scan would not read exactly as `cellReader` does. */
-  check: string;
-}
-
 /** For a category with few values: what each, as files spell it, becomes. */
 export type CommonValues = (plan: ColumnPlan) => Map<string, string | null> | undefined;
 
 /** A row that lacks this many numbers is likely to be blank. */
 const MANY_NUMBERS = 5;
+
+/** No file's column has this name, since theirs are trimmed. */
+const hasOddText = identifier(' odd');
 
 const integerType = /^U?(TINYINT|SMALLINT|INTEGER|BIGINT)$/;
 
@@ -73,13 +70,6 @@ const clockDuration = /^[0-9]{1,4}:[0-5][0-9]:[0-5][0-9]$/;
 function clockDurationSql(column: string): string {
   const isClock = `regexp_matches(${column}, ${literal(clockDuration.source)})`;
   return `CASE WHEN ${isClock} THEN epoch(${column}::INTERVAL) WHEN ${column} IS NOT NULL THEN ${failSql} END`;
-}
-
-/** An aggregate: whether some value is no finite number, or may be a code: `02134`, or more digits than a double holds. */
-function anyCodeSql(column: string, { mayHoldCodes }: ColumnPlan): string {
-  // DuckDB sorts NaN above every number.
-  const isLong = `max(abs(${column}::DOUBLE)) >= 1e15`;
-  return mayHoldCodes === 'padded' ? `${isLong} OR bool_or(${column} BETWEEN '00' AND '0:')` : isLong;
 }
 
 function codedNumberSql(column: string, texts: string[], { mark, codes }: ColumnPlan): string | undefined {
@@ -133,12 +123,11 @@ function isNoRowSql({ header, direct }: RawTable, types: string[]): string {
   return numbers.length > 0 ? isBlank : `${isBlank} OR ${repeatsHeaderSql(header.slice(0, types.length))}`;
 }
 
-/** A query that reads a whole file as its first rows suggest. Undefined if those already need more care. */
-export function planScan(
-  table: RawTable,
-  plans: ColumnPlan[],
-  commonValues: CommonValues,
-): DirectScan | undefined {
+/**
+ * A query that reads a whole file as its first rows suggest, and fails at anything that it would not read exactly as
+ * `cellReader` does. Undefined if those rows already need more care.
+ */
+export function planScan(table: RawTable, plans: ColumnPlan[], commonValues: CommonValues): Scan | undefined {
   const { direct, sample, header } = table;
   if (!direct || sample.some(({ fault }) => fault)) return undefined;
   const constants = direct.constants ?? [];
@@ -163,24 +152,23 @@ export function planScan(
 
   const values = plans.map(valueSql);
   if (!values.every((value) => value !== undefined)) return undefined;
-  const columns = plans.map(({ name }, i) => `${values[i]} AS ${identifier(name)}`).join(', ');
-  const uncertain = plans.filter(
-    ({ mayHoldCodes, position }) => mayHoldCodes && !table.types && types[position] === 'DOUBLE',
-  );
-  const faults = plans.flatMap((plan, i) => {
-    if (plan.type === 'category') return [];
-    return uncertain.includes(plan) ? anyCodeSql(values[i], plan) : anyUnstorableSql(values[i], plan.type);
+  const oddTexts = table.types ? [] : [isNoRowSql(table, types)];
+  const oddValues = plans.flatMap(({ name, type, mayHoldCodes, position }, i) => {
+    if (type === 'category') return [];
+    if (!mayHoldCodes || table.types || types[position] !== 'DOUBLE')
+      return isUnstorableSql(identifier(name), type);
+    if (mayHoldCodes === 'padded') {
+      oddTexts.push(`${values[i]} BETWEEN '00' AND '0:'`);
+      [types[position], values[i]] = ['VARCHAR', `${values[i]}::DOUBLE`];
+    }
+    // A code may have more digits than a double holds. DuckDB sorts NaN above every number.
+    return `abs(${identifier(name)}) >= 1e15`;
   });
-  const checkedTypes = [...types];
-  for (const { mayHoldCodes, position } of uncertain)
-    if (mayHoldCodes === 'padded') checkedTypes[position] = 'VARCHAR';
-  // Damage to a Parquet file shows only where it is read.
-  const checks = table.types ? types.map((_, column) => `max(hash(c${column}))`) : [];
-  if (!table.types) faults.push(`bool_or(${isNoRowSql(table, types)})`);
-  checks.push(...faults.map((fault) => `CASE WHEN ${fault} THEN ${failSql} END`));
+  const columns = plans.map(({ name }, i) => `${values[i]} AS ${identifier(name)}`).join(', ');
   return {
     path: direct.path,
-    select: (paths) => `SELECT ${columns} FROM ${direct.relation(paths, types, missing)}`,
-    check: `SELECT ${checks.join(', ')} FROM ${direct.relation(pathLiteral(direct.path), checkedTypes, missing)}`,
+    select: (paths) => `SELECT * EXCLUDE ${hasOddText}
+      FROM (SELECT ${columns}, ${oddTexts.join(' OR ') || 'false'} AS ${hasOddText} FROM ${direct.relation(paths, types, missing)})
+      WHERE CASE WHEN ${[hasOddText, ...oddValues].join(' OR ')} THEN ${failSql} ELSE true END`,
   };
 }

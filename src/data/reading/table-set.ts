@@ -11,7 +11,7 @@ import { pathLiteral } from '../tables/sql';
 import { notationOf, notationWarnings, type ReadColumn } from './column-notation';
 import { type Inference, inferType, mayHoldDates, scaleOf, unitOfNumbers } from './infer-type';
 import type { ColumnSurvey } from './survey';
-import { Table, type TableSchema } from './table';
+import { type Reading, Table, type TableSchema } from './table';
 
 const maxCommonValues = 8;
 const maxExamples = 5;
@@ -130,18 +130,17 @@ export class TableSet {
   }
 
   /** Surveys every file, decides each column's type, and gives every table its scan. */
-  async prepare(onRows: (table: Table, rows: number) => void): Promise<void> {
-    const commonValues = this.commonValues();
+  async prepare(options: Omit<Reading, 'commonValues'>): Promise<void> {
+    const reading = { ...options, commonValues: this.commonValues() };
     const inferTypes = () => new Map(this.columns.map((name) => [name, this.infer(name)]));
     const expected = inferTypes();
-    for (const table of this.tables)
-      await table.survey(expected, commonValues, (rows) => onRows(table, rows));
+    for (const table of this.tables) await table.survey(expected, reading);
     const types = inferTypes();
-    for (const table of this.tables) await table.read(types, commonValues, (rows) => onRows(table, rows));
-    this.report();
+    for (const table of this.tables) await table.read(types, reading);
   }
 
-  private report(): void {
+  /** Raises what the files left in doubt, once they have been read. */
+  report(): void {
     for (const table of this.tables) table.report();
     const { warnings, options } = this.context;
     for (const name of this.columns) {

@@ -10,7 +10,7 @@ import { type DroppedRows, rewrite, type Rewritten } from './rewrite';
 import { sqlTypeOf, type RawRecord, type RawTable, type ReadContext } from '../tables/raw-table';
 import { missingCodesOf } from '../values/value-options';
 import { typeAmong } from '../tables/declared-types';
-import { succeeds } from '../tables/sql';
+import { pathLiteral, succeeds } from '../tables/sql';
 import { type Inference, inferType, possibleCodes } from './infer-type';
 import type { ReadColumn } from './column-notation';
 import { ColumnSurvey } from './survey';
@@ -19,6 +19,13 @@ import { missingCodeTest } from '../values/missing-codes';
 import { compactNotation, notationOfUnit, unitOf } from '../values/notation';
 
 type Types = ReadonlyMap<string, Inference>;
+
+export interface Reading {
+  commonValues: CommonValues;
+  /** Whether a file that starts plainly is read through, to see that it is clean. Otherwise its scan may fail. */
+  checks: boolean;
+  onRows: (table: Table, rows: number) => void;
+}
 
 /** What a recipe knows of a kind of file's columns. */
 export interface TableSchema {
@@ -47,8 +54,9 @@ export class Table {
   readonly positions = new Map<string, number>();
   scan?: Scan;
   private surveys = new Map<string, ColumnSurvey>();
+  private isSurveyedWhole = false;
   /** Of a clean file: the plans under which it was found to be. */
-  private cleanPlans?: ColumnPlan[];
+  private clean?: { plans: ColumnPlan[]; scan: Scan };
   private rewritten?: Rewritten;
   private plans: ColumnPlan[] = [];
   private ambiguities: Ambiguity[] = [];
@@ -104,32 +112,40 @@ export class Table {
     return plan && { plan, survey: this.surveys.get(column)!, strays: this.rewritten?.strays.get(column) };
   }
 
+  /** Whether DuckDB reads the file itself, once `read` has run. */
+  get isDirect(): boolean {
+    return this.scan !== this.rewritten;
+  }
+
   /** `types` are what the first rows of all the files suggest. Those rows stand for the whole of a clean file. */
-  async survey(types: Types, commonValues: CommonValues, onRows: (rows: number) => void): Promise<void> {
+  async survey(types: Types, reading: Reading): Promise<void> {
     const { raw, context } = this;
     const plans = this.plan(types);
-    const scan =
-      context.options.missing || this.needsWholeSurvey() ? undefined : planScan(raw, plans, commonValues);
-    if (scan && (await succeeds(await context.database(), scan.check))) this.cleanPlans = plans;
-    if (this.cleanPlans || raw.complete) return;
+    const mayBeClean = !this.isSurveyedWhole && !context.options.missing && !this.needsWholeSurvey();
+    const scan = mayBeClean ? await this.directScan(plans, reading) : undefined;
+    this.clean = scan && { plans, scan };
+    if (scan || raw.complete || this.isSurveyedWhole) return;
     const add = this.startSurvey();
     let rows = 0;
     for await (const batch of raw.records()) {
       add(batch);
-      onRows((rows += batch.length));
+      reading.onRows(this, (rows += batch.length));
     }
+    this.isSurveyedWhole = true;
   }
 
   /** Makes `scan` give the columns as these types. */
-  async read(types: Types, commonValues: CommonValues, onRows: (rows: number) => void): Promise<void> {
-    const { raw, cleanPlans } = this;
+  async read(types: Types, reading: Reading): Promise<void> {
+    const { raw, clean, plans: earlier } = this;
     const plans = (this.plans = this.plan(types));
-    // Any value can be a category, so a column that another file has made one needs no new check.
-    const isClean =
-      cleanPlans &&
-      plans.every((plan, i) => plan.type === 'category' || isDeepStrictEqual(plan, cleanPlans[i]));
-    this.scan = isClean ? planScan(raw, plans, commonValues) : undefined;
-    this.scan ??= this.rewritten = await rewrite(raw, plans, this.context, onRows);
+    const changed = plans.filter((plan, i) => !isDeepStrictEqual(plan, clean?.plans[i]));
+    // Any value can be a category, so a file may stay clean when another makes one of its column.
+    const mayBeClean = clean && changed.every(({ type }) => type === 'category');
+    const direct = mayBeClean && (changed.length > 0 ? await this.directScan(plans, reading) : clean.scan);
+    if (direct || !isDeepStrictEqual(plans, earlier)) this.rewritten = undefined;
+    this.scan =
+      direct ||
+      (this.rewritten ??= await rewrite(raw, plans, this.context, (rows) => reading.onRows(this, rows)));
   }
 
   /** Once it has been read: raises what the file left in doubt, and refuses it if most of it could not be read. */
@@ -164,6 +180,16 @@ export class Table {
         `Column ${quote(name)} of ${file} has ${cells} read as missing: ${quote(value)} on line ${line} ${reason}.${remedy}`,
       );
     }
+  }
+
+  private async directScan(
+    plans: ColumnPlan[],
+    { commonValues, checks }: Reading,
+  ): Promise<Scan | undefined> {
+    const scan = planScan(this.raw, plans, commonValues);
+    if (!scan || !checks) return scan;
+    const everyValue = `SELECT max(hash(COLUMNS(*))) FROM (${scan.select(pathLiteral(scan.path))})`;
+    return (await succeeds(await this.context.database(), everyValue)) ? scan : undefined;
   }
 
   /** Whether the first rows leave a convention or a type open. */

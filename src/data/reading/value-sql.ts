@@ -74,9 +74,9 @@ export function finiteSql(double: string): string {
   return `CASE WHEN isfinite(${double}) THEN ${double} WHEN isinf(${double}) THEN ${failSql} END`;
 }
 
-/** An aggregate: whether some value cannot be stored. DuckDB reads "inf", "NaN" and the year "13" without complaint. */
-export function anyUnstorableSql(value: string, type: Exclude<ColumnType, 'category'>): string {
+/** Whether a value cannot be stored. DuckDB reads "inf", "NaN" and the year "13" without complaint. */
+export function isUnstorableSql(value: string, type: Exclude<ColumnType, 'category'>): string {
   return type === 'number'
-    ? `NOT isfinite(sum(${value}))`
-    : `bool_or(${value} NOT BETWEEN '1000-01-01' AND '9999-12-31 23:59:59')`;
+    ? `NOT isfinite(${value})`
+    : `${value} NOT BETWEEN '1000-01-01' AND '9999-12-31 23:59:59'`;
 }
