@@ -126,6 +126,8 @@ class Learners:
         model = self.models[learner]
         if learner == "catboost":
             raw = model.predict(self.test_frame)
+            if self.loss == "poisson":
+                raw = np.exp(raw)
             (1 / (1 + np.exp(-raw)) if self.loss == "logistic" else raw).tofile(path)
             return
         predict = model.inplace_predict if learner == "xgboost" else model.predict
