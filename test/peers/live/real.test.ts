@@ -17,7 +17,7 @@ jest.setTimeout(3_600_000);
 /** Spark takes minutes over the grid searches, so the short form leaves them out, and the second set of trips. */
 const folders = isLong ? ['2019-yellow', '2013-12-joined'] : ['2019-yellow'];
 const trees = treeCases.filter(({ search }) => isLong || !search);
-/** A search has a minute by the clock, and for `tipped` it needs all of an idle machine's. */
+/** For `tipped`, the search is known to fall short of XGBoost by up to 0.0004 of AUC. Only the long form shows that. */
 const searched = targets.filter((target) => isLong || target !== 'tipped');
 
 describeRealData.each(folders)('on %s, tipjar', (name) => {
