@@ -35,12 +35,29 @@ export function keepsFolds(examples: Examples, { fits }: Validated, { maxNodes }
   return !examples.times && fits.length === FOLDS && isShort && nodes <= maxNodes;
 }
 
+export const scaled = (parts: Part[], factor: number): Part[] =>
+  parts.map((part) => ({ ...part, weight: factor * part.weight })).filter(({ weight }) => weight > 0);
+
 /** The validation rows' sums under a blend. */
 export const sumsOfParts = (parts: Part[]): Float64Array =>
   blendSums(
     parts.map(heldSums),
     parts.map(({ weight }) => weight),
   );
+
+/**
+ * Blends the members of each algorithm first, and then those blends. Many that are alike then cancel each other's
+ * noise, and cannot crowd out a different one. A member that gets no weight is left out.
+ */
+export function weigh(examples: Examples, rows: Selection, all: Validated[]): Part[] {
+  const families = [...new Set(all.map(({ member }) => member.algorithm))].map((algorithm) => {
+    const family = all.filter(({ member }) => member.algorithm === algorithm);
+    const weights = chooseWeights(examples, rows, family.map(heldSums));
+    return family.map((own, m) => ({ ...own, weight: weights[m] }));
+  });
+  const shares = chooseWeights(examples, rows, families.map(sumsOfParts));
+  return families.flatMap((parts, f) => scaled(parts, shares[f]));
+}
 
 /** Gives a function for a blend's loss plus the price of its time. Where little can be learnt, the price is a share of that little. */
 function pricing(examples: Examples, rows: Selection, first: Part[], economy: Economy) {
@@ -63,8 +80,7 @@ function pricing(examples: Examples, rows: Selection, first: Part[], economy: Ec
 
 function without(parts: Part[], dropped: Part): Part[] {
   const kept = parts.filter((part) => part !== dropped);
-  const sum = total(kept.map(({ weight }) => weight));
-  return kept.map((part) => ({ ...part, weight: part.weight / sum }));
+  return scaled(kept, 1 / total(kept.map(({ weight }) => weight)));
 }
 
 /** Weighs the members by their validation rows, and then drops those, and those last trees, that are not worth their time. */
@@ -75,8 +91,7 @@ export function chooseBlend(
   economy: Economy,
 ): Part[] {
   const rows = heldRows(splits);
-  const weights = chooseWeights(examples, rows, all.map(heldSums));
-  let parts = all.map((own, m) => ({ ...own, weight: weights[m] })).filter(({ weight }) => weight > 0);
+  let parts = weigh(examples, rows, all);
   const priceOf = pricing(examples, rows, parts, economy);
   let best = priceOf(parts);
   function takeIfBetter(others: Part[]): boolean {

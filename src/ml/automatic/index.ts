@@ -15,7 +15,7 @@ import {
   type AutomaticRequest,
   type Validated,
 } from './folds';
-import { defaultMembers, deeperBooster, type Member } from './members';
+import { defaultMembers, deeperBooster, mainBooster, type Member } from './members';
 
 /** Folds are added until this many rows have been validated. */
 const MIN_VALIDATION_ROWS = 1200;
@@ -45,7 +45,8 @@ export async function validateDefaults(request: AutomaticRequest, given?: Member
     started.map(({ fits: [fit] }) => fit.history.length * (fit.predictor.perClass?.length ?? 1)),
   );
   const needed = Math.ceil(Math.max(MIN_VALIDATION_ROWS, validationRows) / first.held.length);
-  const isCheap = isSmall && FOLDS * trees <= MAX_CHEAP_TREES;
+  // The last fold takes no longer than the refit that it may spare.
+  const isCheap = isSmall && (FOLDS * trees <= MAX_CHEAP_TREES || needed === FOLDS - 1);
   // One window of time may be unlike the next, however many rows it has.
   const wanted = examples.times
     ? Math.ceil(MAX_VALIDATION_ROWS / first.held.length)
@@ -67,7 +68,7 @@ export async function fitAutomatically(
     return gradientBoosting.fit({ ...request, params: resolveParams(gradientBoosting, {}) });
   const { splits, validated } = await validateDefaults(request, members);
   const parts = chooseBlend(request.examples, splits, validated, economy);
-  const params = { ...defaultMembers(request.examples, request.rows)[0].params, seed: request.seed };
+  const params = { ...mainBooster(request.examples, request.rows).params, seed: request.seed };
   const fit = await assemble(request, splits, parts, economy);
   return { ...fit, params, objectiveHistory: fit.objectiveHistory ?? validated[0].fits[0].history };
 }

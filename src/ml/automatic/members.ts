@@ -24,6 +24,9 @@ const MAX_COEFFICIENTS = 3000;
 const MIN_ROWS_SEEN = 160_000;
 const MIN_EPOCHS = 12;
 const MAX_EPOCHS = 300;
+const SMALL_NETWORK = { layers: 2, batchSize: 64, stepSize: 0.04 };
+const DEEP_NETWORK = { layers: 3, batchSize: 128, stepSize: 0.08 };
+const MIN_ROWS_FOR_DEPTH = 5000;
 /** A network learns from a sample of a larger table, since it holds every input of its rows. */
 export const MAX_NETWORK_ROWS = 100_000;
 /** Numbers are cut into fewer bins where there would be more inputs. */
@@ -65,7 +68,8 @@ function drawsOf(examples: Examples, rows: Selection): Params {
   };
 }
 
-export function boosterOf(examples: Examples, rows: Selection, own: Params): Member {
+/** `penalty` multiplies the usual `regLambda`. */
+export function boosterOf(examples: Examples, rows: Selection, own: Params, penalty = 1): Member {
   const width = scoreWidth(examples);
   const rounds = clamp(Math.floor(MAX_TREES / width), MIN_ROUNDS, MAX_ROUNDS);
   const stepSize = Math.max(isSmall(examples, rows) ? 0.05 : 0.1, Math.round(2500 / rounds) / 100);
@@ -76,7 +80,12 @@ export function boosterOf(examples: Examples, rows: Selection, own: Params): Mem
     ...drawsOf(examples, rows),
     minInstancesPerNode: Math.round(rarity * clamp(rows.length / rarity / 2000, 2, 10)),
     regLambda: Number(
-      (meanCurvature(examples, rows) * rarity * clamp(rows.length / rarity / 1000, 4, 100)).toPrecision(3),
+      (
+        penalty *
+        meanCurvature(examples, rows) *
+        rarity *
+        clamp(rows.length / rarity / 1000, 4, 100)
+      ).toPrecision(3),
     ),
     validationFraction: 0.2,
     earlyStoppingRounds: Math.max(10, Math.round(2.5 / stepSize)),
@@ -109,16 +118,31 @@ function linearMembers(examples: Examples, rows: Selection): Member[] {
   return [{ algorithm: algorithm.name, params: resolveParams(algorithm, { regParam, tol: 1e-4 }) }];
 }
 
-/** A network has no constraints, and needs a loss with a slope everywhere. `work` is in weights times rows. */
-export function networksOf(examples: Examples, rows: Selection, own: Params = {}, work?: number): Member[] {
+export interface Effort {
+  /** As a multiple of the default network's number of epochs. */
+  length: number;
+  /** In weights times rows. */
+  maxWork: number;
+}
+
+/** A network has no constraints, and needs a loss with a slope everywhere. */
+export function networksOf(
+  examples: Examples,
+  rows: Selection,
+  own: Params = {},
+  { length, maxWork }: Effort = { length: 1, maxWork: Infinity },
+): Member[] {
   if (!lossOf(examples).linear || examples.features.some(signOf)) return [];
-  const params = { layers: 2, units: 64, bins: 8, batchSize: 64, stepSize: 0.04, weightDecay: 0.01, ...own };
+  // Without more decay, the sums of classes that can be told apart grow for as long as the network learns.
+  const weightDecay = tasks[examples.task].hasClasses ? 0.04 : 0.01;
+  const shape = rows.length < MIN_ROWS_FOR_DEPTH ? SMALL_NETWORK : DEEP_NETWORK;
+  const params = { ...shape, units: 64, bins: 8, weightDecay, ...own };
   const { features } = examples;
   const numbers = features.filter(({ kind }) => kind === 'number').length;
   params.bins = clamp(Math.floor(MAX_NETWORK_INPUTS / numbers), 1, params.bins);
   const inputs = Math.min(MAX_NETWORK_INPUTS, coefficientCount(examples) + numbers * params.bins);
   const weights = params.units * (inputs + (params.layers - 1) * params.units + scoreWidth(examples));
-  const seen = work ? work / weights : Math.max(MIN_ROWS_SEEN, MIN_EPOCHS * rows.length);
+  const seen = Math.min(maxWork / weights, length * Math.max(MIN_ROWS_SEEN, MIN_EPOCHS * rows.length));
   return [
     {
       algorithm: NETWORK,
@@ -130,6 +154,9 @@ export function networksOf(examples: Examples, rows: Selection, own: Params = {}
   ];
 }
 
+export const mainBooster = (examples: Examples, rows: Selection): Member =>
+  boosterOf(examples, rows, { maxDepth: 6 });
+
 /** Shallow trees with random thresholds resist noise and follow smooth curves. */
 export const SHALLOW = { maxDepth: 3, featureSubsetStrategy: 'sqrt', stepSize: 0.08 };
 
@@ -138,7 +165,7 @@ export const SHALLOW = { maxDepth: 3, featureSubsetStrategy: 'sqrt', stepSize: 0
  * of them suits a table is left to its validation rows. A large table gets only the first.
  */
 export function defaultMembers(examples: Examples, rows: Selection): Member[] {
-  const deep = boosterOf(examples, rows, { maxDepth: 6 });
+  const deep = mainBooster(examples, rows);
   if (informativeRows(examples, rows) > MAX_ROWS_TO_CROSS_FIT) return [deep];
   const networks = rows.length <= MAX_ROWS_TO_CROSS_FIT ? networksOf(examples, rows) : [];
   if (!isSmall(examples, rows)) return [deep, ...networks];

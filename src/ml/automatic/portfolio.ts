@@ -20,33 +20,34 @@ export function* portfolio(
   seed: number,
   fitSeconds: number,
 ): Generator<Member> {
-  const booster = (params: Params, randomThresholds?: boolean): Member => ({
-    ...boosterOf(examples, rows, params),
-    randomThresholds: examples.length <= MAX_ROWS_TO_COPY ? randomThresholds : undefined,
-  });
-  const network = (params: Params, share: number): Member[] =>
-    networksOf(examples, rows, params, share * fitSeconds * NETWORK_WORK_PER_SECOND);
-  yield booster({ maxDepth: 4, stepSize: 0.05, subsamplingRate: 0.7, regLambda: 1 });
-  yield* network({ layers: 3, units: 128, bins: 16, batchSize: 128, stepSize: 0.04 }, 1);
-  yield booster({ maxDepth: 10, featureSubsetStrategy: 'onethird', subsamplingRate: 0.8 });
-  yield* network({ layers: 3, bins: 1 }, 0.3);
-  yield booster({ maxDepth: 8, featureSubsetStrategy: 'sqrt' }, true);
-  yield booster(SHALLOW, true);
+  const booster = (params: Params, penalty: number): Member => boosterOf(examples, rows, params, penalty);
+  const randomised = (member: Member): Member =>
+    examples.length <= MAX_ROWS_TO_COPY ? { ...member, randomThresholds: true } : member;
+  const network = (params: Params, length: number, share = 0.5): Member[] =>
+    networksOf(examples, rows, params, { length, maxWork: share * fitSeconds * NETWORK_WORK_PER_SECOND });
+  const deep = { layers: 3, bins: 16, batchSize: 128, stepSize: 0.08 };
+  yield booster({ maxDepth: 4, stepSize: 0.05, subsamplingRate: 0.7, regLambda: 1 }, 1);
+  yield* network({ ...deep, units: 128 }, 3, 1);
+  yield booster({ maxDepth: 10, featureSubsetStrategy: 'sqrt', subsamplingRate: 0.8 }, 0.25);
+  yield* network({ ...deep, weightDecay: 0.1 }, 2);
+  yield randomised(booster({ maxDepth: 10, featureSubsetStrategy: 'sqrt', subsamplingRate: 0.7 }, 0.25));
+  yield randomised(booster(SHALLOW, 1));
   for (const random = createRandom(seed); ;) {
     const shape = {
-      layers: pick(random, [1, 2, 3]),
-      units: pick(random, [64, 128]),
-      bins: pick(random, [1, 1, 4, 16]),
-      stepSize: pick(random, [0.01, 0.02, 0.04, 0.08]),
-      weightDecay: pick(random, [0.003, 0.02, 0.1]),
+      layers: pick(random, [1, 2, 3, 3]),
+      units: pick(random, [64, 64, 128]),
+      bins: pick(random, [4, 8, 16, 32]),
+      stepSize: pick(random, [0.02, 0.04, 0.08]),
+      weightDecay: pick(random, [0.003, 0.02, 0.05, 0.15]),
     };
-    yield* network(shape, pick(random, [0.03, 0.1, 0.3]));
+    yield* network(shape, pick(random, [0.3, 1, 2]));
     const params = {
-      maxDepth: pick(random, [2, 4, 5, 7, 9]),
-      featureSubsetStrategy: pick(random, ['sqrt', 'onethird', 'all']),
+      maxDepth: pick(random, [3, 4, 5, 7, 9]),
+      featureSubsetStrategy: pick(random, ['sqrt', 'sqrt', 'onethird', 'all']),
       subsamplingRate: pick(random, [0.5, 0.8, 1]),
       minInstancesPerNode: pick(random, [1, 5, 20]),
     };
-    yield booster(params, pick(random, [true, undefined]));
+    const member = booster(params, pick(random, [0.1, 0.5, 3]));
+    yield pick(random, [member, randomised(member)]);
   }
 }

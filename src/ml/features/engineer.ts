@@ -26,7 +26,7 @@ import { fitWords } from './words';
 import { meanOf } from '../metrics/evaluate';
 
 /** A search among the subsets of more levels than this finds one that fits noise. */
-const MAX_PLAIN_LEVELS = 16;
+const MAX_PLAIN_LEVELS = 32;
 /** With fewer rows for each level, a coefficient for each fits noise. */
 const MIN_ROWS_PER_COEFFICIENT = 20;
 /** Among several classes, encodings follow this many of the commonest. */

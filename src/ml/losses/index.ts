@@ -52,6 +52,16 @@ export function meanLoss(examples: Labelled, rows: Selection, scores: Float64Arr
   return sum / total;
 }
 
+/** Each row's loss, times its weight. */
+export function lossesOfRows(examples: Labelled, rows: Selection, scores: Float64Array): Float64Array {
+  const { labels, weights } = examples;
+  const [loss, width] = [lossOf(examples), scores.length / rows.length];
+  const predicted = withExposure(examples, rows, scores);
+  return new Float64Array(rows).map(
+    (row, i) => (weights?.[row] ?? 1) * loss.ofRow(labels[row], predicted, i * width),
+  );
+}
+
 /** The scores of `rows` rows, from their sums. */
 export function scoresOfSums(examples: HasLoss, rows: number, sums: Float64Array): Float64Array {
   const [scores, width, { link }] = [sums.slice(), sums.length / rows, lossOf(examples)];

@@ -3,9 +3,10 @@ import type { Selection } from '../frame';
 import { lossOf, meanLossOfSums } from '../losses';
 import { predictorOf, type Predictor } from '../predictor';
 import { createRandom, shuffle } from '../random';
-import { chooseInputs, inputMatrix } from './inputs';
+import { chooseInputs, inputMatrix, wholeNumbers } from './inputs';
 import { objectiveOf } from './objective';
 import { Trainer } from './trainer';
+import { absorbWhitening, fitWhitening, whiten } from './whitening';
 
 export const NETWORK = 'neural-network';
 
@@ -88,8 +89,11 @@ export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: 
     random,
   );
   const matrix = inputMatrix(inputs, examples.columns, rows);
-  const validate =
-    held && validator(request, held, inputMatrix(inputs, examples.columns, held), trainer, objective);
+  const heldMatrix = inputMatrix(inputs, examples.columns, held ?? new Uint32Array());
+  const means = columnMeans(matrix, size);
+  const whitening = fitWhitening(matrix, size, wholeNumbers(inputs));
+  for (const own of [matrix, heldMatrix]) whiten(own, size, whitening);
+  const validate = held && validator(request, held, heldMatrix, trainer, objective);
   const order = rows.map((_, i) => i);
   const batches = Math.ceil(rows.length / batchSize);
   const last = Math.min(request.rounds ?? epochs, epochs);
@@ -98,8 +102,8 @@ export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: 
     shuffle(order, random);
     for (let batch = 0; batch < batches; batch++) {
       const [from, to] = [batch, batch + 1].map((edge) => Math.floor((edge * rows.length) / batches));
-      for (let i = from, at = 0; i < to; i++)
-        for (let j = order[i] * size, end = j + size; j < end; j++) trainer.inputs[at++] = matrix[j];
+      for (let i = from; i < to; i++)
+        trainer.inputs.set(matrix.subarray(order[i] * size, (order[i] + 1) * size), (i - from) * size);
       trainer.predict(to - from);
       objective.differentiate(
         order.subarray(from, to).map((i) => rows[i]),
@@ -118,11 +122,7 @@ export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: 
     await onProgress?.(epoch / last);
     if (validate && epoch > PATIENCE * (best.rounds + 1) && !(loss < OVERFITTED * best.loss)) break;
   }
-  const network = {
-    inputs,
-    layers: trainer.layersOf(best.weights),
-    scale: objective.scale,
-    means: columnMeans(matrix, size),
-  };
+  absorbWhitening(best.weights[0], units, whitening);
+  const network = { inputs, layers: trainer.layersOf(best.weights), scale: objective.scale, means };
   return { predictor: { ...constant, networks: [network] }, rounds: best.rounds };
 }

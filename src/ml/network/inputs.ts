@@ -43,6 +43,12 @@ export const chooseInputs = ({ features, columns }: Frame, rows: Selection, bins
       : levelInputs(i, feature.levels.length, gather(columns[i], rows)),
   );
 
+/** The places of the inputs that span a number's whole range. Each comes before that number's ramps. */
+export const wholeNumbers = (inputs: readonly NetworkInput[]): number[] =>
+  [...inputs.keys()].filter(
+    (i) => inputs[i].kind === 'number' && inputs[i - 1]?.feature !== inputs[i].feature,
+  );
+
 /** Laid out [row][input]. */
 export function inputMatrix(
   inputs: readonly NetworkInput[],

@@ -1,11 +1,9 @@
 import type { Fit } from '../algorithm';
 import { DEFAULT_ECONOMY, validateDefaults, type Validations } from '../automatic';
 import { assemble, needsRefit } from '../automatic/assemble';
-import { chooseWeights } from '../automatic/blend-weights';
-import { chooseBlend, sumsOfParts, type Economy, type Part } from '../automatic/choose-blend';
+import { chooseBlend, sumsOfParts, weigh, type Economy, type Part } from '../automatic/choose-blend';
 import {
   heldRows,
-  heldSums,
   keepsFirstFit,
   splitsOf,
   total,
@@ -14,6 +12,7 @@ import {
   type Validated,
 } from '../automatic/folds';
 import { portfolio } from '../automatic/portfolio';
+import { shrinkBlend } from '../automatic/shrink-blend';
 import { scoreWidth, type Selection } from '../frame';
 import { scoresOfSums } from '../losses';
 import type { MetricName } from '../metrics/metrics';
@@ -31,7 +30,7 @@ const SAFETY = 0.93;
 const SHARE_FOR_DEFAULTS = 0.2;
 const SHARE_FOR_NETWORK = 0.3;
 /** With more members in hand, those without a weight are let go. */
-const MAX_KEPT = 20;
+const MAX_KEPT = 30;
 /** More would only fit the validation rows' noise. */
 const MAX_TRIED = 200;
 
@@ -106,7 +105,8 @@ export async function searchBlends(
     randomThresholds: undefined,
     automatic: true,
   };
-  judge(chooseBlend(examples, splits, defaults, DEFAULT_ECONOMY), blend);
+  const plain = chooseBlend(examples, splits, defaults, DEFAULT_ECONOMY);
+  judge(plain, blend);
   for (const own of defaults) judge([{ ...own, weight: 1 }]);
 
   const fitSeconds = (SHARE_FOR_NETWORK * budgetSeconds * threads) / (splits.length + 1);
@@ -128,15 +128,12 @@ export async function searchBlends(
     const done = await validateMembers(request, wave, splits, { place, progress: [0, 0], deadline });
     for (const own of done) judge([{ ...own, weight: 1 }]);
     pool = [...pool, ...done];
-    if (pool.length > MAX_KEPT) {
-      const weights = chooseWeights(examples, heldRows(splits), pool.map(heldSums));
-      pool = pool.filter((_, m) => weights[m] > 0);
-    }
+    if (pool.length > MAX_KEPT) pool = weigh(examples, heldRows(splits), pool);
     if (done.length < size) break;
     place += size;
   }
 
-  judge(chooseBlend(examples, splits, pool, SEARCH_ECONOMY));
+  judge(shrinkBlend(examples, heldRows(splits), chooseBlend(examples, splits, pool, SEARCH_ECONOMY), plain));
   const { trial, parts } = best!;
   const winner = { ...trial, ...blend, members: parts.map(({ member }) => member) };
   const validation =

@@ -1,0 +1,34 @@
+import type { Examples, Selection } from '../frame';
+import { lossesOfRows, scoresOfSums } from '../losses';
+import { dot, subtract } from '../linear/vectors';
+import { meanOf } from '../metrics/evaluate';
+import { scaled, sumsOfParts, type Part } from './choose-blend';
+import { total } from './folds';
+
+/** The best of many blends gains about this many standard errors on the rows that chose it, by luck alone. */
+const LUCK = 2;
+
+const roundsOf = ({ fits }: Part): number => total(fits.map(({ rounds }) => rounds));
+
+/** A member of both blends may have been cut shorter in one. */
+function merge(parts: Part[]): Part[] {
+  return [...new Set(parts.map(({ member }) => member))].map((member) => {
+    const same = parts.filter((part) => part.member === member).sort((a, b) => roundsOf(b) - roundsOf(a));
+    return { ...same[0], weight: total(same.map(({ weight }) => weight)) };
+  });
+}
+
+/**
+ * Draws a blend that was chosen among many members towards the `plain` one, the more so the less sure its gain on
+ * the validation rows is. This is the positive-part rule of James and Stein.
+ */
+export function shrinkBlend(examples: Examples, rows: Selection, chosen: Part[], plain: Part[]): Part[] {
+  const lossesOf = (parts: Part[]) =>
+    lossesOfRows(examples, rows, scoresOfSums(examples, rows.length, sumsOfParts(parts)));
+  const gains = subtract(lossesOf(plain), lossesOf(chosen));
+  const mean = meanOf(gains);
+  const deviations = gains.map((gain) => gain - mean);
+  const z = (mean * rows.length) / Math.sqrt(dot(deviations, deviations));
+  const share = z > LUCK ? 1 - (LUCK / z) ** 2 : 0;
+  return merge([...scaled(chosen, share), ...scaled(plain, 1 - share)]);
+}
