@@ -1,6 +1,6 @@
 import { encodeRows } from '../../ml/features/encodings';
 import { gather, joinRows, type Selection } from '../../ml/frame';
-import { systematicSample } from '../../ml/validation/partition';
+import { subsample, systematicSample } from '../../ml/validation/partition';
 import { histogramOf, predictionFeature, type Distribution } from '../../model/drift';
 import { hasManyLevels } from '../../model/drift-report';
 import type { ModelFile } from '../../model/model-file';
@@ -12,7 +12,7 @@ const MAX_ROWS = 50_000;
 const AMPLE_ROWS = 1000;
 const MIN_ROWS = 20;
 
-const sampleOf = (rows: Selection): Selection => systematicSample(rows.length, MAX_ROWS).map((i) => rows[i]);
+const sampleOf = (rows: Selection): Selection => subsample(rows, MAX_ROWS);
 
 /**
  * What live rows are compared with. `kept` is the data of the stored fit, whose levels live rows are coded by. For later

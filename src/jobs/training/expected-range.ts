@@ -2,7 +2,7 @@ import type { Source } from '../../ml/features/engineer';
 import { gather } from '../../ml/frame';
 import { addDuration, DAY } from '../../ml/series/duration';
 import { selectQuantile } from '../../ml/statistics';
-import { systematicSample } from '../../ml/validation/partition';
+import { subsample } from '../../ml/validation/partition';
 import type { TrainingData } from './training-data';
 import type { TrainingPlan } from './training-plan';
 
@@ -30,10 +30,7 @@ export function expectedRange(
     if (value > high) high = value;
   }
   if (!(low < high)) return undefined;
-  const sample = gather(
-    values,
-    systematicSample(training.length, SAMPLE_ROWS).map((i) => training[i]),
-  ).filter((x) => !Number.isNaN(x));
+  const sample = gather(values, subsample(training, SAMPLE_ROWS)).filter((x) => !Number.isNaN(x));
   const least = Math.max(RANGE_SHARE * (high - low), input.format === 'datetime' ? MIN_TIME_MARGIN : 0);
   const below = Math.max(least, TAILS * (selectQuantile(sample, TAIL_SHARE) - low) || 0);
   const above = Math.max(least, TAILS * (high - selectQuantile(sample, 1 - TAIL_SHARE)) || 0);

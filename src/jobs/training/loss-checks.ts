@@ -3,7 +3,7 @@ import { gather, type Column, type Labelled, type Selection } from '../../ml/fra
 import { lossFor } from '../../ml/losses';
 import { weightedMean } from '../../ml/statistics';
 import type { LossSpec } from '../../ml/task';
-import { systematicSample } from '../../ml/validation/partition';
+import { subsample } from '../../ml/validation/partition';
 
 const MAX_ROWS_NAMED = 20;
 const SAMPLE_ROWS = 50_000;
@@ -40,10 +40,7 @@ export function requireDomain(loss: LossSpec, target: string, labels: Column): v
 
 /** Names a loss for a target that looks like a count or a skewed amount. */
 export function lossHints(target: string, examples: Labelled, training: Selection): string[] {
-  const labels = gather(
-    examples.labels,
-    systematicSample(training.length, SAMPLE_ROWS).map((i) => training[i]),
-  );
+  const labels = gather(examples.labels, subsample(training, SAMPLE_ROWS));
   if (labels.length < MIN_ROWS || labels.some((label) => label < 0)) return [];
   const mean = weightedMean(labels);
   const [variance, third] = [2, 3].map((power) =>

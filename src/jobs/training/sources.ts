@@ -2,7 +2,7 @@ import type { Source } from '../../ml/features/engineer';
 import { findUnits } from '../../ml/features/quantity';
 import { countWords } from '../../ml/features/tokens';
 import { emptyLike, type Column, type Selection } from '../../ml/frame';
-import { systematicSample } from '../../ml/validation/partition';
+import { subsample } from '../../ml/validation/partition';
 import type { LoadedColumn } from '../inputs/column-loader';
 
 /** A column's kind of text is judged on this many rows. */
@@ -61,9 +61,7 @@ export function toSource(
     return { input: { name, kind: 'number', ...(options.isDatetime && { format: 'datetime' }) }, values };
   const category = categorySource(column, training);
   const textAt = category.textAt!;
-  const sample = options.readsText
-    ? systematicSample(training.length, SAMPLE_ROWS).map((i) => training[i])
-    : new Uint32Array();
+  const sample = options.readsText ? subsample(training, SAMPLE_ROWS) : new Uint32Array();
   const units = findUnits(textAt, sample);
   const text = { units, hasWords: !units && hasWords(textAt, sample) };
   if (!units && !text.hasWords) return options.keepsLevels ? category : undefined;

@@ -1,7 +1,7 @@
 import { encodeRows, predictorFeatures } from '../../ml/features/encodings';
 import { gather, type Selection } from '../../ml/frame';
 import { compileScorer } from '../../ml/scoring/scorer';
-import { systematicSample } from '../../ml/validation/partition';
+import { subsample } from '../../ml/validation/partition';
 import { answers } from '../../model/answers';
 import { predictorsOf, type ModelFile } from '../../model/model-file';
 import { scoreInSlices } from '../../model/scores';
@@ -13,7 +13,7 @@ const BLOCK_ROWS = 65_536;
 const MAX_TRAINING_ROWS = 50_000;
 
 export const sampleTrainingRows = ({ training }: TrainingData): Selection =>
-  systematicSample(training.length, MAX_TRAINING_ROWS).map((i) => training[i]);
+  subsample(training, MAX_TRAINING_ROWS);
 
 /** Scores rows that are in memory, encoded as they would be at prediction. */
 export async function testModel(

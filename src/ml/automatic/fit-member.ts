@@ -5,7 +5,7 @@ import type { Predictor } from '../predictor';
 import { deriveSeed } from '../random';
 import { boost } from '../trees/boost';
 import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
-import { FOLDS, predictSums, systematicSample } from '../validation/partition';
+import { FOLDS, predictSums, subsample } from '../validation/partition';
 import { fitClipped } from './clipped-linear';
 import { coarseCopies } from './coarse-copies';
 import { linearAlgorithmOf, MAX_NETWORK_ROWS, type Member } from './members';
@@ -70,8 +70,7 @@ async function fitBooster({ member, held, ...request }: MemberRequest): Promise<
   };
 }
 
-const sampleOf = (rows: Selection): Selection =>
-  systematicSample(rows.length, MAX_NETWORK_ROWS).map((i) => rows[i]);
+const sampleOf = (rows: Selection): Selection => subsample(rows, MAX_NETWORK_ROWS);
 
 async function fitNetworkMember({ member, allRows, ...request }: MemberRequest): Promise<Fitted> {
   const rows = sampleOf(request.rows);

@@ -1,7 +1,7 @@
 import { gather, type Column, type Selection } from '../frame';
 import { choleskySolver, dot } from '../linear/vectors';
 import { weightedMean } from '../statistics';
-import { systematicSample } from '../validation/partition';
+import { subsample } from '../validation/partition';
 
 const MAX_ROWS = 1000;
 const MIN_ROWS = 20;
@@ -34,9 +34,7 @@ function signedColumns(columns: Float64Array[], labels: Float64Array): [column: 
 
 /** Columns of which the label is the sum or difference, or two of which it is the product or ratio. Empty if there are none. */
 export function findFormula(given: readonly Column[], allLabels: Column, training: Selection): number[] {
-  const rows = systematicSample(training.length, MAX_ROWS)
-    .map((i) => training[i])
-    .filter((row) => allLabels[row] !== 0);
+  const rows = subsample(training, MAX_ROWS).filter((row) => allLabels[row] !== 0);
   if (rows.length < MIN_ROWS || given.length < 2) return [];
   const labels = gather(allLabels, rows);
   const columns = given.map((column) => gather(column, rows).map((x) => x || 0));

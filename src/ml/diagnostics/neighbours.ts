@@ -3,7 +3,7 @@ import { createRandom, shuffle } from '../random';
 import { sortNumbers } from '../sort';
 import { tasks } from '../task';
 import { rankAmong } from '../trees/histograms/binning';
-import { systematicSample } from '../validation/partition';
+import { subsample } from '../validation/partition';
 
 const MAX_ROWS = 3000;
 const MIN_ROWS = 20;
@@ -32,10 +32,7 @@ export function neighbourAgreement(
   // Copies of a row would be each other's neighbours in every column.
   const distinct = groups ? training.filter((row) => groups[row] === row) : training;
   // In a random order, so that ties in a column do not follow the file, which may be sorted by the label.
-  const rows = shuffle(
-    systematicSample(distinct.length, MAX_ROWS).map((i) => distinct[i]),
-    createRandom(0),
-  );
+  const rows = shuffle(subsample(distinct, MAX_ROWS), createRandom(0));
   const raw = gather(examples.labels, rows);
   const sorted = raw.toSorted();
   const labels = raw.map((label) => rankAmong(sorted, label));

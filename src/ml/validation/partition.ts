@@ -76,6 +76,9 @@ export function systematicSample(length: number, most: number): Selection {
   return positions;
 }
 
+export const subsample = (rows: Selection, most: number): Selection =>
+  systematicSample(rows.length, most).map((i) => rows[i]);
+
 export function holdPart(rows: Selection, parts: Uint8Array, part: number): Holdout {
   let size = 0;
   for (let i = 0; i < rows.length; i++) if (parts[i] === part) size++;
