@@ -71,9 +71,15 @@ function pricing(examples: Examples, rows: Selection, first: Part[], economy: Ec
     sums.map((_, at) => means[at % width]),
   );
   const unit = Math.max(0, Math.min(lossOf(first), constant - lossOf(first)));
-  const timeOf = (part: Part): number =>
-    total(part.fits.map(({ predictor }) => costOf(predictor).perRow)) /
-    (keepsFolds(examples, part, economy) ? 1 : part.fits.length);
+  const times = new WeakMap<Part['fits'], number>();
+  function timeOf(part: Part): number {
+    const { fits } = part;
+    if (!times.has(fits)) {
+      const ofAll = total(fits.map(({ predictor }) => costOf(predictor).perRow));
+      times.set(fits, keepsFolds(examples, part, economy) ? ofAll : ofAll / fits.length);
+    }
+    return times.get(fits)!;
+  }
   return (parts: Part[]): number =>
     lossOf(parts) + economy.price * unit * Math.log(REQUEST_TIME + total(parts.map(timeOf)));
 }

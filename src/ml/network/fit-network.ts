@@ -17,6 +17,8 @@ const MAX_CHECKS = 64;
 /** A fit ends early once it has had this many times its best number of epochs, with a loss this many times the best. */
 const PATIENCE = 2;
 const OVERFITTED = 1.03;
+/** Long steps make the loss jump about, so it must have stayed that high for this share of the epochs. */
+const SHARE_OVERFITTED = 1 / 8;
 
 export type NetworkParams = {
   /** The hidden layers, and the units of each: a multiple of 8. */
@@ -98,6 +100,7 @@ export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: 
   const batches = Math.ceil(rows.length / batchSize);
   const last = Math.min(request.rounds ?? epochs, epochs);
   let best = { loss: validate?.() ?? Infinity, rounds: 0, weights: trainer.snapshot() };
+  let lastNearBest = 0;
   for (let epoch = 1; epoch <= last; epoch++) {
     shuffle(order, random);
     for (let batch = 0; batch < batches; batch++) {
@@ -119,8 +122,9 @@ export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: 
     if ((last - epoch) % Math.ceil(epochs / MAX_CHECKS) !== 0) continue;
     const loss = validate?.() ?? -epoch;
     if (loss < best.loss) best = { loss, rounds: epoch, weights: trainer.snapshot() };
+    if (!validate || loss < OVERFITTED * best.loss) lastNearBest = epoch;
     await onProgress?.(epoch / last);
-    if (validate && epoch > PATIENCE * (best.rounds + 1) && !(loss < OVERFITTED * best.loss)) break;
+    if (epoch > PATIENCE * (best.rounds + 1) && epoch > lastNearBest + SHARE_OVERFITTED * epochs) break;
   }
   absorbWhitening(best.weights[0], units, whitening);
   const network = { inputs, layers: trainer.layersOf(best.weights), scale: objective.scale, means };

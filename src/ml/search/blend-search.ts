@@ -25,7 +25,8 @@ import { scoreTrial, standardError } from './trial';
 
 /** Whoever asks for a search wants accuracy more than a small model. */
 export const SEARCH_ECONOMY: Economy = { price: 0.002, maxNodes: 300_000 };
-const SAFETY = 0.93;
+/** The rest of the budget is for choosing the blend, and for testing and storing it. */
+const SAFETY = 0.9;
 /** Every fold is fitted if the default members need no more than this share of the budget for them. */
 const SHARE_FOR_DEFAULTS = 0.2;
 const SHARE_FOR_NETWORK = 0.3;

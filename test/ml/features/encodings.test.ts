@@ -106,7 +106,7 @@ it('fits no encoding on a row outside the training rows', () => {
       const [shared, own] = [createRandom(seed), createRandom(other)];
       const draw = (count: number) =>
         Array.from({ length: 300 }, (_, row) => Math.floor(count * (row < 200 ? shared : own)()));
-      const [first, second, words] = [draw(30), draw(20), draw(9)];
+      const [first, second, words] = [draw(45), draw(35), draw(9)];
       const text: Source = {
         input: { ...number('t'), format: 'text' },
         values: Float64Array.from(words),
@@ -120,7 +120,7 @@ it('fits no encoding on a row outside the training rows', () => {
         length: 300,
       };
       const { encodings, examples } = await engineerFeatures(
-        [levelsOf(first, 30), levelsOf(second, 20), text],
+        [levelsOf(first, 45), levelsOf(second, 35), text],
         labelled,
         { rows: allRows(200), seed, learner: 'trees' },
       );
@@ -137,12 +137,12 @@ it('fits no encoding on a row outside the training rows', () => {
 
 it('takes no pair of categories that only stands in for a number', async () => {
   const random = createRandom(1);
-  const [first, second] = [20, 5].map((levels) =>
+  const [first, second] = [40, 5].map((levels) =>
     Array.from({ length: 3000 }, () => Math.floor(levels * random())),
   );
   const size = Float64Array.from(first, (level, row) => level * second[row]);
   const labelled = { task: 'regression' as const, labels: size.map((x) => x + 10 * random()), length: 3000 };
-  const sources = [levelsOf(first, 20), levelsOf(second, 5), { input: number('size'), values: size }];
+  const sources = [levelsOf(first, 40), levelsOf(second, 5), { input: number('size'), values: size }];
   const { encodings } = await engineerFeatures(sources, labelled, {
     rows: allRows(3000),
     seed: 1,
