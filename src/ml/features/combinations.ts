@@ -1,4 +1,4 @@
-import { gather, scatter, type Examples, type Frame } from '../frame';
+import { gather, scatter, type Examples, type Feature, type Frame } from '../frame';
 import { addScaled, dot } from '../linear/vectors';
 import { resolveParams } from '../params';
 import { gradientBoosting } from '../trees/boosting';
@@ -15,7 +15,14 @@ const MAX_TARGETS = 3;
 const SIGNIFICANT = 4;
 /** Once pairs are known to matter, each further one needs only this. */
 const PROMISING = 1;
+/** Trees see both columns of a pair that is not crowded, so it must explain about this share of their squared error. */
+const MIN_SHARE_OF_ERROR = 0.05;
+const MAX_FEW_LEVELS = 16;
 const QUICK_FIT = { maxIter: 60, stepSize: 0.15, maxDepth: 5 };
+
+/** Trees find the interactions of few levels by themselves. */
+export const needsPairs = (input: Feature): boolean =>
+  input.kind === 'category' && input.levels.length > MAX_FEW_LEVELS;
 
 function centred(values: Float64Array): Float64Array {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -89,8 +96,9 @@ async function errorsOfTrees(
 }
 
 export interface PairSearch {
-  /** The inputs that are categories, and those of them that have many levels. */
+  /** The inputs that are categories, those of which each pair needs one, and those whose levels trees do not see. */
   categories: number[];
+  paired: number[];
   crowded: number[];
   columns: readonly InputColumn[];
   /** What the trees have without any pair. */
@@ -99,11 +107,10 @@ export interface PairSearch {
 
 /**
  * The pairs of categories whose combined levels predict what trees get wrong without them. A pair that only repeats
- * other features does harm: trees lean on it, and it is noisier than they are. Each pair includes a crowded column,
- * since trees find the interactions of few levels by themselves.
+ * other features does harm: trees lean on it, and it is noisier than they are.
  */
 export async function chooseCombinations(
-  { categories, crowded, columns, frame }: PairSearch,
+  { categories, paired, crowded, columns, frame }: PairSearch,
   all: Supervision,
 ): Promise<number[][]> {
   if (categories.length < 2) return [];
@@ -127,7 +134,7 @@ export async function chooseCombinations(
   const inputs = singles.map((single) => single.inputs[0]);
   const pairs = inputs
     .flatMap((first, i) => inputs.slice(i + 1).map((second) => [first, second]))
-    .filter((pair) => pair.some((input) => crowded.includes(input)));
+    .filter((pair) => pair.some((input) => paired.includes(input)));
   if (pairs.length === 0) return [];
   const singleMeans = inputs.map((input) => meansOf([input]));
   const bases = supervision.targets.map((_, k) => orthonormalBasis(singleMeans.map((means) => means[k])));
@@ -135,8 +142,11 @@ export async function chooseCombinations(
   for (const [k, target] of supervision.targets.entries())
     errors.push(residualOf(await errorsOfTrees(frame, supervision, target), bases[k]));
 
-  const ranked = rank(pairs, errors, bases);
-  if (ranked[0].t < SIGNIFICANT) return [];
+  const large = Math.sqrt(MIN_SHARE_OF_ERROR * supervision.rows.length);
+  const ranked = rank(pairs, errors, bases).filter(
+    ({ inputs: pair, t }) => t >= large || pair.some((input) => crowded.includes(input)),
+  );
+  if (!ranked.some(({ t }) => t >= SIGNIFICANT)) return [];
   return ranked
     .filter(({ t }) => t >= PROMISING)
     .slice(0, MAX_COMBINATIONS)

@@ -15,7 +15,7 @@ import { tasks, type LossSpec } from '../task';
 import { timeBlocks } from '../validation/forward';
 import { FOLDS, standardFolds } from '../validation/partition';
 import { fitCalendar } from './calendar';
-import { chooseCombinations } from './combinations';
+import { chooseCombinations, needsPairs } from './combinations';
 import type { Fitted, InputColumn, Supervision } from './encoder';
 import { encodeRows, outputsOf, predictorFeatures, type Encoding } from './encodings';
 import { fitLevelStatistics } from './level-statistics';
@@ -206,14 +206,15 @@ export async function engineerFeatures(
   if (series) add(series, request.rows);
   for (const encoding of fitPlainEncodings(sources, request))
     add({ encoding: series ? withoutYear(encoding) : encoding });
-  if (crowded.length + worded.length === 0) return soFar();
+  const paired = indexesWhere(sources, ({ input }) => learner === 'trees' && needsPairs(input));
+  if (crowded.length + worded.length + paired.length === 0) return soFar();
   const supervision = supervise(labelled, rows, seed);
   for (const input of worded) add(fitWords(input, sources[input], supervision));
   for (const input of crowded) add(fitLevelStatistics([input], sources, supervision));
-  if (learner !== 'trees' || crowded.length === 0) return soFar();
+  if (paired.length === 0) return soFar();
   const categories = indexesWhere(sources, ({ input }) => input.kind === 'category');
   const pairs = await chooseCombinations(
-    { categories, crowded, columns: sources, frame: soFar().examples },
+    { categories, paired, crowded, columns: sources, frame: soFar().examples },
     supervision,
   );
   for (const pair of pairs) add(fitLevelStatistics(pair, sources, supervision));
