@@ -25,7 +25,7 @@ const MIN_ROWS_SEEN = 160_000;
 const MIN_EPOCHS = 12;
 const MAX_EPOCHS = 300;
 const SMALL_NETWORK = { layers: 2, batchSize: 64, stepSize: 0.04 };
-const DEEP_NETWORK = { layers: 3, batchSize: 128, stepSize: 0.08 };
+export const DEEP_NETWORK = { layers: 3, batchSize: 128, stepSize: 0.08 };
 const MIN_ROWS_FOR_DEPTH = 5000;
 /** A network learns from a sample of a larger table, since it holds every input of its rows. */
 export const MAX_NETWORK_ROWS = 100_000;

@@ -1,6 +1,6 @@
 import type { Examples, Selection } from '../frame';
 import { lossesOfRows, scoresOfSums } from '../losses';
-import { dot, subtract } from '../linear/vectors';
+import { norm, subtract } from '../linear/vectors';
 import { meanOf } from '../metrics/evaluate';
 import { scaled, sumsOfParts, type Part } from './choose-blend';
 import { total } from './folds';
@@ -28,7 +28,7 @@ export function shrinkBlend(examples: Examples, rows: Selection, chosen: Part[],
   const gains = subtract(lossesOf(plain), lossesOf(chosen));
   const mean = meanOf(gains);
   const deviations = gains.map((gain) => gain - mean);
-  const z = (mean * rows.length) / Math.sqrt(dot(deviations, deviations));
+  const z = (mean * rows.length) / norm(deviations);
   const share = z > LUCK ? 1 - (LUCK / z) ** 2 : 0;
   return merge([...scaled(chosen, share), ...scaled(plain, 1 - share)]);
 }

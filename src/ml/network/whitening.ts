@@ -1,4 +1,4 @@
-import { addScaled, dot, rowsOf } from '../linear/vectors';
+import { addScaled, dot, norm, rowsOf } from '../linear/vectors';
 import { systematicSample } from '../validation/partition';
 
 /** Added to every variance, so that no direction is stretched more than tenfold. */
@@ -48,7 +48,7 @@ function fitBlock(matrix: Float32Array, width: number, places: number[]): Whiten
   const columns = places.map((place) => new Float64Array(rows).map((row) => matrix[row * width + place]));
   const means = Float64Array.from(columns, (column) => column.reduce((sum, x) => sum + x) / rows.length);
   const centred = columns.map((column, i) => column.map((x) => x - means[i]));
-  const lengths = centred.map((column) => Math.sqrt(dot(column, column)));
+  const lengths = centred.map(norm);
   const size = places.length;
   const correlation = (i: number, j: number): number =>
     i === j ? 1 : dot(centred[i], centred[j]) / (lengths[i] * lengths[j] || 1) / (1 + RIDGE);
