@@ -4,7 +4,7 @@ import { scoresOfSums } from '../losses';
 import { deriveSeed } from '../random';
 import { levelWarnings } from '../trees/growing';
 import type { Holdout } from '../validation/partition';
-import { keepsFolds, sumsOfParts, type Economy, type Part } from './choose-blend';
+import { keepsFolds, keepsFoldsBesideRefit, sumsOfParts, type Economy, type Part } from './choose-blend';
 import {
   fitAll,
   heldRows,
@@ -27,10 +27,11 @@ function refitOf(
 ): Work {
   const growth = fits[0].predictor.networks ? 1 : rows.length / splits[0].fit.length;
   const rounds = Math.ceil((growth * total(fits.map((fit) => fit.rounds))) / fits.length);
-  return { member, rows, rounds, seed: deriveSeed(seed, 350 + m) };
+  const temperature = total(fits.map((fit) => fit.temperature ?? 1)) / fits.length;
+  return { member, rows, rounds, temperature, seed: deriveSeed(seed, 350 + m) };
 }
 
-/** The blend as one model. Each member gives its folds' models, or one that is fitted again on every row. */
+/** The blend as one model. Each member gives its folds' models, one that is fitted again on every row, or both. */
 export async function assemble(
   request: AutomaticRequest,
   splits: Holdout[],
@@ -41,9 +42,11 @@ export async function assemble(
   const refitted = parts.filter((part) => needsRefit(request, part, economy));
   const works = refitted.map((part, m) => refitOf(request, part, splits, m));
   const refits = await fitAll(request, works, [0.8, 1]);
-  const kept = parts.map((part) =>
-    refitted.includes(part) ? { ...part, fits: [refits[refitted.indexOf(part)]!] } : part,
-  );
+  const kept = parts.map((part) => {
+    if (!refitted.includes(part)) return part;
+    const refit = refits[refitted.indexOf(part)]!;
+    return { ...part, fits: [refit, ...(keepsFoldsBesideRefit(examples, part) ? part.fits : [])] };
+  });
   const rows = heldRows(splits);
   return {
     predictor: blendPredictors(

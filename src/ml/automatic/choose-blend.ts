@@ -1,7 +1,7 @@
 import { scoreWidth, type Examples, type Selection } from '../frame';
 import { meanLossOfSums } from '../losses';
 import { sumsOf } from '../predictor';
-import { costOf } from '../scoring/cost';
+import { NETWORK } from '../network/fit-network';
 import { tasks } from '../task';
 import { FOLDS, type Holdout } from '../validation/partition';
 import { blendSums, chooseWeights } from './blend-weights';
@@ -31,8 +31,19 @@ export function keepsFolds(examples: Examples, { fits }: Validated, { maxNodes }
   // Among classes, a long run may only show folds without a hard row.
   const isShort =
     tasks[examples.task].hasClasses || fits.every(({ history }) => history.length <= MAX_ROUNDS_TO_AVERAGE);
-  const nodes = total(fits.map(({ predictor }) => costOf(predictor).nodes));
+  const nodes = total(fits.map(({ cost }) => cost.nodes));
   return !examples.times && fits.length === FOLDS && isShort && nodes <= maxNodes;
+}
+
+/** Two networks differ enough for their mean to beat either. Those of earlier windows of time know too little. */
+export const keepsFoldsBesideRefit = (examples: Examples, { member }: Validated): boolean =>
+  member.algorithm === NETWORK && !examples.times;
+
+/** What a member will add to the time for one row. */
+function rowTimeOf(examples: Examples, own: Validated, economy: Economy): number {
+  const ofFolds = total(own.fits.map(({ cost }) => cost.perRow));
+  if (keepsFolds(examples, own, economy)) return ofFolds;
+  return ofFolds / own.fits.length + (keepsFoldsBesideRefit(examples, own) ? ofFolds : 0);
 }
 
 export const scaled = (parts: Part[], factor: number): Part[] =>
@@ -71,15 +82,7 @@ function pricing(examples: Examples, rows: Selection, first: Part[], economy: Ec
     sums.map((_, at) => means[at % width]),
   );
   const unit = Math.max(0, Math.min(lossOf(first), constant - lossOf(first)));
-  const times = new WeakMap<Part['fits'], number>();
-  function timeOf(part: Part): number {
-    const { fits } = part;
-    if (!times.has(fits)) {
-      const ofAll = total(fits.map(({ predictor }) => costOf(predictor).perRow));
-      times.set(fits, keepsFolds(examples, part, economy) ? ofAll : ofAll / fits.length);
-    }
-    return times.get(fits)!;
-  }
+  const timeOf = (part: Part): number => rowTimeOf(examples, part, economy);
   return (parts: Part[]): number =>
     lossOf(parts) + economy.price * unit * Math.log(REQUEST_TIME + total(parts.map(timeOf)));
 }

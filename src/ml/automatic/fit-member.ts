@@ -3,12 +3,14 @@ import type { Selection } from '../frame';
 import { fitNetwork, NETWORK, type NetworkParams } from '../network/fit-network';
 import type { Predictor } from '../predictor';
 import { deriveSeed } from '../random';
+import { costOf, type Cost } from '../scoring/cost';
 import { boost } from '../trees/boost';
 import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
 import { FOLDS, predictSums, subsample } from '../validation/partition';
 import { fitClipped } from './clipped-linear';
 import { coarseCopies } from './coarse-copies';
-import { linearAlgorithmOf, MAX_NETWORK_ROWS, type Member } from './members';
+import { linearAlgorithmOf, type Member } from './members';
+import { MAX_NETWORK_ROWS } from './network-members';
 import { SCREENED_FEATURES, screenFeatures } from './screening';
 
 /**
@@ -25,6 +27,7 @@ export interface MemberRequest extends Omit<FitRequest, 'params'> {
   held?: Selection;
   /** For a refit, which has no validation rows. */
   rounds?: number;
+  temperature?: number;
   /** The fit is given up at this time, as `Date.now()` counts it. */
   deadline?: number;
 }
@@ -34,14 +37,17 @@ export interface MemberFit {
   /** Of boosting, or a network's epochs. */
   rounds: number;
   minRounds?: number;
+  /** A network's. */
+  temperature?: number;
   /** Boosting's training loss after each round that it kept. Empty for any other model. */
   history: number[];
   /** Of the validation rows, laid out [row][class]. */
   sums?: Float64Array;
+  cost: Cost;
   seconds: number;
 }
 
-type Fitted = Omit<MemberFit, 'seconds'>;
+type Fitted = Omit<MemberFit, 'cost' | 'seconds'>;
 
 class PastDeadline extends Error {}
 
@@ -109,7 +115,7 @@ export async function fitMember(request: MemberRequest): Promise<MemberFit | und
     await onProgress(0);
     const fit = await fitByKind({ ...request, onProgress });
     const sums = fit.sums ?? (held && predictSums(examples, held, fit.predictor));
-    return { ...fit, sums, seconds: (performance.now() - start) / 1000 };
+    return { ...fit, sums, cost: costOf(fit.predictor), seconds: (performance.now() - start) / 1000 };
   } catch (error) {
     if (error instanceof PastDeadline) return undefined;
     throw error;

@@ -2,6 +2,7 @@ import type { FitRequest } from '../algorithm';
 import { scoreWidth, type Examples, type Selection } from '../frame';
 import { mapSums } from '../predictor';
 import { deriveSeed } from '../random';
+import { costOf } from '../scoring/cost';
 import { runSideBySide } from '../threads/side-by-side';
 import { MAX_ROWS_TO_CROSS_FIT, rowsToHold } from '../validation/held-out';
 import {
@@ -26,7 +27,10 @@ const MIN_CELLS_FOR_HELPERS = 2000;
 
 export type AutomaticRequest = Omit<FitRequest, 'params'>;
 
-export type Work = Pick<MemberRequest, 'member' | 'rows' | 'held' | 'rounds' | 'seed' | 'deadline'>;
+export type Work = Pick<
+  MemberRequest,
+  'member' | 'rows' | 'held' | 'rounds' | 'temperature' | 'seed' | 'deadline'
+>;
 
 /** A member, with its fit for each of the same splits as every other member's. */
 export interface Validated {
@@ -119,7 +123,14 @@ export function withRounds(examples: Examples, splits: Holdout[], own: Validated
     if (fit.history.length <= rounds) return fit;
     const predictor = mapSums(fit.predictor, (sum) => ({ ...sum, trees: sum.trees.slice(0, rounds) }));
     const sums = predictSums(examples, splits[fold].held, predictor);
-    return { ...fit, predictor, rounds, history: fit.history.slice(0, rounds), sums };
+    return {
+      ...fit,
+      predictor,
+      rounds,
+      history: fit.history.slice(0, rounds),
+      sums,
+      cost: costOf(predictor),
+    };
   });
   return { ...own, fits };
 }

@@ -1,4 +1,5 @@
 import type { Algorithm, Fit } from '../algorithm';
+import { scoreWidth } from '../frame';
 import { resolveParams } from '../params';
 import { gradientBoosting } from '../trees/boosting';
 import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
@@ -10,17 +11,18 @@ import {
   keepsFirstFit,
   MAX_VALIDATION_ROWS,
   splitsOf,
-  total,
   validateMembers,
   type AutomaticRequest,
   type Validated,
 } from './folds';
-import { defaultMembers, deeperBooster, mainBooster, type Member } from './members';
+import { deeperBooster, mainBooster, smallTableMembers, type Member } from './members';
+import { defaultNetworks } from './network-members';
 
 /** Folds are added until this many rows have been validated. */
 const MIN_VALIDATION_ROWS = 1200;
-/** Every fold is fitted if they need no more than this many trees between them. */
+/** Every fold is fitted if they need no more than this many trees between them, and this many trees times rows. */
 const MAX_CHEAP_TREES = 2000;
+const MAX_CHEAP_WORK = 1e7;
 
 export const DEFAULT_ECONOMY: Economy = { price: 0.01, maxNodes: 100_000 };
 
@@ -31,32 +33,43 @@ export interface Validations {
 
 const unfitted = (members: Member[]): Validated[] => members.map((member) => ({ member, fits: [] }));
 
-/** Validates the members on the first split, and then on as many more as are needed or come cheap. */
+/** The number of splits that are needed, or that come cheap after a booster's first fit of this many rounds. */
+function splitsWanted(
+  { examples, rows, validationRows = 0 }: AutomaticRequest,
+  first: Holdout,
+  rounds: number,
+): number {
+  // One window of time may be unlike the next, however many rows it has.
+  if (examples.times) return Math.ceil(MAX_VALIDATION_ROWS / first.held.length);
+  const needed = Math.ceil(Math.max(MIN_VALIDATION_ROWS, validationRows) / first.held.length);
+  const trees = FOLDS * rounds * scoreWidth(examples);
+  const isCheap = trees <= MAX_CHEAP_TREES && trees * rows.length <= MAX_CHEAP_WORK;
+  // The last fold takes no longer than the refit that it may spare.
+  return rows.length <= MAX_ROWS_TO_CROSS_FIT && (isCheap || needed === FOLDS - 1) ? FOLDS : needed;
+}
+
+/**
+ * Trees find steps and interactions, a network follows smooth surfaces, and a linear model needs the fewest rows. Which
+ * of them suits a table is left to its validation rows. A large table gets only the first.
+ */
+function othersAfter({ examples, rows }: AutomaticRequest, booster: Validated, splits: number): Member[] {
+  const networks = defaultNetworks(examples, rows, booster.fits[0].rounds);
+  const deeper = rows.length <= MAX_ROWS_TO_CROSS_FIT && splits === 1 ? deeperBooster(booster) : [];
+  return [...networks, ...smallTableMembers(examples, rows, networks.length > 0), ...deeper];
+}
+
+/** Fits the first member on the first split. That decides the number of splits and, unless they are `given`, the other members. */
 export async function validateDefaults(request: AutomaticRequest, given?: Member[]): Promise<Validations> {
-  const { examples, rows, validationRows = 0 } = request;
   const { count, at } = splitsOf(request);
   const first = at(0);
-  const members = given ?? defaultMembers(examples, rows);
-  const started = await validateMembers(request, unfitted(members), [first], {
-    progress: [0, keepsFirstFit(request) ? 1 : 0.4],
+  const leader = given?.[0] ?? mainBooster(request.examples, request.rows);
+  const [started] = await validateMembers(request, unfitted([leader]), [first], {
+    progress: [0, keepsFirstFit(request) ? 1 : 0.3],
   });
-  const isSmall = rows.length <= MAX_ROWS_TO_CROSS_FIT;
-  const trees = total(
-    started.map(({ fits: [fit] }) => fit.history.length * (fit.predictor.perClass?.length ?? 1)),
-  );
-  const needed = Math.ceil(Math.max(MIN_VALIDATION_ROWS, validationRows) / first.held.length);
-  // The last fold takes no longer than the refit that it may spare.
-  const isCheap = isSmall && (FOLDS * trees <= MAX_CHEAP_TREES || needed === FOLDS - 1);
-  // One window of time may be unlike the next, however many rows it has.
-  const wanted = examples.times
-    ? Math.ceil(MAX_VALIDATION_ROWS / first.held.length)
-    : isCheap
-      ? FOLDS
-      : needed;
-  const splits = [first, ...Array.from({ length: Math.min(count, wanted) - 1 }, (_, i) => at(i + 1))];
-  const deeper = isSmall && !given && wanted === 1 ? deeperBooster(started[0]) : [];
-  const all = [...started, ...unfitted(deeper)];
-  return { splits, validated: await validateMembers(request, all, splits, { progress: [0.4, 0.8] }) };
+  const wanted = Math.min(count, splitsWanted(request, first, started.fits[0].history.length));
+  const splits = [first, ...Array.from({ length: wanted - 1 }, (_, i) => at(i + 1))];
+  const all = [started, ...unfitted(given?.slice(1) ?? othersAfter(request, started, wanted))];
+  return { splits, validated: await validateMembers(request, all, splits, { progress: [0.3, 0.8] }) };
 }
 
 /** A few different models, validated and blended inside the training rows. `members` replaces the default ones. */

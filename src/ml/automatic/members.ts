@@ -1,14 +1,12 @@
 import type { Algorithm, Params } from '../algorithm';
-import { classShares, scoreWidth, signOf, type Examples, type Selection } from '../frame';
+import { classShares, scoreWidth, type Examples, type Selection } from '../frame';
 import { linearRegression, logisticRegression } from '../linear';
 import { momentsOf } from '../linear/design';
 import { lossOf } from '../losses';
 import { meanVariance } from '../losses/softmax';
-import { NETWORK } from '../network/fit-network';
 import { resolveParams } from '../params';
 import { tasks } from '../task';
 import { gradientBoosting } from '../trees/boosting';
-import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
 
 /** Up to this many rows, times classes, fits are quick and one model's errors are largely noise that others cancel. */
 const MAX_LABELS_TO_BLEND = 30_000;
@@ -20,17 +18,6 @@ const MIN_ROUNDS = 100;
 const MIN_FEATURES_TO_DRAW = 12;
 const MAX_ROWS_TO_DRAW_BOTH = 10_000;
 const MAX_COEFFICIENTS = 3000;
-/** A default network sees at least this many rows over all its epochs, and has at least this many of those. */
-const MIN_ROWS_SEEN = 160_000;
-const MIN_EPOCHS = 12;
-const MAX_EPOCHS = 300;
-const SMALL_NETWORK = { layers: 2, batchSize: 64, stepSize: 0.04 };
-export const DEEP_NETWORK = { layers: 3, batchSize: 128, stepSize: 0.08 };
-const MIN_ROWS_FOR_DEPTH = 5000;
-/** A network learns from a sample of a larger table, since it holds every input of its rows. */
-export const MAX_NETWORK_ROWS = 100_000;
-/** Numbers are cut into fewer bins where there would be more inputs. */
-const MAX_NETWORK_INPUTS = 400;
 /** What all the features together are expected to add to the variance of a mean's logarithm. */
 const LOG_EFFECT_VARIANCE = 0.1;
 
@@ -53,7 +40,8 @@ function informativeRows(examples: Examples, rows: Selection): number {
   return rows.reduce((count, row) => count + Number(examples.labels[row] > 0), 0) || 1;
 }
 
-const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
+export const clamp = (value: number, low: number, high: number): number =>
+  Math.min(Math.max(value, low), high);
 
 const isSmall = (examples: Examples, rows: Selection): boolean =>
   informativeRows(examples, rows) * scoreWidth(examples) <= MAX_LABELS_TO_BLEND;
@@ -104,7 +92,7 @@ function ridgeUnit(examples: Examples, rows: Selection): number {
   return dispersion / LOG_EFFECT_VARIANCE || 1;
 }
 
-const coefficientCount = ({ features }: Examples): number =>
+export const coefficientCount = ({ features }: Examples): number =>
   features.reduce((sum, feature) => sum + (feature.kind === 'category' ? feature.levels.length : 1), 0);
 
 /** A ridge penalty that grows with the number of coefficients for each row. */
@@ -118,59 +106,17 @@ function linearMembers(examples: Examples, rows: Selection): Member[] {
   return [{ algorithm: algorithm.name, params: resolveParams(algorithm, { regParam, tol: 1e-4 }) }];
 }
 
-export interface Effort {
-  /** As a multiple of the default network's number of epochs. */
-  length: number;
-  /** In weights times rows. */
-  maxWork: number;
-}
-
-/** A network has no constraints, and needs a loss with a slope everywhere. */
-export function networksOf(
-  examples: Examples,
-  rows: Selection,
-  own: Params = {},
-  { length, maxWork }: Effort = { length: 1, maxWork: Infinity },
-): Member[] {
-  if (!lossOf(examples).linear || examples.features.some(signOf)) return [];
-  // Without more decay, the sums of classes that can be told apart grow for as long as the network learns.
-  const weightDecay = tasks[examples.task].hasClasses ? 0.04 : 0.01;
-  const shape = rows.length < MIN_ROWS_FOR_DEPTH ? SMALL_NETWORK : DEEP_NETWORK;
-  const params = { ...shape, units: 64, bins: 8, weightDecay, ...own };
-  const { features } = examples;
-  const numbers = features.filter(({ kind }) => kind === 'number').length;
-  params.bins = clamp(Math.floor(MAX_NETWORK_INPUTS / numbers), 1, params.bins);
-  const inputs = Math.min(MAX_NETWORK_INPUTS, coefficientCount(examples) + numbers * params.bins);
-  const weights = params.units * (inputs + (params.layers - 1) * params.units + scoreWidth(examples));
-  const seen = Math.min(maxWork / weights, length * Math.max(MIN_ROWS_SEEN, MIN_EPOCHS * rows.length));
-  return [
-    {
-      algorithm: NETWORK,
-      params: {
-        ...params,
-        epochs: clamp(Math.round(seen / Math.min(rows.length, MAX_NETWORK_ROWS)), 1, MAX_EPOCHS),
-      },
-    },
-  ];
-}
-
 export const mainBooster = (examples: Examples, rows: Selection): Member =>
   boosterOf(examples, rows, { maxDepth: 6 });
 
 /** Shallow trees with random thresholds resist noise and follow smooth curves. */
 export const SHALLOW = { maxDepth: 3, featureSubsetStrategy: 'sqrt', stepSize: 0.08 };
 
-/**
- * Trees find steps and interactions, a network follows smooth surfaces, and a linear model needs the fewest rows. Which
- * of them suits a table is left to its validation rows. A large table gets only the first.
- */
-export function defaultMembers(examples: Examples, rows: Selection): Member[] {
-  const deep = mainBooster(examples, rows);
-  if (informativeRows(examples, rows) > MAX_ROWS_TO_CROSS_FIT) return [deep];
-  const networks = rows.length <= MAX_ROWS_TO_CROSS_FIT ? networksOf(examples, rows) : [];
-  if (!isSmall(examples, rows)) return [deep, ...networks];
+/** What a small table gets beside the main booster and a network. Shallow trees stand in where there can be no network. */
+export function smallTableMembers(examples: Examples, rows: Selection, hasNetwork: boolean): Member[] {
+  if (!isSmall(examples, rows)) return [];
   const shallow = { ...boosterOf(examples, rows, SHALLOW), randomThresholds: true };
-  return [deep, ...(networks.length > 0 ? networks : [shallow]), ...linearMembers(examples, rows)];
+  return [...(hasNetwork ? [] : [shallow]), ...linearMembers(examples, rows)];
 }
 
 /** A booster that goes on gaining for very many rounds may lack depth. */

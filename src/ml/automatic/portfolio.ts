@@ -1,7 +1,8 @@
 import type { Params } from '../algorithm';
 import type { Examples, Selection } from '../frame';
 import { createRandom, type Random } from '../random';
-import { boosterOf, DEEP_NETWORK, networksOf, SHALLOW, type Member } from './members';
+import { boosterOf, SHALLOW, type Member } from './members';
+import { allowsNetwork, networkOf } from './network-members';
 
 /** About what one thread multiplies in a second while a network learns, in weights times rows. */
 const NETWORK_WORK_PER_SECOND = 3e9;
@@ -24,8 +25,15 @@ export function* portfolio(
   const randomised = (member: Member): Member =>
     examples.length <= MAX_ROWS_TO_COPY ? { ...member, randomThresholds: true } : member;
   const network = (params: Params, length: number, share = 0.5): Member[] =>
-    networksOf(examples, rows, params, { length, maxWork: share * fitSeconds * NETWORK_WORK_PER_SECOND });
-  const deep = { ...DEEP_NETWORK, bins: 16 };
+    allowsNetwork(examples)
+      ? [
+          networkOf(examples, rows, params, {
+            rowsSeen: length * Math.max(160_000, 12 * rows.length),
+            maxWork: share * fitSeconds * NETWORK_WORK_PER_SECOND,
+          }),
+        ]
+      : [];
+  const deep = { bins: 16 };
   yield booster({ maxDepth: 4, stepSize: 0.05, subsamplingRate: 0.7, regLambda: 1 }, 1);
   yield* network({ ...deep, units: 128 }, 3, 1);
   yield booster({ maxDepth: 10, featureSubsetStrategy: 'sqrt', subsamplingRate: 0.8 }, 0.25);

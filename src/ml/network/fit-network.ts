@@ -1,11 +1,12 @@
 import type { FitRequest } from '../algorithm';
 import type { Selection } from '../frame';
-import { lossOf, meanLossOfSums } from '../losses';
+import { lossOf } from '../losses';
 import { predictorOf, type Predictor } from '../predictor';
 import { createRandom, shuffle } from '../random';
 import { chooseInputs, inputMatrix, wholeNumbers } from './inputs';
 import { objectiveOf } from './objective';
 import { Trainer } from './trainer';
+import { validator } from './validator';
 import { absorbWhitening, fitWhitening, whiten } from './whitening';
 
 export const NETWORK = 'neural-network';
@@ -40,6 +41,15 @@ export interface NetworkRequest extends Omit<FitRequest, 'params'> {
   held?: Selection;
   /** Ends after this many epochs, on the schedule that `epochs` would have. */
   rounds?: number;
+  /** What the outputs are divided by, where there are no validation rows to choose that. */
+  temperature?: number;
+}
+
+export interface NetworkFit {
+  predictor: Predictor;
+  /** The epochs that it has had. */
+  rounds: number;
+  temperature: number;
 }
 
 const rateAt = (done: number): number => Math.min(done / WARM_UP, (1 + Math.cos(Math.PI * done)) / 2);
@@ -50,31 +60,8 @@ function columnMeans(matrix: Float32Array, width: number): number[] {
   return sums.map((sum) => Math.fround((sum * width) / matrix.length));
 }
 
-/** Gives a function for the loss of the validation rows, whose inputs are `matrix`, under the weights of the moment. */
-function validator(
-  { examples, params: { batchSize } }: NetworkRequest,
-  held: Selection,
-  matrix: Float32Array,
-  trainer: Trainer,
-  { intercepts, scale }: { intercepts: number[]; scale: number },
-): () => number {
-  const [size, width] = [matrix.length / held.length, intercepts.length];
-  const sums = new Float64Array(held.length * width);
-  return () => {
-    for (let start = 0; start < held.length; start += batchSize) {
-      const count = Math.min(batchSize, held.length - start);
-      trainer.inputs.set(matrix.subarray(start * size, (start + count) * size));
-      trainer.predict(count);
-      for (let i = 0; i < count; i++)
-        for (let k = 0; k < width; k++)
-          sums[(start + i) * width + k] = intercepts[k] + scale * trainer.outputs[i * trainer.width + k];
-    }
-    return meanLossOfSums(examples, held, sums);
-  };
-}
-
-/** A multilayer perceptron, and the number of epochs that it has had. It is a constant if no feature varies. */
-export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: Predictor; rounds: number }> {
+/** A multilayer perceptron. It is a constant if no feature varies. */
+export async function fitNetwork(request: NetworkRequest): Promise<NetworkFit> {
   const { examples, rows, params, held, seed, onProgress } = request;
   const { layers, units, epochs, batchSize, stepSize, weightDecay } = params;
   const objective = objectiveOf(examples, rows, batchSize);
@@ -82,7 +69,7 @@ export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: 
   const constant = predictorOf(lossOf(examples).link, sums);
   const inputs = chooseInputs(examples, request.scalingRows ?? rows, params.bins);
   const size = inputs.length;
-  if (size === 0) return { predictor: constant, rounds: 0 };
+  if (size === 0) return { predictor: constant, rounds: 0, temperature: 1 };
 
   const random = createRandom(seed);
   const trainer = new Trainer(
@@ -95,11 +82,13 @@ export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: 
   const means = columnMeans(matrix, size);
   const whitening = fitWhitening(matrix, size, wholeNumbers(inputs));
   for (const own of [matrix, heldMatrix]) whiten(own, size, whitening);
-  const validate = held && validator(request, held, heldMatrix, trainer, objective);
+  const validate = held && validator(examples, held, heldMatrix, trainer, objective);
   const order = rows.map((_, i) => i);
   const batches = Math.ceil(rows.length / batchSize);
   const last = Math.min(request.rounds ?? epochs, epochs);
-  let best = { loss: validate?.() ?? Infinity, rounds: 0, weights: trainer.snapshot() };
+  const checkAfter = (epoch: number) =>
+    validate?.() ?? { loss: -epoch, temperature: request.temperature ?? 1 };
+  let best = { ...checkAfter(0), rounds: 0, weights: trainer.snapshot() };
   let lastNearBest = 0;
   for (let epoch = 1; epoch <= last; epoch++) {
     shuffle(order, random);
@@ -120,13 +109,14 @@ export async function fitNetwork(request: NetworkRequest): Promise<{ predictor: 
       );
     }
     if ((last - epoch) % Math.ceil(epochs / MAX_CHECKS) !== 0) continue;
-    const loss = validate?.() ?? -epoch;
-    if (loss < best.loss) best = { loss, rounds: epoch, weights: trainer.snapshot() };
+    const { loss, temperature } = checkAfter(epoch);
+    if (loss < best.loss) best = { loss, temperature, rounds: epoch, weights: trainer.snapshot() };
     if (!validate || loss < OVERFITTED * best.loss) lastNearBest = epoch;
     await onProgress?.(epoch / last);
     if (epoch > PATIENCE * (best.rounds + 1) && epoch > lastNearBest + SHARE_OVERFITTED * epochs) break;
   }
-  absorbWhitening(best.weights[0], units, whitening);
-  const network = { inputs, layers: trainer.layersOf(best.weights), scale: objective.scale, means };
-  return { predictor: { ...constant, networks: [network] }, rounds: best.rounds };
+  const { weights, rounds, temperature } = best;
+  absorbWhitening(weights[0], units, whitening);
+  const network = { inputs, layers: trainer.layersOf(weights), scale: objective.scale / temperature, means };
+  return { predictor: { ...constant, networks: [network] }, rounds, temperature };
 }

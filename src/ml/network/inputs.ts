@@ -6,6 +6,8 @@ import { inputValue, type NetworkInput } from '../network-model';
 const MIN_ROWS = 3;
 /** The square of a greater distance overflows. */
 const MAX_SPREADS = 1e100;
+/** A ramp rises by only this, so that a network starts out smooth and bends where many rows ask for it. */
+const RAMP_HEIGHT = 0.25;
 
 function numberInputs(feature: number, values: Float64Array, bins: number): NetworkInput[] {
   const sorted = sortNumbers(keepWhere(values, (i) => !Number.isNaN(values[i])));
@@ -19,7 +21,13 @@ function numberInputs(feature: number, values: Float64Array, bins: number): Netw
     for (let i = 1; edges.length > 2 && i < edges.length; i++) {
       const range = [edges[i - 1], edges[i]];
       const nearest = Math.min(Math.max(centre, range[0]), range[1]);
-      inputs.push({ kind: 'number', feature, range, centre: nearest, spread: range[1] - range[0] });
+      inputs.push({
+        kind: 'number',
+        feature,
+        range,
+        centre: nearest,
+        spread: (range[1] - range[0]) / RAMP_HEIGHT,
+      });
     }
   }
   if (values.length - sorted.length >= MIN_ROWS && sorted.length > 0)

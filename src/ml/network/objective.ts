@@ -3,9 +3,12 @@ import { momentsOf } from '../linear/design';
 import { lossOf } from '../losses';
 import { applyLink } from '../predictor';
 import { weightedMean } from '../statistics';
+import { tasks } from '../task';
 
 /** No row's gradient counts for more than this many of an ordinary one, which keeps a log link from overflowing. */
 const MAX_GRADIENT = 100;
+/** Half this times a class's squared output is added to the loss, so that rows which are already right keep shaping the network. */
+const OUTPUT_PENALTY = 3e-4;
 
 /** A loss as a function of a network's outputs. A sum is its intercept plus `scale` times its output. */
 export interface Objective {
@@ -28,7 +31,8 @@ function softmaxObjective(examples: Examples, training: Selection): Objective {
         applyLink('softmax', scores, 0, scores.length);
         scores[labels[rows[i]]]--;
         const share = (weights ? weights[rows[i]] : 1) / rows.length;
-        for (let k = 0; k < scores.length; k++) outputs[i * step + k] = share * scores[k];
+        for (let k = 0; k < scores.length; k++)
+          outputs[i * step + k] = share * (scores[k] + OUTPUT_PENALTY * outputs[i * step + k]);
       }
     },
   };
@@ -39,6 +43,7 @@ function marginObjective(examples: Examples, training: Selection, batch: number)
   const moments = momentsOf('the target', labels, training, weights);
   const meanExposure = exposures ? weightedMean(gather(exposures, training)) : 1;
   const loss = lossOf(examples).linear!(moments, true, meanExposure);
+  const penalty = tasks[examples.task].hasClasses ? OUTPUT_PENALTY : 0;
   const [own, margins, slopes, curvatures] = Array.from({ length: 4 }, () => new Float64Array(batch));
   return {
     intercepts: [loss.offset + loss.unit * loss.baseMargin],
@@ -51,7 +56,8 @@ function marginObjective(examples: Examples, training: Selection, batch: number)
       loss.differentiate({ length: rows.length, labels: own }, margins, slopes, curvatures);
       for (let i = 0; i < rows.length; i++) {
         const slope = Math.min(Math.max(slopes[i] / loss.curvatureBound || 0, -MAX_GRADIENT), MAX_GRADIENT);
-        outputs[i * step] = ((weights ? weights[rows[i]] : 1) * slope) / rows.length;
+        outputs[i * step] =
+          ((weights ? weights[rows[i]] : 1) * (slope + penalty * outputs[i * step])) / rows.length;
       }
     },
   };

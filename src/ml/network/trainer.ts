@@ -63,7 +63,7 @@ export class Trainer {
     // The last layer starts at 0, and so the network at the best constant.
     this.layers.slice(0, -1).forEach(({ inputs, width }, i) => {
       const values = this.view(this.parameters[i].values, this.parameters[i].count);
-      const limit = 1 / Math.sqrt(inputs);
+      const limit = Math.sqrt(6 / inputs);
       for (let j = 0; j < values.length; j++)
         values[j] = (j < inputs * width ? limit : 1) * (2 * random() - 1);
     });

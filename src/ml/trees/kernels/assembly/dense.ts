@@ -5,6 +5,46 @@ function addProduct(sum: v128, a: v128, b: v128): v128 {
   return f32x4.add(sum, f32x4.mul(a, b));
 }
 
+/** 32 columns of one row's product. Most of a first layer's inputs are 0, and their weights are never read. */
+function multiplyWide(
+  product: usize,
+  left: usize,
+  innerStep: usize,
+  right: usize,
+  start: usize,
+  inner: usize,
+  line: usize,
+): void {
+  let p0 = v128.load(start);
+  let p1 = v128.load(start, 16);
+  let p2 = v128.load(start, 32);
+  let p3 = v128.load(start, 48);
+  let p4 = v128.load(start, 64);
+  let p5 = v128.load(start, 80);
+  let p6 = v128.load(start, 96);
+  let p7 = v128.load(start, 112);
+  for (let a = left, b = right, end = b + inner * line; b < end; a += innerStep, b += line) {
+    if (load<f32>(a) === 0) continue;
+    const x = v128.load32_splat(a);
+    p0 = addProduct(p0, x, v128.load(b));
+    p1 = addProduct(p1, x, v128.load(b, 16));
+    p2 = addProduct(p2, x, v128.load(b, 32));
+    p3 = addProduct(p3, x, v128.load(b, 48));
+    p4 = addProduct(p4, x, v128.load(b, 64));
+    p5 = addProduct(p5, x, v128.load(b, 80));
+    p6 = addProduct(p6, x, v128.load(b, 96));
+    p7 = addProduct(p7, x, v128.load(b, 112));
+  }
+  v128.store(product, p0);
+  v128.store(product, p1, 16);
+  v128.store(product, p2, 32);
+  v128.store(product, p3, 48);
+  v128.store(product, p4, 64);
+  v128.store(product, p5, 80);
+  v128.store(product, p6, 96);
+  v128.store(product, p7, 112);
+}
+
 /** Each sum adds its products in the same order, whether its row is one of four or stands alone. */
 export function multiply(
   product: usize,
@@ -57,14 +97,14 @@ export function multiply(
     }
   }
   for (; rows > 0; rows--, left += rowStep, product += line) {
-    memory.copy(product, start, line);
-    for (let a = left, b = right, end = b + inner * line; b < end; a += innerStep, b += line) {
-      if (load<f32>(a) === 0) continue;
-      const x = v128.load32_splat(a);
-      for (let at: usize = 0; at < line; at += 32) {
-        v128.store(product + at, addProduct(v128.load(product + at), x, v128.load(b + at)));
-        v128.store(product + at, addProduct(v128.load(product + at, 16), x, v128.load(b + at, 16)), 16);
-      }
+    let column: usize = 0;
+    for (; column + 128 <= line; column += 128)
+      multiplyWide(product + column, left, innerStep, right + column, start + column, inner, line);
+    for (; column < line; column += 16) {
+      let p = v128.load(start + column);
+      for (let a = left, b = right + column, end = b + inner * line; b < end; a += innerStep, b += line)
+        p = addProduct(p, v128.load32_splat(a), v128.load(b));
+      v128.store(product + column, p);
     }
   }
 }

@@ -1,0 +1,73 @@
+import type { Params } from '../algorithm';
+import { scoreWidth, signOf, type Examples, type Selection } from '../frame';
+import { lossOf } from '../losses';
+import { NETWORK } from '../network/fit-network';
+import { tasks } from '../task';
+import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
+import { clamp, coefficientCount, type Member } from './members';
+
+/** A network learns from a sample of a larger table, since it holds every input of its rows. */
+export const MAX_NETWORK_ROWS = 100_000;
+/** Numbers are cut into fewer bins where there would be more inputs. */
+const MAX_INPUTS = 400;
+const MAX_EPOCHS = 300;
+
+/** Over all its epochs, a default network sees this many rows for each tree that boosting had use for. */
+const ROWS_SEEN_PER_TREE = 800;
+const MIN_ROWS_SEEN = 40_000;
+/** It sees no more than this, or than `MAX_DEFAULT_EPOCHS` give. */
+const MAX_ROWS_SEEN = 200_000;
+const MAX_DEFAULT_EPOCHS = 20;
+const MIN_DEFAULT_EPOCHS = 3;
+/** This many rows bear larger batches and a third layer. */
+const MANY_ROWS = 5000;
+/** After fewer rounds of boosting, a narrow network is as good as a wide one. After many, a third layer pays. */
+const FEW_ROUNDS = 100;
+const MANY_ROUNDS = 400;
+
+export interface Effort {
+  /** Over all the epochs. */
+  rowsSeen: number;
+  /** In weights times rows. */
+  maxWork?: number;
+}
+
+/** A network has no constraints, and needs a loss with a slope everywhere. */
+export const allowsNetwork = (examples: Examples): boolean =>
+  lossOf(examples).linear !== undefined && !examples.features.some(signOf);
+
+export function networkOf(
+  examples: Examples,
+  rows: Selection,
+  own: Params,
+  { rowsSeen, maxWork = Infinity }: Effort,
+): Member {
+  // Without more decay, the sums of classes that can be told apart grow for as long as the network learns.
+  const weightDecay = tasks[examples.task].hasClasses ? 0.04 : 0.01;
+  const steps =
+    rows.length < MANY_ROWS ? { batchSize: 64, stepSize: 0.04 } : { batchSize: 128, stepSize: 0.08 };
+  const params = { layers: 3, units: 64, bins: 8, weightDecay, ...steps, ...own };
+  const numbers = examples.features.filter(({ kind }) => kind === 'number').length;
+  params.bins = clamp(Math.floor(MAX_INPUTS / numbers), 1, params.bins);
+  const inputs = Math.min(MAX_INPUTS, coefficientCount(examples) + numbers * params.bins);
+  const weights = params.units * (inputs + (params.layers - 1) * params.units + scoreWidth(examples));
+  const epochs = Math.min(maxWork / weights, rowsSeen) / Math.min(rows.length, MAX_NETWORK_ROWS);
+  return { algorithm: NETWORK, params: { ...params, epochs: clamp(Math.round(epochs), 1, MAX_EPOCHS) } };
+}
+
+/**
+ * The `rounds` that boosting had use for show how much there is to learn, and so a network's size and how long it learns. A table
+ * with many rows and little to learn gets none: trees fit that closely, in a small share of a network's time.
+ */
+export function defaultNetworks(examples: Examples, rows: Selection, rounds: number): Member[] {
+  const rowsSeen = clamp(
+    ROWS_SEEN_PER_TREE * rounds * scoreWidth(examples),
+    MIN_ROWS_SEEN,
+    Math.max(MAX_ROWS_SEEN, MAX_DEFAULT_EPOCHS * rows.length),
+  );
+  const mostRows = Math.min(MAX_ROWS_TO_CROSS_FIT, rowsSeen / MIN_DEFAULT_EPOCHS);
+  if (!allowsNetwork(examples) || rows.length > mostRows) return [];
+  const isDeep = rounds >= MANY_ROUNDS || rows.length >= MANY_ROWS;
+  const shape = rounds < FEW_ROUNDS ? { layers: 2, units: 32 } : { layers: isDeep ? 3 : 2, units: 64 };
+  return [networkOf(examples, rows, shape, { rowsSeen })];
+}
