@@ -6,6 +6,7 @@ import { tasks } from '../task';
 import { FOLDS, type Holdout } from '../validation/partition';
 import { blendSums, chooseWeights } from './blend-weights';
 import { heldRows, heldSums, total, withRounds, type Validated } from './folds';
+import { linearAlgorithmOf } from './members';
 
 /** What a request for one row takes beside its model, in the nanoseconds of `costOf`. */
 const REQUEST_TIME = 40_000;
@@ -13,6 +14,7 @@ const REQUEST_TIME = 40_000;
 const CUT = 0.75;
 /** A longer run shows a regression that wants more rows, and gains more from a refit than from an average of folds. */
 const MAX_ROUNDS_TO_AVERAGE = 250;
+const FAR_BEHIND = 1.3;
 
 /** What accuracy may cost in serving. */
 export interface Economy {
@@ -56,6 +58,14 @@ export const sumsOfParts = (parts: Part[]): Float64Array =>
     parts.map(({ weight }) => weight),
   );
 
+/** A linear model that is far behind would only soften the others' scores, which a network does better. */
+function withoutPoorLinear(examples: Examples, rows: Selection, families: Part[][]): Part[][] {
+  if (!families.some(([{ member }]) => member.algorithm === NETWORK)) return families;
+  const losses = families.map((parts) => meanLossOfSums(examples, rows, sumsOfParts(parts)));
+  const isPoor = (f: number): boolean => losses.some((loss) => losses[f] > FAR_BEHIND * loss);
+  return families.filter(([{ member }], f) => !(linearAlgorithmOf(member) && isPoor(f)));
+}
+
 /**
  * Blends the members of each algorithm first, and then those blends. Many that are alike then cancel each other's
  * noise, and cannot crowd out a different one. A member that gets no weight is left out.
@@ -66,8 +76,9 @@ export function weigh(examples: Examples, rows: Selection, all: Validated[]): Pa
     const weights = chooseWeights(examples, rows, family.map(heldSums));
     return family.map((own, m) => ({ ...own, weight: weights[m] }));
   });
-  const shares = chooseWeights(examples, rows, families.map(sumsOfParts));
-  return families.flatMap((parts, f) => scaled(parts, shares[f]));
+  const useful = withoutPoorLinear(examples, rows, families);
+  const shares = chooseWeights(examples, rows, useful.map(sumsOfParts));
+  return useful.flatMap((parts, f) => scaled(parts, shares[f]));
 }
 
 /** Gives a function for a blend's loss plus the price of its time. Where little can be learnt, the price is a share of that little. */

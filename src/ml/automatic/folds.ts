@@ -40,6 +40,9 @@ export interface Validated {
 
 export const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
+export const secondsOf = (members: Validated[]): number =>
+  total(members.flatMap(({ fits }) => fits.map(({ seconds }) => seconds)));
+
 function concatenate<List extends Float64Array | Selection>(parts: List[], whole: List): List {
   parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
   return whole;

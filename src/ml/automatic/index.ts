@@ -69,7 +69,8 @@ export async function validateDefaults(request: AutomaticRequest, given?: Member
   const wanted = Math.min(count, splitsWanted(request, first, started.fits[0].history.length));
   const splits = [first, ...Array.from({ length: wanted - 1 }, (_, i) => at(i + 1))];
   const all = [started, ...unfitted(given?.slice(1) ?? othersAfter(request, started, wanted))];
-  return { splits, validated: await validateMembers(request, all, splits, { progress: [0.3, 0.8] }) };
+  const validated = await validateMembers(request, all, splits, { progress: [0.3, 0.8] });
+  return { splits, validated };
 }
 
 /** A few different models, validated and blended inside the training rows. `members` replaces the default ones. */

@@ -55,16 +55,19 @@ export function networkOf(
   return { algorithm: NETWORK, params: { ...params, epochs: clamp(Math.round(epochs), 1, MAX_EPOCHS) } };
 }
 
+export const rowsSeenAfter = (examples: Examples, rows: Selection, rounds: number): number =>
+  clamp(
+    ROWS_SEEN_PER_TREE * rounds * scoreWidth(examples),
+    MIN_ROWS_SEEN,
+    Math.max(MAX_ROWS_SEEN, MAX_DEFAULT_EPOCHS * rows.length),
+  );
+
 /**
  * The `rounds` that boosting had use for show how much there is to learn, and so a network's size and how long it learns. A table
  * with many rows and little to learn gets none: trees fit that closely, in a small share of a network's time.
  */
 export function defaultNetworks(examples: Examples, rows: Selection, rounds: number): Member[] {
-  const rowsSeen = clamp(
-    ROWS_SEEN_PER_TREE * rounds * scoreWidth(examples),
-    MIN_ROWS_SEEN,
-    Math.max(MAX_ROWS_SEEN, MAX_DEFAULT_EPOCHS * rows.length),
-  );
+  const rowsSeen = rowsSeenAfter(examples, rows, rounds);
   const mostRows = Math.min(MAX_ROWS_TO_CROSS_FIT, rowsSeen / MIN_DEFAULT_EPOCHS);
   if (!allowsNetwork(examples) || rows.length > mostRows) return [];
   const isDeep = rounds >= MANY_ROUNDS || rows.length >= MANY_ROWS;

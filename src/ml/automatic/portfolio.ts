@@ -1,8 +1,8 @@
 import type { Params } from '../algorithm';
 import type { Examples, Selection } from '../frame';
-import { createRandom, type Random } from '../random';
+import type { Random } from '../random';
 import { boosterOf, SHALLOW, type Member } from './members';
-import { allowsNetwork, networkOf } from './network-members';
+import { networkOf, rowsSeenAfter } from './network-members';
 
 /** About what one thread multiplies in a second while a network learns, in weights times rows. */
 const NETWORK_WORK_PER_SECOND = 3e9;
@@ -11,44 +11,16 @@ const MAX_ROWS_TO_COPY = 200_000;
 
 const pick = <T>(random: Random, choices: T[]): T => choices[Math.floor(random() * choices.length)];
 
-/**
- * The members that a search adds to the default ones, without end: first those that differ most from them, and then
- * boosters and networks of random shapes in turn. A network's fit is planned to take at most about `fitSeconds`.
- */
-export function* portfolio(
-  examples: Examples,
-  rows: Selection,
-  seed: number,
-  fitSeconds: number,
-): Generator<Member> {
+/** The boosters that a search adds, without end: first those that differ most from the default one, then random ones. */
+export function* boosters(examples: Examples, rows: Selection, random: Random): Generator<Member, never> {
   const booster = (params: Params, penalty: number): Member => boosterOf(examples, rows, params, penalty);
   const randomised = (member: Member): Member =>
     examples.length <= MAX_ROWS_TO_COPY ? { ...member, randomThresholds: true } : member;
-  const network = (params: Params, length: number, share = 0.5): Member[] =>
-    allowsNetwork(examples)
-      ? [
-          networkOf(examples, rows, params, {
-            rowsSeen: length * Math.max(160_000, 12 * rows.length),
-            maxWork: share * fitSeconds * NETWORK_WORK_PER_SECOND,
-          }),
-        ]
-      : [];
-  const deep = { bins: 16 };
   yield booster({ maxDepth: 4, stepSize: 0.05, subsamplingRate: 0.7, regLambda: 1 }, 1);
-  yield* network({ ...deep, units: 128 }, 3, 1);
   yield booster({ maxDepth: 10, featureSubsetStrategy: 'sqrt', subsamplingRate: 0.8 }, 0.25);
-  yield* network({ ...deep, weightDecay: 0.1 }, 2);
   yield randomised(booster({ maxDepth: 10, featureSubsetStrategy: 'sqrt', subsamplingRate: 0.7 }, 0.25));
   yield randomised(booster(SHALLOW, 1));
-  for (const random = createRandom(seed); ;) {
-    const shape = {
-      layers: pick(random, [1, 2, 3, 3]),
-      units: pick(random, [64, 64, 128]),
-      bins: pick(random, [4, 8, 16, 32]),
-      stepSize: pick(random, [0.02, 0.04, 0.08]),
-      weightDecay: pick(random, [0.003, 0.02, 0.05, 0.15]),
-    };
-    yield* network(shape, pick(random, [0.3, 1, 2]));
+  for (;;) {
     const params = {
       maxDepth: pick(random, [3, 4, 5, 7, 9]),
       featureSubsetStrategy: pick(random, ['sqrt', 'sqrt', 'onethird', 'all']),
@@ -57,5 +29,35 @@ export function* portfolio(
     };
     const member = booster(params, pick(random, [0.1, 0.5, 3]));
     yield pick(random, [member, randomised(member)]);
+  }
+}
+
+/**
+ * The same for networks. `rounds` are those that the default booster had use for, and a fit is planned to take at most
+ * about `fitSeconds`.
+ */
+export function* networks(
+  examples: Examples,
+  rows: Selection,
+  random: Random,
+  { rounds, fitSeconds }: { rounds: number; fitSeconds: number },
+): Generator<Member, never> {
+  const network = (params: Params, length: number, share = 0.5): Member =>
+    networkOf(examples, rows, params, {
+      rowsSeen: length * Math.max(rowsSeenAfter(examples, rows, rounds), 2 * rows.length),
+      maxWork: share * fitSeconds * NETWORK_WORK_PER_SECOND,
+    });
+  yield network({ bins: 16, units: 128 }, 2, 1);
+  yield network({ bins: 16, weightDecay: 0.1 }, 2);
+  yield network({ bins: 2 }, 2);
+  for (;;) {
+    const shape = {
+      layers: pick(random, [1, 2, 3, 3, 4]),
+      units: pick(random, [32, 64, 64, 128]),
+      bins: pick(random, [1, 4, 8, 16, 32]),
+      stepSize: pick(random, [0.02, 0.04, 0.08]),
+      weightDecay: pick(random, [0.003, 0.02, 0.05, 0.15]),
+    };
+    yield network(shape, pick(random, [0.5, 1, 2]));
   }
 }

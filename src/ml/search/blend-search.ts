@@ -5,23 +5,22 @@ import { chooseBlend, sumsOfParts, weigh, type Economy, type Part } from '../aut
 import {
   heldRows,
   keepsFirstFit,
+  secondsOf,
   splitsOf,
-  total,
   validateMembers,
   type AutomaticRequest,
   type Validated,
 } from '../automatic/folds';
-import { portfolio } from '../automatic/portfolio';
 import { shrinkBlend } from '../automatic/shrink-blend';
 import { scoreWidth, type Selection } from '../frame';
 import { scoresOfSums } from '../losses';
 import type { MetricName } from '../metrics/metrics';
-import { deriveSeed } from '../random';
 import { gradientBoosting } from '../trees/boosting';
 import type { Holdout } from '../validation/partition';
 import { ranked, reportOf, summarize } from './candidates';
 import type { SearchReport, Trial } from './spec';
 import { scoreTrial, standardError } from './trial';
+import { waves } from './waves';
 
 /** Whoever asks for a search wants accuracy more than a small model. */
 export const SEARCH_ECONOMY: Economy = { price: 0.002, maxNodes: 300_000 };
@@ -40,9 +39,6 @@ export interface BlendSearch {
   metric: MetricName;
   threshold?: number;
 }
-
-const secondsOf = (members: Validated[]): number =>
-  total(members.flatMap(({ fits }) => fits.map(({ seconds }) => seconds)));
 
 function trialOf(
   { examples }: AutomaticRequest,
@@ -111,7 +107,7 @@ export async function searchBlends(
   for (const own of defaults) judge([{ ...own, weight: 1 }]);
 
   const fitSeconds = (SHARE_FOR_NETWORK * budgetSeconds * threads) / (splits.length + 1);
-  const members = portfolio(examples, rows, deriveSeed(seed, 104), fitSeconds);
+  const nextWave = waves(request, splits, defaults, fitSeconds);
   // A refit has a quarter more rows than a fold, and as many more rounds.
   const refitSeconds = (some: Validated[]) =>
     (1.6 * secondsOf(some.filter((own) => needsRefit(request, own, SEARCH_ECONOMY)))) / splits.length;
@@ -121,17 +117,13 @@ export async function searchBlends(
       SAFETY * budgetSeconds - (Date.now() - start) / 1000 - refitSeconds(pool) / Math.min(2, threads);
     // The wave may need a refit too.
     const deadline = Date.now() + (1000 * left * splits.length) / (splits.length + 1.6);
-    const size = Math.max(Math.min(2, threads), Math.ceil(threads / splits.length));
-    const wave = Array.from({ length: size }, () => ({
-      member: members.next().value as Part['member'],
-      fits: [],
-    }));
+    const wave = nextWave(pool).map((member) => ({ member, fits: [] }));
     const done = await validateMembers(request, wave, splits, { place, progress: [0, 0], deadline });
     for (const own of done) judge([{ ...own, weight: 1 }]);
     pool = [...pool, ...done];
     if (pool.length > MAX_KEPT) pool = weigh(examples, heldRows(splits), pool);
-    if (done.length < size) break;
-    place += size;
+    if (done.length < wave.length) break;
+    place += wave.length;
   }
 
   judge(shrinkBlend(examples, heldRows(splits), chooseBlend(examples, splits, pool, SEARCH_ECONOMY), plain));
