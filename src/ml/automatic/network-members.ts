@@ -14,11 +14,11 @@ const MAX_EPOCHS = 300;
 
 /** Over all its epochs, a default network sees this many rows for each tree that boosting had use for. */
 const ROWS_SEEN_PER_TREE = 800;
-const MIN_ROWS_SEEN = 40_000;
+const MIN_ROWS_SEEN = 60_000;
 /** It sees no more than this, or than `MAX_DEFAULT_EPOCHS` give. */
 const MAX_ROWS_SEEN = 200_000;
 const MAX_DEFAULT_EPOCHS = 20;
-const MIN_DEFAULT_EPOCHS = 3;
+const MIN_DEFAULT_EPOCHS = 5;
 /** This many rows bear larger batches and a third layer. */
 const MANY_ROWS = 5000;
 /** After fewer rounds of boosting, a narrow network is as good as a wide one. After many, a third layer pays. */
@@ -44,9 +44,8 @@ export function networkOf(
 ): Member {
   // Without more decay, the sums of classes that can be told apart grow for as long as the network learns.
   const weightDecay = tasks[examples.task].hasClasses ? 0.04 : 0.01;
-  const steps =
-    rows.length < MANY_ROWS ? { batchSize: 64, stepSize: 0.04 } : { batchSize: 128, stepSize: 0.08 };
-  const params = { layers: 3, units: 64, bins: 8, weightDecay, ...steps, ...own };
+  const batchSize = rows.length < MANY_ROWS ? 64 : 128;
+  const params = { layers: 3, units: 64, bins: 8, batchSize, stepSize: 0.08, weightDecay, ...own };
   const numbers = examples.features.filter(({ kind }) => kind === 'number').length;
   params.bins = clamp(Math.floor(MAX_INPUTS / numbers), 1, params.bins);
   const inputs = Math.min(MAX_INPUTS, coefficientCount(examples) + numbers * params.bins);

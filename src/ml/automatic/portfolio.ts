@@ -55,7 +55,7 @@ export function* networks(
       layers: pick(random, [1, 2, 3, 3, 4]),
       units: pick(random, [32, 64, 64, 128]),
       bins: pick(random, [1, 4, 8, 16, 32]),
-      stepSize: pick(random, [0.02, 0.04, 0.08]),
+      stepSize: pick(random, [0.03, 0.06, 0.12]),
       weightDecay: pick(random, [0.003, 0.02, 0.05, 0.15]),
     };
     yield network(shape, pick(random, [0.5, 1, 2]));

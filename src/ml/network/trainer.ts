@@ -5,7 +5,7 @@ import { forward, layOut, type LayerLayout } from '../dense/layout';
 import type { Layer } from '../network-model';
 
 /** The inputs' scales learn this many times faster than the weights (Holzmüller, Grinsztajn and Steinwart, 2024). */
-const SCALE_RATE = 6;
+const SCALE_RATE = 12;
 
 /** Addresses of values that Adam moves. */
 interface Parameters {
