@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { fitAutomatically } from '../../src/ml/automatic';
+import { fitAutomatically, validateDefaults } from '../../src/ml/automatic';
 import { blendPredictors } from '../../src/ml/blend';
 import { allRows, type Examples } from '../../src/ml/frame';
 import { linearRegression } from '../../src/ml/linear';
@@ -72,6 +72,16 @@ describe('the automatic fit', () => {
     const fit = await fitAll(training);
     expect(rmseOf(test, fit)).toBeLessThan(rmseOf(test, await fitWith(gradientBoosting, training, {})) / 3);
     expect(fit.members!.find(({ algorithm }) => algorithm === 'neural-network')!.weight).toBeGreaterThan(0.8);
+  });
+
+  it('spares a large table with little to learn the time of a network', async () => {
+    const algorithmsFor = async (length: number) => {
+      const examples = generate(length, 3, ([a], random) => Number(a > 0.5) + random());
+      const { validated } = await validateDefaults({ examples, rows: allRows(length), seed: 1, threads: 1 });
+      return validated.map(({ member }) => member.algorithm);
+    };
+    expect(await algorithmsFor(2000)).toContain('neural-network');
+    expect(await algorithmsFor(40_000)).toEqual(['gradient-boosting']);
   });
 
   it('finds the few features that matter among very many', async () => {

@@ -80,6 +80,18 @@ describe('a network', () => {
     expect(evaluate('multiclass', test.labels, scores).accuracy).toBeGreaterThan(0.93);
   });
 
+  it('grows surer of classes that validation rows confirm, and less sure of those that they dispute', async () => {
+    const examples = generate('binary', 1000, ([a]) => Number(a > 0.5));
+    const [rows, held] = [allRows(1000).subarray(0, 600), allRows(1000).subarray(600)];
+    const request = { rows, params: { ...params, epochs: 3 }, seed: 1, threads: 1 };
+    const confirmed = await fitNetwork({ ...request, examples, held });
+    const labels = examples.labels.map((label, row) => (row >= 600 && row % 5 === 0 ? 1 - label : label));
+    const disputed = await fitNetwork({ ...request, examples: { ...examples, labels }, held });
+    expect([confirmed.temperature < 1, disputed.temperature > 1]).toEqual([true, true]);
+    const { rounds, temperature, predictor } = disputed;
+    expect((await fitNetwork({ ...request, examples, rounds, temperature })).predictor).toEqual(predictor);
+  });
+
   it('fits the weighted share of a class', async () => {
     const examples = generate('binary', 2000, (_, random) => Number(random() < 0.5));
     examples.weights = examples.labels.map((label) => (label ? 1.6 : 0.4));

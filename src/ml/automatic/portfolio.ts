@@ -12,7 +12,11 @@ const MAX_ROWS_TO_COPY = 200_000;
 const pick = <T>(random: Random, choices: T[]): T => choices[Math.floor(random() * choices.length)];
 
 /** The boosters that a search adds, without end: first those that differ most from the default one, then random ones. */
-export function* boosters(examples: Examples, rows: Selection, random: Random): Generator<Member, never> {
+export function* boostersToTry(
+  examples: Examples,
+  rows: Selection,
+  random: Random,
+): Generator<Member, never> {
   const booster = (params: Params, penalty: number): Member => boosterOf(examples, rows, params, penalty);
   const randomised = (member: Member): Member =>
     examples.length <= MAX_ROWS_TO_COPY ? { ...member, randomThresholds: true } : member;
@@ -36,7 +40,7 @@ export function* boosters(examples: Examples, rows: Selection, random: Random): 
  * The same for networks. `rounds` are those that the default booster had use for, and a fit is planned to take at most
  * about `fitSeconds`.
  */
-export function* networks(
+export function* networksToTry(
   examples: Examples,
   rows: Selection,
   random: Random,

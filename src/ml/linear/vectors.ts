@@ -33,9 +33,11 @@ export function norm(vector: Float64Array): number {
   return Math.sqrt(dot(vector, vector));
 }
 
-/** The rows of a square matrix, as views. */
+/** The rows of a matrix with `size` columns, as views. */
 export function rowsOf(matrix: Float64Array, size: number): Float64Array[] {
-  return Array.from({ length: size }, (_, row) => matrix.subarray(row * size, (row + 1) * size));
+  return Array.from({ length: matrix.length / size }, (_, row) =>
+    matrix.subarray(row * size, (row + 1) * size),
+  );
 }
 
 /** What a move does to a quadratic function that has this slope and Hessian where the move starts. */

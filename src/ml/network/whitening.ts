@@ -1,8 +1,8 @@
 import { addScaled, dot, norm, rowsOf } from '../linear/vectors';
 import { systematicSample } from '../validation/partition';
 
-/** Added to every variance, so that no direction is stretched more than sixfold. */
-const RIDGE = 0.03;
+/** Added to every variance, so that no direction is stretched more than tenfold. */
+const RIDGE = 0.01;
 /** Inputs are whitened this many at a time, since the work grows with the cube of their number. */
 const MAX_BLOCK = 128;
 const MAX_ROWS = 4000;

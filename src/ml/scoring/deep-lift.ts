@@ -1,15 +1,21 @@
-import { hardSwish, inputValue, type Layer, type Network } from '../network-model';
+import { addScaled, dot, rowsOf } from '../linear/vectors';
+import { hardSwish, inputValue, type Network } from '../network-model';
 
 /** Across a shorter step, an activation's difference is mostly rounding. */
 const MIN_STEP = 1e-9;
 
+interface DenseLayer {
+  /** One row for each input. */
+  weights: Float64Array[];
+  biases: Float64Array;
+}
+
 /** Each layer's sums, in float64. */
-function sumsByLayer(layers: readonly Layer[], inputs: ArrayLike<number>): Float64Array[] {
+function sumsByLayer(layers: readonly DenseLayer[], inputs: Float64Array): Float64Array[] {
   let values = inputs;
   return layers.map(({ weights, biases }) => {
-    const sums = Float64Array.from(biases);
-    for (let i = 0, at = 0; i < values.length; i++)
-      for (let j = 0; j < sums.length; j++) sums[j] += values[i] * weights[at++];
+    const sums = biases.slice();
+    for (let i = 0; i < values.length; i++) if (values[i] !== 0) addScaled(sums, values[i], weights[i]);
     values = sums.map(hardSwish);
     return sums;
   });
@@ -20,21 +26,25 @@ function sumsByLayer(layers: readonly Layer[], inputs: ArrayLike<number>): Float
  * and Kundaje, 2017). The shares add up to that distance, and approximate Shapley values.
  */
 export function compileDeepLift(
-  { inputs, layers, means, scale }: Network,
+  { inputs, layers: stored, means, scale }: Network,
   output: number,
 ): { baseValue: number; addContributions: (row: Float64Array, contributions: Float64Array) => void } {
-  const reference = sumsByLayer(layers, means);
+  const layers = stored.map(({ weights, biases }) => ({
+    weights: rowsOf(new Float64Array(weights), biases.length),
+    biases: new Float64Array(biases),
+  }));
+  const reference = sumsByLayer(layers, new Float64Array(means));
   return {
     baseValue: scale * reference[layers.length - 1][output],
     addContributions(row: Float64Array, contributions: Float64Array): void {
-      const values = inputs.map((input) => inputValue(input, row[input.feature]));
+      const values = new Float64Array(inputs.map((input) => inputValue(input, row[input.feature])));
       const sums = sumsByLayer(layers, values);
       let multipliers = sums[layers.length - 1].map((_, k) => (k === output ? scale : 0));
       for (let layer = layers.length - 1; layer >= 0; layer--) {
         const { weights } = layers[layer];
-        const earlier = new Float64Array(weights.length / multipliers.length);
-        for (let i = 0, at = 0; i < earlier.length; i++) {
-          for (let j = 0; j < multipliers.length; j++) earlier[i] += weights[at++] * multipliers[j];
+        const earlier = new Float64Array(weights.length);
+        for (let i = 0; i < earlier.length; i++) {
+          earlier[i] = dot(weights[i], multipliers);
           if (layer === 0) continue;
           const [from, to] = [reference[layer - 1][i], sums[layer - 1][i]];
           const end = Math.abs(to - from) < MIN_STEP ? from + MIN_STEP : to;

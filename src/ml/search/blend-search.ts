@@ -20,7 +20,7 @@ import type { Holdout } from '../validation/partition';
 import { ranked, reportOf, summarize } from './candidates';
 import type { SearchReport, Trial } from './spec';
 import { scoreTrial, standardError } from './trial';
-import { waves } from './waves';
+import { Waves } from './waves';
 
 /** Whoever asks for a search wants accuracy more than a small model. */
 export const SEARCH_ECONOMY: Economy = { price: 0.002, maxNodes: 300_000 };
@@ -107,7 +107,7 @@ export async function searchBlends(
   for (const own of defaults) judge([{ ...own, weight: 1 }]);
 
   const fitSeconds = (SHARE_FOR_NETWORK * budgetSeconds * threads) / (splits.length + 1);
-  const nextWave = waves(request, splits, defaults, fitSeconds);
+  const waves = new Waves(request, splits, defaults, fitSeconds);
   // A refit has a quarter more rows than a fold, and as many more rounds.
   const refitSeconds = (some: Validated[]) =>
     (1.6 * secondsOf(some.filter((own) => needsRefit(request, own, SEARCH_ECONOMY)))) / splits.length;
@@ -117,9 +117,10 @@ export async function searchBlends(
       SAFETY * budgetSeconds - (Date.now() - start) / 1000 - refitSeconds(pool) / Math.min(2, threads);
     // The wave may need a refit too.
     const deadline = Date.now() + (1000 * left * splits.length) / (splits.length + 1.6);
-    const wave = nextWave(pool).map((member) => ({ member, fits: [] }));
+    const wave = waves.next().map((member) => ({ member, fits: [] }));
     const done = await validateMembers(request, wave, splits, { place, progress: [0, 0], deadline });
     for (const own of done) judge([{ ...own, weight: 1 }]);
+    waves.record(done);
     pool = [...pool, ...done];
     if (pool.length > MAX_KEPT) pool = weigh(examples, heldRows(splits), pool);
     if (done.length < wave.length) break;
