@@ -103,7 +103,9 @@ function linearMembers(examples: Examples, rows: Selection): Member[] {
   const algorithm = hasClasses ? logisticRegression : linearRegression;
   const unit = hasClasses ? meanCurvature(examples, rows) : ridgeUnit(examples, rows);
   const regParam = Math.min(1e12, Number(((unit * size) / rows.length / 2).toPrecision(3)));
-  return [{ algorithm: algorithm.name, params: resolveParams(algorithm, { regParam, tol: 1e-4 }) }];
+  // Under this penalty L-BFGS needs few steps, while each of Newton's takes the square of the coefficients.
+  const params = { regParam, tol: 1e-4, ...(hasClasses && { solver: 'l-bfgs' }) };
+  return [{ algorithm: algorithm.name, params: resolveParams(algorithm, params) }];
 }
 
 export const mainBooster = (examples: Examples, rows: Selection): Member =>
