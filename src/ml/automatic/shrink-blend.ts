@@ -10,8 +10,9 @@ const LUCK = 2;
 
 const roundsOf = ({ fits }: Part): number => total(fits.map(({ rounds }) => rounds));
 
-/** A member of both blends may have been cut shorter in one. */
-function merge(parts: Part[]): Part[] {
+/** `share` of one blend, and the rest of the other. A member of both may have been cut shorter in one. */
+export function mixBlends(first: Part[], second: Part[], share: number): Part[] {
+  const parts = [...scaled(first, share), ...scaled(second, 1 - share)];
   return [...new Set(parts.map(({ member }) => member))].map((member) => {
     const same = parts.filter((part) => part.member === member).sort((a, b) => roundsOf(b) - roundsOf(a));
     return { ...same[0], weight: total(same.map(({ weight }) => weight)) };
@@ -30,5 +31,5 @@ export function shrinkBlend(examples: Examples, rows: Selection, chosen: Part[],
   const deviations = gains.map((gain) => gain - mean);
   const z = (mean * rows.length) / norm(deviations);
   const share = z > LUCK ? 1 - (LUCK / z) ** 2 : 0;
-  return merge([...scaled(chosen, share), ...scaled(plain, 1 - share)]);
+  return mixBlends(chosen, plain, share);
 }

@@ -11,7 +11,7 @@ import {
   type AutomaticRequest,
   type Validated,
 } from '../automatic/folds';
-import { shrinkBlend } from '../automatic/shrink-blend';
+import { mixBlends, shrinkBlend } from '../automatic/shrink-blend';
 import { scoreWidth, type Selection } from '../frame';
 import { scoresOfSums } from '../losses';
 import type { MetricName } from '../metrics/metrics';
@@ -127,7 +127,14 @@ export async function searchBlends(
     place += wave.length;
   }
 
-  judge(shrinkBlend(examples, heldRows(splits), chooseBlend(examples, splits, pool, SEARCH_ECONOMY), plain));
+  const chosen = chooseBlend(examples, splits, pool, SEARCH_ECONOMY);
+  const shrunk = shrinkBlend(examples, heldRows(splits), chosen, plain);
+  judge(shrunk);
+  // One of many members may lead on the metric by luck. Its mean with the blend is safer, if that scores better still.
+  if (best!.parts !== shrunk) {
+    trials.pop();
+    judge(mixBlends(best!.parts, shrunk, 0.5));
+  }
   const { trial, parts } = best!;
   const winner = { ...trial, ...blend, members: parts.map(({ member }) => member) };
   const validation =

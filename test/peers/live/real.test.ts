@@ -17,7 +17,10 @@ jest.setTimeout(3_600_000);
 /** Spark takes minutes over the grid searches, so the short form leaves them out, and the second set of trips. */
 const folders = isLong ? ['2019-yellow', '2013-12-joined'] : ['2019-yellow'];
 const trees = treeCases.filter(({ search }) => isLong || !search);
-/** For `tipped`, the search is known to fall short of XGBoost by up to 0.0004 of AUC. Only the long form shows that. */
+/**
+ * For `tipped`, the search is known to fall short of XGBoost by about 0.0001 of AUC, which only the long form shows.
+ * XGBoost's own AUC on these rows moves by 0.0006 between 128 bins and 255.
+ */
 const searched = targets.filter((target) => isLong || target !== 'tipped');
 
 describeRealData.each(folders)('on %s, tipjar', (name) => {
