@@ -63,13 +63,14 @@ export async function validateDefaults(request: AutomaticRequest, given?: Member
   const { count, at } = splitsOf(request);
   const first = at(0);
   const leader = given?.[0] ?? mainBooster(request.examples, request.rows);
+  const share = keepsFirstFit(request) ? 0.8 : 0.3;
   const [started] = await validateMembers(request, unfitted([leader]), [first], {
-    progress: [0, keepsFirstFit(request) ? 1 : 0.3],
+    progress: [0, share],
   });
   const wanted = Math.min(count, splitsWanted(request, first, started.fits[0].history.length));
   const splits = [first, ...Array.from({ length: wanted - 1 }, (_, i) => at(i + 1))];
   const all = [started, ...unfitted(given?.slice(1) ?? othersAfter(request, started, wanted))];
-  const validated = await validateMembers(request, all, splits, { progress: [0.3, 0.8] });
+  const validated = await validateMembers(request, all, splits, { progress: [share, 0.8] });
   return { splits, validated };
 }
 
