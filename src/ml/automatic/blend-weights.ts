@@ -1,5 +1,5 @@
 import type { Labelled, Selection } from '../frame';
-import { addScaled } from '../linear/vectors';
+import { addScaled } from '../vectors';
 import { meanLossOfSums } from '../losses';
 
 const STEPS = 12;

@@ -1,6 +1,6 @@
 import type { Examples, Selection } from '../frame';
 import { lossesOfRows, scoresOfSums } from '../losses';
-import { norm, subtract } from '../linear/vectors';
+import { norm, subtract } from '../vectors';
 import { meanOf } from '../metrics/evaluate';
 import { scaled, sumsOfParts, type Part } from './choose-blend';
 import { total } from './folds';

@@ -1,5 +1,5 @@
 import { gather, type Column, type Selection } from '../frame';
-import { choleskySolver, dot } from '../linear/vectors';
+import { choleskySolver, dot } from '../vectors';
 import { weightedMean } from '../statistics';
 import { subsample } from '../validation/partition';
 

@@ -1,5 +1,5 @@
 import { gather, scatter, type Examples, type Feature, type Frame } from '../frame';
-import { addScaled, dot } from '../linear/vectors';
+import { addScaled, dot } from '../vectors';
 import { resolveParams } from '../params';
 import { gradientBoosting } from '../trees/boosting';
 import { predictRows, systematicSample } from '../validation/partition';

@@ -1,6 +1,6 @@
 import { gather, type Column, type Examples, type Selection } from '../frame';
 import { INTERCEPT, type Design, type NumberInput } from './design';
-import { addScaled, dot } from './vectors';
+import { addScaled, dot } from '../vectors';
 
 /** Small enough to stay in the processor's cache, and for the logistic loss's running product. */
 export const BLOCK_ROWS = 512;

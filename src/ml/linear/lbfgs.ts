@@ -1,5 +1,5 @@
 import { descend, searchLine, type Point, type Problem, type Solution, type Stopping } from './problem';
-import { addScaled, dot, norm, subtract } from './vectors';
+import { addScaled, dot, norm, subtract } from '../vectors';
 
 const MEMORY = 10;
 

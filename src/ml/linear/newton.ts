@@ -9,7 +9,7 @@ import {
   type Solution,
   type Stopping,
 } from './problem';
-import { choleskySolver, dot, expand, norm, subtract } from './vectors';
+import { choleskySolver, dot, expand, norm, subtract } from '../vectors';
 
 const MAX_INNER_ITERATIONS = 500;
 

@@ -3,7 +3,7 @@ import { Block, BLOCK_ROWS } from './block';
 import { INTERCEPT, type Design } from './design';
 import type { MarginLoss } from '../losses/loss';
 import type { Problem } from './problem';
-import { addScaled, dot, expand, rowsOf, subtract } from './vectors';
+import { addScaled, dot, expand, rowsOf, subtract } from '../vectors';
 
 /** Reading a block takes about as long as using it. */
 const MAX_KEPT_BYTES = 64 * 2 ** 20;

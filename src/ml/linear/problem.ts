@@ -1,5 +1,5 @@
 import type { OnProgress } from '../algorithm';
-import { norm } from './vectors';
+import { norm } from '../vectors';
 
 /** A smooth convex function plus `Σ l1[i] × |weights[i]|`. */
 export interface Problem {

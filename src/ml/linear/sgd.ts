@@ -2,7 +2,7 @@ import { Unprocessable } from '../../common/errors';
 import { deriveSeed, uniformAt } from '../random';
 import type { Selection } from '../frame';
 import { l1Penalty, pointAt, shrink, type Problem, type Solution, type Stopping } from './problem';
-import { norm, subtract } from './vectors';
+import { norm, subtract } from '../vectors';
 
 /** Ending this many times above the starting objective is more than a mini-batch's noise. */
 const DIVERGED = 1.1;

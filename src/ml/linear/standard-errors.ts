@@ -3,7 +3,7 @@ import { lossOf } from '../losses';
 import type { Predictor, Sum } from '../predictor';
 import { weightedMean } from '../statistics';
 import { predictRows } from '../validation/partition';
-import { choleskySolver, dot, norm, subtract } from './vectors';
+import { choleskySolver, dot, norm, subtract } from '../vectors';
 
 /** The work grows with the cube of the number of weights. */
 export const MAX_WEIGHTS_FOR_ERRORS = 500;

@@ -1,4 +1,4 @@
-import { addScaled, dot, norm, rowsOf } from '../linear/vectors';
+import { addScaled, dot, norm, rowsOf } from '../vectors';
 import { systematicSample } from '../validation/partition';
 
 /** Added to every variance, so that no direction is stretched more than tenfold. */

@@ -1,4 +1,4 @@
-import { addScaled, dot, rowsOf } from '../linear/vectors';
+import { addScaled, dot, rowsOf } from '../vectors';
 import { hardSwish, inputValue, type Network } from '../network-model';
 
 /** Across a shorter step, an activation's difference is mostly rounding. */
