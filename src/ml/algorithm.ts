@@ -37,6 +37,8 @@ export interface FitRequest {
   cacheKey?: object;
   /** Asks an algorithm that `validates` for this many validation rows, if there are that many rows. */
   validationRows?: number;
+  /** Quantiles will be calibrated on the validation rows, whose errors must then be no larger than the final model's. */
+  hasQuantiles?: boolean;
   onProgress?: OnProgress;
 }
 

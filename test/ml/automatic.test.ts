@@ -84,6 +84,13 @@ describe('the automatic fit', () => {
     expect(await algorithmsFor(40_000)).toEqual(['gradient-boosting']);
   });
 
+  it('takes no network where quantiles are calibrated on its folds', async () => {
+    const examples = generate(400, 3, ([a, b, c]) => Math.sin(3 * (a + b - c)));
+    const plan = { params: {}, seed: 1, quantiles: [0.5] };
+    const { members } = await trainModel({ examples, rows: allRows(400), threads: 1, plan });
+    expect(members!.map(({ algorithm }) => algorithm)).not.toContain('neural-network');
+  });
+
   it('finds the few features that matter among very many', async () => {
     const sparse = (x: number[], random: Random) => Number(x[17] > 0.5) * x[444] * 4 + random() / 10;
     const fit = await fitAll(generate(300, 450, sparse));

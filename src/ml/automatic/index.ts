@@ -52,8 +52,9 @@ function splitsWanted(
  * Trees find steps and interactions, a network follows smooth surfaces, and a linear model needs the fewest rows. Which
  * of them suits a table is left to its validation rows. A large table gets only the first.
  */
-function othersAfter({ examples, rows }: AutomaticRequest, booster: Validated, splits: number): Member[] {
-  const networks = defaultNetworks(examples, rows, booster.fits[0].rounds);
+function othersAfter(request: AutomaticRequest, booster: Validated, splits: number): Member[] {
+  const { examples, rows } = request;
+  const networks = defaultNetworks(request, booster.fits[0].rounds);
   const deeper = rows.length <= MAX_ROWS_TO_CROSS_FIT && splits === 1 ? deeperBooster(booster) : [];
   return [...networks, ...smallTableMembers(examples, rows, networks.length > 0), ...deeper];
 }

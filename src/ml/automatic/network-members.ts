@@ -4,6 +4,7 @@ import { lossOf } from '../losses';
 import { NETWORK } from '../network/fit-network';
 import { tasks } from '../task';
 import { MAX_ROWS_TO_CROSS_FIT } from '../validation/held-out';
+import type { AutomaticRequest } from './folds';
 import { clamp, coefficientCount, type Member } from './members';
 
 /** A network learns from a sample of a larger table, since it holds every input of its rows. */
@@ -32,9 +33,12 @@ export interface Effort {
   maxWork?: number;
 }
 
-/** A network has no constraints, and needs a loss with a slope everywhere. */
-export const allowsNetwork = (examples: Examples): boolean =>
-  lossOf(examples).linear !== undefined && !examples.features.some(signOf);
+/**
+ * A network has no constraints, and needs a loss with a slope everywhere. One fold's network is much noisier than the mean
+ * of all, which would bias quantiles.
+ */
+export const allowsNetwork = ({ examples, hasQuantiles }: AutomaticRequest): boolean =>
+  !hasQuantiles && lossOf(examples).linear !== undefined && !examples.features.some(signOf);
 
 export function networkOf(
   examples: Examples,
@@ -65,10 +69,11 @@ export const rowsSeenAfter = (examples: Examples, rows: Selection, rounds: numbe
  * The `rounds` that boosting had use for show how much there is to learn, and so a network's size and how long it learns. A table
  * with many rows and little to learn gets none: trees fit that closely, in a small share of a network's time.
  */
-export function defaultNetworks(examples: Examples, rows: Selection, rounds: number): Member[] {
+export function defaultNetworks(request: AutomaticRequest, rounds: number): Member[] {
+  const { examples, rows } = request;
   const rowsSeen = rowsSeenAfter(examples, rows, rounds);
   const mostRows = Math.min(MAX_ROWS_TO_CROSS_FIT, rowsSeen / MIN_DEFAULT_EPOCHS);
-  if (!allowsNetwork(examples) || rows.length > mostRows) return [];
+  if (!allowsNetwork(request) || rows.length > mostRows) return [];
   const isDeep = rounds >= MANY_ROUNDS || rows.length >= MANY_ROWS;
   const shape = rounds < FEW_ROUNDS ? { layers: 2, units: 32 } : { layers: isDeep ? 3 : 2, units: 64 };
   return [networkOf(examples, rows, shape, { rowsSeen })];

@@ -57,14 +57,14 @@ export class Waves {
 
   next(): Member[] {
     const families =
-      this.isFirst && allowsNetwork(this.request.examples) ? [this.trees, this.networks] : [this.dueFamily()];
+      this.isFirst && allowsNetwork(this.request) ? [this.trees, this.networks] : [this.dueFamily()];
     this.isFirst = false;
     return Array.from({ length: this.size }, (_, i) => families[i % families.length].untried.next().value);
   }
 
   private dueFamily(): Family {
     const { request, trees, networks } = this;
-    if (!allowsNetwork(request.examples)) return trees;
+    if (!allowsNetwork(request)) return trees;
     if (!trees.best || !networks.best) return networks;
     const [, weight] = chooseWeights(request.examples, this.held, [trees.best.sums, networks.best.sums]);
     const share = clamp(weight, MIN_SHARE, 1 - MIN_SHARE);

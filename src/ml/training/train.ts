@@ -84,7 +84,14 @@ type Stage = (from: number, to: number, message: string) => OnProgress;
 async function searchAndFit(request: TrainRequest, stage: Stage): Promise<Omit<Trained, keyof Calibration>> {
   const { examples, rows, plan, threads, searched } = request;
   const named = requireAlgorithm(plan.algorithm);
-  const fitting = { examples, rows, seed: plan.seed, threads, isFinal: true };
+  const fitting = {
+    examples,
+    rows,
+    seed: plan.seed,
+    threads,
+    isFinal: true,
+    hasQuantiles: plan.quantiles !== undefined,
+  };
   const blending = {
     ...fitting,
     validationRows: validationRowsFor(plan),
