@@ -14,6 +14,7 @@ const REQUEST_TIME = 40_000;
 const CUT = 0.75;
 /** A longer run shows a regression that wants more rows, and gains more from a refit than from an average of folds. */
 const MAX_ROUNDS_TO_AVERAGE = 250;
+/** As a multiple of another algorithm's loss. */
 const FAR_BEHIND = 1.3;
 
 /** What accuracy may cost in serving. */
@@ -58,12 +59,18 @@ export const sumsOfParts = (parts: Part[]): Float64Array =>
     parts.map(({ weight }) => weight),
   );
 
+/** The blend of one algorithm's members, and its validation rows' sums. */
+interface Family {
+  parts: Part[];
+  sums: Float64Array;
+}
+
 /** A linear model that is far behind would only soften the others' scores, which a network does better. */
-function withoutPoorLinear(examples: Examples, rows: Selection, families: Part[][]): Part[][] {
-  if (!families.some(([{ member }]) => member.algorithm === NETWORK)) return families;
-  const losses = families.map((parts) => meanLossOfSums(examples, rows, sumsOfParts(parts)));
+function withoutPoorLinear(examples: Examples, rows: Selection, families: Family[]): Family[] {
+  if (!families.some(({ parts }) => parts[0].member.algorithm === NETWORK)) return families;
+  const losses = families.map(({ sums }) => meanLossOfSums(examples, rows, sums));
   const isPoor = (f: number): boolean => losses.some((loss) => losses[f] > FAR_BEHIND * loss);
-  return families.filter(([{ member }], f) => !(linearAlgorithmOf(member) && isPoor(f)));
+  return families.filter(({ parts }, f) => !(linearAlgorithmOf(parts[0].member) && isPoor(f)));
 }
 
 /**
@@ -74,11 +81,16 @@ export function weigh(examples: Examples, rows: Selection, all: Validated[]): Pa
   const families = [...new Set(all.map(({ member }) => member.algorithm))].map((algorithm) => {
     const family = all.filter(({ member }) => member.algorithm === algorithm);
     const weights = chooseWeights(examples, rows, family.map(heldSums));
-    return family.map((own, m) => ({ ...own, weight: weights[m] }));
+    const parts = family.map((own, m) => ({ ...own, weight: weights[m] }));
+    return { parts, sums: sumsOfParts(parts) };
   });
   const useful = withoutPoorLinear(examples, rows, families);
-  const shares = chooseWeights(examples, rows, useful.map(sumsOfParts));
-  return useful.flatMap((parts, f) => scaled(parts, shares[f]));
+  const shares = chooseWeights(
+    examples,
+    rows,
+    useful.map(({ sums }) => sums),
+  );
+  return useful.flatMap(({ parts }, f) => scaled(parts, shares[f]));
 }
 
 /** Gives a function for a blend's loss plus the price of its time. Where little can be learnt, the price is a share of that little. */

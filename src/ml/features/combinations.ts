@@ -1,5 +1,5 @@
 import { gather, scatter, type Examples, type Feature, type Frame } from '../frame';
-import { addScaled, dot } from '../vectors';
+import { addScaled, dot, norm } from '../vectors';
 import { resolveParams } from '../params';
 import { gradientBoosting } from '../trees/boosting';
 import { predictRows, systematicSample } from '../validation/partition';
@@ -40,8 +40,8 @@ function orthonormalBasis(columns: Float64Array[]): Float64Array[] {
   const basis: Float64Array[] = [];
   for (const column of columns) {
     const rest = residualOf(column, basis);
-    const length = Math.sqrt(dot(rest, rest));
-    if (length > 1e-9 * Math.sqrt(dot(column, column))) basis.push(rest.map((x) => x / length));
+    const length = norm(rest);
+    if (length > 1e-9 * norm(column)) basis.push(rest.map((x) => x / length));
   }
   return basis;
 }
@@ -49,7 +49,7 @@ function orthonormalBasis(columns: Float64Array[]): Float64Array[] {
 /** The t statistic of a centred `column` as a predictor of `errors`. It allows for errors of unequal sizes. */
 function tStatistic(column: Float64Array, errors: Float64Array): number {
   const products = column.map((x, i) => x * errors[i]);
-  return products.reduce((sum, product) => sum + product, 0) / Math.sqrt(dot(products, products)) || 0;
+  return products.reduce((sum, product) => sum + product, 0) / norm(products) || 0;
 }
 
 function sampleOf(supervision: Supervision): Supervision {
